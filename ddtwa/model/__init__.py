@@ -1,0 +1,26 @@
+"""A physical problem as plain arrays: what every solver takes, free of YAML and files."""
+
+from ddtwa.model.couplings import AllToAll, Coupling, DenseMatrix, Lattice, LatticePowerLaw, Strengths
+from ddtwa.model.problem import Observe, Problem, Spectrum
+from ddtwa.model.schedule import Schedule
+from ddtwa.model.system import Cavity, ColoredNoise, Field, Model, PerSpin, Pulse, per_spin
+
+__all__ = [
+    "AllToAll",
+    "Cavity",
+    "ColoredNoise",
+    "Coupling",
+    "DenseMatrix",
+    "Field",
+    "Lattice",
+    "LatticePowerLaw",
+    "Model",
+    "Observe",
+    "PerSpin",
+    "Problem",
+    "Pulse",
+    "Schedule",
+    "Spectrum",
+    "Strengths",
+    "per_spin",
+]

@@ -1,0 +1,43 @@
+"""A model together with what is asked of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ddtwa.model.system import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The cavity's ⟨a†(t₀ + τ) a(t₀)⟩ at evenly spaced `delays` from 0, and its transform at `frequencies`.
+
+    t₀ is the last output time. The model has no breakpoint after it.
+    """
+
+    delays: np.ndarray
+    frequencies: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Observe:
+    """Output beyond the collective moments. Spin components are numbered x = 0, y = 1, z = 2."""
+
+    sites: bool = False
+    pairs: tuple[int, ...] = ()
+    """Components k for which the connected ⟨σᵏ_i σᵏ_j⟩ is wanted for every pair."""
+    displacements: tuple[int, ...] = ()
+    """Components for which it is wanted averaged over the lattice's pairs at each displacement."""
+    spectrum: Spectrum | None = None
+
+    @property
+    def resolves_sites(self) -> bool:
+        return self.sites or bool(self.pairs) or bool(self.displacements)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`times` are strictly increasing, non-negative and in the model's own unit. Evolution starts at 0."""
+
+    model: Model
+    times: np.ndarray
+    observe: Observe = Observe()

@@ -1,0 +1,1 @@
+"""From trajectories or expectation values to observables with standard errors."""

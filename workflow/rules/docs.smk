@@ -1,0 +1,1 @@
+# Refreshes the pictures and tables of the documentation.

@@ -1,0 +1,43 @@
+# Not in the paper: its estimator of second moments beside the same-site one, on the data of Figs. 4, 5 and 9.
+figures:
+  estimators:
+    caption: >-
+      The same trajectories through two estimators of second moments. Left: the paper's, which averages
+      products of classical spins. Right: the same-site one, which takes the terms of a spin with itself
+      from the Pauli algebra. The rows are Fig. 4b, Fig. 5b and Fig. 9b.
+    unit: J
+    labels: {ddtwa: standard noise, improved: improved noise}
+    columns: 2
+    plots:
+      - sweep: fig4
+        x: time
+        y: xi2_classical
+        select: {decay: 0.025}
+        log: y
+        title: Paper's estimator
+      - sweep: fig4
+        x: time
+        y: xi2
+        select: {decay: 0.025}
+        log: y
+        title: Same-site estimator
+      - sweep: fig5
+        x: field.x
+        y: [[var_Sx_classical, var_Sy_classical, var_Sz_classical]]
+        select: {solver: [ddtwa, exact]}
+        title: Paper's estimator, Γ/J = 0.2
+      - sweep: fig5
+        x: field.x
+        y: [[var_Sx, var_Sy, var_Sz]]
+        select: {solver: [ddtwa, exact]}
+        title: Same-site estimator, Γ/J = 0.2
+      - sweep: fig9
+        x: field.x
+        y: [[var_Sx_classical, var_Sy_classical, var_Sz_classical]]
+        select: {solver: [ddtwa, improved, exact]}
+        title: Paper's estimator, Γ/J = 0.5
+      - sweep: fig9
+        x: field.x
+        y: [[var_Sx, var_Sy, var_Sz]]
+        select: {solver: [ddtwa, improved, exact]}
+        title: Same-site estimator, Γ/J = 0.5

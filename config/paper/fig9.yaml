@@ -1,0 +1,178 @@
+# Fig. 9: the standard and the improved decay noise. Energies are in units of J.
+sweeps:
+  fig9:
+    model: &model
+      spins: 64
+      initial: -z
+      couplings: &ising {zz: {strength: 1, divide_by_n: true}}
+      decay: 0.5
+    vary: &drives
+      field.x:  # our choice
+        [0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 1, 1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.4, 1.55, 1.7, 1.85, 2]
+    times: &times {stop: 32, points: 5}  # 16/Γ
+    solvers:
+      improved: &improved {method: ddtwa, decay_noise: improved, trajectories: 2000, seed: 5}
+      ddtwa: &standard {trajectories: 2000, seed: 5}
+      exact: {}
+      steady_state: {}
+    quick: &quick
+      model: &small {spins: 6}
+      vary: {field.x: [0.5, 2]}
+
+  # Panel (c): the model, times and seed of Fig. 5.
+  fig9c:
+    model:
+      spins: 64
+      initial: -z
+      couplings: *ising
+      decay: 0.2
+    vary: *drives
+    times: {stop: 80, points: 21}
+    solvers:
+      improved: *improved
+      ddtwa: *standard
+      exact: {}
+    quick: *quick
+
+  fig9_step:
+    model: *model
+    vary:
+      field.x: [2]
+    times: *times
+    solvers:
+      improved: {method: ddtwa, decay_noise: improved, trajectories: 64000, seed: 5}
+      improved_half: {method: ddtwa, decay_noise: improved, trajectories: 64000, seed: 109, step_scale: 0.5}
+    quick:
+      model: *small
+
+figures:
+  fig9:
+    caption: >-
+      (a) Means and (b) variances as in Fig. 5, but for Γ = 0.5 J. (c, d) Mean squared length of a spin for
+      Γ = 0.2 J and 0.5 J; the quantum value is 3. Circles use the standard decay noise and crosses the
+      improved one, with 2,000 trajectories and the paper's estimator. Lines solve the master equation.
+    unit: J
+    labels: {ddtwa: standard noise, improved: improved noise}
+    plots:
+      - sweep: fig9
+        x: field.x
+        y: [[Sx, Sy, Sz], [var_Sx_classical, var_Sy_classical, var_Sz_classical]]
+      - {sweep: fig9c, x: field.x, y: spin_length, title: Γ/J = 0.2}
+      - {sweep: fig9, x: field.x, y: spin_length, select: {solver: [improved, ddtwa, exact]}, title: Γ/J = 0.5}
+    step_check: {sweep: fig9_step, of: [Sy, Sz, var_Sz_classical, spin_length], reduce: final}
+
+# docs/choices.md says how the paper's words become bounds.
+claims:
+  fig9_standard_deviates:
+    figure: fig9
+    claim: At Γ = 0.5J the standard noise deviates clearly from the exact result.
+    checks:
+      - name: largest gap in a mean over Ω, each component
+        sweep: fig9
+        of: [Sx, Sy, Sz]
+        select: {solver: ddtwa}
+        reduce: final
+        minus: {solver: exact}
+        beyond_errors: 2
+        scale: spin
+        over: field.x
+        at_least: 0.1
+      - name: largest gap in a variance over Ω, each component
+        sweep: fig9
+        of: [var_Sx_classical, var_Sy_classical, var_Sz_classical]
+        select: {solver: ddtwa}
+        reduce: final
+        minus: {solver: exact}
+        beyond_errors: 2
+        scale: peak
+        over: field.x
+        at_least: 0.1
+
+  fig9_improved_is_better:
+    figure: fig9
+    claim: The improved noise makes the means and the variances considerably more accurate.
+    checks:
+      - name: mean gap over Ω, improved over standard, each mean
+        sweep: fig9
+        of: [Sx, Sy, Sz]
+        select: {solver: improved}
+        reduce: final
+        minus: {solver: exact}
+        over: field.x
+        measure: mean
+        divided_by: {solver: ddtwa}
+        at_most: 0.5
+      - name: the same, each variance
+        sweep: fig9
+        of: [var_Sx_classical, var_Sy_classical, var_Sz_classical]
+        select: {solver: improved}
+        reduce: final
+        minus: {solver: exact}
+        over: field.x
+        measure: mean
+        divided_by: {solver: ddtwa}
+        at_most: 0.5
+
+  fig9_standard_length:
+    figure: fig9
+    claim: The standard noise almost conserves the spin length at very weak and at strong drive, but not at Ω ≈ Γ.
+    checks:
+      - name: gap between s² and 3 at Ω = 0.1J and 2J, Γ = 0.2J
+        sweep: fig9c
+        of: spin_length
+        select: {solver: ddtwa, field.x: [0.1, 2]}
+        reduce: final
+        minus: 3
+        beyond_errors: 2
+        scale: reference
+        at_most: 0.1
+      - name: the same, Γ = 0.5J
+        sweep: fig9
+        of: spin_length
+        select: {solver: ddtwa, field.x: [0.1, 2]}
+        reduce: final
+        minus: 3
+        beyond_errors: 2
+        scale: reference
+        at_most: 0.1
+      - name: at Ω = Γ = 0.2J
+        sweep: fig9c
+        of: spin_length
+        select: {solver: ddtwa, field.x: 0.2}
+        reduce: final
+        minus: 3
+        beyond_errors: 2
+        scale: reference
+        at_least: 0.1
+      - name: at Ω = Γ = 0.5J
+        sweep: fig9
+        of: spin_length
+        select: {solver: ddtwa, field.x: 0.5}
+        reduce: final
+        minus: 3
+        beyond_errors: 2
+        scale: reference
+        at_least: 0.1
+
+  fig9_improved_length:
+    figure: fig9
+    claim: The improved noise conserves the spin length at both rates.
+    checks:
+      - name: gap between s² and 3 at Γ = 0.2J, each Ω
+        sweep: fig9c
+        of: spin_length
+        select: {solver: improved}
+        reduce: final
+        minus: 3
+        beyond_errors: 2
+        scale: reference
+        at_most: 0.05
+      - name: the same at Γ = 0.5J
+        sweep: fig9
+        of: spin_length
+        select: {solver: improved}
+        reduce: final
+        minus: 3
+        beyond_errors: 2
+        scale: reference
+        at_most: 0.05

@@ -1,0 +1,75 @@
+"""What the rules call. It is kept apart from the `ddtwa` command so that it starts quickly.
+
+python -m ddtwa.jobs compile PRECISION
+python -m ddtwa.jobs solve SHARD THREADS    < job.json
+python -m ddtwa.jobs aggregate RESULT       < job.json
+"""
+
+import json
+import sys
+import time
+from pathlib import Path
+
+from ddtwa.errors import InputError, SolverError
+
+
+def compile_kernels(precision: str) -> None:
+    from ddtwa.engine import simulate
+
+    simulate.compile_kernels(precision)
+
+
+def solve(output: str, threads: str) -> None:
+    from ddtwa.jobs.identity import Work, source_digest
+    from ddtwa.jobs.sharding import parse_name, shard_name
+    from ddtwa.jobs.solving import compute
+    from ddtwa.store.shards import write_shard
+
+    work, path = Work.from_json(sys.stdin.read()), Path(output)
+    _, trajectories = parse_name(path.name)
+
+    def check_path() -> None:
+        if shard_name(work.key(source_digest(work.package)), work, trajectories) != path.name:
+            raise InputError(
+                f"{path} is not the place for {work.where}: its parameters, a data file or the code changed "
+                "after the job was planned. Nothing was written. Run snakemake again."
+            )
+
+    check_path()
+    started = time.perf_counter()
+    shard = compute(work, path.name, trajectories, threads=int(threads))
+    check_path()  # Again, because data and code were read after the first check.
+    write_shard(shard, path)
+    print(f"{work.where}: {time.perf_counter() - started:.2f} s", *shard.warnings, sep="\n", file=sys.stderr)
+
+
+def aggregate(output: str) -> None:
+    from ddtwa.jobs import aggregating
+    from ddtwa.spec.schema import Spec
+    from ddtwa.store.netcdf import write_result
+
+    job = json.loads(sys.stdin.read())
+    shards = [[Path(path) for path in paths] for paths in job["shards"]]
+    dataset = aggregating.aggregate(Spec.model_validate_json(job["spec"]), shards, job["preset"])
+    write_result(dataset, output)
+    for line in dataset.attrs["warnings"].splitlines():
+        print(f"warning: {output}: {line}", file=sys.stderr)
+
+
+def main(arguments: list[str]) -> int:
+    commands = {"compile": compile_kernels, "solve": solve, "aggregate": aggregate}
+    if not arguments or arguments[0] not in commands:
+        print(__doc__, file=sys.stderr)
+        return 2
+    try:
+        commands[arguments[0]](*arguments[1:])  # type: ignore[operator]
+    except (InputError, SolverError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

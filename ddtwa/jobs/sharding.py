@@ -1,0 +1,65 @@
+"""How a task's trajectories are cut into shards, and what the shards are called."""
+
+import math
+import re
+from collections import defaultdict
+from pathlib import Path
+
+from ddtwa.errors import InputError
+from ddtwa.jobs.identity import Work
+
+SHARD_SECONDS = 240.0
+"""CPU time of a full shard: the most that a kill can waste, and enough to be worth a place in a queue."""
+MAX_AUTOMATIC_SHARDS = 1000
+"""Of one task. Past it, shards grow longer instead."""
+
+_NAME = re.compile(r"(?P<key>[0-9a-f]+)\.(?:(?P<start>\d+)-(?P<stop>\d+)|[a-z_]+)\.npz")
+
+
+def shard_name(key: str, work: Work, trajectories: range) -> str:
+    if work.method == "ddtwa":
+        return f"{key}.{trajectories.start}-{trajectories.stop}.npz"
+    return f"{key}.{'mean_field' if work.method == 'mean_field' else 'exact'}.npz"
+
+
+def parse_name(name: str) -> tuple[str, range]:
+    """The task's hash and the trajectories, which are none for a deterministic solver."""
+    match = _NAME.fullmatch(name)
+    if not match:
+        raise InputError(f"{name} is not the name of a shard")
+    return match["key"], range(int(match["start"] or 0), int(match["stop"] or 0))
+
+
+def shards_on_disk(folder: Path) -> defaultdict[str, set[range]]:
+    found = defaultdict(set)
+    for path in folder.iterdir() if folder.is_dir() else ():
+        if _NAME.fullmatch(path.name):
+            key, trajectories = parse_name(path.name)
+            found[key].add(trajectories)
+    return found
+
+
+def automatic_size(trajectories: int, seconds: float, batch: int) -> int:
+    """Trajectories in a shard: whole batches, in shards of about equal length."""
+    count = min(max(math.ceil(seconds / SHARD_SECONDS), 1), MAX_AUTOMATIC_SHARDS)
+    return batch * math.ceil(trajectories / count / batch)
+
+
+def tile(total: int, size: int, existing: set[range]) -> list[range]:
+    """Cover 0 … total − 1 exactly once, reusing `existing` shards and cutting new ones of at most `size`.
+
+    Tiling again, once the new shards exist, gives the same answer. A second run therefore does nothing.
+    """
+    longest: dict[int, int] = {}
+    for shard in existing:
+        if shard.start < shard.stop <= total:
+            longest[shard.start] = max(shard.stop, longest.get(shard.start, 0))
+    ahead = sorted([*longest, total], reverse=True)
+    tiles, start = [], 0
+    while start < total:
+        while ahead[-1] <= start:
+            ahead.pop()
+        stop = longest.get(start) or min(start + size, ahead[-1])
+        tiles.append(range(start, stop))
+        start = stop
+    return tiles

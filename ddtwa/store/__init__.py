@@ -1,0 +1,1 @@
+"""Results on disk: the shards that jobs write, and the NetCDF dataset of a sweep."""

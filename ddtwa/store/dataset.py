@@ -1,0 +1,140 @@
+"""The labelled dataset of a sweep, from the estimates of each point and solver."""
+
+import json
+import platform
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ddtwa.spec.build import output_times
+from ddtwa.spec.schema import DdtwaSolver, Spec
+from ddtwa.spec.sweep import Sweep
+from ddtwa.statistics.observables import Estimate
+from ddtwa.statistics.variables import VARIABLES
+from ddtwa.store.netcdf import FORMAT_VERSION
+
+AXES = {
+    "site": ("site", "1"),
+    "other_site": ("other site", "1"),
+    "dx": ("displacement along x", "lattice spacings"),
+    "dy": ("displacement along y", "lattice spacings"),
+    "dz": ("displacement along z", "lattice spacings"),
+    "frequency": ("angular frequency", "rate unit"),
+    "delay": ("delay", "1 / rate unit"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """What one solver found at one point of a sweep."""
+
+    label: str
+    index: tuple[int, ...]
+    estimates: Mapping[str, Estimate]
+    dimensions: Mapping[str, tuple[str, ...]]
+    coordinates: Mapping[str, np.ndarray]
+    dt: float | None
+    trajectories: int
+    time_unit: float
+    details: Mapping[str, Any]
+
+
+def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mapping[str, str]) -> xr.Dataset:
+    """Points differ in their sites and in whether they have a cavity. What a point lacks is NaN."""
+    labels = list(spec.solvers)
+    outer = ("solver", *sweep.dims)
+    outer_shape = (len(labels), *map(len, sweep.dims.values()))
+    places = [(labels.index(record.label), *record.index) for record in records]
+    axes = {"time": output_times(spec.times), **_joined_axes(records)}
+
+    variables: dict[str, Any] = {}
+    for name, variable in VARIABLES.items():
+        holders = [(place, r) for place, r in zip(places, records, strict=True) if name in r.estimates]
+        if not holders:
+            continue
+        inner = max((record.dimensions[name] for _, record in holders), key=len)
+        value, error = np.full((2, *outer_shape, *(len(axes[dim]) for dim in inner)), np.nan)
+        for place, record in holders:
+            cells, shape = _cells(record, name, inner, axes)
+            value[place][cells] = np.reshape(record.estimates[name].value, shape)
+            error[place][cells] = np.reshape(record.estimates[name].error, shape)
+        for key, array, long_name in (
+            (name, value, variable.long_name),
+            (f"{name}_err", error, f"standard error of {variable.long_name}"),
+        ):
+            variables[key] = ((*outer, *inner), array, _attributes(long_name, variable.units))
+
+    def for_each_run(values: Iterable[float], dtype: type, long_name: str, units: str) -> tuple:
+        array: np.ndarray = np.zeros(outer_shape, dtype)
+        array[tuple(zip(*places, strict=True))] = list(values)
+        return outer, array, _attributes(long_name, units)
+
+    variables["dt"] = for_each_run((r.dt or np.nan for r in records), float, "time step", "1 / rate unit")
+    variables["trajectories"] = for_each_run((r.trajectories for r in records), np.int64, "trajectories", "1")
+    if spec.times.unit == "mean_coupling":
+        units = (record.time_unit for record in records)
+        variables["time_unit"] = for_each_run(units, float, "inverse mean coupling", "1 / rate unit")
+    return xr.Dataset(
+        variables, _coordinates(spec, sweep, axes), _global_attributes(spec, records, provenance)
+    )
+
+
+def _attributes(long_name: str, units: str) -> dict[str, str]:
+    return {"long_name": long_name, "units": units}
+
+
+def _joined_axes(records: list[Record]) -> dict[str, np.ndarray]:
+    """For each dimension that a variable uses besides time, the sorted labels that any point has."""
+    axes: dict[str, np.ndarray] = {}
+    for record in records:
+        for dim in {dim for dims in record.dimensions.values() for dim in dims} - {"time"}:
+            own = record.coordinates[dim]
+            if dim not in axes or not np.array_equal(axes[dim], own):
+                axes[dim] = np.union1d(axes.get(dim, own), own)
+    return dict(sorted(axes.items()))
+
+
+def _cells(
+    record: Record, name: str, inner: tuple[str, ...], axes: Mapping[str, np.ndarray]
+) -> tuple[tuple[np.ndarray, ...], list[int]]:
+    """Where a record's values go on the joined axes. A chain among planes lies at dy = 0."""
+    own = {**record.coordinates, "time": axes["time"]}
+    along = [np.searchsorted(axes[dim], own[dim] if dim in record.dimensions[name] else [0]) for dim in inner]
+    return np.ix_(*along), [len(positions) for positions in along]
+
+
+def _coordinates(spec: Spec, sweep: Sweep, axes: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    coordinates: dict[str, Any] = {
+        "solver": ("solver", list(spec.solvers), {"long_name": "solver"}),
+        "method": ("solver", [solver.method for solver in spec.solvers.values()], {"long_name": "method"}),
+    }
+    for dim, values in sweep.dims.items():
+        key = sweep.keys.get(dim)
+        coordinates[dim] = (dim, values, {"key": key, "long_name": key} if key else {"long_name": dim})
+    time_units = "1 / mean coupling" if spec.times.unit == "mean_coupling" else "1 / rate unit"
+    for dim, labels in axes.items():
+        coordinates[dim] = (dim, labels, _attributes(*AXES.get(dim, (dim, time_units))))
+    return coordinates
+
+
+def _global_attributes(spec: Spec, records: list[Record], provenance: Mapping[str, str]) -> dict[str, Any]:
+    seeds = {label: solver.seed for label, solver in spec.solvers.items() if isinstance(solver, DdtwaSolver)}
+    steps: dict[str, list[float | None]] = {label: [] for label in spec.solvers}
+    details: dict[str, list[Mapping[str, Any]]] = {label: [] for label in spec.solvers}
+    for record in sorted(records, key=lambda record: record.index):
+        steps[record.label].append(record.dt)
+        details[record.label].append(record.details)
+    return {
+        "format_version": FORMAT_VERSION,
+        "spec": spec.model_dump_json(),
+        **provenance,
+        "seeds": json.dumps(seeds),
+        "steps": json.dumps(steps),
+        "details": json.dumps(details),
+        **{f"{package}_version": version(package) for package in ("ddtwa", "numba", "numpy", "scipy")},
+        "python_version": platform.python_version(),
+    }

@@ -1,0 +1,49 @@
+"""Reading and writing a sweep's dataset as NetCDF."""
+
+import os
+from numbers import Integral
+from pathlib import Path
+
+import xarray as xr
+
+from ddtwa.errors import InputError
+from ddtwa.store.atomic import replacing
+
+FORMAT_VERSION = 1
+
+# Many cluster file systems have no locks, and a file that appears by renaming needs none.
+# HDF5 reads this once, when the first NetCDF file is opened.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
+
+def write_result(dataset: xr.Dataset, path: str | Path) -> None:
+    """Write `dataset` to `path`. An existing file is replaced only by a complete one."""
+    with replacing(path) as temporary:
+        try:
+            dataset.to_netcdf(temporary, engine="netcdf4")
+        except RuntimeError as error:
+            # netCDF4 reports a full disk as a bare "HDF error".
+            raise OSError(f"cannot write {path} ({error}). Is the disk full, or over quota?") from error
+
+
+def open_result(path: str | Path) -> xr.Dataset:
+    """Load a stored result into memory, and check that this release understands its format."""
+    if not Path(path).is_file():
+        raise InputError(f"{path}: no such file. `ddtwa run` and the workflow write results as .nc files.")
+    try:
+        # Absolute, because netCDF4 takes some relative names for addresses.
+        dataset = xr.load_dataset(Path(path).absolute(), engine="netcdf4", decode_timedelta=False)
+    except (OSError, RuntimeError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"{path} cannot be read as NetCDF ({reason}). If it is a damaged result, delete it and run again."
+        ) from error
+    version = dataset.attrs.get("format_version")
+    if not isinstance(version, Integral):
+        raise InputError(f"{path} is not a ddtwa result: it has no whole number as its format_version.")
+    if int(version) > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {version}, and this release of ddtwa reads up to {FORMAT_VERSION}. "
+            "Upgrade ddtwa to open it."
+        )
+    return dataset

@@ -1,0 +1,28 @@
+rule simulate:
+    """Trajectories start … stop − 1 of one point. `task` is a hash of all that decides their numbers."""
+    input:
+        kernels,
+    output:
+        f"{SHARDS}/{{task}}.{{start}}-{{stop}}.npz",
+    log:
+        f"{LOGS}/simulate/{{task}}.{{start}}-{{stop}}.log",
+    group:
+        group_if_short("simulations")
+    conda:
+        ENVIRONMENT
+    threads: job_threads
+    resources:
+        mem_mb=job_memory,
+        runtime=job_minutes,
+    params:
+        python=PYTHON,
+        job=solver_job,
+    shell:
+        "printf %s {params.job:q} | {params.python} -m ddtwa.jobs solve {output:q} {threads} 2> {log:q}"
+
+
+use rule simulate as mean_field with:
+    output:
+        f"{SHARDS}/{{task}}.mean_field.npz",
+    log:
+        f"{LOGS}/mean_field/{{task}}.log",

@@ -1,0 +1,29 @@
+"""Every stated limit on input, apart from the sizes that the exact solvers accept."""
+
+MAX_SPINS = 20_000_000
+MAX_DENSE_SPINS = 8192
+"""Spins whose couplings are an N×N matrix: 512 MiB in float64."""
+
+MAX_STEPS = 100_000_000
+"""Integration steps of one trajectory."""
+MAX_TRAJECTORIES = 1_000_000_000
+
+MAX_SWEEP_POINTS = 20_000
+MAX_TIMES = 100_000
+"""Output times of a run, and likewise the delays and the frequencies of a spectrum."""
+MAX_RESOLVED_VALUES = 10_000_000
+"""Site-resolved values of one point. The statistics keep 16 float64 copies of them: 1.3 GB."""
+MAX_RESULT_VALUES = 250_000_000
+"""Values and errors in one dataset, which is assembled in memory: 2 GB."""
+
+MAX_MAGNITUDE = 1e30
+"""Any number in a spec or data file, so that it fits single precision."""
+
+MAX_SPEC_BYTES = 2**20
+MAX_NESTING = 32
+MAX_SPEC_VALUES = 1_000_000
+"""Values in a YAML file once its aliases are expanded."""
+MAX_TABLE_BYTES = 2**28
+MAX_ARRAY_BYTES = 2**30
+MAX_NAME_LENGTH = 100
+"""Characters in the name of a sweep or figure, which becomes a file name."""

@@ -1,0 +1,1 @@
+"""From YAML and data files to validated specs, sweep points and problems."""

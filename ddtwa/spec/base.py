@@ -1,0 +1,76 @@
+"""What every spec class is made of: a strict base class, and unions told apart by the shape of the value."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, model_validator
+from pydantic_core import CoreSchema, core_schema
+
+
+class Section(BaseModel):
+    """A frozen mapping that refuses unknown keys. A null value stands for the key's default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_nulls(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or all(value is not None for value in data.values()):
+            return data
+        return {key: value for key, value in data.items() if value is not None or key not in cls.model_fields}
+
+
+class ByShape:
+    """Marks a union of a scalar, a list and sections, so that errors speak only of the form meant.
+
+    `forms` completes the sentence "write …" for a value that has none of the shapes.
+    """
+
+    def __init__(self, forms: str) -> None:
+        self.forms = forms
+
+    def __get_pydantic_core_schema__(self, union: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        members = {_tag(member): member for member in get_args(union)}
+        keys = {tag: set(member.model_fields) for tag, member in members.items() if _is_section(member)}
+
+        def shape(value: Any) -> str | None:
+            if isinstance(value, float | int | str):
+                return "<scalar>"
+            if isinstance(value, BaseModel):
+                return _tag(type(value))
+            if isinstance(value, Mapping):
+                return _best_match(value, keys)
+            return (
+                "<list>" if isinstance(value, list | tuple) or getattr(value, "shape", None) else "<scalar>"
+            )
+
+        return core_schema.tagged_union_schema(
+            {tag: handler.generate_schema(member) for tag, member in members.items()},
+            discriminator=shape,
+            custom_error_type="shape",
+            custom_error_message=f"write {self.forms}",
+        )
+
+
+def _is_section(member: Any) -> bool:
+    return get_origin(member) is None and isinstance(member, type) and issubclass(member, BaseModel)
+
+
+def _tag(member: Any) -> str:
+    if _is_section(member):
+        return f"<{member.__name__}>"
+    bare = getattr(member, "__origin__", member)
+    return "<list>" if tuple in (bare, get_origin(bare)) else "<scalar>"
+
+
+def _best_match(value: Mapping[Any, Any], keys: dict[str, set[str]]) -> str | None:
+    """The section that shares the most keys with `value`, or failing that, the most near misses."""
+    shared = {tag: len(known.intersection(value)) for tag, known in keys.items()}
+    if len(keys) > 1 and not any(shared.values()):
+        shared = {
+            tag: sum(bool(get_close_matches(str(key), known)) for key in value) for tag, known in keys.items()
+        }
+        if not any(shared.values()):
+            return None
+    return max(shared, key=shared.__getitem__, default=None)

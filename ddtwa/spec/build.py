@@ -1,0 +1,253 @@
+"""From one experiment to the plain arrays that solvers take."""
+
+import math
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from ddtwa.errors import InputError
+from ddtwa.limits import MAX_RESOLVED_VALUES
+from ddtwa.model import (
+    Cavity,
+    ColoredNoise,
+    Coupling,
+    Field,
+    Lattice,
+    Model,
+    Observe,
+    PerSpin,
+    Problem,
+    Pulse,
+    Schedule,
+    Spectrum,
+    Strengths,
+    per_spin,
+)
+from ddtwa.spec.data import Source, read_column, read_positions
+from ddtwa.spec.grids import Times, spaced
+from ddtwa.spec.schema import Experiment
+from ddtwa.spec.strengths import strengths
+from ddtwa.spec.system import CouplingSpec, LatticeSpec, PositionsSpec
+from ddtwa.spec.tree import lookup
+from ddtwa.spec.values import Angles, BaseSchedule, DataFile, Disorder, FieldSchedule, ScheduleSpec
+
+
+def build(experiment: Experiment) -> Problem:
+    """Reads the data files, and raises InputError for whatever does not fit together."""
+    builder = _Builder(experiment)
+    model = builder.model()
+    times = output_times(experiment.times) * builder.unit
+    return Problem(model, times, _observe(experiment, model, times))
+
+
+def output_times(times: Times) -> np.ndarray:
+    """In the spec's unit."""
+    return np.array(times.grid)
+
+
+def time_unit(experiment: Experiment) -> float:
+    """The model's time that one unit of the spec's time stands for: 1, or 1/J̄."""
+    return 1.0 if experiment.times.unit == "model" else _Builder(experiment).unit
+
+
+def data_files(experiment: Experiment) -> list[Path]:
+    return list(dict.fromkeys(_paths(experiment.model)))
+
+
+def _paths(section: BaseModel) -> Iterator[Path]:
+    for value in vars(section).values():
+        if isinstance(value, Path):
+            yield value
+        elif isinstance(value, BaseModel):
+            yield from _paths(value)
+
+
+def _unit_vector(direction: str | Angles) -> tuple[float, float, float]:
+    if isinstance(direction, Angles):
+        across = math.sin(direction.theta)
+        vector = [
+            across * math.cos(direction.phi),
+            across * math.sin(direction.phi),
+            math.cos(direction.theta),
+        ]
+    else:
+        vector = [(-1.0 if direction[0] == "-" else 1.0) * (axis == direction[-1]) for axis in "xyz"]
+    # cos(π/2) is 6e-17 in floating point, but solvers look for exact zeros.
+    x, y, z = (component if abs(component) > 1e-15 else 0.0 for component in vector)
+    return x, y, z
+
+
+class _Builder:
+    def __init__(self, experiment: Experiment) -> None:
+        self.spec = experiment.model
+        self.origin = experiment.origin
+        self.size = self._size()
+        self.strengths = dict(self._strengths())
+        self.unit = 1.0 if experiment.times.unit == "model" else 1 / self._mean_coupling()
+
+    def model(self) -> Model:
+        spec, noise = self.spec, self.spec.colored_noise
+        pulses = sorted(spec.pulses, key=lambda pulse: pulse.time)
+        return Model(
+            size=self.size,
+            initial=self._initial(),
+            fields=(self._field("x"), self._field("y"), self._field("z")),
+            couplings=tuple(self._coupling(name) for name in self.strengths),
+            cavity=self._cavity(),
+            dephasing=self._rate("dephasing"),
+            decay=self._rate("decay"),
+            pump=self._rate("pump"),
+            collective_dephasing=spec.collective_dephasing,
+            collective_decay=spec.collective_decay,
+            colored_noise=ColoredNoise(noise.sigma, noise.tau, noise.collective)
+            if noise and noise.sigma
+            else None,
+            pulses=tuple(
+                Pulse(pulse.time * self.unit, _unit_vector(pulse.axis), pulse.angle) for pulse in pulses
+            ),
+            lattice=Lattice(spec.spins.shape, spec.spins.periodic)
+            if isinstance(spec.spins, LatticeSpec)
+            else None,
+        )
+
+    def _size(self) -> int:
+        spins = self.spec.spins
+        if isinstance(spins, PositionsSpec):
+            with self.origin.blaming("model", "spins", "positions"):
+                return len(read_positions(Source.at(spins.positions)))
+        return math.prod(spins.shape) if isinstance(spins, LatticeSpec) else spins
+
+    def _strengths(self) -> Iterator[tuple[str, Strengths]]:
+        for name, coupling in vars(self.spec.couplings).items():
+            if isinstance(coupling, CouplingSpec):
+                with self.origin.blaming("model", "couplings", name):
+                    built = strengths(coupling, self.spec.spins, self.size)
+                if coupling.strength != 0:
+                    yield name, built
+
+    def _mean_coupling(self) -> float:
+        means = [0.0]
+        for name, built in self.strengths.items():
+            strength = getattr(self.spec.couplings, name).strength
+            peak = max(map(abs, strength.values)) if isinstance(strength, ScheduleSpec) else 1.0
+            means.append(abs(built.mean) * peak)
+        if max(means) < 1e-30:
+            message = "the mean coupling is zero, so it cannot be the unit; add a coupling, or remove unit"
+            raise self.origin.error(("times", "unit"), message)
+        return max(means)
+
+    def _coupling(self, name: str) -> Coupling:
+        strength = getattr(self.spec.couplings, name).strength
+        schedule = self._schedule(strength) if isinstance(strength, ScheduleSpec) else None
+        return Coupling(("xyz".index(name[0]), "xyz".index(name[1])), self.strengths[name], schedule)
+
+    def _schedule(self, schedule: BaseSchedule) -> Schedule:
+        return Schedule(
+            np.array(schedule.times) * self.unit, np.array(schedule.values), schedule.shape == "linear"
+        )
+
+    def _field(self, axis: str) -> Field:
+        value = getattr(self.spec.field, axis)
+        if not isinstance(value, FieldSchedule):
+            return Field(self._per_spin("field", axis), per_spin(1.0))
+        offset, profile = (self._per_spin("field", axis, part) for part in ("offset", "profile"))
+        return Field(offset, profile, self._schedule(value))
+
+    def _cavity(self) -> Cavity | None:
+        if (cavity := self.spec.cavity) is None:
+            return None
+        drive = self._schedule(cavity.drive) if isinstance(cavity.drive, BaseSchedule) else cavity.drive
+        return Cavity(self._per_spin("cavity", "g"), cavity.kappa, cavity.detuning, cavity.initial, drive)
+
+    def _initial(self) -> PerSpin:
+        initial = self.spec.initial
+        if not isinstance(initial, tuple):
+            return per_spin([_unit_vector(initial)])
+        with self.origin.blaming("model", "initial"):
+            return per_spin([_unit_vector(direction) for direction in self._one_each(initial)])
+
+    def _rate(self, name: str) -> PerSpin:
+        rates = self._per_spin(name)
+        if rates.min() < 0:
+            value = getattr(self.spec, name)
+            remedy = (
+                f"correct it in {value.file}" if isinstance(value, DataFile) else "lower std, or raise mean"
+            )
+            message = f"the rate of spin {rates.argmin() + 1} is negative ({rates.min():g}); {remedy}"
+            raise self.origin.error(("model", name), message)
+        return rates
+
+    def _per_spin(self, *key: str) -> PerSpin:
+        value = lookup(self.spec, key)
+        if isinstance(value, float):
+            return per_spin(value)
+        if isinstance(value, Disorder):
+            seed = zlib.crc32(".".join(key).encode()) if value.seed is None else value.seed
+            return per_spin(np.random.default_rng(seed).normal(value.mean, value.std, self.size))
+        with self.origin.blaming("model", *key):
+            if isinstance(value, DataFile):
+                return per_spin(read_column(Source.at(value.file), value.column, self.size).copy())
+            return per_spin(self._one_each(value))
+
+    def _one_each(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
+        if len(values) != self.size:
+            raise InputError(
+                f"the list has {len(values):,} entries for {self.size:,} spins; give one for each spin, "
+                "or a single value without brackets. To sweep it, put the list under vary"
+            )
+        return values
+
+
+def resolved_values(observe: Observe, model: Model) -> int:
+    """How many site-resolved values there are at each output time."""
+    lattice = model.lattice
+    offsets = math.prod(n if lattice.periodic else 2 * n - 1 for n in lattice.shape) if lattice else 0
+    sites = 3 * model.size * observe.resolves_sites
+    return sites + len(observe.pairs) * model.size**2 + len(observe.displacements) * offsets
+
+
+def _observe(experiment: Experiment, model: Model, times: np.ndarray) -> Observe:
+    asked, origin = experiment.observe, experiment.origin
+    if asked.displacements and model.lattice is None:
+        message = "displacements need a lattice; write spins: {lattice: […]}, or observe pairs"
+        raise origin.error(("observe", "displacements"), message)
+    pairs, displacements = (
+        tuple("xyz".index(k[0]) for k in names) for names in (asked.pairs, asked.displacements)
+    )
+    observe = Observe(asked.sites, pairs, displacements, _spectrum(experiment, model, times))
+    each = resolved_values(observe, model)
+    if each * len(times) > MAX_RESOLVED_VALUES:
+        fitting = MAX_RESOLVED_VALUES // each
+        remedies = [f"at most {fitting:,} output times"] * bool(fitting) + ["fewer spins"]
+        remedies += ["displacements in place of pairs"] * bool(pairs)
+        raise origin.error(
+            ("observe",),
+            f"{each:,} site-resolved values at {len(times):,} times are past the limit of "
+            f"{MAX_RESOLVED_VALUES:,} in all; use {', or '.join(remedies)}",
+        )
+    return observe
+
+
+def _spectrum(experiment: Experiment, model: Model, times: np.ndarray) -> Spectrum | None:
+    if (spectrum := experiment.observe.spectrum) is None:
+        return None
+    with experiment.origin.blaming("observe", "spectrum"):
+        if model.cavity is None:
+            raise InputError("a spectrum needs a cavity; add model.cavity, or remove spectrum")
+        if (model.breakpoints > times[-1]).any():
+            raise InputError(
+                "the spectrum starts at the last output time, but a pulse or schedule goes on after it; "
+                "end the output times later"
+            )
+        delays = np.array(spaced(0.0, spectrum.max_delay, spectrum.delays))
+        frequencies = np.array(spectrum.frequencies.values)
+        if (highest := np.abs(frequencies).max()) * delays[1] > math.pi:
+            raise InputError(
+                f"{spectrum.delays} delays cannot resolve the frequency {highest:g}; set delays to at least "
+                f"{math.ceil(highest * spectrum.max_delay / math.pi) + 1:,}, or narrow the frequencies"
+            )
+    return Spectrum(delays, frequencies)

@@ -1,0 +1,99 @@
+"""The workflow's config: sweeps, figures and claims, merged from several files."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from ddtwa.limits import MAX_NAME_LENGTH
+from ddtwa.spec.base import Section
+from ddtwa.spec.claims import Claim
+from ddtwa.spec.document import Document
+from ddtwa.spec.loading import parse_spec, read_document, sweep_document
+from ddtwa.spec.messages import validate
+from ddtwa.spec.plot import Figure
+from ddtwa.spec.schema import Preset, Spec
+from ddtwa.spec.tree import assign
+
+NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]*"
+_NAMED = ("sweeps", "figures", "claims")
+
+
+class Config(Section):
+    """What the workflow makes. Later files override earlier ones key by key, and null removes an entry."""
+
+    preset: Preset = Field("full", description="`quick` runs the same rules at small sizes.")
+    paper: bool = Field(
+        True, description="Include the paper's sweeps, figures and claims from `config/paper/`."
+    )
+    sweeps: dict[str, Spec] = Field(
+        default_factory=dict, description="A spec, or the path of one, for each `results/NAME.nc`."
+    )
+    figures: dict[str, Figure] = Field(
+        default_factory=dict,
+        description="Figures of several panels, each written to `figures/NAME.png` and `.pdf`.",
+    )
+    claims: dict[str, Claim] = Field(default_factory=dict, description="Statements that the verdict checks.")
+
+
+def load_config(files: list[Path], overrides: Mapping[str, Any], paper_dir: Path) -> Config:
+    """Merge the paper's files, if `paper` is true, then `files` in order, then `overrides`."""
+    own = [_fragment(read_document(Path(path)), Path(path).parent) for path in files]
+    own.append(_fragment(Document.of(overrides, "--config"), Path.cwd()))
+    document = _merged(own)
+    switches = {key: value for key, value in document.data.items() if key not in _NAMED}
+    settings = validate(Config, switches, document.origin)
+    if settings.paper:
+        paper = [_fragment(read_document(path), paper_dir) for path in sorted(paper_dir.glob("*.yaml"))]
+        document = _merged([*paper, *own])
+    named = {section: _entries(document, section) for section in _NAMED}
+    sweeps = {name: parse_spec(document.child("sweeps", name), settings.preset) for name in named["sweeps"]}
+    resolved = {"preset": settings.preset, "paper": settings.paper, "sweeps": sweeps}
+    return validate(Config, document.data | named | resolved, document.origin)
+
+
+def _fragment(document: Document, folder: Path) -> Document:
+    """One file's part of the config, with the specs it names read in and its paths made absolute."""
+    if not isinstance(document.data, dict):
+        raise document.origin.error((), "a config is a mapping; write sweeps: {NAME: spec}")
+    if "model" in document.data:
+        message = (
+            "this is a single spec; run it with `ddtwa run`, or put it under sweeps: {NAME: spec or path}"
+        )
+        raise document.origin.error(("model",), message)
+    # An empty section adds nothing. Merged as null, it would remove what other files put there.
+    data = {key: value for key, value in document.data.items() if value is not None or key not in _NAMED}
+    places = dict(document.places)
+    for section in _NAMED:
+        if not isinstance(data.get(section, {}), dict):
+            raise document.origin.error((section,), "give each entry a name, as in {NAME: …}")
+    for name in data.get("sweeps", {}):
+        spec = sweep_document(document, name, folder)
+        data = assign(data, ("sweeps", name), spec.data)
+        places |= spec.under("sweeps", name).places
+    return Document(data, places)
+
+
+def _merged(documents: list[Document]) -> Document:
+    result = Document({})
+    for document in documents:
+        result = result.merged(document)
+    return result
+
+
+def _entries(document: Document, section: str) -> dict[str, Any]:
+    entries = {name: entry for name, entry in document.data.get(section, {}).items() if entry is not None}
+    seen: dict[str, str] = {}
+    for name in entries if section != "claims" else ():
+        if not re.fullmatch(NAME_PATTERN, name) or len(name) > MAX_NAME_LENGTH:
+            raise document.origin.error(
+                (section, name),
+                f"{name!r} cannot be a file name; use up to {MAX_NAME_LENGTH} ASCII letters, digits, "
+                "_ and -, starting with a letter or digit",
+            )
+        if (other := seen.setdefault(name.lower(), name)) != name:
+            message = f"this differs from {other} only in case, so some systems see one file; rename it"
+            raise document.origin.error((section, name), message)
+    return entries

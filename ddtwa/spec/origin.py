@@ -1,0 +1,43 @@
+"""Where each key of a spec was written, so that an error found at any later stage can point there."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from ddtwa.errors import InputError
+
+Key = tuple[str, ...]
+"""The path to a value, such as ("model", "pulses", "0", "time")."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """All origins are equal, so that specs compare by their content alone."""
+
+    places: Mapping[Key, str] = field(default_factory=dict, compare=False)
+    """The "file:line" of each key. The empty key stands for the whole document."""
+    overrides: tuple[tuple[Key, Key], ...] = field(default=(), compare=False)
+    """Pairs (key, key that may have overridden it), strongest first: a sweep point's `vary` and case."""
+    point: str = field(default="", compare=False)
+
+    def error(self, key: Key, message: str) -> InputError:
+        """An error that reads "file:line: key: message"."""
+        for target, source in self.overrides:
+            written = source + key[len(target) :]
+            if key[: len(target)] == target and (source[0] == "vary" or written in self.places):
+                key = written
+                break
+        prefixes = (key[:length] for length in range(len(key), -1, -1))
+        place = next((self.places[prefix] for prefix in prefixes if prefix in self.places), "")
+        if key[:1] == ("vary",):
+            key = key[:2] + key[3:]
+        name = ".".join(key) + (f" (at {self.point})" if self.point else "")
+        return InputError(": ".join(part for part in (place, name, message) if part))
+
+    @contextmanager
+    def blaming(self, *key: str) -> Iterator[None]:
+        """Put the place and the key in front of any InputError raised inside."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(key, str(error)) from None

@@ -1,0 +1,99 @@
+"""Nested mappings and lists, as YAML gives them: merging, and reading and writing by path."""
+
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+from ddtwa.limits import MAX_NESTING
+from ddtwa.spec.numbers import dump_complex, shown
+from ddtwa.spec.origin import Key
+
+# Each of these keys marks one form of a value. Two different forms do not merge.
+_FORMS = frozenset({"lattice", "positions", "file", "std", "times", "stop", "values"})
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """`value` in JSON's types, with one spelling for each number."""
+    if depth > MAX_NESTING:
+        raise ValueError(
+            f"values are nested more than {MAX_NESTING} deep, or contain themselves; flatten them"
+        )
+    if isinstance(value, BaseModel):
+        value = value.model_dump(mode="json")
+    elif hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item, depth + 1) for item in value]
+    if isinstance(value, complex):
+        value = dump_complex(value)
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            return str(value)
+        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if value is None or isinstance(value, str | int):
+        return value
+    raise ValueError(f"{shown(value)} cannot be part of a spec; use numbers, text, lists and mappings")
+
+
+def merge(base: Any, override: Any) -> Any:
+    """Mappings merge key by key. Anything else, null included, replaces."""
+    if not (isinstance(base, Mapping) and isinstance(override, Mapping)) or _other_form(base, override):
+        return override
+    return {**base, **{key: merge(base.get(key), value) for key, value in override.items()}}
+
+
+def _other_form(base: Mapping[str, Any], override: Mapping[str, Any]) -> bool:
+    old, new = (
+        {key for key in _FORMS.intersection(side) if not isinstance(side[key], Mapping | None)}
+        for side in (base, override)
+    )
+    # A schedule's `times` and `values` are one form.
+    old, new = ({"values" if key == "times" else key for key in keys} for keys in (old, new))
+    return bool(old and new and old.isdisjoint(new))
+
+
+def lookup(tree: Any, key: Key) -> Any:
+    """The value at `key` in plain data or in a spec. Raises KeyError where there is none."""
+    for part in key:
+        if isinstance(tree, BaseModel) and part in type(tree).model_fields:
+            tree = getattr(tree, part)
+        elif isinstance(tree, Mapping) and part in tree:
+            tree = tree[part]
+        elif isinstance(tree, list | tuple) and part.isdecimal() and int(part) < len(tree):
+            tree = tree[int(part)]
+        else:
+            raise KeyError(key)
+    return tree
+
+
+def contains(tree: Any, key: Key) -> bool:
+    try:
+        lookup(tree, key)
+    except KeyError:
+        return False
+    return True
+
+
+def assign(tree: Any, key: Key, value: Any) -> Any:
+    """A copy of `tree` with `value` at `key`. Missing mappings on the way are made."""
+    if not key:
+        return value
+    part, rest = key[0], key[1:]
+    if isinstance(tree, list) or (tree is None and part.isdecimal()):
+        items = list(tree or ())
+        if not part.isdecimal() or int(part) >= len(items):
+            raise ValueError(f"a list of {len(items)} has no entry {part}; entries are numbered from 0")
+        items[int(part)] = assign(items[int(part)], rest, value)
+        return items
+    if not isinstance(tree, Mapping | None):
+        raise ValueError(
+            f"the model has {shown(tree)} where {part} should be; write it as {{{part}: …}} there"
+        )
+    return {**(tree or {}), part: assign((tree or {}).get(part), rest, value)}

@@ -1,0 +1,144 @@
+"""YAML 1.2 files as documents. Keys are always text, and nothing but plain data is ever constructed."""
+
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+from ruamel.yaml.reader import ReaderError
+
+from ddtwa.errors import InputError
+from ddtwa.limits import MAX_NESTING, MAX_SPEC_BYTES, MAX_SPEC_VALUES
+from ddtwa.spec.document import Document
+from ddtwa.spec.origin import Key
+from ddtwa.spec.text import UNDECODED, read_text
+
+_CORE = "tag:yaml.org,2002:"
+_TOO_DEEP = f"values are nested more than {MAX_NESTING} deep, or an alias contains itself; flatten them"
+
+
+def read_yaml(path: Path) -> Document:
+    text = read_text(path, MAX_SPEC_BYTES, "move long lists into data files, as {file: PATH}")
+    yaml = YAML(typ="safe", pure=True)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            root = yaml.compose(_without_trailing_space(text))
+    except MarkedYAMLError as error:
+        raise _syntax_error(path, text, error) from None
+    except ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"{path}:{line}: there is a control character; delete it") from None
+    except RecursionError:
+        raise InputError(f"{path}: {_TOO_DEEP}") from None
+    except (AssertionError, ValueError, OverflowError) as error:
+        raise InputError(
+            f"{path}: this is not valid YAML 1.2 ({error}); check its directives and escapes"
+        ) from None
+    if root is None:
+        return Document({}, {(): str(path)})
+    converter = _Converter(path, yaml)
+    converter.count(root, 0)
+    return Document(converter.convert(root, ()), converter.places)
+
+
+def _without_trailing_space(text: str) -> str:
+    """Editors leave tabs at the ends of lines, which YAML allows and the parser does not."""
+    return "\n".join(line.rstrip(" \t") for line in text.split("\n"))
+
+
+def _syntax_error(path: Path, text: str, error: MarkedYAMLError) -> InputError:
+    mark = error.problem_mark or error.context_mark
+    problem = " ".join(filter(None, (error.context, error.problem)))
+    if "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
+        remedy = "indent with spaces, not tabs"
+    elif "single document" in problem:
+        remedy = "remove the --- line, or split the file in two"
+    elif error.context_mark and re.search("flow|quoted", problem):
+        remedy = f"close the bracket or quote opened on line {error.context_mark.line + 1}"
+    else:
+        remedy = "check the indentation and the space after each colon, and quote text that holds : # * or @"
+    return InputError(f"{path}:{mark.line + 1}: this is not valid YAML ({problem}); {remedy}")
+
+
+class _Converter:
+    def __init__(self, path: Path, yaml: YAML) -> None:
+        self.path = path
+        self.constructor = yaml.constructor
+        self.places: dict[Key, str] = {(): str(path)}
+        self.sizes: dict[int, int] = {}
+
+    def place(self, node: Node) -> str:
+        return f"{self.path}:{node.start_mark.line + 1}"
+
+    def error(self, node: Node, key: Key, message: str) -> InputError:
+        return InputError(": ".join(filter(None, (self.place(node), ".".join(key), message))))
+
+    def count(self, node: Node, depth: int) -> int:
+        """The values under `node` with aliases expanded, found without expanding them."""
+        if isinstance(node, ScalarNode):
+            return 1
+        if depth > MAX_NESTING:
+            raise self.error(node, (), _TOO_DEEP)
+        if id(node) not in self.sizes:
+            children = node.value if isinstance(node, SequenceNode) else [value for _, value in node.value]
+            self.sizes[id(node)] = 1 + sum(self.count(child, depth + 1) for child in children)
+        if self.sizes[id(node)] > MAX_SPEC_VALUES:
+            message = (
+                f"aliases expand to more than {MAX_SPEC_VALUES:,} values; move long lists into data files"
+            )
+            raise self.error(node, (), message)
+        return self.sizes[id(node)]
+
+    def convert(self, node: Node, key: Key) -> Any:
+        if len(key) > MAX_NESTING:
+            raise self.error(node, (), _TOO_DEEP)
+        kind = str(node.tag).removeprefix(_CORE)
+        if isinstance(node, MappingNode) and kind == "map":
+            return self.mapping(node, key)
+        if isinstance(node, SequenceNode) and kind == "seq":
+            self.places.update(
+                {(*key, str(index)): self.place(item) for index, item in enumerate(node.value)}
+            )
+            return [self.convert(item, (*key, str(index))) for index, item in enumerate(node.value)]
+        if isinstance(node, ScalarNode) and kind in ("str", "timestamp", "value", "merge"):
+            return self.text(node, key)
+        if isinstance(node, ScalarNode) and kind in ("int", "float", "bool", "null"):
+            try:
+                return getattr(self.constructor, f"construct_yaml_{kind}")(node)
+            except (ValueError, KeyError, IndexError):
+                return self.text(node, key)
+        raise self.error(node, key, f"the tag {node.tag} is not supported; write a plain value")
+
+    def text(self, node: Node, key: Key) -> str:
+        if not isinstance(node, ScalarNode):
+            raise self.error(
+                node, key, "a key must be plain text; remove the brackets around it, or quote it"
+            )
+        if UNDECODED in node.value:
+            raise self.error(node, key, "this text is not UTF-8; save the file as UTF-8")
+        # JSON writes a character beyond 16 bits as two escapes, which the parser leaves apart.
+        return str(node.value).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+    def mapping(self, node: MappingNode, key: Key) -> dict[str, Any]:
+        merges = [value for name, value in node.value if name.tag == _CORE + "merge"]
+        result: dict[str, Any] = {}
+        for merge in merges:
+            for source in reversed(merge.value) if isinstance(merge, SequenceNode) else [merge]:
+                if not isinstance(source, MappingNode):
+                    raise self.error(merge, key, "<< takes mappings only; point it at one, as in <<: *base")
+                result |= self.mapping(source, key)
+        lines: dict[str, int] = {}
+        for name_node, value in node.value:
+            if name_node.tag == _CORE + "merge":
+                continue
+            name = self.text(name_node, key)
+            if name in lines:
+                message = f"this key is repeated from line {lines[name]}; keep one of the two"
+                raise self.error(name_node, (*key, name), message)
+            lines[name] = name_node.start_mark.line + 1
+            self.places[(*key, name)] = self.place(name_node)
+            result[name] = self.convert(value, (*key, name))
+        return result

@@ -1,0 +1,115 @@
+"""Which exact solver serves a problem, and at what cost. Imports no scipy, so that planning stays quick."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+
+from ddtwa.errors import InputError
+from ddtwa.exact import costs, structure
+from ddtwa.exact.timeline import intervals
+from ddtwa.model import Problem
+
+ALGORITHMS = ("closed_form", "permutation", "full")
+"""From the cheapest to the most general."""
+MAX_CLOSED_FORM_SPINS = 1000
+"""Coupled spins that differ from each other: the work grows as N³."""
+MAX_IDENTICAL_SPINS = 30_000
+"""Identical coupled spins in the closed form: rounding in a squeezed variance grows as N³."""
+MAX_SECONDS = 86_400.0
+"""Estimated time of one solve."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    algorithm: str
+    seconds: float
+    memory_mb: float
+
+
+def choose(
+    problem: Problem, *, steady: bool, algorithm: str = "auto", fock_states: int | None = None
+) -> Choice:
+    """The first of ALGORITHMS that applies and fits, or the one that is asked for."""
+    if algorithm not in ("auto", *ALGORITHMS):
+        raise InputError(f"Unknown exact algorithm {algorithm!r}. Use auto, {', '.join(ALGORITHMS)}.")
+    if fock_states is not None and fock_states < 2:
+        raise InputError(f"fock_states = {fock_states} leaves no room for a photon. Use 2 or more, or auto.")
+    if (
+        steady
+        and not structure.damping_rates(problem.model)
+        and not structure.has_colored_noise(problem.model)
+    ):
+        raise InputError(
+            "A model without dissipation never reaches a steady state. "
+            "Add decay, dephasing or cavity loss, or use the solver `exact`."
+        )
+    reasons = []
+    for name in ALGORITHMS if algorithm == "auto" else (algorithm,):
+        if name == "closed_form":
+            outcome = _closed_form(problem, steady)
+        else:
+            outcome = _master_equation(problem, steady, name, fock_states)
+        if isinstance(outcome, str):
+            reasons.append(f"{name} {outcome}")
+        elif outcome.seconds > MAX_SECONDS:
+            remedy = "stronger damping" if steady else "a shorter time"
+            reasons.append(
+                f"{name} would take about {outcome.seconds / 3600:.3g} hours, past the limit of "
+                f"{MAX_SECONDS / 3600:.0f} (use fewer spins or {remedy})"
+            )
+        else:
+            return outcome
+    opening = (
+        "No exact solver applies" if algorithm == "auto" else "The chosen exact algorithm does not apply"
+    )
+    remedy = "use the solver `ddtwa`" if algorithm == "auto" else "try algorithm: auto"
+    raise InputError(
+        f"{opening} to these {problem.model.size} spins: {'; '.join(reasons)}. Change the model, or {remedy}."
+    )
+
+
+def _closed_form(problem: Problem, steady: bool) -> Choice | str:
+    """The choice, or the reason against it."""
+    model = problem.model
+    couplings = structure.active_couplings(model)
+    if model.cavity or model.collective_decay:
+        return "allows no cavity and no collective decay"
+    if model.fields[0].peak or model.fields[1].peak:
+        return "allows no field along x or y"
+    if len(couplings) > 1 or any(coupling.axes != (2, 2) for coupling in couplings):
+        return "allows only a zz coupling"
+    if steady:
+        flips = model.decay + model.pump
+        if not (flips + model.dephasing).all() or (model.pulses and not flips.all()):
+            return "has a steady state only if each spin has decay, pump or (without pulses) dephasing"
+    elif model.pulses and not structure.keeps_z_axis(intervals(model, problem.times)):
+        return "allows, between the first and the last time, only π pulses about x or y and rotations about z"
+    elif couplings:
+        if couplings[0].schedule and couplings[0].schedule.linear:
+            return "allows a coupling to change only in steps"
+        alike = structure.what_tells_spins_apart(model) is None
+        if model.size > (limit := MAX_IDENTICAL_SPINS if alike else MAX_CLOSED_FORM_SPINS):
+            return f"fits at most {limit} such spins"
+    return Choice("closed_form", *costs.closed_form_cost(problem, steady=steady))
+
+
+def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int | None) -> Choice | str:
+    """The choice, or the reason against it."""
+    model = problem.model
+    if structure.has_colored_noise(model):
+        return "allows no coloured noise"
+    if name == "permutation" and (difference := structure.what_tells_spins_apart(model)):
+        return f"needs identical spins, but their {difference} differs"
+    likely = costs.likely_fock_states(model, math.inf if steady else float(problem.times[-1]))
+    # The automatic truncation may stop short of the estimate, so half of it is enough to try.
+    least = max(costs.first_fock_states(model), likely // 2)
+    if model.cavity and fock_states:
+        least = likely = fock_states
+    if not costs.fits(problem, name, least):
+        most = bisect_left(
+            range(1, model.size), True, key=lambda size: not costs.fits(problem, name, least, size)
+        )
+        return f"fits at most {most} such spins" + (f" beside {least} Fock states" if model.cavity else "")
+    while not costs.fits(problem, name, likely):
+        likely = max(least, int(0.9 * likely))
+    return Choice(name, *costs.master_equation_cost(problem, name, likely, steady=steady))

@@ -1,0 +1,219 @@
+"""Spins with zz couplings and z fields alone, after Foss-Feig et al., Phys. Rev. A 87, 042101.
+
+Each σᶻ_l is then a classical telegraph process s_l(t), and a coherence σ⁺_j collects the phase
+∫ Σ_l 2 J_jl s_l dt. Averages over that phase factorise into one function Φ for each other spin.
+Pulses that take z to ±z are absorbed into the frame, where they flip fields and swap decay with pump.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ddtwa.exact import structure
+from ddtwa.exact.dephasing import phase_variances
+from ddtwa.exact.sites import identical_sites
+from ddtwa.exact.timeline import intervals
+from ddtwa.model import Problem
+from ddtwa.statistics.expectations import Expectations
+
+_CHUNK = 2**19
+"""How many numbers to hold for one batch of pairs."""
+
+
+class _Ising:
+    """Moments in the frame of the pulses. When all spins are alike, two of them stand for all."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.model = model = problem.model
+        self.timeline = intervals(model, problem.times)
+        self.alike = structure.what_tells_spins_apart(model) is None
+        self.count = min(model.size, 2) if self.alike else model.size
+        self.couplings = structure.active_couplings(model)
+        self.outputs = np.array([interval.is_output for interval in self.timeline])
+        frames = structure.pulse_frames(self.timeline)
+        self.frames = frames[self.outputs]
+        self.signs = np.sign(np.concatenate([[1.0], frames[:-1, 2, 2]]))
+        self.initial = self._each(model.initial @ structure.rotation(self.timeline[0].pulses).T)
+        self.relaxation = self._each(model.decay + model.pump) / 2
+        self.bias = self._each(model.decay - model.pump)
+
+        starts, stops = np.array([interval[:2] for interval in self.timeline]).T
+        individual, collective = phase_variances(model, stops - starts, self.signs)
+        self.shared_variance = collective[self.outputs, None]
+        field, times = model.fields[2], problem.times[:, None]
+        phase = np.cumsum(self.signs * (stops - starts))[self.outputs, None] * field.static
+        if field.schedule:
+            areas = self.signs * (stops - starts) * field.schedule.at((starts + stops) / 2)
+            phase = phase + np.cumsum(areas)[self.outputs, None] * field.profile
+        damping = (self.relaxation + model.dephasing) * times + individual[self.outputs, None] / 2
+        # ⟨σˣ + iσʸ⟩ without couplings and collective noise, shaped (time, spin).
+        self.bare = (self.initial[:, 0] + 1j * self.initial[:, 1]) * np.exp(1j * phase - damping)
+
+    def _each(self, values: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(values, (self.count, *values.shape[1:]))
+
+    @cached_property
+    def shifts(self) -> np.ndarray:
+        """2 J_jl, shaped (j, l)."""
+        if not self.couplings:
+            return np.broadcast_to(0.0, (self.count, self.count))
+        if self.alike:
+            strength = structure.common_strength(self.couplings[0], self.model.size) or 0.0
+            return 2 * strength * (1 - np.eye(self.count))
+        return 2 * self.couplings[0].strengths.dense()
+
+    def _telegraph(self, shift: np.ndarray, spin: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Φ = E[exp(i shift ∫s dt)] and Ψ = E[s exp(i shift ∫s dt)] of each `spin`, at each output time."""
+        rate, bias = self.relaxation[spin], self.bias[spin]
+        schedule = self.couplings[0].schedule if self.couplings else None
+        phi, psi = np.ones(len(spin), complex), self.initial[spin, 2].astype(complex)
+        known = (np.nan, 0.0, 0.0)
+        for (start, stop, _, is_output), sign in zip(self.timeline, self.signs, strict=True):
+            span, scale = stop - start, float(schedule.at((start + stop) / 2)) if schedule else 1.0
+            if known[1:] != (sign, scale) or not abs(span - known[0]) <= 1e-13 * span:
+                known = (span, sign, scale)
+                turn = 1j * scale * shift
+                root = np.sqrt(rate**2 + turn * (turn - sign * bias))
+                # exp(−rate t) times cosh(root t) and sinh(root t)/root, in a form that cannot overflow.
+                slow, gap = np.exp((root - rate) * span), np.expm1(-2 * root * span)
+                cosh = slow * (1 + gap / 2)
+                sinh = slow * np.divide(-gap, 2 * root, out=np.full_like(gap, span), where=root != 0)
+            phi, psi = (
+                cosh * phi + sinh * (rate * phi + turn * psi),
+                cosh * psi + sinh * ((turn - sign * bias) * phi - rate * psi),
+            )
+            if is_output:
+                yield phi, psi
+
+    @cached_property
+    def _kinds(self) -> np.ndarray:
+        """For each spin, the first spin whose telegraph process is the same."""
+        traits = np.column_stack([self.initial[:, 2], self.relaxation, self.bias])
+        _, first, kind = np.unique(traits, axis=0, return_index=True, return_inverse=True)
+        return first[kind.ravel()]
+
+    def _spectators(self, first: np.ndarray, second: np.ndarray, sign: int) -> np.ndarray:
+        """Π Φ_l(2 J_jl + sign 2 J_ml) over l ≠ j, m for the pairs (j, m), shaped (time, pair)."""
+        if not self.couplings:
+            return np.ones((len(self.frames), len(first)))
+        if self.alike:
+            steps = self._telegraph((1 + sign) * self.shifts[0, 1:], first)
+            return np.array([phi for phi, _ in steps]) ** (self.model.size - 2)
+        shifts = self.shifts[first] + sign * self.shifts[second]
+        rows = np.arange(len(first))
+        shifts[rows, first] = shifts[rows, second] = 0
+        # A lattice has few distinct shifts.
+        distinct, where = np.unique(shifts + 1j * self._kinds, return_inverse=True)
+        steps = self._telegraph(distinct.real, distinct.imag.astype(int))
+        return np.array([phi[where.reshape(shifts.shape)].prod(axis=1) for phi, _ in steps])
+
+    @cached_property
+    def means(self) -> np.ndarray:
+        """⟨σᵏ_j⟩, shaped (time, 3, spin)."""
+        spins = np.arange(self.count)
+        plus = self.bare * np.exp(-self.shared_variance / 2)
+        if self.alike and self.couplings:
+            steps = self._telegraph(self.shifts[0, 1:], spins[:1])
+            plus = plus * np.array([phi for phi, _ in steps]) ** (self.model.size - 1)
+        elif self.couplings:
+            plus = plus * self._spectators(spins, spins, 0)
+        along_z = np.array([psi.real for _, psi in self._telegraph(np.zeros(self.count), spins)])
+        return np.stack([plus.real, plus.imag, along_z], axis=1)
+
+    def _with_z(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """⟨(σˣ + iσʸ)_j σᶻ_m⟩ for the pairs (j, m), shaped (time, pair)."""
+        psi = np.array([psi for _, psi in self._telegraph(self.shifts[first, second], second)])
+        return (
+            self.bare[:, first] * np.exp(-self.shared_variance / 2) * psi * self._spectators(first, second, 0)
+        )
+
+    def connected(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """The connected ⟨σᵏ_j σˡ_m⟩, symmetrised in k and l, shaped (time, pair, 3, 3)."""
+        plus, along_z = self.means[:, 0] + 1j * self.means[:, 1], self.means[:, 2]
+        same = self.bare[:, first] * self.bare[:, second] * np.exp(-2 * self.shared_variance)
+        opposite = self.bare[:, first] * self.bare[:, second].conj()
+        mixed = sum(
+            self._with_z(j, m) - plus[:, j] * along_z[:, m] for j, m in ((first, second), (second, first))
+        )
+        return _cartesian(
+            same * self._spectators(first, second, 1) - plus[:, first] * plus[:, second],
+            opposite * self._spectators(first, second, -1) - plus[:, first] * plus[:, second].conj(),
+            mixed / 2,
+        )
+
+    def connected_sum_of_free_spins(self) -> np.ndarray:
+        """The sum of `connected` over all ordered pairs in O(N): only collective noise links free spins."""
+        total, kept = self.bare.sum(axis=1), np.exp(-self.shared_variance[:, 0])
+        same = (total**2 - (self.bare**2).sum(axis=1)) * kept * (kept - 1)
+        opposite = (np.abs(total) ** 2 - (np.abs(self.bare) ** 2).sum(axis=1)) * (1 - kept)
+        return _cartesian(same, opposite, 0 * same)
+
+
+def _cartesian(same: np.ndarray, opposite: np.ndarray, with_z: np.ndarray) -> np.ndarray:
+    """The symmetric 3×3 tensor from the correlations ⟨uu⟩, ⟨u u*⟩ and ⟨u σᶻ⟩ of u = σˣ + iσʸ."""
+    rows = [
+        [(opposite + same).real / 2, same.imag / 2, with_z.real],
+        [same.imag / 2, (opposite - same).real / 2, with_z.imag],
+        [with_z.real, with_z.imag, np.zeros(same.shape)],
+    ]
+    return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
+
+
+def _independent(means: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and covariance of S from single sites alone. A column of `means` may stand for several."""
+    weight = size / means.shape[2]
+    return weight * means.sum(axis=2) / 2, (size * np.eye(3) - weight * means @ means.swapaxes(1, 2)) / 4
+
+
+def _diagonal_pairs(means: np.ndarray, components: list[int]) -> dict[int, np.ndarray]:
+    return {k: (1 - means[:, k, :, None] ** 2) * np.eye(means.shape[2]) for k in components}
+
+
+def dynamics(problem: Problem) -> Expectations:
+    ising, size = _Ising(problem), problem.model.size
+    frames, components = ising.frames, structure.pair_components(problem)
+    means = frames @ ising.means
+    spin, covariance = _independent(means, size)
+    if ising.alike:
+        if size > 1:
+            pair = ising.connected(np.array([0]), np.array([1]))[:, 0]
+            covariance += size * (size - 1) / 4 * frames @ pair @ frames.swapaxes(1, 2)
+        return Expectations(spin, covariance, **identical_sites(problem, spin, covariance))
+
+    pairs = _diagonal_pairs(means, components)
+    if ising.couplings or components:
+        total = np.zeros_like(covariance)
+        firsts, seconds = np.triu_indices(size, 1)
+        batch = max(1, _CHUNK // max(size if ising.couplings else 1, 4 * len(frames)))
+        for start in range(0, len(firsts), batch):
+            first, second = firsts[start : start + batch], seconds[start : start + batch]
+            tensors = ising.connected(first, second)
+            total += 2 * tensors.sum(axis=1)
+            for k in components:
+                values = np.einsum("ta,tpab,tb->tp", frames[:, k], tensors, frames[:, k])
+                pairs[k][:, first, second] = pairs[k][:, second, first] = values
+    else:
+        total = ising.connected_sum_of_free_spins()
+    covariance += frames @ total @ frames.swapaxes(1, 2) / 4
+    return Expectations(
+        spin, covariance, sites=means if problem.observe.resolves_sites else None, pairs=pairs
+    )
+
+
+def steady_state(problem: Problem) -> Expectations:
+    """Every coherence has died, and each σᶻ has relaxed or, without decay and pump, kept its value."""
+    model, count = problem.model, len(problem.times)
+    flips = model.decay + model.pump
+    means = np.zeros((1, 3, model.size))
+    means[0, 2] = np.where(
+        flips > 0, (model.pump - model.decay) / np.where(flips > 0, flips, 1), model.initial[:, 2]
+    )
+    spin, covariance = _independent(means, model.size)
+    pairs = _diagonal_pairs(means, structure.pair_components(problem))
+    return Expectations(
+        spin.repeat(count, axis=0),
+        covariance.repeat(count, axis=0),
+        sites=means.repeat(count, axis=0) if problem.observe.resolves_sites else None,
+        pairs={k: values.repeat(count, axis=0) for k, values in pairs.items()},
+    )

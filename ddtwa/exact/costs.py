@@ -1,0 +1,141 @@
+"""The size of an exact calculation and its rough cost on one core, found without building anything."""
+
+import math
+
+import numpy as np
+
+from ddtwa.exact import structure
+from ddtwa.exact.timeline import settling_time
+from ddtwa.model import Model, Problem, Schedule
+
+MAX_ENTRIES = 20_000_000
+"""Non-zero entries of the sparse generator."""
+
+_BASE_SECONDS = 0.3
+_BASE_MEMORY_MB = 120.0
+
+
+def _fock_states_for(photons: float) -> int:
+    """Enough states for a coherent field: the last holds less than 1e-7."""
+    return math.ceil(min(photons + 5.5 * math.sqrt(photons) + 8, 1e9))
+
+
+def first_fock_states(model: Model) -> int:
+    """Where the automatic truncation starts."""
+    return _fock_states_for(abs(model.cavity.initial) ** 2) if model.cavity else 1
+
+
+def likely_fock_states(model: Model, duration: float) -> int:
+    """Where it probably ends."""
+    cavity = model.cavity
+    if cavity is None:
+        return 1
+    response = 1 / max(math.hypot(cavity.kappa, cavity.detuning / 2), 1 / max(duration, 1e-12))
+    emitted = float(np.abs(cavity.g).max()) * math.sqrt(model.size) / 2 * response
+    amplitude = abs(cavity.initial) + _drive(model) * response + min(emitted, math.sqrt(model.size)) * 0.8
+    return _fock_states_for(min(amplitude, 1e9) ** 2)
+
+
+def _drive(model: Model) -> float:
+    drive = model.cavity.drive if model.cavity else 0.0
+    return drive.peak if isinstance(drive, Schedule) else abs(drive)
+
+
+def unknowns(problem: Problem, algorithm: str, fock_states: int, size: int) -> float:
+    """The length of the state's vector, if the problem had `size` spins."""
+    if algorithm == "permutation" and structure.has_individual_loss(problem.model):
+        return math.comb(size + 3, 3) * float(fock_states) ** 2
+    dimension = fock_states * (size + 1.0 if algorithm == "permutation" else 2.0 ** min(size, 200))
+    return dimension if structure.stays_pure(problem) else dimension**2
+
+
+def entries(problem: Problem, algorithm: str, fock_states: int, size: int) -> float:
+    """About how many non-zero entries the generators have, if the problem had `size` spins."""
+    model = problem.model
+    flips = sum(field.peak > 0 for field in model.fields[:2]) + (model.cavity is not None)
+    axes = {coupling.axes for coupling in structure.active_couplings(model)}
+    flips += len(axes & {(0, 2), (1, 2)})
+    double_flips = bool(axes & {(0, 0), (1, 1)}) + ((0, 1) in axes)
+    channels = bool(model.decay.any()) + bool(model.pump.any())
+    flips = max(flips, bool(model.pulses))
+    if algorithm == "permutation":
+        hamiltonian = 2.0 * (flips + double_flips)
+        jumps = 3.0 * channels + 2 * bool(model.dephasing.any()) + bool(model.collective_decay)
+    else:
+        hamiltonian = size * flips + size * (size - 1) / 2 * double_flips
+        jumps = size / 4 * channels + 0.75 * size**2 * bool(model.collective_decay)
+    hamiltonian += 2 * bool(_drive(model))
+    if structure.stays_pure(problem):
+        # Complex entries, and the spin operators beside the generator.
+        per_row = 2 * hamiltonian + 2 + (4 * size if algorithm == "full" else 10)
+    else:
+        per_row = 2 * hamiltonian + jumps + 2
+    return per_row * unknowns(problem, algorithm, fock_states, size)
+
+
+def fits(problem: Problem, algorithm: str, fock_states: int, size: int | None = None) -> bool:
+    return entries(problem, algorithm, fock_states, size or problem.model.size) <= MAX_ENTRIES
+
+
+def _fastest_rate(model: Model, fock_states: int) -> float:
+    """About the largest frequency of the generator."""
+    rate = model.size * math.hypot(*(field.peak for field in model.fields))
+    for coupling in model.couplings:
+        rate += (
+            0.3
+            * model.size
+            * coupling.strengths.row_bound
+            * (coupling.schedule.peak if coupling.schedule else 1)
+        )
+    rate += 0.3 * model.size * float((model.dephasing + model.decay + model.pump).max())
+    rate += 0.05 * model.size**2 * (4 * model.collective_dephasing + model.collective_decay)
+    if cavity := model.cavity:
+        rate += (
+            1.5 * float(np.abs(cavity.g).max()) * math.sqrt(model.size) + 4 * _drive(model)
+        ) * fock_states**0.5
+        rate += (abs(cavity.detuning) + 0.5 * cavity.kappa) * fock_states
+    return rate
+
+
+def master_equation_cost(
+    problem: Problem, algorithm: str, fock_states: int, *, steady: bool
+) -> tuple[float, float]:
+    """Seconds and megabytes."""
+    model, spectrum = problem.model, problem.observe.spectrum
+    rate = _fastest_rate(model, fock_states)
+    length = unknowns(problem, algorithm, fock_states, model.size)
+    stored = entries(problem, algorithm, fock_states, model.size)
+    duration = settling_time(model) if steady else float(problem.times[-1])
+    ramps = [min(s.times[-1], duration) - max(s.times[0], 0) for s in model.schedules if s.linear]
+    stops = len(model.breakpoints) + (0 if steady else len(problem.times))
+    products = (
+        rate * (1.2 * duration + 6 * max([0, *ramps]))
+        + 20 * stops
+        + (2 * model.size + 100) * len(model.pulses)
+    )
+    if steady:
+        products += 20 * rate / min(structure.damping_rates(model))
+    if spectrum:
+        products += 3.6 * rate * spectrum.delays[-1] + 40 * len(spectrum.delays)
+    seconds = _BASE_SECONDS + 1e-7 * stored + products * (8e-6 + 0.7e-9 * stored)
+    memory = 90 * stored + (1000 * length if steady else 0) + _output_bytes(problem)
+    return seconds, _BASE_MEMORY_MB + memory / 1e6
+
+
+def closed_form_cost(problem: Problem, *, steady: bool) -> tuple[float, float]:
+    """Seconds and megabytes."""
+    model = problem.model
+    size = 2 if structure.what_tells_spins_apart(model) is None else model.size
+    stops = 1 if steady else len(problem.times) + len(model.breakpoints)
+    seconds, memory = stops * (2e-4 + 1e-7 * size), 150.0 * stops * size + _output_bytes(problem)
+    coupled = bool(structure.active_couplings(model))
+    if not steady and (coupled or structure.pair_components(problem)):
+        seconds += 2e-7 * stops * size**2 + coupled * size**3 * (3e-7 + 2e-8 * stops)
+        memory += 40 * size**2 + 1e8
+    return _BASE_SECONDS + seconds, _BASE_MEMORY_MB + memory / 1e6
+
+
+def _output_bytes(problem: Problem) -> float:
+    size = problem.model.size
+    per_time = 3 * size * problem.observe.resolves_sites + len(structure.pair_components(problem)) * size**2
+    return 24.0 * len(problem.times) * per_time

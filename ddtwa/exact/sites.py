@@ -1,0 +1,22 @@
+"""Site-resolved output of identical spins, which the collective moments determine."""
+
+from typing import Any
+
+import numpy as np
+
+from ddtwa.exact.structure import pair_components
+from ddtwa.model import Problem
+
+
+def identical_sites(problem: Problem, spin: np.ndarray, covariance: np.ndarray) -> dict[str, Any]:
+    """The `sites` and `pairs` of Expectations, where the problem asks for them."""
+    if not problem.observe.resolves_sites:
+        return {}
+    size = problem.model.size
+    means = 2 * spin / size
+    pairs = {}
+    for k in pair_components(problem):
+        own = 1 - means[:, k] ** 2
+        shared = (4 * covariance[:, k, k] / size - own) / max(size - 1, 1)
+        pairs[k] = np.where(np.eye(size, dtype=bool), own[:, None, None], shared[:, None, None])
+    return {"sites": means[:, :, None].repeat(size, axis=2), "pairs": pairs}

@@ -1,0 +1,26 @@
+"""The entry to the exact solvers."""
+
+from dataclasses import replace
+
+from ddtwa.exact import closed_form
+from ddtwa.exact.choice import choose
+from ddtwa.model import Problem
+from ddtwa.statistics.expectations import Expectations
+
+
+def solve(
+    problem: Problem, *, steady: bool, algorithm: str = "auto", fock_states: int | None = None
+) -> Expectations:
+    """Expectation values at the problem's times or, if `steady`, in the state that the initial one reaches.
+
+    Raises InputError if no algorithm applies and SolverError if one fails. Warns with AccuracyWarning if
+    `fock_states` is too few.
+    """
+    algorithm = choose(problem, steady=steady, algorithm=algorithm, fock_states=fock_states).algorithm
+    if algorithm == "closed_form":
+        result = closed_form.steady_state(problem) if steady else closed_form.dynamics(problem)
+    else:
+        from ddtwa.exact import master_equation  # scipy takes longer to import than most closed forms to run
+
+        result = master_equation.solve(problem, steady=steady, algorithm=algorithm, fock_states=fock_states)
+    return replace(result, details={"algorithm": algorithm, **result.details})

@@ -1,0 +1,143 @@
+"""A model's master equation in a basis of the spins, times a truncated Fock space."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.special import gammaln, xlogy
+
+from ddtwa.exact import structure
+from ddtwa.exact.bases import Basis, Operator, ProductBasis
+from ddtwa.exact.propagation import Propagator, norm_bound, ramp, reachable, restrict
+from ddtwa.exact.states import DensityMatrices, MomentReader, StateVectors
+from ddtwa.model import Problem, Pulse, Schedule
+
+
+class System:
+    """The generator Σ_k f_k(t) A_k and the observables. Without a cavity, `fock_states` is 1."""
+
+    def __init__(self, problem: Problem, basis: Basis, fock_states: int) -> None:
+        self.problem, self.basis, self.fock_states = problem, basis, fock_states
+        pure = structure.stays_pure(problem)
+        self.states = StateVectors() if pure else DensityMatrices(basis.blocks * fock_states)
+        lowering = sparse.diags_array(
+            np.sqrt(np.arange(1.0, fock_states)), offsets=1, shape=(fock_states,) * 2
+        )
+        self.mode = sparse.kron(sparse.eye_array(len(basis.initial)), lowering, format="csr")
+        self.spin = [self._lift(component) for component in basis.total]
+
+        terms = self._hamiltonian()
+        constant = sum((operator for operator, schedule in terms if schedule is None), 0 * self.spin[2])
+        self._schedules = [schedule for _, schedule in terms if schedule]
+        self._generators = [self.states.generator(constant, self._jumps())]
+        self._generators += [self.states.generator(operator) for operator, schedule in terms if schedule]
+        self._bounds = np.array([norm_bound(generator) for generator in self._generators])
+        self._flow: tuple[np.ndarray, np.ndarray, Propagator] | None = None
+
+    def _lift(self, operator: Operator) -> Operator:
+        if self.fock_states == 1:
+            return operator
+        return sparse.kron(operator, sparse.eye_array(self.fock_states), format="csr")
+
+    def _hamiltonian(self) -> list[tuple[Operator, Schedule | None]]:
+        model, basis = self.problem.model, self.basis
+        terms = [
+            (basis.interaction(coupling), coupling.schedule) for coupling in structure.active_couplings(model)
+        ]
+        for axis, field in enumerate(model.fields):
+            terms.append((basis.weighted(axis, field.static), None))
+            if field.schedule:
+                terms.append((basis.weighted(axis, field.profile), field.schedule))
+        terms = [(self._lift(operator), schedule) for operator, schedule in terms]
+        if cavity := model.cavity:
+            a, g = self.mode, cavity.g / np.sqrt(model.size)
+            absorption = self._lift(basis.weighted(0, g) + 1j * basis.weighted(1, g)) @ a
+            terms.append((absorption + absorption.conj().T + cavity.detuning * a.T @ a, None))
+            drive = cavity.drive
+            for quadrature, part in ((a.T + a, np.real), (1j * (a.T - a), np.imag)):
+                if isinstance(drive, Schedule):
+                    terms.append((quadrature, Schedule(drive.times, part(drive.values), drive.linear)))
+                else:
+                    terms.append((part(drive) * quadrature, None))
+        return terms
+
+    def _jumps(self) -> list[Operator]:
+        model, (x, y, z) = self.problem.model, self.spin
+        individual = {-1: model.decay, 0: 2 * model.dephasing, 1: model.pump}
+        jumps = [
+            self._lift(jump)
+            for step, rates in individual.items()
+            if rates.any()
+            for jump in self.basis.individual_jumps(step, rates)
+        ]
+        shared = [(2 * model.collective_dephasing, z), (model.collective_decay, x - 1j * y)]
+        shared += [(2 * model.cavity.kappa, self.mode)] if model.cavity else []
+        return jumps + [np.sqrt(rate) * operator for rate, operator in shared if rate]
+
+    def initial_state(self) -> np.ndarray:
+        cavity, photons = self.problem.model.cavity, np.arange(self.fock_states)
+        alpha = complex(cavity.initial) if cavity else 0j
+        logarithms = xlogy(photons, abs(alpha)) - gammaln(photons + 1) / 2
+        phases = np.cumprod(np.full(self.fock_states, alpha / abs(alpha) if alpha else 1.0))
+        coherent = np.exp(logarithms - logarithms.max()) * phases
+        return self.states.from_ket(np.kron(self.basis.initial, coherent / np.linalg.norm(coherent)))
+
+    def _weights(self, start: float, stop: float) -> np.ndarray:
+        """f_k at both ends of an interval, shaped (2, k)."""
+        return np.array([(1.0, 1.0), *(schedule.ends(start, stop) for schedule in self._schedules)], float).T
+
+    def rate(self, start: float, stop: float) -> float:
+        """A bound on the fastest rate during an interval."""
+        return float(np.abs(self._weights(start, stop)).max(axis=0) @ self._bounds)
+
+    def _generator(self, weights: np.ndarray) -> Operator:
+        varying = zip(weights[1:], self._generators[1:], strict=True)
+        return sum((weight * generator for weight, generator in varying if weight), self._generators[0])
+
+    def generator_at(self, time: float) -> Operator:
+        return self._generator(self._weights(time, time)[0])
+
+    def evolve(self, state: np.ndarray, start: float, stop: float) -> np.ndarray:
+        """From `start` to `stop`, with no breakpoint between them."""
+        first, last = self._weights(start, stop)
+        if (first != last).any():
+            return ramp(self._generators, first, last, state, stop - start, self.rate(start, stop))
+        flow = self._flow
+        if (
+            flow is None
+            or (flow[0] != first).any()
+            or np.count_nonzero(state[flow[1]]) < np.count_nonzero(state)
+        ):
+            generator = self._generator(first)
+            kept = reachable(generator, state)
+            self._flow = flow = (first, kept, Propagator(restrict(generator, kept)))
+        _, kept, propagate = flow
+        result = np.zeros_like(state)
+        result[kept] = propagate(state[kept], stop - start)
+        return result
+
+    def rotate(self, state: np.ndarray, pulse: Pulse) -> np.ndarray:
+        angle = (pulse.angle + np.pi) % (2 * np.pi) - np.pi
+        hamiltonian = sum(angle * along * spin for along, spin in zip(pulse.axis, self.spin, strict=True))
+        return Propagator(self.states.generator(hamiltonian))(state, 1.0)
+
+    def photon_distribution(self, state: np.ndarray) -> np.ndarray:
+        return self.states.populations(state).reshape(-1, self.fock_states).sum(axis=0)
+
+    def adopt(self, state: np.ndarray, smaller: "System") -> np.ndarray:
+        """A state of a system with fewer Fock states, as one of ours."""
+        places = np.arange(self.mode.shape[0]).reshape(-1, self.fock_states)[:, : smaller.fock_states]
+        return smaller.states.embed(state, self.states, places.ravel(), self.mode.shape[0])  # type: ignore[arg-type]
+
+    @cached_property
+    def _readers(self) -> dict[str | int, MomentReader]:
+        groups: dict[str | int, list[Operator]] = {"spin": self.spin}
+        if self.problem.model.cavity:
+            groups["mode"] = [self.mode, self.mode @ self.mode]
+        if self.problem.observe.resolves_sites and isinstance(self.basis, ProductBasis):
+            groups |= {k: [self._lift(2 * site[k]) for site in self.basis.sites] for k in range(3)}
+        return {name: self.states.moment_reader(operators) for name, operators in groups.items()}
+
+    def measure(self, state: np.ndarray) -> dict[str | int, tuple[np.ndarray, np.ndarray]]:
+        """First and second moments of S ("spin"), of a and a² ("mode"), and of each σᵏ_i (k)."""
+        return {name: read(state) for name, read in self._readers.items()}

@@ -1,0 +1,52 @@
+"""The paper's models as problems for the exact solvers, and the stored reference values."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from ddtwa.model import AllToAll, Cavity, Coupling, Field, Model, Observe, Problem, per_spin
+
+DOWN, UP, ALONG_X = (np.array([vector], float) for vector in ((0, 0, -1), (0, 0, 1), (1, 0, 0)))
+EVERYTHING = Observe(sites=True, pairs=(0, 1, 2))
+
+
+def spins(size, initial=DOWN, *, field=(0, 0, 0), dephasing=0, decay=0, pump=0, **rest):
+    fields = tuple(value if isinstance(value, Field) else Field(per_spin(value)) for value in field)
+    rates = {"dephasing": per_spin(dephasing), "decay": per_spin(decay), "pump": per_spin(pump)}
+    return Model(size, initial, fields, **rates, **rest)
+
+
+def ising(size, drive, *, axis=2, strength=1.0, **rest):
+    couplings = (Coupling((axis, axis), AllToAll(size, strength / size)),)
+    return spins(size, field=(drive, 0, 0), couplings=couplings, **rest)
+
+
+def dicke(size, drive, *, g=1.0, kappa=0.5, **rest):
+    return spins(size, field=(drive, 0, 0), cavity=Cavity(per_spin(g), kappa), **rest)
+
+
+def at(model, *times, observe=None):
+    return Problem(model, np.array(times, float), observe or Observe())
+
+
+def reference_runs(name, *keys):
+    """The rows of a reference table, grouped by the values of `keys`."""
+    runs = {}
+    with (Path(__file__).parent / "reference" / f"{name}.csv").open() as file:
+        for row in csv.DictReader(file):
+            values = {key: text if key == "coupling" else float(text) for key, text in row.items() if text}
+            runs.setdefault(tuple(values[key] for key in keys), []).append(values)
+    return runs
+
+
+def observables(result):
+    """The columns of the reference tables. Wineland's ξ² lacks its factor N."""
+    values = {f"S{axis}": result.spin[:, k] for k, axis in enumerate("xyz")}
+    values |= {f"var_S{axis}": result.covariance[:, k, k] for k, axis in enumerate("xyz")}
+    across = np.linalg.svd(result.spin[:, None, :])[2][:, 1:]
+    least = np.linalg.eigvalsh(across @ result.covariance @ across.swapaxes(1, 2))[:, 0]
+    values["xi2_per_spin"] = least / (result.spin**2).sum(axis=1)
+    if result.photons is not None:
+        values |= {"photons": result.photons, "g2": result.photon_pairs / result.photons**2}
+    return values

@@ -23,6 +23,8 @@ class Expectations:
     """⟨σᵏ_i⟩, shaped (time, 3, N), whenever the problem resolves sites."""
     pairs: dict[int, np.ndarray] = field(default_factory=dict)
     """⟨σᵏ_i σᵏ_j⟩ − ⟨σᵏ_i⟩⟨σᵏ_j⟩, shaped (time, N, N), for each k in `pairs` or `displacements`."""
+    uncorrelated: bool = False
+    """Stands in for `pairs` when distinct spins have no correlation."""
     normal_correlation: np.ndarray | None = None
     """⟨a†(t₀ + τ) a(t₀)⟩ − ⟨a†(t₀ + τ)⟩⟨a(t₀)⟩, complex, shaped (delay,)."""
     symmetric_correlation: np.ndarray | None = None

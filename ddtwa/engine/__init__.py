@@ -1,0 +1,1 @@
+"""Stochastic trajectories of classical spins. Only `simulate` and what it imports load Numba."""

@@ -1,0 +1,77 @@
+"""Couplings in the form that each of the kernel's paths reads."""
+
+import math
+
+import numpy as np
+
+from ddtwa.engine.kernel import records
+from ddtwa.engine.layout import ROW_GROUP, STENCIL_DEPTH, Layout
+from ddtwa.engine.settings import Settings
+from ddtwa.model import AllToAll, LatticePowerLaw, Strengths
+
+
+class CouplingTables:
+    """Collects the couplings of a program, each only once."""
+
+    def __init__(self, layout: Layout, settings: Settings) -> None:
+        self._layout, self._settings = layout, settings
+        self._dense: list[Strengths] = []
+        self._stencils: list[LatticePowerLaw] = []
+        self.by_fft: list[LatticePowerLaw] = []
+
+    def add(self, strengths: Strengths) -> tuple[int, int, float]:
+        """The kernel's path for `strengths`, its index there, and a factor that is not in the tables."""
+        if isinstance(strengths, AllToAll):
+            return records.ALL_TO_ALL, 0, strengths.value
+        path = self._layout.path(strengths, self._settings)
+        if path == "dense":
+            return records.DENSE, _index_in(self._dense, strengths), 1.0
+        assert isinstance(strengths, LatticePowerLaw)
+        if path == "stencil":
+            return records.STENCIL, _index_in(self._stencils, strengths), 1.0
+        return records.FFT, _index_in(self.by_fft, strengths), 1.0
+
+    def matrices(self) -> np.ndarray:
+        size, groups = self._layout.size, self._layout.capacity // ROW_GROUP
+        packed = np.zeros((len(self._dense), groups, size, ROW_GROUP), self._settings.dtype)
+        for target, strengths in zip(packed, self._dense, strict=True):
+            matrix = strengths.dense()
+            for offset in range(ROW_GROUP):
+                rows = matrix[offset::ROW_GROUP]
+                target[: len(rows), :, offset] = rows
+        return packed
+
+    def stencils(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`Program.stencils`, `stencil_terms` and `stencil_weights`."""
+        shapes, terms, weights = [], [], []
+        for strengths in self._stencils:
+            octant, first_term = self._folded_octant(strengths), len(terms)
+            padded = np.pad(octant, [(0, 0), (0, 0), (0, -octant.shape[2] % STENCIL_DEPTH)])
+            for c in range(0, padded.shape[2], STENCIL_DEPTH):
+                for a, b in np.ndindex(padded.shape[:2]):
+                    if (along := padded[a, b, c : c + STENCIL_DEPTH]).any():
+                        terms.append((a, b, c))
+                        weights.append(along)
+            reach = [offsets - 1 for offsets in octant.shape]
+            shapes.append((*self._layout.shape, *reach, strengths.lattice.periodic, first_term, len(terms)))
+        return (
+            np.array(shapes, records.STENCIL_SHAPE),
+            np.array(terms, records.STENCIL_TERM),
+            np.array(weights, self._settings.dtype).reshape(-1, STENCIL_DEPTH),
+        )
+
+    def _folded_octant(self, strengths: LatticePowerLaw) -> np.ndarray:
+        """J, halved for each axis along which the offsets +d and −d reach the same site."""
+        octant = self._layout.in_storage_order(strengths.octant)
+        offsets = np.ix_(*map(np.arange, octant.shape))
+        own_image = [
+            (offset == 0) | (strengths.lattice.periodic & (2 * offset == length))
+            for offset, length in zip(offsets, self._layout.shape, strict=True)
+        ]
+        return np.asarray(octant * math.prod(np.where(twice, 0.5, 1.0) for twice in own_image))
+
+
+def _index_in(known: list, strengths: Strengths) -> int:
+    if strengths not in known:
+        known.append(strengths)
+    return known.index(strengths)

@@ -1,0 +1,45 @@
+"""The cavity mode's amplitude α."""
+
+import math
+
+import numpy as np
+
+from ddtwa.engine.kernel.dephasing import shared_increment
+from ddtwa.engine.kernel.jit import inline, loop
+from ddtwa.engine.kernel.lanes import Lanes, load, store
+from ddtwa.engine.kernel.records import IM_ALPHA, RE_ALPHA
+from ddtwa.engine.kernel.rows import add_to
+
+
+@inline
+def cavity_field(alpha: np.ndarray, axis: int) -> Lanes:
+    """The field on a spin in units of g_i / √N (Eqs. 39–41): 2 Re α along x, and −2 Im α along y."""
+    return 2.0 * load(alpha, RE_ALPHA) if axis == 0 else -2.0 * load(alpha, IM_ALPHA)
+
+
+@inline
+def emit_into_cavity(alpha: np.ndarray, axis: int, dipole: Lanes, dt: float) -> None:
+    """Eq. 42 for one component of `dipole` = Σ_i g_i s_i / √N. It moves the quadrature that it does not feel."""
+    add_to(alpha, IM_ALPHA if axis == 0 else RE_ALPHA, -0.5 * dt * dipole)
+
+
+@loop
+def evolve_cavity(
+    alpha: np.ndarray, streams: np.ndarray, rate: complex, drive: complex, noisy: bool, dt: float
+) -> None:
+    """dα = −((κ + iΔ) α + iη) dt + √(κ/2) (dW₁ + i dW₂), solved exactly (Eq. 38)."""
+    exponent, damping = rate * dt, math.exp(-rate.real * dt)
+    factor = complex(damping, 0.0)
+    if exponent.imag != 0:
+        factor *= complex(math.cos(exponent.imag), -math.sin(exponent.imag))
+    shift = 0j
+    if drive != 0:
+        shift = -1j * drive * dt * ((1 - factor) / exponent if abs(exponent) > 1e-6 else 1 - exponent / 2)
+    spread = 0.5 * math.sqrt(1 - damping * damping) if noisy else 0.0
+    re, im = load(alpha, RE_ALPHA), load(alpha, IM_ALPHA)
+    store(
+        alpha, RE_ALPHA, factor.real * re - factor.imag * im + shift.real + spread * shared_increment(streams)
+    )
+    store(
+        alpha, IM_ALPHA, factor.real * im + factor.imag * re + shift.imag + spread * shared_increment(streams)
+    )

@@ -1,0 +1,78 @@
+"""Fluctuating fields. Each gives the angle by which it turns a spin during one stage (Eq. 12)."""
+
+import math
+
+import numpy as np
+
+from ddtwa.engine.kernel.jit import inline, loop
+from ddtwa.engine.kernel.lanes import Lanes, load, sqrt, store, widen
+from ddtwa.engine.kernel.records import ANGLE, NOISE, Record
+from ddtwa.engine.kernel.rng import INDIVIDUAL, SHARED, close_stream, increment, open_stream
+from ddtwa.engine.kernel.rows import add_to, parameter
+
+
+@loop
+def add_white_noise(
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
+) -> None:
+    """Individual dephasing (Eqs. 13–15): an angle √(2Γφ) dW."""
+    angles, diffusion, table = spins[ANGLE], stage.diffusion.value, stage.diffusion.table
+    stream = open_stream(streams, INDIVIDUAL)
+    for row in range(rows):
+        spread = sqrt(parameter(diffusion, table, tables, row) * dt)
+        w, stream = increment(stream, spread)
+        add_to(angles, row, spread * w)
+    close_stream(streams, INDIVIDUAL, stream)
+
+
+@inline
+def shared_increment(streams: np.ndarray) -> Lanes:
+    w, stream = increment(open_stream(streams, SHARED), widen(0.0))
+    close_stream(streams, SHARED, stream)
+    return w
+
+
+@loop
+def _advance_noise(
+    noise: np.ndarray,
+    angles: np.ndarray,
+    rows: int,
+    streams: np.ndarray,
+    first: int,
+    stage: Record,
+    dt: float,
+) -> None:
+    """An Ornstein–Uhlenbeck field (Eq. 19) and its integral, with exact covariances at any dt / τ."""
+    sigma, ratio = stage.noise_sigma, dt / stage.noise_tau
+    if ratio == 0:
+        for row in range(rows):
+            add_to(angles, row, dt * load(noise, row))
+        return
+    forgotten, renewal = -math.expm1(-ratio), sigma * math.sqrt(-math.expm1(-2 * ratio))
+    weight = dt * math.tanh(ratio / 2) / ratio
+    # Given the field at both ends, its integral keeps the variance of a bridge.
+    bridge = ratio / 12 if ratio < 1e-3 else (1 - 2 * weight / dt) / ratio
+    spread = sigma * dt * math.sqrt(2 * bridge)
+    stream = open_stream(streams, first)
+    for row in range(rows):
+        before = load(noise, row)
+        w_field, stream = increment(stream, before)
+        w_bridge, stream = increment(stream, before)
+        after = before + (renewal * w_field - forgotten * before)
+        store(noise, row, after)
+        add_to(angles, row, weight * (before + after) + spread * w_bridge)
+    close_stream(streams, first, stream)
+
+
+@inline
+def add_colored_noise(spins: np.ndarray, rows: int, streams: np.ndarray, stage: Record, dt: float) -> None:
+    _advance_noise(spins[NOISE], spins[ANGLE], rows, streams, INDIVIDUAL, stage, dt)
+
+
+@inline
+def collective_colored_angle(spins: np.ndarray, streams: np.ndarray, stage: Record, dt: float) -> Lanes:
+    """One field for each trajectory. It lives in the first row of NOISE, and its angle passes through the second."""
+    noise = spins[NOISE]
+    store(noise, 1, 0.0)
+    _advance_noise(noise, noise[1:], 1, streams, SHARED, stage, dt)
+    return widen(load(noise, 1))

@@ -1,0 +1,106 @@
+"""The arrays that Python hands to the kernel, and those that come back."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Record = Any
+"""In annotations: one element of a structured array."""
+
+ABSENT = -1
+UNCOUPLED, ALL_TO_ALL, DENSE, STENCIL, FFT = range(5)
+
+PARAMETER = np.dtype([("value", "f8"), ("table", "i8")])
+"""A number for each spin: `value` for all, or, unless it is ABSENT, `Program.tables[table]`."""
+
+STAGE = np.dtype(
+    [
+        *((name, "i8") for name in ("kind", "axis", "tilt", "path", "coupling_index")),
+        *((name, "i8") for name in ("field_schedule", "coupling_schedule")),
+        *(
+            (name, "i8")
+            for name in ("moves_spins", "turns_spins_apart", "evolves_cavity", "noise_is_collective")
+        ),
+        *((name, "f8") for name in ("start", "duration", "coupling", "self_share", "drag", "pole")),
+        *((name, "f8") for name in ("collective_diffusion", "noise_sigma", "noise_tau")),
+        *((name, PARAMETER) for name in ("field", "field_profile", "cavity_coupling", "diffusion")),
+        *((name, PARAMETER) for name in ("rate", "transverse_rate", "drift")),
+    ]
+)
+"""A `splitting.Stage` at its place in the step. `value` is non-zero whenever a parameter has a table."""
+
+SEGMENT = np.dtype([("steps", "i8"), ("dt", "f8"), ("pulse", "i8"), ("record", "i8"), ("kick", "c16")])
+"""Equal steps, followed by a pulse, a record and a displacement of α, each if there is one."""
+
+SYSTEM = np.dtype(
+    [
+        ("seed", "u8"),
+        *((name, "i8") for name in ("rows", "across_spins", "samples", "gaussian", "has_cavity")),
+        *((name, "i8") for name in ("occupied", "drive_schedule")),
+        *((name, PARAMETER) for name in ("cos_theta", "sin_theta", "cos_phi", "sin_phi")),
+        ("noise_sigma", "f8"),
+        ("noise_is_collective", "i8"),
+        ("alpha", "c16"),
+        ("drive", "c16"),
+        ("cavity_rate", "c16"),
+    ]
+)
+"""What does not change from stage to stage. `cavity_rate` is κ + iΔ; `occupied` is the padding's table."""
+
+STENCIL_SHAPE = np.dtype(
+    [(name, "i8") for name in ("nx", "ny", "nz", "rx", "ry", "rz", "periodic", "first_term", "last_term")]
+)
+"""The lattice's lengths and the coupling's reach in storage order, and its rows of `Program.stencil_terms`."""
+
+STENCIL_TERM = np.dtype([("a", "i8"), ("b", "i8"), ("c", "i8")])
+"""Offsets (±a, ±b, ±c …) whose strengths stand in the same row of `Program.stencil_weights`."""
+
+
+class Program(NamedTuple):
+    """A problem, ready to run. Threads share it."""
+
+    system: np.ndarray
+    stages: np.ndarray
+    segments: np.ndarray
+    schedules: np.ndarray
+    """(segment, schedule, 2): the complex values at both ends of each segment."""
+    pulses: np.ndarray
+    """(pulse, 3, 3) rotation matrices."""
+    tables: np.ndarray
+    """(table, row, lane)."""
+    ragged_rows: np.ndarray
+    """The rows that are partly padding."""
+    matrices: np.ndarray
+    """(coupling, i // ROW_GROUP, j, i % ROW_GROUP): J_ij in the order that the product reads it."""
+    stencils: np.ndarray
+    stencil_terms: np.ndarray
+    stencil_weights: np.ndarray
+
+
+ANGLE, SOURCE, NOISE = 3, 4, 5
+"""The arrays of `State.spins` after x, y and z. ANGLE collects each spin's rotation within a stage and is zero
+between stages; SOURCE is what the couplings act on; NOISE is the coloured noise."""
+SPIN_ARRAYS = 6
+
+RE_ALPHA, IM_ALPHA = 0, 1
+STEPS_DONE, STOP = 0, 1
+
+
+class State(NamedTuple):
+    """One thread's batch of trajectories."""
+
+    spins: np.ndarray
+    """(array, row, lane)."""
+    alpha: np.ndarray
+    """(2, lane) float64."""
+    streams: np.ndarray
+    scratch: np.ndarray
+    signals: np.ndarray
+    """Read and written by another thread while the kernel runs."""
+    convolve: int
+    """The address of a C function that adds an FFT coupling's field to ANGLE."""
+
+
+SUMS, SAME_SITE, AMPLITUDE = 0, 3, 9
+RECORD_SIZE = 11
+"""A record holds Σ_i s_i, then Σ_i sᵏ_i sˡ_i for xx, yy, zz, xy, yz, zx, then Re α and Im α."""

@@ -1,0 +1,55 @@
+"""Reading parameters row by row, and summing over the spins of each trajectory."""
+
+import numpy as np
+
+from ddtwa.engine.kernel.jit import inline, loop
+from ddtwa.engine.kernel.lanes import Lanes, like, load, store, sum_of_lanes, widen
+from ddtwa.engine.kernel.records import ABSENT
+from ddtwa.engine.layout import ROW_GROUP
+
+_ROWS_PER_PARTIAL_SUM = 128
+"""Sums run in the state's precision for this many rows, and in float64 beyond."""
+
+
+@inline
+def parameter(value: float, table: int, tables: np.ndarray, row: int) -> Lanes:
+    return like(tables, value) if table == ABSENT else load(tables, table * tables.shape[1] + row)
+
+
+@inline
+def add_to(array: np.ndarray, row: int, value: Lanes) -> None:
+    store(array, row, load(array, row) + value)
+
+
+@inline
+def total(values: np.ndarray, across_spins: bool) -> Lanes:
+    """Σ_i values_i in float64, in every lane of its trajectory."""
+    result = widen(0.0)
+    for first in range(0, len(values), _ROWS_PER_PARTIAL_SUM):
+        a = b = c = d = like(values, 0.0)
+        for row in range(first, min(first + _ROWS_PER_PARTIAL_SUM, len(values)), ROW_GROUP):
+            a, b = a + load(values, row), b + load(values, row + 1)
+            c, d = c + load(values, row + 2), d + load(values, row + 3)
+        result += widen((a + b) + (c + d))
+    return sum_of_lanes(result) if across_spins else result
+
+
+@loop
+def total_of_products(left: np.ndarray, right: np.ndarray, across_spins: bool) -> Lanes:
+    """Σ_i left_i right_i, like `total`."""
+    result = widen(0.0)
+    for first in range(0, len(left), _ROWS_PER_PARTIAL_SUM):
+        even = odd = like(left, 0.0)
+        for row in range(first, min(first + _ROWS_PER_PARTIAL_SUM, len(left)), 2):
+            even += load(left, row) * load(right, row)
+            odd += load(left, row + 1) * load(right, row + 1)
+        result += widen(even + odd)
+    return sum_of_lanes(result) if across_spins else result
+
+
+@loop
+def clear_padding(values: np.ndarray, occupied: np.ndarray, ragged_rows: np.ndarray) -> None:
+    """Rotations leave the zeros in unused lanes alone, but relaxation would grow spins there."""
+    for index in range(len(ragged_rows)):
+        row = ragged_rows[index]
+        store(values, row, load(values, row) * load(occupied, row))

@@ -1,0 +1,65 @@
+"""The initial values of a batch."""
+
+import numpy as np
+
+from ddtwa.engine.kernel.jit import inline, loop
+from ddtwa.engine.kernel.lanes import Lanes, like, store, widen
+from ddtwa.engine.kernel.records import IM_ALPHA, NOISE, RE_ALPHA, Record
+from ddtwa.engine.kernel.rng import (
+    INDIVIDUAL,
+    SHARED,
+    Stream,
+    close_stream,
+    gaussian,
+    open_stream,
+    random_sign,
+)
+from ddtwa.engine.kernel.rows import parameter
+from ddtwa.engine.kernel.spins import store_spin
+
+
+@inline
+def _fluctuation(stream: Stream, system: Record, precision: Lanes) -> tuple[Lanes, Stream]:
+    if not system.samples:
+        return like(precision, 0.0), stream
+    return gaussian(stream, precision) if system.gaussian else random_sign(stream, precision)
+
+
+@loop
+def sample_spins(spins: np.ndarray, streams: np.ndarray, tables: np.ndarray, system: Record) -> None:
+    """The Bloch vector, plus ±1 along each of the two directions across it (Eq. 3), or a normal deviate."""
+    stream = open_stream(streams, INDIVIDUAL)
+    for row in range(system.rows):
+        cos_theta = parameter(system.cos_theta.value, system.cos_theta.table, tables, row)
+        sin_theta = parameter(system.sin_theta.value, system.sin_theta.table, tables, row)
+        cos_phi = parameter(system.cos_phi.value, system.cos_phi.table, tables, row)
+        sin_phi = parameter(system.sin_phi.value, system.sin_phi.table, tables, row)
+        polar, stream = _fluctuation(stream, system, cos_theta)
+        azimuthal, stream = _fluctuation(stream, system, cos_theta)
+        radial, z = sin_theta + polar * cos_theta, cos_theta - polar * sin_theta
+        store_spin(
+            spins, row, (radial * cos_phi - azimuthal * sin_phi, radial * sin_phi + azimuthal * cos_phi, z)
+        )
+    close_stream(streams, INDIVIDUAL, stream)
+
+
+@loop
+def sample_colored_noise(spins: np.ndarray, streams: np.ndarray, system: Record) -> None:
+    """The noise starts in its stationary distribution."""
+    first, rows = (SHARED, 1) if system.noise_is_collective else (INDIVIDUAL, system.rows)
+    stream = open_stream(streams, first)
+    for row in range(rows):
+        deviate, stream = gaussian(stream, like(spins, 0.0))
+        store(spins[NOISE], row, system.noise_sigma * deviate)
+    close_stream(streams, first, stream)
+
+
+@loop
+def sample_cavity(alpha: np.ndarray, streams: np.ndarray, system: Record) -> None:
+    """The Wigner function of a coherent state (Eq. 36)."""
+    spread = 0.5 if system.samples else 0.0
+    re, stream = gaussian(open_stream(streams, SHARED), widen(0.0))
+    im, stream = gaussian(stream, re)
+    close_stream(streams, SHARED, stream)
+    store(alpha, RE_ALPHA, system.alpha.real + spread * re)
+    store(alpha, IM_ALPHA, system.alpha.imag + spread * im)

@@ -1,0 +1,177 @@
+"""One stage of a step, as `splitting` describes it."""
+
+import math
+
+import numpy as np
+
+from ddtwa.engine.kernel.cavity import cavity_field, emit_into_cavity, evolve_cavity
+from ddtwa.engine.kernel.dense import add_dense_field
+from ddtwa.engine.kernel.dephasing import (
+    add_colored_noise,
+    add_white_noise,
+    collective_colored_angle,
+    shared_increment,
+)
+from ddtwa.engine.kernel.jit import inline, loop
+from ddtwa.engine.kernel.lanes import Lanes, like, load, widen
+from ddtwa.engine.kernel.outside import call_convolve
+from ddtwa.engine.kernel.records import (
+    ABSENT,
+    ALL_TO_ALL,
+    ANGLE,
+    DENSE,
+    FFT,
+    SOURCE,
+    STENCIL,
+    Program,
+    Record,
+    State,
+)
+from ddtwa.engine.kernel.rows import add_to, clear_padding, total, total_of_products
+from ddtwa.engine.kernel.spins import (
+    damp_without_noise,
+    decay,
+    decay_by_jumps,
+    decay_improved,
+    precess_apart,
+    precess_together,
+    predict_drag,
+)
+from ddtwa.engine.kernel.stencil import add_stencil_field
+from ddtwa.engine.splitting import NO_TILT, Kind
+
+_PRECESS, _IMPROVED_DECAY, _JUMP = int(Kind.PRECESS), int(Kind.IMPROVED_DECAY), int(Kind.JUMP)
+
+
+@inline
+def run_stage(
+    state: State, program: Program, stage: Record, dt: float, ends: np.ndarray, fraction: float
+) -> None:
+    """Advances by `dt`. Schedules are read at `fraction` of the way between their `ends` in this segment."""
+    system, spins = program.system[0], state.spins
+    if stage.kind == _PRECESS:
+        if stage.moves_spins:
+            _precess(state, program, stage, dt, ends, fraction)
+        if stage.evolves_cavity:
+            drive = system.drive * _scheduled(system.drive_schedule, ends, fraction)
+            evolve_cavity(state.alpha, state.streams, system.cavity_rate, drive, system.samples != 0, dt)
+        return
+    if stage.kind == _IMPROVED_DECAY:
+        decay_improved(spins, system.rows, state.streams, program.tables, stage, dt)
+    elif stage.kind == _JUMP:
+        decay_by_jumps(spins, system.rows, state.streams, program.tables, stage, dt)
+    else:
+        damp_without_noise(spins, system.rows, program.tables, stage, dt)
+    for component in range(3):
+        keep_padding_empty(spins[component], program)
+
+
+@inline
+def keep_padding_empty(values: np.ndarray, program: Program) -> None:
+    if len(program.ragged_rows):
+        clear_padding(values, program.tables[program.system[0].occupied], program.ragged_rows)
+
+
+@inline
+def _scheduled(index: int, ends: np.ndarray, fraction: float) -> complex:
+    if index == ABSENT:
+        return 1 + 0j
+    return complex(ends[index, 0] + fraction * (ends[index, 1] - ends[index, 0]))
+
+
+@inline
+def _precess(
+    state: State, program: Program, stage: Record, dt: float, ends: np.ndarray, fraction: float
+) -> None:
+    """Collects every contribution to the angle about the stage's axis, then rotates once."""
+    system, spins, tables = program.system[0], state.spins, program.tables
+    rows, across_spins = system.rows, system.across_spins != 0
+    if stage.tilt != NO_TILT:
+        _turn_frame(spins, rows, stage.tilt, -math.pi / 4)
+
+    source = stage.axis
+    if stage.rate.value:
+        decay(spins, rows, state.streams, tables, stage, dt)
+        keep_padding_empty(spins[2], program)
+        keep_padding_empty(spins[SOURCE], program)
+        source = SOURCE
+    elif stage.drag:
+        predict_drag(spins, rows, stage, total(spins[1 - stage.axis], across_spins), dt)
+        source = SOURCE
+
+    shared = _apply_field(spins, rows, tables, stage.field, widen(dt))
+    if stage.field_schedule != ABSENT:
+        area = dt * _scheduled(stage.field_schedule, ends, fraction).real
+        shared += _apply_field(spins, rows, tables, stage.field_profile, widen(area))
+    if stage.cavity_coupling.value:
+        shared += _exchange_with_cavity(state, program, stage, dt)
+    shared += _apply_noise(state, program, stage, dt)
+
+    # The field of the other spins is 2 Σ_j J_ij s_j (Eq. 4).
+    scale, own = 2 * dt * stage.coupling * _scheduled(stage.coupling_schedule, ends, fraction).real, 0.0
+    if stage.path == ALL_TO_ALL:
+        shared += scale * total(spins[source], across_spins)
+        own = scale * stage.self_share
+    else:
+        _add_coupling_field(state, program, stage, source, scale)
+
+    if stage.turns_spins_apart:
+        precess_apart(spins, rows, stage.axis, like(spins, shared), spins[source], own)
+    else:
+        precess_together(spins, rows, stage.axis, like(spins, shared))
+    if stage.tilt != NO_TILT:
+        _turn_frame(spins, rows, stage.tilt, math.pi / 4)
+
+
+@loop
+def _turn_frame(spins: np.ndarray, rows: int, axis: int, angle: float) -> None:
+    precess_together(spins, rows, axis, like(spins, angle))
+
+
+@inline
+def _apply_field(spins: np.ndarray, rows: int, tables: np.ndarray, field: Record, area: Lanes) -> Lanes:
+    """The angle field × area: returned if all spins share it, and otherwise added to ANGLE."""
+    if field.table == ABSENT:
+        return field.value * area
+    angles, table, factor = spins[ANGLE], tables[field.table], like(spins, area)
+    for row in range(rows):
+        add_to(angles, row, factor * load(table, row))
+    return widen(0.0)
+
+
+@inline
+def _exchange_with_cavity(state: State, program: Program, stage: Record, dt: float) -> Lanes:
+    system, spins, g = program.system[0], state.spins, stage.cavity_coupling
+    if g.table == ABSENT:
+        dipole = g.value * total(spins[stage.axis], system.across_spins != 0)
+    else:
+        dipole = total_of_products(program.tables[g.table], spins[stage.axis], system.across_spins != 0)
+    emit_into_cavity(state.alpha, stage.axis, dipole, dt)
+    return _apply_field(spins, system.rows, program.tables, g, dt * cavity_field(state.alpha, stage.axis))
+
+
+@inline
+def _apply_noise(state: State, program: Program, stage: Record, dt: float) -> Lanes:
+    """Adds individual noise to ANGLE, and returns the angle from collective noise."""
+    spins, streams, rows, shared = state.spins, state.streams, program.system[0].rows, widen(0.0)
+    if stage.diffusion.value:
+        add_white_noise(spins, rows, streams, program.tables, stage, dt)
+    if stage.collective_diffusion:
+        shared += math.sqrt(stage.collective_diffusion * dt) * shared_increment(streams)
+    if stage.noise_sigma and stage.noise_is_collective:
+        shared += collective_colored_angle(spins, streams, stage, dt)
+    elif stage.noise_sigma:
+        add_colored_noise(spins, rows, streams, stage, dt)
+    return shared
+
+
+@inline
+def _add_coupling_field(state: State, program: Program, stage: Record, source: int, scale: float) -> None:
+    angles, values, index = state.spins[ANGLE], state.spins[source], stage.coupling_index
+    if stage.path == DENSE:
+        add_dense_field(angles, values, program.matrices[index], scale)
+    elif stage.path == STENCIL:
+        terms, weights = program.stencil_terms, program.stencil_weights
+        add_stencil_field(angles, values, state.scratch, program.stencils[index], terms, weights, scale)
+    elif stage.path == FFT:
+        call_convolve(state.convolve, index, source, scale)

@@ -1,0 +1,120 @@
+"""The coupling field of a short-ranged J on a lattice.
+
+J is the same at the offsets (±a, ±b, ±c), so mirror images are added before they are weighted: first the
+planes x ± a, then the lines y ± b, and after the weighting the shifts z ± c along the lanes. Fig. 7's 436
+neighbours then take about a hundred multiplications.
+"""
+
+import numpy as np
+
+from ddtwa.engine.kernel.jit import inline, loop
+from ddtwa.engine.kernel.lanes import like, load, store
+from ddtwa.engine.kernel.records import Record
+from ddtwa.engine.kernel.rows import add_to
+from ddtwa.engine.layout import LANES, STENCIL_DEPTH
+
+
+def scratch_size(shape: Record) -> int:
+    """How many numbers of scratch space `add_stencil_field` needs."""
+    _, plane_rows, _, line_length = _dimensions.py_func(shape)
+    return int((shape["rx"] + 1) * plane_rows * LANES + (shape["rz"] + STENCIL_DEPTH) * line_length)
+
+
+@inline
+def _dimensions(shape: Record) -> tuple[int, int, int, int]:
+    """Rows in a line, rows in a plane with its halo, a line's margin, and its length with both margins."""
+    line_rows, margin = -(-shape["nz"] // LANES), -(-shape["rz"] // LANES) * LANES
+    return line_rows, (shape["ny"] + 2 * shape["ry"]) * line_rows, margin, line_rows * LANES + 2 * margin
+
+
+@inline
+def _neighbour(index: int, length: int, periodic: bool) -> int:
+    """The site at `index`, or −1 beyond an open edge."""
+    if 0 <= index < length:
+        return index
+    return index % length if periodic else -1
+
+
+@loop
+def _fold_planes(folded: np.ndarray, source: np.ndarray, shape: Record, x: int) -> None:
+    """folded[a] = source[x + a] + source[x − a], with a halo of `ry` lines on both sides."""
+    line_rows, plane_rows, _, _ = _dimensions(shape)
+    nx, ny, ry, periodic = shape.nx, shape.ny, shape.ry, shape.periodic != 0
+    inner, halo, zero = ny * line_rows, ry * line_rows, like(source, 0.0)
+    for a in range(shape.rx + 1):
+        ahead, behind = _neighbour(x + a, nx, periodic), _neighbour(x - a, nx, periodic)
+        first = a * plane_rows + halo
+        for row in range(inner):
+            pair = load(source, ahead * inner + row) if ahead >= 0 else zero
+            pair += load(source, behind * inner + row) if behind >= 0 else zero
+            store(folded, (first + row) * LANES, pair)
+        for row in range(halo):
+            below, above = first - halo + row, first + inner + row
+            store(folded, below * LANES, load(folded, (below + inner) * LANES) if periodic else zero)
+            store(folded, above * LANES, load(folded, (above - inner) * LANES) if periodic else zero)
+
+
+@inline
+def _weigh_line(
+    lines: np.ndarray, folded: np.ndarray, shape: Record, terms: np.ndarray, weights: np.ndarray, y: int
+) -> None:
+    """lines[c] = Σ_ab J(a, b, c) (folded[a, y + b] + folded[a, y − b])."""
+    line_rows, plane_rows, margin, line_length = _dimensions(shape)
+    last_term, centre = shape.last_term, (y + shape.ry) * line_rows
+    for row in range(line_rows):
+        term = shape.first_term
+        while term < last_term:
+            c = terms[term].c
+            t0 = t1 = t2 = t3 = t4 = like(folded, 0.0)
+            while term < last_term and terms[term].c == c:
+                middle, shift = terms[term].a * plane_rows + centre + row, terms[term].b * line_rows
+                pair = load(folded, (middle + shift) * LANES) + load(folded, (middle - shift) * LANES)
+                t0, t1 = t0 + weights[term, 0] * pair, t1 + weights[term, 1] * pair
+                t2, t3 = t2 + weights[term, 2] * pair, t3 + weights[term, 3] * pair
+                t4 += weights[term, 4] * pair
+                term += 1
+            first = c * line_length + margin + row * LANES
+            store(lines, first, t0)
+            store(lines, first + line_length, t1)
+            store(lines, first + 2 * line_length, t2)
+            store(lines, first + 3 * line_length, t3)
+            store(lines, first + 4 * line_length, t4)
+
+
+@inline
+def _wrap_margins(lines: np.ndarray, shape: Record) -> None:
+    _, _, margin, line_length = _dimensions(shape)
+    for c in range(shape.rz + 1):
+        first = c * line_length + margin
+        for offset in range(c):
+            lines[first + shape.nz + offset] = lines[first + offset]
+            lines[first - 1 - offset] = lines[first + shape.nz - 1 - offset]
+
+
+@loop
+def add_stencil_field(
+    angles: np.ndarray,
+    source: np.ndarray,
+    scratch: np.ndarray,
+    shape: Record,
+    terms: np.ndarray,
+    weights: np.ndarray,
+    scale: float,
+) -> None:
+    """angles_i += scale Σ_j J_ij source_j."""
+    line_rows, plane_rows, margin, line_length = _dimensions(shape)
+    lines, depth = scratch[(shape.rx + 1) * plane_rows * LANES :], shape.rz + 1
+    for start in range(0, depth * line_length, LANES):
+        store(lines, start, 0.0)
+    for x in range(shape.nx):
+        _fold_planes(scratch, source, shape, x)
+        for y in range(shape.ny):
+            _weigh_line(lines, scratch, shape, terms, weights, y)
+            if shape.periodic:
+                _wrap_margins(lines, shape)
+            for row in range(line_rows):
+                field = like(source, 0.0)
+                for c in range(depth):
+                    middle = c * line_length + margin + row * LANES
+                    field += load(lines, middle + c) + load(lines, middle - c)
+                add_to(angles, (x * shape.ny + y) * line_rows + row, scale * field)

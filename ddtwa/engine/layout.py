@@ -1,0 +1,132 @@
+"""Where each spin sits in the engine's arrays, and how its couplings are summed.
+
+Arrays are rows of LANES numbers, and one row is one SIMD operation. In a small system a row is one spin in
+LANES trajectories. In a large one it is LANES spins of one trajectory, which keeps the state in cache.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ddtwa.engine.settings import CouplingPath, Settings
+from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticePowerLaw, Model, PerSpin, Strengths
+
+LANES = 16
+ROW_GROUP = 4
+"""Sums and matrix products take this many rows at once, so arrays are padded with zero rows to a multiple."""
+STENCIL_DEPTH = 5
+"""How many offsets along the lanes the stencil accumulates at once."""
+_LARGE_SYSTEM = 512
+
+
+@dataclass(frozen=True)
+class Layout:
+    size: int
+    across_spins: bool
+    lattice: Lattice | None = None
+    """Given when rows must follow the lattice's lines."""
+
+    @property
+    def batch(self) -> int:
+        """How many trajectories run side by side."""
+        return 1 if self.across_spins else LANES
+
+    @cached_property
+    def axis_order(self) -> list[int]:
+        """The lattice axes by length. The longest lies along the lanes, where it wastes least padding."""
+        shape = self.lattice.shape if self.lattice else (self.size,)
+        return sorted(range(len(shape)), key=lambda axis: shape[axis])
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The three lengths of the grid of spins, in storage order."""
+        lengths = sorted(self.lattice.shape) if self.lattice else [self.size]
+        return (1, 1, *lengths)[-3:]
+
+    @property
+    def line_rows(self) -> int:
+        return math.ceil(self.shape[2] / LANES)
+
+    @property
+    def rows(self) -> int:
+        return self.shape[0] * self.shape[1] * self.line_rows if self.across_spins else self.size
+
+    @property
+    def capacity(self) -> int:
+        return math.ceil(self.rows / ROW_GROUP) * ROW_GROUP
+
+    @cached_property
+    def slots(self) -> np.ndarray:
+        """The flat position of each spin, when lanes run across spins."""
+        lines = np.arange(self.shape[0] * self.shape[1])[:, None] * self.line_rows * LANES
+        stored = (lines + np.arange(self.shape[2])).reshape(self.shape[3 - len(self.axis_order) :])
+        return stored.transpose(np.argsort(self.axis_order)).ravel()
+
+    def in_storage_order(self, grid: np.ndarray) -> np.ndarray:
+        """An array with one axis for each of the lattice's, as three axes in storage order."""
+        return grid.transpose(self.axis_order)[(np.newaxis,) * (3 - grid.ndim)]
+
+    def pack(self, values: PerSpin) -> np.ndarray:
+        """Values for each spin as (row, lane), with zeros in the padding."""
+        packed = np.zeros((self.capacity, LANES))
+        if self.across_spins:
+            packed.ravel()[self.slots] = values
+        else:
+            packed[: self.size] = values[:, None]
+        return packed
+
+    def unpack(self, batches: np.ndarray) -> np.ndarray:
+        """From (batch, …, row, lane) to (trajectory, …, spin)."""
+        if self.across_spins:
+            return batches.reshape(*batches.shape[:-2], -1)[..., self.slots]
+        return self.by_trajectory(batches[..., : self.size, :])
+
+    def by_trajectory(self, batches: np.ndarray) -> np.ndarray:
+        """From (batch, …, lane) to (trajectory, …), for numbers that belong to a whole trajectory."""
+        return np.moveaxis(batches[..., : self.batch], -1, 1).reshape(-1, *batches.shape[1:-1])
+
+    def path(self, strengths: Strengths, settings: Settings) -> CouplingPath:
+        if isinstance(strengths, AllToAll):
+            return "all-to-all"
+        if not self.across_spins:
+            return "dense"
+        lattice_paths: tuple[CouplingPath, ...] = ("stencil", "fft")
+        return settings.lattice_path or min(lattice_paths, key=lambda path: self.cost(strengths, path))
+
+    def cost(self, strengths: Strengths, path: CouplingPath) -> float:
+        """Rough nanoseconds per spin to sum its coupling field once."""
+        if path == "all-to-all":
+            return 0.03
+        if path == "dense":
+            return 0.025 * self.size
+        assert isinstance(strengths, LatticePowerLaw)
+        if path == "fft":
+            return 12.0 * math.prod(self.fft_shape(strengths)) / self.size
+        *plane, depth = self.in_storage_order(strengths.octant).shape
+        return (
+            (0.5 + 0.1 * math.prod(plane)) * math.ceil(depth / STENCIL_DEPTH) * self.rows * LANES / self.size
+        )
+
+    def fft_shape(self, strengths: LatticePowerLaw) -> tuple[int, ...]:
+        """The smallest periodic box in which an open lattice does not feel its images."""
+        if strengths.lattice.periodic:
+            return self.shape
+        extent = self.in_storage_order(strengths.octant).shape
+        return tuple(length + offsets - 1 for length, offsets in zip(self.shape, extent, strict=True))
+
+
+def choose_layout(model: Model, settings: Settings) -> Layout:
+    couplings = [coupling.strengths for coupling in model.couplings]
+    on_lattice = [strengths for strengths in couplings if isinstance(strengths, LatticePowerLaw)]
+    by_trajectory = Layout(model.size, across_spins=False)
+    if any(isinstance(strengths, DenseMatrix) for strengths in couplings) or settings.lattice_path == "dense":
+        return by_trajectory
+    if not on_lattice:
+        return Layout(model.size, across_spins=model.size >= _LARGE_SYSTEM)
+    by_line = Layout(model.size, across_spins=True, lattice=on_lattice[0].lattice)
+    lattice_cost = sum(by_line.cost(each, by_line.path(each, settings)) for each in on_lattice)
+    dense_cost = sum(by_trajectory.cost(each, "dense") for each in on_lattice)
+    dense_is_better = model.size < _LARGE_SYSTEM // 4 or dense_cost < lattice_cost
+    return by_trajectory if dense_is_better and not settings.lattice_path else by_line

@@ -1,0 +1,127 @@
+"""What a run will do and cost, found without loading Numba."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ddtwa.engine.layout import LANES, Layout, choose_layout
+from ddtwa.engine.settings import Settings
+from ddtwa.engine.splitting import Stage, palindrome, split
+from ddtwa.engine.step import automatic_step, record_times, segment_ends, step_counts
+from ddtwa.errors import InputError
+from ddtwa.limits import MAX_STEPS
+from ddtwa.model import LatticePowerLaw, Problem
+from ddtwa.statistics.moments import moments_bytes
+
+RESPONSE_KICKS = (0.1, -0.1, 0.1j, -0.1j)
+"""The displacements of α from which a spectrum's linear response is found. Each costs one more run."""
+_DOUBTFUL_STEP = 4.0
+"""A step this many times the automatic one has 16 times its bias."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    dt: float
+    """The longest step that is taken."""
+    steps: int
+    path: str
+    seconds_per_trajectory: float
+    memory_mb: float
+    """For each thread, beyond that of the interpreter."""
+    warnings: tuple[str, ...]
+    layout: Layout
+    cycle: list[tuple[Stage, float, float]]
+    segment_ends: np.ndarray
+    segment_steps: np.ndarray
+
+    @property
+    def batch(self) -> int:
+        return self.layout.batch
+
+
+def plan(problem: Problem, settings: Settings) -> Plan:
+    if settings.mean_field:
+        _check_mean_field(problem)
+    layout = choose_layout(problem.model, settings)
+    costs = {stage: _stage_cost(stage, layout, settings) for stage in split(problem.model, settings)}
+    stages = sorted(costs, key=lambda stage: -costs[stage])
+    automatic = automatic_step(problem, stages, settings)
+    ends = segment_ends(problem)
+    wanted = (settings.dt or automatic) * settings.step_scale
+    counts = step_counts(ends, wanted)
+    if not counts.sum() <= MAX_STEPS:
+        raise InputError(
+            f"reaching t = {ends[-1]:g} in steps of {wanted:.3g} takes {counts.sum():.3g} steps, and the limit "
+            f"is {MAX_STEPS:,}. A run up to t = {MAX_STEPS * wanted:.3g} would fit; "
+            "a rotating frame removes a large common frequency."
+        )
+    dt = float((np.diff(ends, prepend=0.0) / np.maximum(counts, 1)).max())
+    cycle = palindrome(stages)
+    paths = {layout.path(stage.strengths, settings) for stage in stages if stage.strengths is not None}
+    per_spin = counts.sum() * sum(costs[stage] for stage, _, _ in cycle) + len(ends) * _record_cost(problem)
+    runs = 1 + len(RESPONSE_KICKS) if problem.observe.spectrum else 1
+    nanoseconds = runs * per_spin * (problem.model.size + 8) * np.dtype(settings.dtype).itemsize / 4
+    return Plan(
+        dt=dt,
+        steps=int(counts.sum()),
+        path=", ".join(sorted(paths)) or "uncoupled",
+        seconds_per_trajectory=float(nanoseconds) * 1e-9 * (layout.batch if settings.mean_field else 1),
+        memory_mb=_memory_bytes(problem, settings, layout, stages) / 1e6,
+        warnings=_step_warnings(dt, automatic * (16 if settings.mean_field else 1)),
+        layout=layout,
+        cycle=cycle,
+        segment_ends=ends,
+        segment_steps=counts.astype(np.int64),
+    )
+
+
+def _check_mean_field(problem: Problem) -> None:
+    if problem.model.colored_noise and problem.model.colored_noise.sigma:
+        raise InputError(
+            "mean field has no noise, so it cannot describe colored_noise. Use the ddtwa solver, or describe "
+            "the noise by its white limit, dephasing = sigma² tau, or by field.z: {mean, std, seed} if static."
+        )
+    if problem.observe.spectrum:
+        raise InputError("mean field has no fluctuations, so it has no spectrum. Use ddtwa or exact for it.")
+
+
+def _step_warnings(dt: float, automatic: float) -> tuple[str, ...]:
+    if dt <= _DOUBTFUL_STEP * automatic:
+        return ()
+    return (
+        f"dt = {dt:.3g} is too large: it is {dt / automatic:.0f} times the step of {automatic:.3g} that "
+        "resolves this model, so the result is biased. Set dt: auto.",
+    )
+
+
+def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
+    """Rough nanoseconds per spin."""
+    cost = 0.3 if stage.turns_spins_apart else 0.12 if stage.moves_spins else 0.0
+    cost += 0.2 * sum(map(bool, (stage.rate.any(), stage.diffusion.any(), stage.colored_noise)))
+    if stage.strengths is not None:
+        cost += layout.cost(stage.strengths, layout.path(stage.strengths, settings))
+    return cost + 0.13 * stage.evolves_cavity
+
+
+def _record_cost(problem: Problem) -> float:
+    observe, size = problem.observe, problem.model.size
+    resolved = (
+        20 * observe.resolves_sites + 100 * len(observe.displacements) + 0.2 * size * len(observe.pairs)
+    )
+    return 0.3 + 100 / size + resolved
+
+
+def _memory_bytes(problem: Problem, settings: Settings, layout: Layout, stages: list[Stage]) -> float:
+    itemsize, size = np.dtype(settings.dtype).itemsize, problem.model.size
+    array = layout.capacity * LANES * itemsize
+    total = 16.0 * array + 4 * moments_bytes(problem) + 3e7
+    if problem.observe.resolves_sites:
+        total += 8 * 3 * len(record_times(problem)) * array
+    for strengths in {stage.strengths for stage in stages if stage.strengths is not None}:
+        path = layout.path(strengths, settings)
+        if path == "dense":
+            total += size**2 * (16 + 2 * itemsize)
+        elif path == "fft" and isinstance(strengths, LatticePowerLaw):
+            total += math.prod(layout.fft_shape(strengths)) * (16 + 4 * itemsize)
+    return total

@@ -1,0 +1,166 @@
+"""Turns a planned problem into the arrays that the kernel runs."""
+
+import math
+
+import numpy as np
+
+from ddtwa.engine.coupling_tables import CouplingTables
+from ddtwa.engine.fft import FourierCoupling
+from ddtwa.engine.kernel import records
+from ddtwa.engine.kernel.records import ABSENT, Program
+from ddtwa.engine.layout import LANES
+from ddtwa.engine.planning import Plan
+from ddtwa.engine.settings import Settings
+from ddtwa.engine.splitting import Stage
+from ddtwa.engine.step import record_times, snapped
+from ddtwa.model import PerSpin, Problem, Pulse, Schedule, per_spin
+
+_CACHE_LINE = 64
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: str) -> np.ndarray:
+    """Zeros whose rows do not straddle cache lines."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % _CACHE_LINE
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def assemble(problem: Problem, settings: Settings, plan: Plan) -> tuple[Program, list[FourierCoupling]]:
+    """The kernel's program, and the couplings for which it calls back into Python."""
+    return _Assembler(problem, settings, plan).assemble()
+
+
+class _Assembler:
+    def __init__(self, problem: Problem, settings: Settings, plan: Plan) -> None:
+        self.problem, self.settings, self.plan, self.layout = problem, settings, plan, plan.layout
+        self.schedules = problem.model.schedules
+        self.tables: list[np.ndarray] = []
+        self.couplings = CouplingTables(plan.layout, settings)
+
+    def assemble(self) -> tuple[Program, list[FourierCoupling]]:
+        layout, dtype = self.layout, self.settings.dtype
+        stages = np.zeros(len(self.plan.cycle), records.STAGE)
+        known = {
+            stage: self._stage(stage) for stage in dict.fromkeys(stage for stage, _, _ in self.plan.cycle)
+        }
+        for record, (stage, start, duration) in zip(stages, self.plan.cycle, strict=True):
+            _fill(record, **known[stage], start=start, duration=duration)
+        system = np.zeros(1, records.SYSTEM)
+        _fill(system[0], **self._system())
+        occupied = layout.pack(np.ones(1))
+        ragged_rows = np.flatnonzero(~occupied[: layout.rows].all(axis=1))
+        if len(ragged_rows):
+            system["occupied"] = len(self.tables)
+            self.tables.append(occupied)
+        tables = aligned_zeros((len(self.tables), layout.capacity, LANES), dtype)
+        for target, table in zip(tables, self.tables, strict=True):
+            target[...] = table
+        segments, pulses = self._segments()
+        program = Program(
+            system,
+            stages,
+            segments,
+            self._schedule_ends(),
+            pulses,
+            tables,
+            ragged_rows,
+            self.couplings.matrices(),
+            *self.couplings.stencils(),
+        )
+        return program, [FourierCoupling(strengths, layout, dtype) for strengths in self.couplings.by_fft]
+
+    def _parameter(self, values: PerSpin) -> tuple[float, int]:
+        values = per_spin(values)
+        if len(values) == 1:
+            return float(values[0]), ABSENT
+        self.tables.append(self.layout.pack(values).astype(self.settings.dtype))
+        return 1.0, len(self.tables) - 1
+
+    def _schedule(self, schedule: Schedule | complex | None) -> int:
+        return self.schedules.index(schedule) if isinstance(schedule, Schedule) else ABSENT
+
+    def _stage(self, stage: Stage) -> dict[str, object]:
+        path, index, factor = (
+            self.couplings.add(stage.strengths) if stage.strengths else (records.UNCOUPLED, 0, 0.0)
+        )
+        same_name = ("kind", "axis", "tilt", "drag", "pole", "collective_diffusion", "evolves_cavity")
+        parameters = ("cavity_coupling", "diffusion", "rate", "transverse_rate", "drift")
+        fields = {name: getattr(stage, name) for name in (*same_name, "moves_spins", "turns_spins_apart")}
+        fields |= {name: self._parameter(getattr(stage, name)) for name in parameters}
+        if noise := stage.colored_noise:
+            fields |= {
+                "noise_sigma": noise.sigma,
+                "noise_tau": noise.tau,
+                "noise_is_collective": noise.collective,
+            }
+        return fields | {
+            "path": path,
+            "coupling_index": index,
+            "coupling": factor * stage.coupling_sign,
+            "coupling_schedule": self._schedule(stage.coupling_schedule),
+            "self_share": float(stage.excludes_self),
+            "field": self._parameter(stage.drive.static),
+            "field_profile": self._parameter(stage.drive.profile),
+            "field_schedule": self._schedule(stage.drive.schedule),
+        }
+
+    def _system(self) -> dict[str, object]:
+        model, settings = self.problem.model, self.settings
+        x, y, z = model.initial.T
+        azimuth = np.arctan2(y, x)
+        fields: dict[str, object] = {
+            "seed": settings.seed,
+            "rows": self.layout.rows,
+            "across_spins": self.layout.across_spins,
+            "samples": not settings.mean_field,
+            "gaussian": settings.sampling == "gaussian",
+            "cos_theta": self._parameter(z),
+            "sin_theta": self._parameter(np.hypot(x, y)),
+            "cos_phi": self._parameter(np.cos(azimuth).round(15)),
+            "sin_phi": self._parameter(np.sin(azimuth).round(15)),
+        }
+        if noise := model.colored_noise:
+            fields |= {"noise_sigma": noise.sigma, "noise_is_collective": noise.collective}
+        if cavity := model.cavity:
+            fields |= {
+                "has_cavity": True,
+                "alpha": cavity.initial,
+                "cavity_rate": complex(cavity.kappa, cavity.detuning),
+                "drive": 1.0 if isinstance(cavity.drive, Schedule) else cavity.drive,
+                "drive_schedule": self._schedule(cavity.drive),
+            }
+        return fields
+
+    def _segments(self) -> tuple[np.ndarray, np.ndarray]:
+        ends, times = self.plan.segment_ends, record_times(self.problem)
+        segments = np.zeros(len(ends), records.SEGMENT)
+        segments["steps"] = self.plan.segment_steps
+        segments["dt"] = np.diff(ends, prepend=0.0) / np.maximum(self.plan.segment_steps, 1)
+        segments["pulse"] = segments["record"] = ABSENT
+        segments["record"][np.searchsorted(ends, times)] = np.arange(len(times))
+        rotations: dict[int, np.ndarray] = {}
+        for pulse in self.problem.model.pulses:
+            index = int(np.searchsorted(ends, snapped(np.array([pulse.time]), times)[0]))
+            if index < len(ends):
+                rotations[index] = _rotation_matrix(pulse) @ rotations.get(index, np.eye(3))
+        segments["pulse"][list(rotations)] = np.arange(len(rotations))
+        return segments, np.array(list(rotations.values()), dtype=float).reshape(-1, 3, 3)
+
+    def _schedule_ends(self) -> np.ndarray:
+        stops = self.plan.segment_ends
+        values = np.zeros((len(stops), len(self.schedules), 2), complex)
+        for index, schedule in enumerate(self.schedules):
+            values[:, index] = np.transpose(schedule.ends(np.concatenate([[0.0], stops[:-1]]), stops))
+        return values
+
+
+def _fill(record: np.void, **fields: object) -> None:
+    for name, value in fields.items():
+        record[name] = value  # type: ignore[call-overload]
+
+
+def _rotation_matrix(pulse: Pulse) -> np.ndarray:
+    """Rodrigues' formula."""
+    cross = np.cross(np.eye(3), pulse.axis)
+    return np.asarray(np.eye(3) + math.sin(pulse.angle) * cross + (1 - math.cos(pulse.angle)) * cross @ cross)

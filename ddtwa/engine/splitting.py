@@ -1,0 +1,174 @@
+"""Splits the equations of motion into stages that can each be solved on their own.
+
+All terms of the Hamiltonian that involve only σᵏ conserve every sᵏ, so together they are an exact rotation
+about the axis k. Dephasing is a random rotation about z. The stages of a step are run in a palindrome
+(Strang splitting), which makes the step second order.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+
+import numpy as np
+
+from ddtwa.engine.settings import Settings
+from ddtwa.model import AllToAll, ColoredNoise, Field, Model, PerSpin, Schedule, Strengths, per_spin
+
+X, Y, Z = 0, 1, 2
+NO_TILT = -1
+NONE = per_spin(0.0)
+
+
+class Kind(IntEnum):
+    PRECESS = 0
+    IMPROVED_DECAY = 1
+    JUMP = 2
+    DAMP = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    kind: Kind = Kind.PRECESS
+    axis: int = Z
+    drive: Field = field(default_factory=Field)
+    strengths: Strengths | None = None
+    coupling_sign: float = 1.0
+    coupling_schedule: Schedule | None = None
+    excludes_self: bool = True
+    tilt: int = NO_TILT
+    """The axis about which the frame is turned by 45° during this stage."""
+    drag: float = 0.0
+    """The collective decay rate, in the two stages that carry its drift."""
+    cavity_coupling: PerSpin = field(default_factory=per_spin)
+    """g_i / √N."""
+    evolves_cavity: bool = False
+    diffusion: PerSpin = field(default_factory=per_spin)
+    """The variance per unit time of each spin's own random rotation."""
+    collective_diffusion: float = 0.0
+    colored_noise: ColoredNoise | None = None
+    rate: PerSpin = field(default_factory=per_spin)
+    """The rate at which s_z relaxes: towards `pole`, or in a DAMP stage towards `drift` / `rate`."""
+    pole: float = -1.0
+    transverse_rate: PerSpin = field(default_factory=per_spin)
+    drift: PerSpin = field(default_factory=per_spin)
+
+    @property
+    def turns_spins_apart(self) -> bool:
+        """Whether spins of one trajectory rotate by different angles."""
+        drive = self.drive
+        return bool(
+            self.strengths is not None
+            or self.diffusion.any()
+            or self.rate.any()
+            or (self.colored_noise and not self.colored_noise.collective)
+            or len(drive.static) > 1
+            or (drive.schedule and len(drive.profile) > 1)
+            or len(self.cavity_coupling) > 1
+        )
+
+    @property
+    def moves_spins(self) -> bool:
+        return bool(
+            self.turns_spins_apart
+            or self.drive.peak
+            or self.cavity_coupling.any()
+            or self.collective_diffusion
+            or self.colored_noise
+            or self.transverse_rate.any()
+            or self.drift.any()
+        )
+
+
+def split(model: Model, settings: Settings) -> list[Stage]:
+    """The stages that `model` needs, in no particular order."""
+    axes = [Stage(axis=axis, drive=model.fields[axis]) for axis in (X, Y, Z)]
+    others = []
+    for coupling in model.couplings:
+        if not coupling.strengths.row_bound:
+            continue
+        k, m = coupling.axes
+        if k == m:
+            axes[k] = replace(axes[k], strengths=coupling.strengths, coupling_schedule=coupling.schedule)
+        else:
+            others += _diagonal_stages(3 - k - m, coupling.strengths, coupling.schedule)
+    if model.cavity:
+        for axis in (X, Y):
+            axes[axis] = replace(axes[axis], cavity_coupling=model.cavity.g / math.sqrt(model.size))
+        axes[Z] = replace(axes[Z], evolves_cavity=True)
+    if model.collective_decay:
+        others += _drag_stages(model, excludes_self=settings.mean_field)
+    if settings.mean_field:
+        others.append(_mean_field_damping(model))
+    else:
+        axes, relaxation = _with_noise(axes, model, settings.decay_noise)
+        others += relaxation
+    return [stage for stage in axes + others if stage.moves_spins or stage.evolves_cavity] or [Stage()]
+
+
+def palindrome(stages: list[Stage]) -> list[tuple[Stage, float, float]]:
+    """One step as (stage, start, duration) in units of the step, from stages sorted by falling cost.
+
+    The two dearest stages run only once a step: one in the middle, and one on the outside, where its
+    halves from neighbouring steps join up.
+    """
+    if len(stages) == 1:
+        return [(stages[0], 0.0, 1.0)]
+    outer, middle, *rest = stages
+    before = [(stage, 0.0, 0.5) for stage in rest]
+    after = [(stage, 0.5, 0.5) for stage in reversed(rest)]
+    return [(outer, -0.5, 1.0), *before, (middle, 0.0, 1.0), *after]
+
+
+def _diagonal_stages(normal: int, strengths: Strengths, schedule: Schedule | None) -> list[Stage]:
+    """σᵖσᵠ + σᵠσᵖ = σᵘσᵘ − σᵛσᵛ, where u and v are the diagonals between the axes p and q."""
+    tilted = Stage(strengths=strengths, coupling_schedule=schedule, tilt=normal)
+    return [replace(tilted, axis=(normal + 1) % 3), replace(tilted, axis=(normal + 2) % 3, coupling_sign=-1)]
+
+
+def _drag_stages(model: Model, *, excludes_self: bool) -> list[Stage]:
+    """The field γ(−Sy, Sx, 0) of collective decay."""
+    rate = model.collective_decay
+    drag = Stage(strengths=AllToAll(model.size, rate / 4), drag=rate, excludes_self=excludes_self)
+    return [replace(drag, axis=X, coupling_sign=-1), replace(drag, axis=Y)]
+
+
+def _mean_field_damping(model: Model) -> Stage:
+    # A spin's own share of the collective decay is ordinary decay.
+    decay = model.decay + model.collective_decay
+    return Stage(
+        Kind.DAMP,
+        rate=decay + model.pump,
+        drift=model.pump - decay,
+        transverse_rate=model.dephasing + model.collective_dephasing + (decay + model.pump) / 2,
+    )
+
+
+def _with_noise(axes: list[Stage], model: Model, decay_noise: str) -> tuple[list[Stage], list[Stage]]:
+    """Adds the noise that is a rotation to the three axis stages, and returns stages for the rest."""
+    channels = [(rate, pole) for rate, pole in ((model.decay, -1.0), (model.pump, 1.0)) if rate.any()]
+    total_rate = model.decay + model.pump
+    in_plane, about_z = NONE, 2 * model.dephasing
+    x, y, z = axes
+    if decay_noise == "standard":
+        if channels:
+            rate, pole = channels.pop(0)
+            z = replace(z, rate=rate, pole=pole)
+        others = [Stage(rate=rate, pole=pole) for rate, pole in channels]
+    elif decay_noise == "improved":
+        # Of the paper's two increments, dW¹ + dW² only rotates about z.
+        about_z = about_z + total_rate / 2
+        others = [Stage(Kind.IMPROVED_DECAY, rate=rate, pole=pole) for rate, pole in channels]
+    elif decay_noise == "qle":
+        # In Stratonovich form the Langevin noise is a random rotation about x and y, plus a constant drift.
+        in_plane = total_rate
+        others = [Stage(Kind.DAMP, drift=model.pump - model.decay)]
+    else:
+        others = [Stage(Kind.JUMP, rate=rate, pole=pole) for rate, pole in channels]
+    x, y = (replace(s, diffusion=in_plane, collective_diffusion=model.collective_decay) for s in (x, y))
+    z = replace(
+        z,
+        diffusion=np.asarray(about_z),
+        collective_diffusion=2 * model.collective_dephasing,
+        colored_noise=model.colored_noise if model.colored_noise and model.colored_noise.sigma else None,
+    )
+    return [x, y, z], others

@@ -1,0 +1,126 @@
+"""One thread's kernel state, and the trajectories that it yields."""
+
+import ctypes
+import math
+
+import numpy as np
+
+from ddtwa.engine.fft import FourierCoupling
+from ddtwa.engine.kernel import records
+from ddtwa.engine.kernel.integrator import integrate
+from ddtwa.engine.kernel.outside import Convolve
+from ddtwa.engine.kernel.records import Program, State
+from ddtwa.engine.kernel.rng import STREAM_ROWS
+from ddtwa.engine.kernel.stencil import scratch_size
+from ddtwa.engine.layout import LANES, Layout
+from ddtwa.engine.planning import RESPONSE_KICKS
+from ddtwa.engine.program import aligned_zeros
+from ddtwa.engine.step import record_times
+from ddtwa.errors import SolverError
+from ddtwa.model import Problem
+from ddtwa.statistics.samples import Samples
+
+_CHUNK_BYTES = 4_000_000
+_LONGEST_CHUNK = 1024
+
+
+class Stopped(Exception):
+    """The worker was told to stop before it had finished."""
+
+
+class Worker:
+    def __init__(
+        self, problem: Problem, layout: Layout, program: Program, by_fft: list[FourierCoupling]
+    ) -> None:
+        self._problem, self._layout, self._program, self._by_fft = problem, layout, program, by_fft
+        self._times = record_times(problem)
+        self._failure: BaseException | None = None
+        self._callback = Convolve(self._convolve)
+        dtype = program.tables.dtype.name
+        self._state = State(
+            spins=aligned_zeros((records.SPIN_ARRAYS, layout.capacity, LANES), dtype),
+            alpha=aligned_zeros((2, LANES), "float64"),
+            streams=aligned_zeros((STREAM_ROWS, LANES), "uint32"),
+            scratch=aligned_zeros((max(map(scratch_size, program.stencils), default=0),), dtype),
+            signals=aligned_zeros((LANES,), "int64"),
+            convolve=ctypes.cast(self._callback, ctypes.c_void_p).value or 0,
+        )
+
+    @property
+    def steps_done(self) -> int:
+        """Summed over batches. Like `stop`, it may be used from another thread."""
+        return int(self._state.signals[records.STEPS_DONE])
+
+    def stop(self) -> None:
+        self._state.signals[records.STOP] = 1
+
+    @property
+    def chunk(self) -> int:
+        """How many trajectories to ask for at a time, so that memory does not grow with their number."""
+        per_batch = 8 * LANES * len(self._times) * records.RECORD_SIZE
+        if self._problem.observe.resolves_sites:
+            per_batch += 8 * LANES * len(self._problem.times) * 3 * self._layout.capacity
+        return self._layout.batch * min(math.ceil(_CHUNK_BYTES / per_batch), _LONGEST_CHUNK)
+
+    def run(self, start: int, stop: int) -> Samples:
+        """The trajectories start … stop − 1."""
+        observe, outputs = self._problem.observe, len(self._problem.times)
+        recorded, sites = self._integrate(
+            self._program, start, stop, outputs if observe.resolves_sites else 0
+        )
+        alpha = _amplitude(recorded) if self._problem.model.cavity else None
+        return Samples(
+            first=start,
+            spin=recorded[:, :outputs, records.SUMS : records.SUMS + 3] / 2,
+            same_site=recorded[:, :outputs, records.SAME_SITE : records.SAME_SITE + 6],
+            amplitude=None if alpha is None else alpha[:, :outputs],
+            sites=sites if observe.resolves_sites else None,
+            later_amplitude=alpha[:, outputs - 1 :] if alpha is not None and observe.spectrum else None,
+            response=self._response(start, stop) if observe.spectrum else None,
+        )
+
+    def _response(self, start: int, stop: int) -> np.ndarray:
+        """∂α(t₀ + τ)/∂α(t₀), from twins that share a trajectory's noise but are displaced at t₀."""
+        origin, slopes = len(self._problem.times) - 1, []
+        for kick in RESPONSE_KICKS:
+            segments = self._program.segments.copy()
+            segments["kick"][segments["record"] == origin] = kick
+            recorded, _ = self._integrate(self._program._replace(segments=segments), start, stop, 0)
+            slopes.append(_amplitude(recorded)[:, origin:] / kick)
+        response = np.mean(slopes, axis=0)
+        response[:, 0] = 1  # the record at t₀ is taken before the kick
+        return np.asarray(response)
+
+    def _integrate(
+        self, program: Program, start: int, stop: int, snapshot_times: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        layout = self._layout
+        first_batch, skipped = divmod(start, layout.batch)
+        batches, wanted = math.ceil(stop / layout.batch) - first_batch, slice(skipped, skipped + stop - start)
+        recorded = np.empty((batches, len(self._times), records.RECORD_SIZE, LANES))
+        snapshots = np.empty((batches, snapshot_times, 3, layout.capacity, LANES), self._state.spins.dtype)
+        integrate(self._state, program, first_batch, recorded, snapshots)
+        if self._state.signals[records.STOP]:
+            raise self._failure or Stopped
+        recorded = layout.by_trajectory(recorded)[wanted]
+        if not np.isfinite(recorded).all():
+            trajectory, time, _ = np.argwhere(~np.isfinite(recorded))[0]
+            raise SolverError(
+                f"trajectory {start + trajectory} became non-finite by t = {self._times[time]:g}. "
+                "Use a smaller dt, or precision: double if the numbers are very large."
+            )
+        return recorded, layout.unpack(snapshots)[wanted] if snapshot_times else snapshots
+
+    def _convolve(self, index: int, source: int, scale: float) -> None:
+        try:
+            with np.errstate(all="ignore"):
+                self._by_fft[index].add_field(
+                    self._state.spins[records.ANGLE], self._state.spins[source], scale
+                )
+        except BaseException as failure:  # an exception cannot pass through the kernel
+            self._failure = failure
+            self.stop()
+
+
+def _amplitude(recorded: np.ndarray) -> np.ndarray:
+    return recorded[..., records.AMPLITUDE] + 1j * recorded[..., records.AMPLITUDE + 1]

@@ -1,0 +1,67 @@
+"""Observables as functions of expectation values. Leading axes, such as the jackknife's, pass through."""
+
+import numpy as np
+
+from ddtwa.model import Spectrum
+from ddtwa.statistics.variables import AXES
+
+_NO_MEAN_SPIN = 1e-7
+"""A mean spin below this fraction of N/2 is rounding error."""
+_NO_PHOTONS = 1e-10
+
+
+def spin_observables(
+    spin: np.ndarray, covariance: np.ndarray, classical: np.ndarray, size: int
+) -> dict[str, np.ndarray]:
+    values = {f"S{axis}": spin[..., k] for k, axis in enumerate(AXES)}
+    for suffix, matrix in (("", covariance), ("_classical", classical)):
+        values |= {f"var_S{axis}{suffix}": matrix[..., k, k] for k, axis in enumerate(AXES)}
+        values[f"xi2{suffix}"] = squeezing(spin, matrix, size)
+    return values
+
+
+def squeezing(spin: np.ndarray, covariance: np.ndarray, size: int) -> np.ndarray:
+    """Wineland's ξ² (Eq. 31): N times the least variance across the mean spin, over its squared length."""
+    x, y, z = np.moveaxis(spin, -1, 0)
+    theta, phi = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+    polar = np.stack([np.cos(theta) * np.cos(phi), np.cos(theta) * np.sin(phi), -np.sin(theta)], axis=-1)
+    azimuthal = np.stack([-np.sin(phi), np.cos(phi), np.zeros_like(phi)], axis=-1)
+    a, b, c = (
+        np.einsum("...k,...kl,...l", left, covariance, right)
+        for left, right in ((polar, polar), (azimuthal, azimuthal), (polar, azimuthal))
+    )
+    length_squared = x**2 + y**2 + z**2
+    defined = length_squared > (_NO_MEAN_SPIN * size / 2) ** 2
+    return np.asarray(
+        size * ((a + b) / 2 - np.hypot((a - b) / 2, c)) / np.where(defined, length_squared, np.nan)
+    )
+
+
+def cavity_observables(
+    amplitude: np.ndarray, photons: np.ndarray, photon_pairs: np.ndarray
+) -> dict[str, np.ndarray]:
+    return {
+        "photons": photons,
+        "g2": photon_pairs / np.where(photons > _NO_PHOTONS, photons, np.nan) ** 2,
+        "amplitude_re": amplitude.real,
+        "amplitude_im": amplitude.imag,
+    }
+
+
+def spectral_observables(
+    normal: np.ndarray, symmetric: np.ndarray, spectrum: Spectrum
+) -> dict[str, np.ndarray]:
+    """S(ω) = 2 Re ∫ e^{−iωτ} C(τ) dτ by the trapezoid rule, so that ∫ S dω / 2π = C(0)."""
+    weights = np.full(len(spectrum.delays), spectrum.delays[1])
+    weights[[0, -1]] /= 2
+    transform = 2 * weights[:, None] * np.exp(-1j * np.outer(spectrum.delays, spectrum.frequencies))
+    return {
+        "field_correlation_re": normal.real,
+        "field_correlation_im": normal.imag,
+        "spectrum": (normal @ transform).real,
+        "spectrum_symmetric": (symmetric @ transform).real,
+    }
+
+
+def site_observables(sites: np.ndarray) -> dict[str, np.ndarray]:
+    return {f"site_{axis}": sites[..., k, :] for k, axis in enumerate(AXES)}

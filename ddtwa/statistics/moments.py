@@ -1,0 +1,121 @@
+"""Moments of trajectories that can be merged in any order.
+
+Trajectory n belongs to block n mod BLOCKS, so the blocks, and with them the jackknife errors, are the same
+however a run is cut into shards and threads. Their size does not depend on the number of trajectories.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ddtwa.model import Problem
+from ddtwa.statistics.displacements import displacement_axes, mean_product
+from ddtwa.statistics.samples import FIRST_COMPONENT, SECOND_COMPONENT, Samples
+
+BLOCKS = 64
+SITE_BLOCKS = 16
+"""Site-resolved moments are large, so they are kept in fewer blocks."""
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    counts: np.ndarray
+    """The trajectories in each of the BLOCKS."""
+    means: dict[str, np.ndarray]
+    """Each quantity's mean in each block: the leading axis has BLOCKS or SITE_BLOCKS entries."""
+    spread: np.ndarray
+    """Σ (S_k − mean)(S_l − mean) in each block, shaped (block, time, 6). Centred, since N² dwarfs a variance."""
+
+    @property
+    def trajectories(self) -> int:
+        return int(self.counts.sum())
+
+    @classmethod
+    def of(cls, samples: Samples, problem: Problem) -> "Moments":
+        first, blocks = samples.first, (samples.first + np.arange(len(samples.spin))) % BLOCKS
+        counts = np.bincount(blocks, minlength=BLOCKS)
+        sums = {name: _block_sums(values, first, BLOCKS) for name, values in _collective(samples).items()}
+        sums |= _site_sums(samples, problem)
+        means = {name: total / np.maximum(weights_for(total, counts), 1) for name, total in sums.items()}
+        return cls(counts, means, _block_sums(outer(samples.spin - means["spin"][blocks]), first, BLOCKS))
+
+    def merge(self, other: "Moments") -> "Moments":
+        """The moments of both sets of trajectories together, by the update of Chan, Golub and LeVeque."""
+        counts, means = self.counts + other.counts, {}
+        for name, mine in self.means.items():
+            share = weights_for(mine, other.counts) / np.maximum(weights_for(mine, counts), 1)
+            means[name] = mine + share * (other.means[name] - mine)
+        between = weights_for(self.spread, self.counts * (other.counts / np.maximum(counts, 1)))
+        gap = outer(other.means["spin"] - self.means["spin"])
+        return Moments(counts, means, self.spread + other.spread + between * gap)
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        return {"counts": self.counts, "spread": self.spread} | {
+            f"mean_{k}": v for k, v in self.means.items()
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "Moments":
+        means = {name.removeprefix("mean_"): arrays[name] for name in arrays if name.startswith("mean_")}
+        return cls(arrays["counts"], means, arrays["spread"])
+
+
+def moments_bytes(problem: Problem) -> float:
+    """About how large the moments of `problem` are."""
+    observe, model = problem.observe, problem.model
+    by_site = 3 * model.size * observe.resolves_sites + len(observe.pairs) * model.size**2
+    if observe.displacements and model.lattice:
+        by_site += len(observe.displacements) * int(
+            np.prod([len(a) for a in displacement_axes(model.lattice)])
+        )
+    delays = len(observe.spectrum.delays) if observe.spectrum else 0
+    return 8.0 * (len(problem.times) * (19 * BLOCKS + by_site * SITE_BLOCKS) + 6 * BLOCKS * delays)
+
+
+def outer(vectors: np.ndarray) -> np.ndarray:
+    """The six independent entries of v vᵀ."""
+    return np.asarray(vectors[..., FIRST_COMPONENT] * vectors[..., SECOND_COMPONENT])
+
+
+def weights_for(array: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """`counts` for the blocks of `array`, shaped to multiply it."""
+    return np.asarray(counts.reshape(-1, len(array)).sum(axis=0).reshape(-1, *[1] * (array.ndim - 1)))
+
+
+def _block_sums(values: np.ndarray, first: int, blocks: int) -> np.ndarray:
+    whole = len(values) - len(values) % blocks
+    sums = values[:whole].reshape(-1, blocks, *values.shape[1:]).sum(axis=0)
+    sums[: len(values) - whole] += values[whole:]
+    return np.roll(sums, first % blocks, axis=0)
+
+
+def _collective(samples: Samples) -> dict[str, np.ndarray]:
+    quantities = {"spin": samples.spin, "same_site": samples.same_site}
+    if samples.amplitude is not None:
+        intensity = samples.amplitude.real**2 + samples.amplitude.imag**2
+        quantities |= {
+            "amplitude": samples.amplitude,
+            "intensity": intensity,
+            "intensity_squared": intensity**2,
+        }
+    if samples.later_amplitude is not None and samples.response is not None:
+        later = samples.later_amplitude
+        quantities |= {"later": later, "two_time": later.conj() * later[:, :1], "response": samples.response}
+    return quantities
+
+
+def _site_sums(samples: Samples, problem: Problem) -> dict[str, np.ndarray]:
+    if samples.sites is None:
+        return {}
+    sites, first, lattice = samples.sites.astype(float), samples.first, problem.model.lattice
+    sums = {"sites": _block_sums(sites, first, SITE_BLOCKS)}
+    for k in problem.observe.pairs:
+        by_block = [sites[(block - first) % SITE_BLOCKS :: SITE_BLOCKS, :, k] for block in range(SITE_BLOCKS)]
+        sums[f"pairs_{k}"] = np.array(
+            [some.transpose(1, 2, 0) @ some.transpose(1, 0, 2) for some in by_block]
+        )
+    for k in problem.observe.displacements:
+        assert lattice is not None
+        sums[f"displacements_{k}"] = _block_sums(mean_product(sites[:, :, k], lattice), first, SITE_BLOCKS)
+    return sums

@@ -1,0 +1,56 @@
+"""What the engine records of each trajectory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ddtwa.model import Problem
+from ddtwa.statistics.expectations import Expectations
+
+FIRST_COMPONENT, SECOND_COMPONENT = [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
+"""The six entries of a symmetric 3×3 matrix that are kept: xx, yy, zz, xy, yz, zx."""
+_ENTRY = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Consecutive trajectories from the index `first` on. Every array leads with the trajectory."""
+
+    first: int
+    spin: np.ndarray
+    """S_k, shaped (trajectory, time, 3)."""
+    same_site: np.ndarray
+    """Σ_i sᵏ_i sˡ_i, shaped (trajectory, time, 6)."""
+    amplitude: np.ndarray | None = None
+    """α, shaped (trajectory, time)."""
+    sites: np.ndarray | None = None
+    """sᵏ_i, shaped (trajectory, time, 3, N)."""
+    later_amplitude: np.ndarray | None = None
+    """α(t₀ + τ), shaped (trajectory, delay)."""
+    response: np.ndarray | None = None
+    """∂α(t₀ + τ)/∂α(t₀), shaped (trajectory, delay)."""
+
+
+def symmetric_matrix(entries: np.ndarray) -> np.ndarray:
+    return entries[..., _ENTRY]
+
+
+def same_site_correction(same_site: np.ndarray, size: int) -> np.ndarray:
+    """What changes in the covariance of S when the terms i = j get their exact value, ½{σᵏ, σˡ} = δ_kl."""
+    return (size * np.eye(3) - symmetric_matrix(same_site)) / 4
+
+
+def product_state(samples: Samples, problem: Problem) -> Expectations:
+    """The first trajectory, read as the Bloch vectors of uncorrelated spins and a coherent cavity."""
+    size, observe, same_site = problem.model.size, problem.observe, samples.same_site[0]
+    amplitude = None if samples.amplitude is None else samples.amplitude[0]
+    return Expectations(
+        spin=samples.spin[0],
+        covariance=same_site_correction(same_site, size),
+        amplitude=amplitude,
+        photons=None if amplitude is None else np.abs(amplitude) ** 2,
+        photon_pairs=None if amplitude is None else np.abs(amplitude) ** 4,
+        sites=samples.sites[0] if samples.sites is not None and observe.resolves_sites else None,
+        uncorrelated=True,
+        spin_length=same_site[:, :3].sum(axis=-1) / size,
+    )

@@ -1,0 +1,87 @@
+"""The names, meanings and dimensions of everything that a solver reports."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ddtwa.model import Problem
+from ddtwa.statistics.displacements import displacement_axes
+
+AXES = "xyz"
+
+
+@dataclass(frozen=True)
+class Variable:
+    long_name: str
+    units: str
+    symbol: str
+    """For axis labels, in Matplotlib's mathtext."""
+
+
+def _for_axis(k: str) -> dict[str, Variable]:
+    variance, pair = rf"$(\Delta S_{k})^2$", rf"\langle\sigma^{k}_i\sigma^{k}_{{%s}}\rangle_c"
+    return {
+        f"S{k}": Variable(f"mean collective spin along {k}", "hbar", rf"$\langle S_{k}\rangle$"),
+        f"var_S{k}": Variable(f"variance of S{k}", "hbar^2", variance),
+        f"var_S{k}_classical": Variable(f"variance of S{k}, classical estimator", "hbar^2", variance),
+        f"site_{k}": Variable(f"mean of each spin's Pauli {k}", "1", rf"$\langle\sigma^{k}_i\rangle$"),
+        f"pair_{k}{k}": Variable(f"connected {k}{k} correlation of two sites", "1", f"${pair % 'j'}$"),
+        f"correlation_{k}{k}": Variable(
+            f"connected {k}{k} correlation by displacement", "1", f"${pair % 'i+d'}$"
+        ),
+    }
+
+
+_TWO_TIME = r"\langle\delta a^\dagger(\tau)\,\delta a(0)\rangle"
+VARIABLES: dict[str, Variable] = {
+    **{name: variable for k in AXES for name, variable in _for_axis(k).items()},
+    "xi2": Variable("Wineland squeezing parameter", "1", r"$\xi^2$"),
+    "xi2_classical": Variable("Wineland squeezing parameter, classical estimator", "1", r"$\xi^2$"),
+    "spin_length": Variable("mean squared length of a spin", "1", r"$\langle\langle s^2\rangle\rangle$"),
+    "photons": Variable("mean photon number", "1", r"$\langle a^\dagger a\rangle$"),
+    "g2": Variable("equal-time photon correlation", "1", r"$g^{(2)}(0)$"),
+    "amplitude_re": Variable("real part of the cavity amplitude", "1", r"$\mathrm{Re}\,\langle a\rangle$"),
+    "amplitude_im": Variable(
+        "imaginary part of the cavity amplitude", "1", r"$\mathrm{Im}\,\langle a\rangle$"
+    ),
+    "field_correlation_re": Variable(
+        "real part of the field correlation", "1", rf"$\mathrm{{Re}}\,{_TWO_TIME}$"
+    ),
+    "field_correlation_im": Variable(
+        "imaginary part of the field correlation", "1", rf"$\mathrm{{Im}}\,{_TWO_TIME}$"
+    ),
+    "spectrum": Variable("inelastic emission spectrum of the cavity", "1/frequency", r"$S(\omega)$"),
+    "spectrum_symmetric": Variable(
+        "symmetrised spectrum of the cavity's fluctuations", "1/frequency", r"$S_\mathrm{sym}(\omega)$"
+    ),
+}
+
+
+def dimensions(name: str, problem: Problem) -> tuple[str, ...]:
+    if name.startswith("site_"):
+        return ("time", "site")
+    if name.startswith("pair_"):
+        return ("time", "site", "other_site")
+    if name.startswith("correlation_"):
+        return ("time", *_displacements(problem))
+    if name.startswith("field_correlation_"):
+        return ("delay",)
+    return ("frequency",) if name.startswith("spectrum") else ("time",)
+
+
+def coordinates(problem: Problem) -> dict[str, np.ndarray]:
+    """The values along every dimension but time."""
+    observe, sites = problem.observe, problem.model.size
+    values = _displacements(problem) if observe.displacements else {}
+    if observe.sites or observe.pairs:
+        values["site"] = np.arange(sites)
+    if observe.pairs:
+        values["other_site"] = np.arange(sites)
+    if observe.spectrum:
+        values |= {"delay": observe.spectrum.delays, "frequency": observe.spectrum.frequencies}
+    return values
+
+
+def _displacements(problem: Problem) -> dict[str, np.ndarray]:
+    assert problem.model.lattice is not None
+    return {f"d{k}": axis for k, axis in zip(AXES, displacement_axes(problem.model.lattice), strict=False)}

@@ -10,10 +10,11 @@ import sys
 import time
 from pathlib import Path
 
+from ddtwa.engine.settings import Precision
 from ddtwa.errors import InputError, SolverError
 
 
-def compile_kernels(precision: str) -> None:
+def compile_kernels(precision: Precision) -> None:
     from ddtwa.engine import simulate
 
     simulate.compile_kernels(precision)

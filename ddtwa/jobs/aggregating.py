@@ -39,20 +39,22 @@ def _coverage_faults(task: Task, paths: list[Path]) -> Iterator[str]:
             own.append((trajectories.start, trajectories.stop, path))
         else:
             yield f"{path} is foreign to {task.work.where}: its parameters, data files or code are others"
+    if not paths:
+        yield f"every shard of {task.work.where} is missing"
     if not task.trajectories:
-        if not paths:
-            yield f"the solution of {task.work.where} is missing"
         yield from (f"{path} is duplicated" for _, _, path in own[1:])
         return
     covered = 0
-    for start, stop, path in [*sorted(own), (task.trajectories, task.trajectories, None)]:
-        if start > covered and len(own) == len(paths):
+    for start, stop, path in sorted(own):
+        if start > covered:
             yield f"trajectories {covered} to {start - 1} of {task.work.where} are missing"
-        if path and start < covered:
+        if start < covered:
             yield f"{path} is duplicated: it repeats trajectories {start} to {min(covered, stop) - 1}"
         if stop > task.trajectories:
             yield f"{path} is foreign to {task.work.where}, which has {task.trajectories} trajectories"
         covered = max(covered, stop)
+    if own and covered < task.trajectories:
+        yield f"trajectories {covered} to {task.trajectories - 1} of {task.work.where} are missing"
 
 
 def _content_fault(path: Path) -> str | None:

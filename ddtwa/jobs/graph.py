@@ -19,7 +19,7 @@ class JobGraph:
 
     def __init__(self, sweeps: Mapping[str, Spec], folder: str, preset: str) -> None:
         self._sweeps, self._folder, self._preset = sweeps, folder, preset
-        self._tasks = {name: _plan_sweep(name, spec) for name, spec in sweeps.items()}
+        self._tasks = {name: plan_tasks(spec) for name, spec in sweeps.items()}
         everything = [task for tasks in self._tasks.values() for task in tasks]
         self._by_key = {task.key: task for task in reversed(everything)}
         self._shards = _share_shards(everything, Path(folder))
@@ -56,13 +56,6 @@ class JobGraph:
         ]
 
 
-def _plan_sweep(name: str, spec: Spec) -> list[Task]:
-    try:
-        return plan_tasks(spec)
-    except InputError as error:
-        raise InputError(f"sweep {name}: {error}") from error
-
-
 def _share_shards(tasks: list[Task], folder: Path) -> dict[Task, list[range]]:
     """Tasks with one key share shards. The shortest goes first, and the longer ones extend it."""
     known = shards_on_disk(folder)
@@ -74,9 +67,10 @@ def _share_shards(tasks: list[Task], folder: Path) -> dict[Task, list[range]]:
         size = task.shard_size or automatic_size(task.trajectories, task.seconds, task.batch)
         count += task.trajectories // size
         if count > MAX_SHARDS:
-            raise InputError(
-                f"{task.work.where}: shards of {size:,} trajectories take the workflow past its limit of "
-                f"{MAX_SHARDS:,} shards. Raise shard_size, or run the sweeps in parts."
+            raise task.point.experiment.origin.error(
+                ("solvers", task.label),
+                f"shards of {size:,} trajectories take the workflow past its limit of "
+                f"{MAX_SHARDS:,} shards. Raise shard_size, or run the sweeps in parts.",
             )
         shards[task] = tile(task.trajectories, size, known[task.key])
         known[task.key].update(shards[task])

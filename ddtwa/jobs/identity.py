@@ -13,9 +13,12 @@ from ddtwa.spec.schema import Experiment
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
-# Source that a solver job imports but that cannot change a number in its shard.
-PRESENTATION = ("spec/plot.py", "spec/claims.py", "spec/config.py", "statistics/variables.py")
 SHARED_SOURCE = ("model", "spec", "statistics", "store/shards.py", "jobs/solving.py")
+# These cannot change a shard: they only label things, or act through the resolved experiment, which is hashed.
+EXEMPT = {"statistics/variables.py"} | {
+    f"spec/{name}.py"
+    for name in ("claims", "config", "document", "loading", "messages", "origin", "plot", "quick", "sweep")
+}
 
 
 def source_files(*parts: str) -> list[Path]:
@@ -29,7 +32,7 @@ def source_digest(solver_package: str) -> str:
     files = {
         file.relative_to(PACKAGE).as_posix(): file for file in source_files(*SHARED_SOURCE, solver_package)
     }
-    return _short_hash({name: file_digest(file) for name, file in files.items() if name not in PRESENTATION})
+    return _short_hash({name: file_digest(file) for name, file in files.items() if name not in EXEMPT})
 
 
 def file_digest(path: Path) -> str:
@@ -73,13 +76,14 @@ class Work:
         return _short_hash([experiment, self.options, source])
 
     def to_json(self) -> str:
-        experiment = self.experiment.model_dump_json()
+        """Without defaults, because Snakemake prints it with the command of a failed job."""
+        experiment = json.loads(self.experiment.model_dump_json(exclude_defaults=True))
         return json.dumps({"where": self.where, "solver": self.options, "experiment": experiment})
 
     @classmethod
     def from_json(cls, text: str) -> "Work":
         fields = json.loads(text)
-        return cls(Experiment.model_validate_json(fields["experiment"]), fields["solver"], fields["where"])
+        return cls(Experiment.model_validate(fields["experiment"]), fields["solver"], fields["where"])
 
 
 def _by_content(fields: dict[str, Any], digests: dict[str, str]) -> dict[str, Any]:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from ddtwa.engine.planning import plan
-from ddtwa.errors import InputError
 from ddtwa.exact.choice import choose
 from ddtwa.jobs.identity import Work, source_digest
 from ddtwa.jobs.solving import engine_settings, exact_arguments
@@ -49,18 +48,13 @@ def plan_tasks(spec: Spec) -> list[Task]:
     solvers = {label: solver.model_dump(mode="json") for label, solver in spec.solvers.items()}
     tasks = []
     for point in expand(spec).points:
-        at = f" at {point.label}" if point.index else ""
-        try:
-            problem = build(point.experiment)
-        except InputError as error:
-            raise InputError(f"{error} (at {point.label})" if at else str(error)) from error
+        at = f" at {point.label}" if point.label else ""
+        problem = build(point.experiment)
         for label, solver in solvers.items():
             options = {name: value for name, value in solver.items() if name not in COUNTS}
             work = Work(point.experiment, options, f"solver {label}{at}")
-            try:
+            with point.experiment.origin.blaming("solvers", label):
                 estimate = _estimate(work, problem, solver)
-            except InputError as error:
-                raise InputError(f"{work.where}: {error}") from error
             tasks.append(Task(point, label, work, work.key(sources[work.package]), **estimate))
     return tasks
 

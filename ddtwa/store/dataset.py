@@ -52,10 +52,9 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
     axes = {"time": output_times(spec.times), **_joined_axes(records)}
 
     variables: dict[str, Any] = {}
-    for name, variable in VARIABLES.items():
+    for name in dict.fromkeys(name for record in records for name in record.estimates):
+        variable = VARIABLES[name]
         holders = [(place, r) for place, r in zip(places, records, strict=True) if name in r.estimates]
-        if not holders:
-            continue
         inner = max((record.dimensions[name] for _, record in holders), key=len)
         value, error = np.full((2, *outer_shape, *(len(axes[dim]) for dim in inner)), np.nan)
         for place, record in holders:

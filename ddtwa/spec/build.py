@@ -54,6 +54,14 @@ def time_unit(experiment: Experiment) -> float:
     return 1.0 if experiment.times.unit == "model" else _Builder(experiment).unit
 
 
+def spin_count(experiment: Experiment) -> int:
+    spins = experiment.model.spins
+    if isinstance(spins, PositionsSpec):
+        with experiment.origin.blaming("model", "spins", "positions"):
+            return len(read_positions(Source.at(spins.positions)))
+    return math.prod(spins.shape) if isinstance(spins, LatticeSpec) else spins
+
+
 def data_files(experiment: Experiment) -> list[Path]:
     return list(dict.fromkeys(_paths(experiment.model)))
 
@@ -85,7 +93,7 @@ class _Builder:
     def __init__(self, experiment: Experiment) -> None:
         self.spec = experiment.model
         self.origin = experiment.origin
-        self.size = self._size()
+        self.size = spin_count(experiment)
         self.strengths = dict(self._strengths())
         self.unit = 1.0 if experiment.times.unit == "model" else 1 / self._mean_coupling()
 
@@ -113,13 +121,6 @@ class _Builder:
             if isinstance(spec.spins, LatticeSpec)
             else None,
         )
-
-    def _size(self) -> int:
-        spins = self.spec.spins
-        if isinstance(spins, PositionsSpec):
-            with self.origin.blaming("model", "spins", "positions"):
-                return len(read_positions(Source.at(spins.positions)))
-        return math.prod(spins.shape) if isinstance(spins, LatticeSpec) else spins
 
     def _strengths(self) -> Iterator[tuple[str, Strengths]]:
         for name, coupling in vars(self.spec.couplings).items():

@@ -41,9 +41,7 @@ def read_positions(source: Source) -> np.ndarray:
     if len(named) == len(set(named)) and named:
         others = [name for name, axis in zip(table.names, axes, strict=True) if not axis]
         if others and len(named) == 1 and len(axes) <= 3:
-            message = (
-                f"is {others[0]!r} a coordinate? Name the coordinates x, y and z, and remove other columns"
-            )
+            message = f"{others[0]!r} may be a coordinate; head those x, y and z, and remove other columns"
             raise InputError(f"{table.path}: {message}")
         points = points[:, [axes.index(axis) for axis in named]]
     if points.shape[1] > 3:
@@ -104,8 +102,8 @@ def read_matrix(path: Path, size: int) -> np.ndarray:
         if (gap := np.abs(upper - lower)).max() > tolerance:
             offset = int(gap.argmax())
             raise InputError(
-                f"{table.place(row)}: the matrix is not symmetric: row {row + 1}, column {row + offset + 1} is "
-                f"{upper[offset]:.8g} but its mirror image is {lower[offset]:.8g}; make J_ij equal J_ji"
+                f"{table.place(row)}: the matrix is not symmetric: row {row + 1}, column {row + offset + 1} "
+                f"is {upper[offset]:.8g} but its mirror image is {lower[offset]:.8g}; make J_ij equal J_ji"
             )
         matrix[row:, row] = matrix[row, row:] = (upper + lower) / 2
     return matrix

@@ -65,7 +65,7 @@ def absolute(name: str, folder: Path) -> Path:
 def _anchor(value: Any, folder: Path, *, is_path: bool) -> Any:
     if isinstance(value, dict):
         return {
-            key: item if key == "plot" else _anchor(item, folder, is_path=key.split(".")[-1] in _PATH_KEYS)
+            key: item if key == "labels" else _anchor(item, folder, is_path=key.split(".")[-1] in _PATH_KEYS)
             for key, item in value.items()
         }
     if isinstance(value, list):

@@ -39,6 +39,12 @@ def load_with_preset(source: SpecSource, *, sweep: str | None, preset: Preset | 
     return spec, chosen
 
 
+def sweep_names(path: Path) -> list[str]:
+    """The sweeps of a workflow config, and none for a single spec."""
+    document = read_document(path)
+    return _sweep_names(document) if is_config(document) else []
+
+
 def read_document(path: Path) -> Document:
     # The YAML library is imported only when a file is read, which keeps solver jobs quick to start.
     from ddtwa.spec.yaml_reader import read_yaml

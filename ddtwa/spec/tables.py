@@ -129,7 +129,7 @@ def _header(row: str, delimiter: str | None, width: int) -> tuple[str, ...]:
 
 
 def _refuse_ambiguous_commas(path: Path, line: int, sample: list[list[str]]) -> None:
-    """`-1,4368` is two whole numbers, or one with a decimal comma. Small whole numbers are taken as a grid."""
+    """`-1,4368` is two whole numbers, or one with a decimal comma. Small whole numbers count as a grid."""
     if not all(len(cells) == 2 and re.fullmatch(r"-?\d+,\d+", ",".join(cells)) for cells in sample):
         return
     before, after = ([cells[column] for cells in sample] for column in (0, 1))

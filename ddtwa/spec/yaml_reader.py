@@ -21,7 +21,12 @@ _TOO_DEEP = f"values are nested more than {MAX_NESTING} deep, or an alias contai
 
 
 def read_yaml(path: Path) -> Document:
-    text = read_text(path, MAX_SPEC_BYTES, "move long lists into data files, as {file: PATH}")
+    return parse_yaml(
+        read_text(path, MAX_SPEC_BYTES, "move long lists into data files, as {file: PATH}"), str(path)
+    )
+
+
+def parse_yaml(text: str, path: str) -> Document:
     yaml = YAML(typ="safe", pure=True)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -38,7 +43,7 @@ def read_yaml(path: Path) -> Document:
             f"{path}: this is not valid YAML 1.2 ({error}); check its directives and escapes"
         ) from None
     if root is None:
-        return Document({}, {(): str(path)})
+        return Document({}, {(): path})
     converter = _Converter(path, yaml)
     converter.count(root, 0)
     return Document(converter.convert(root, ()), converter.places)
@@ -49,7 +54,7 @@ def _without_trailing_space(text: str) -> str:
     return "\n".join(line.rstrip(" \t") for line in text.split("\n"))
 
 
-def _syntax_error(path: Path, text: str, error: MarkedYAMLError) -> InputError:
+def _syntax_error(path: str, text: str, error: MarkedYAMLError) -> InputError:
     mark = error.problem_mark or error.context_mark
     problem = " ".join(filter(None, (error.context, error.problem)))
     if "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
@@ -64,10 +69,10 @@ def _syntax_error(path: Path, text: str, error: MarkedYAMLError) -> InputError:
 
 
 class _Converter:
-    def __init__(self, path: Path, yaml: YAML) -> None:
+    def __init__(self, path: str, yaml: YAML) -> None:
         self.path = path
         self.constructor = yaml.constructor
-        self.places: dict[Key, str] = {(): str(path)}
+        self.places: dict[Key, str] = {(): path}
         self.sizes: dict[int, int] = {}
 
     def place(self, node: Node) -> str:

@@ -1,0 +1,3 @@
+from ddtwa.cli import main
+
+main()

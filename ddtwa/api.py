@@ -1,0 +1,127 @@
+"""The Python interface, which the commands use too. Heavy libraries are imported where they are needed."""
+
+import json
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ddtwa.errors import AccuracyWarning, InputError
+from ddtwa.limits import MAX_THREADS
+from ddtwa.spec.document import Document
+from ddtwa.spec.loading import SpecSource, load_with_preset
+from ddtwa.spec.messages import validate
+from ddtwa.spec.plot import Plot
+from ddtwa.spec.schema import Preset, Spec
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from xarray import Dataset
+
+_BAR = "{percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left"
+
+
+def load_spec(spec: SpecSource, *, sweep: str | None = None, preset: Preset | None = None) -> Spec:
+    """Read and validate a spec, without running it.
+
+    Args:
+        spec: The path of a YAML spec, a workflow config or a stored `.nc` result; or a dict, a `Spec`, or the
+            text in a result's `spec` attribute. Data files are found beside the file, or else from the
+            working folder.
+        sweep: Which sweep to take from a config that has several.
+        preset: "quick" shrinks the spec. The default is the config's own preset, or "full".
+
+    Raises:
+        InputError: With the file, line, key and remedy.
+    """
+    return prepare(spec, sweep, preset)[0]
+
+
+def run(
+    spec: SpecSource,
+    *,
+    sweep: str | None = None,
+    preset: Preset | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+) -> "Dataset":
+    """Solve every point of a spec with each of its solvers. The numbers are those of the workflow.
+
+    Args:
+        spec, sweep, preset: As for `load_spec`.
+        threads: How many cores to use; by default all. The result does not depend on it.
+        progress: Show a progress bar.
+
+    Raises:
+        InputError: If the spec is faulty or past a limit. This comes before anything is computed.
+        SolverError: If a solver fails, for example when a trajectory goes non-finite.
+
+    Warns:
+        AccuracyWarning: For each reason to doubt the result. They are also kept in its attributes.
+    """
+    return solve(*prepare(spec, sweep, preset), threads=threads, progress=progress)
+
+
+def plot(result: "Dataset | str | os.PathLike[str]", plot: Mapping[str, Any] | None = None) -> "Figure":
+    """Draw a result, or the `.nc` file that holds one.
+
+    Args:
+        plot: Keys as under `plot` in a spec. The default is the plot of the result's own spec.
+    """
+    from ddtwa.plots.sweep import plot_sweep
+    from ddtwa.store.netcdf import open_result
+
+    document = Document.of({"plot": plot}).child("plot")
+    chosen = None if plot is None else validate(Plot, document.data, document.origin)
+    return plot_sweep(open_result(Path(result)) if isinstance(result, str | os.PathLike) else result, chosen)
+
+
+def prepare(source: SpecSource, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
+    """The spec with its plot checked, and the preset that its result is to be stamped with."""
+    from ddtwa.plots.checking import check_plot
+
+    if isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".nc"):
+        spec, preset = _stored_spec(Path(source), sweep, preset)
+    else:
+        spec, preset = load_with_preset(source, sweep=sweep, preset=preset)
+    check_plot(spec)
+    return spec, preset
+
+
+def solve(spec: Spec, preset: Preset, *, threads: int | None, progress: bool) -> "Dataset":
+    from tqdm.auto import tqdm
+
+    from ddtwa.jobs.local import run_spec
+
+    if threads is None:
+        threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    elif not hasattr(threads, "__index__") or not 1 <= threads <= MAX_THREADS:
+        raise InputError(f"threads: {threads!r} cannot be used; give a whole number from 1 to {MAX_THREADS}")
+    with tqdm(
+        total=1.0, bar_format=_BAR, disable=not progress, leave=False, miniters=0, smoothing=0.05
+    ) as bar:
+
+        def show(fraction: float) -> None:
+            bar.update(fraction - bar.n)
+
+        return run_spec(spec, threads=int(threads), progress=show, preset=preset)
+
+
+def _stored_spec(path: Path, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
+    from ddtwa.jobs.identity import file_digest
+    from ddtwa.store.netcdf import open_result
+
+    attributes = open_result(path).attrs
+    if not str(attributes.get("spec")).startswith('{"'):
+        raise InputError(f"{path} holds no spec; run the YAML file that it came from")
+    for name, digest in json.loads(attributes.get("data_files", "{}")).items():
+        if Path(name).is_file() and file_digest(Path(name)) != digest:
+            message = f"{name} has changed since {path} was computed, so the numbers will differ"
+            warnings.warn(message, AccuracyWarning, stacklevel=4)
+    # A quick result holds a spec that is already small, and a rerun of it is a quick result too.
+    was_quick = attributes.get("preset") == "quick"
+    if was_quick and preset == "full":
+        raise InputError(f"{path} holds only the quick form of its spec; run the YAML file that it came from")
+    spec, chosen = load_with_preset(attributes["spec"], sweep=sweep, preset=None if was_quick else preset)
+    return spec, "quick" if was_quick else chosen

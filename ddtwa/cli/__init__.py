@@ -1,0 +1,30 @@
+"""The `ddtwa` command."""
+
+import sys
+import warnings
+
+from ddtwa.errors import AccuracyWarning, InputError, SolverError
+
+
+def main() -> None:
+    """Exits with 2 for bad input, 1 for a failed solver or write, and 130 on Ctrl-C."""
+    try:
+        from ddtwa.cli.commands import app
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", AccuracyWarning)
+            warnings.showwarning = lambda message, *_, **__: report(f"warning: {message}")
+            app(prog_name="ddtwa")
+    except (InputError, SolverError, OSError) as error:
+        report(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        report("error: out of memory; `ddtwa check` estimates the need, and fewer --threads lower it")
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def report(message: str) -> None:
+    # On a terminal, first clear the line, which may hold the progress bar.
+    print("\r\x1b[K" * sys.stderr.isatty() + message, file=sys.stderr, flush=True)

@@ -1,0 +1,175 @@
+"""The commands and their help. Each imports what it needs when it runs, so that --help is quick."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ddtwa import __version__
+from ddtwa.cli.interrupt import interruptible
+from ddtwa.cli.outputs import check_outputs, write_output
+from ddtwa.limits import MAX_THREADS
+
+app = typer.Typer(
+    help="Simulate large open spin ensembles with the dissipative discrete truncated Wigner approximation."
+    "\n\nStart with `ddtwa init DIR`, which writes examples and the config reference to DIR/config.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+SpecArgument = Annotated[
+    Path, typer.Argument(metavar="SPEC", help="A YAML spec, a workflow config, or a stored .nc result.")
+]
+ResultArgument = Annotated[
+    Path, typer.Argument(metavar="RESULT", help="A .nc file from `run` or the workflow.")
+]
+SweepOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Which sweep to take from a config that has several.")
+]
+PresetOption = Annotated[
+    Literal["full", "quick"] | None,
+    typer.Option(
+        help="quick cuts trajectories and points, for a first look. Default: the config's, or full."
+    ),
+]
+
+
+def _output_option(text: str) -> typer.models.OptionInfo:
+    return typer.Option("--output", "-o", metavar="FILE", help=text, readable=False)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ddtwa {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None: ...
+
+
+@app.command(epilog="Example: ddtwa run spec.yaml -o out.nc -o out.csv")
+def run(
+    source: SpecArgument,
+    output: Annotated[
+        list[Path] | None,
+        _output_option(
+            "A .nc or .csv file; may be repeated. Default: the name of the spec or sweep, as .nc."
+        ),
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(min=1, max=MAX_THREADS, metavar="N", help="Cores to use. Default: all.")
+    ] = None,
+    sweep: SweepOption = None,
+    preset: PresetOption = None,
+) -> None:
+    """Solve one spec without Snakemake, with the same numbers.
+
+    An existing output is replaced only by a complete new one, so Ctrl-C loses nothing that was stored.
+    """
+    from ddtwa.api import prepare, solve
+    from ddtwa.spec.build import data_files
+    from ddtwa.spec.sweep import expand
+
+    spec, chosen = prepare(source, sweep, preset)
+    outputs = output or [Path(f"{Path(sweep).name if sweep else source.stem}.nc")]
+    inputs = {source, *(path for point in expand(spec).points for path in data_files(point.experiment))}
+    check_outputs(outputs, (".nc", ".csv"), inputs)
+    dataset = interruptible(lambda: solve(spec, chosen, threads=threads, progress=sys.stderr.isatty()))
+    for path in outputs:
+        write_output(dataset, path, inputs)
+
+
+@app.command(epilog="Example: ddtwa check spec.yaml")
+def check(source: SpecArgument, sweep: SweepOption = None, preset: PresetOption = None) -> None:
+    """Validate a spec, and estimate its time and memory.
+
+    Reads its data files too, and shows the points and each solver's algorithm and step. Nothing is solved.
+    """
+    from ddtwa.api import prepare
+    from ddtwa.cli.summary import summarise
+    from ddtwa.spec.loading import sweep_names
+
+    names = [] if sweep or source.suffix.lower() == ".nc" else sweep_names(source)
+    for index, name in enumerate([*names] or [sweep]):
+        spec, chosen = prepare(source, name, preset)
+        title = f"{source}" + (f", sweep {name}" if name else "") + (", quick preset" * (chosen == "quick"))
+        print("\n" * bool(index) + f"{title}\n{summarise(spec)}", flush=True)
+
+
+@app.command(epilog="Example: ddtwa plot out.nc -o out.png --plot '{x: time, y: [Sz, xi2]}'")
+def plot(
+    result: ResultArgument,
+    output: Annotated[
+        list[Path] | None,
+        _output_option("A .png, .pdf or .svg file; may be repeated. Default: the result's name, as .png."),
+    ] = None,
+    plot: Annotated[
+        str | None, typer.Option(metavar="YAML", help="What to draw, written as under `plot` in a spec.")
+    ] = None,
+) -> None:
+    """Draw a stored result: its spec's plot, or a default."""
+    from ddtwa import api
+    from ddtwa.plots.saving import save_figure
+    from ddtwa.spec.messages import validate
+    from ddtwa.spec.plot import Plot
+    from ddtwa.spec.yaml_reader import parse_yaml
+    from ddtwa.store.netcdf import open_result
+
+    chosen = None
+    if plot is not None:
+        document = parse_yaml(plot, "--plot")
+        chosen = validate(Plot, document.data, document.origin).model_dump()
+    dataset = open_result(result)
+    outputs = output or [Path(f"{result.stem}.png")]
+    check_outputs(outputs, (".png", ".pdf", ".svg"), {result})
+    save_figure(api.plot(dataset, chosen), outputs)
+    print(*(f"Wrote {path}" for path in outputs), sep="\n")
+
+
+@app.command(epilog="Example: ddtwa export results/fig3.nc -o fig3.csv")
+def export(
+    result: ResultArgument,
+    output: Annotated[
+        Path | None, _output_option("A .csv file. Default: the result's name, as .csv.")
+    ] = None,
+) -> None:
+    """Write a stored result as CSV.
+
+    There is a row for each solver, point and time. Site-resolved output and spectra go to files beside it.
+    """
+    from ddtwa.store.netcdf import open_result
+
+    dataset = open_result(result)
+    path = output or Path(f"{result.stem}.csv")
+    check_outputs([path], (".csv",), {result})
+    write_output(dataset, path, {result})
+
+
+@app.command(epilog="Example: ddtwa init study && cd study && snakemake --cores all --config preset=quick")
+def init(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="Where to put it; made if it is missing.")
+    ] = Path(),
+) -> None:
+    """Make a working copy of the workflow, its config and the examples.
+
+    Files that already exist are kept as they are.
+    """
+    from ddtwa.cli.scaffold import copy_workflow
+
+    written, kept = copy_workflow(folder)
+    for path in kept:
+        print(f"Kept your {path}, which differs from this release's")
+    print(f"Wrote {len(written)} files to {folder}. To try it, run there:")
+    print("  snakemake --cores all --config preset=quick")

@@ -1,0 +1,68 @@
+"""The files that commands write: checked before any work, and replaced only when complete."""
+
+import os
+import tempfile
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ddtwa.errors import InputError
+from ddtwa.store.atomic import replacing
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+_FINER_DIMENSIONS = {
+    "other_site": "pairs",
+    "site": "sites",
+    "dx": "displacements",
+    "frequency": "spectrum",
+    "delay": "delays",
+}
+
+
+def check_outputs(paths: Iterable[Path], suffixes: tuple[str, ...], inputs: Collection[Path]) -> None:
+    for path in paths:
+        if path.suffix.lower() not in suffixes:
+            raise InputError(f"{path}: the ending picks the format; use {' or '.join(suffixes)}")
+        try:
+            _check_writable(path, inputs)
+        except (OSError, RuntimeError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(f"{path} cannot be written ({reason}); choose another output with -o") from None
+
+
+def _check_writable(path: Path, inputs: Collection[Path]) -> None:
+    target = path.resolve()
+    if target.exists():
+        if any(source.exists() and target.samefile(source) for source in inputs):
+            raise InputError(f"{path} is also an input, and would be lost; choose another output with -o")
+        if not target.is_file() or not os.access(target, os.W_OK):
+            raise InputError(f"{path} is not a writable file; choose another output with -o")
+    with tempfile.TemporaryFile(dir=next(folder for folder in target.parents if folder.exists())):
+        pass
+
+
+def write_output(dataset: "Dataset", path: Path, inputs: Collection[Path]) -> None:
+    from ddtwa.store.netcdf import write_result
+
+    if path.suffix.lower() == ".nc":
+        write_result(dataset, path)
+        print(f"Wrote {path}")
+        return
+    for part, names in _tables(dataset).items():
+        target = path.with_suffix(f".{part}{path.suffix}") if part else path
+        check_outputs([target], (".csv",), inputs)
+        widest = max((dataset[name].dims for name in names), key=len)
+        with replacing(target) as temporary:
+            dataset[names].to_dataframe(dim_order=widest).to_csv(temporary)
+        print(f"Wrote {target}")
+
+
+def _tables(dataset: "Dataset") -> dict[str, list[str]]:
+    """Variables grouped by shape, so that no table repeats the collective moments for every site."""
+    tables: dict[str, list[str]] = {}
+    for name, variable in dataset.data_vars.items():
+        part = next((part for dim, part in _FINER_DIMENSIONS.items() if dim in variable.dims), "")
+        tables.setdefault(part, []).append(str(name))
+    return tables

@@ -1,0 +1,82 @@
+"""What `ddtwa check` prints."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+from ddtwa.errors import AccuracyWarning
+from ddtwa.jobs.tasks import Task, plan_tasks
+from ddtwa.spec.build import spin_count
+from ddtwa.spec.schema import Spec
+from ddtwa.spec.sweep import expand
+
+_COLUMNS = ("solver", "method", "algorithm", "trajectories", "step", "CPU time", "memory")
+
+
+def summarise(spec: Spec) -> str:
+    sweep, tasks = expand(spec), plan_tasks(spec)
+    times = spec.times.grid
+    unit = " in units of 1/J̄" if spec.times.unit == "mean_coupling" else ""
+    facts = [
+        ("points", f"{len(sweep.points):,}"),
+        *((f"  {sweep.keys.get(dim, dim)}", _listed(values)) for dim, values in sweep.dims.items()),
+        ("spins", _span((spin_count(point.experiment) for point in sweep.points), ",")),
+        ("times", _listed(times) + unit),
+    ]
+    by_solver = {label: [task for task in tasks if task.label == label] for label in spec.solvers}
+    rows = [_row(label, own) for label, own in by_solver.items()]
+    for label, own in by_solver.items():
+        _warn(label, [task for task in own if task.warnings])
+    total = (
+        f"Estimated: {_duration(sum(task.seconds for task in tasks))} of CPU time, "
+        f"and {_memory(tasks)} of memory for each thread."
+    )
+    return "\n\n".join((_aligned(facts), _aligned([_COLUMNS, *rows]), total))
+
+
+def _row(label: str, tasks: list[Task]) -> tuple[str, ...]:
+    return (
+        label,
+        tasks[0].method,
+        ", ".join(dict.fromkeys(task.description for task in tasks)),
+        f"{tasks[0].trajectories:,}" if tasks[0].trajectories else "-",
+        _span((task.dt for task in tasks if task.dt), ".3g"),
+        _duration(sum(task.seconds for task in tasks)),
+        _memory(tasks),
+    )
+
+
+def _warn(label: str, doubtful: list[Task]) -> None:
+    for task in doubtful[:1]:
+        at = f" at {task.point.label}" if task.point.label else ""
+        also = f" (and at {len(doubtful) - 1} more)" if len(doubtful) > 1 else ""
+        for message in task.warnings:
+            warnings.warn(f"solver {label}{at}{also}: {message}", AccuracyWarning, stacklevel=1)
+
+
+def _listed(values: Iterable[Any]) -> str:
+    texts = [value if isinstance(value, str) else f"{value:.7g}" for value in values]
+    if len(texts) <= 8:
+        return ", ".join(texts)
+    return f"{', '.join(texts[:3])}, ..., {texts[-1]} ({len(texts):,} values)"
+
+
+def _span(values: Iterable[float], style: str) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(format(value, style) for value in ordered[:1] + ordered[-1:])) or "-"
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{max(seconds, 0.1):.{0 if seconds >= 10 else 1}f} s"
+
+
+def _memory(tasks: list[Task]) -> str:
+    return f"{max(1, *(task.memory_mb for task in tasks)):,.0f} MB"
+
+
+def _aligned(rows: list[Any]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

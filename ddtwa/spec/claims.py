@@ -55,7 +55,7 @@ class Check(Frozen):
 
 
 class Claim(Frozen):
-    """`reproduced` if every number of every check is in bounds, `not reproduced` if none is, else `partly`."""
+    """`reproduced` if all numbers of its checks are in bounds, `not reproduced` if none is, or `partly`."""
 
     figure: str = Field(description="The name of the figure that the claim is about.")
     claim: str = Field(description="The statement, in words.")

@@ -1,0 +1,1 @@
+"""Plots without code: from a dataset and a `plot` to a figure."""

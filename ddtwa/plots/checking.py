@@ -1,0 +1,91 @@
+"""Checks plots against their specs before any solver runs. It imports no plotting library."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ddtwa.errors import InputError
+from ddtwa.model import Problem
+from ddtwa.plots.layout import arrange, arrange_panel
+from ddtwa.plots.outline import Outline
+from ddtwa.spec.build import build, output_times
+from ddtwa.spec.plot import Figure
+from ddtwa.spec.schema import Spec
+from ddtwa.spec.sweep import expand
+from ddtwa.statistics.variables import AXES, VARIABLES, coordinates, dimensions
+
+MAX_TRACED_SPINS = 4096
+MAX_TRACED_POINTS = 6
+
+
+def check_plot(spec: Spec, *, quick: bool = False) -> None:
+    """Raises InputError, with the file and line, if the spec's `plot` does not fit its dataset."""
+    if spec.plot is None:
+        return
+    outline = outline_of(spec, quick=quick)
+    try:
+        arrange(spec.plot, outline)
+    except InputError as error:
+        key, _, message = str(error).partition(": ")
+        raise spec.origin.error(tuple(key.split(".", 2)), message) from None
+
+
+def check_figure(
+    name: str, figure: Figure, sweeps: Mapping[str, Spec], outlines: Mapping[str, Outline]
+) -> None:
+    for number, panel in enumerate(figure.plots):
+        key = f"figures.{name}.plots.{number}"
+        if panel.kind == "data":
+            arrange_panel(panel, figure, outlines[panel.sweep], key)
+        elif panel.kind == "trajectories":
+            _check_traceable(sweeps[panel.sweep], key)
+
+
+def _check_traceable(spec: Spec, key: str) -> None:
+    points = expand(spec).points
+    if not any(solver.method == "ddtwa" for solver in spec.solvers.values()):
+        raise InputError(f"{key}: trajectories need a ddtwa solver. Add one to the sweep.")
+    if len(points) > MAX_TRACED_POINTS or any(
+        build(p.experiment).model.size > MAX_TRACED_SPINS for p in points
+    ):
+        raise InputError(
+            f"{key}: trajectories are drawn for up to {MAX_TRACED_POINTS} points of up to "
+            f"{MAX_TRACED_SPINS} spins. Use a smaller sweep."
+        )
+
+
+def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
+    """The outline that the dataset of `spec` will have."""
+    sweep = expand(spec)
+    outer = {"solver": list(spec.solvers), **sweep.dims}
+    inner: dict[str, Any] = {"time": output_times(spec.times)}
+    # Points differ only in their sites and in whether they have a cavity, so few need building.
+    kinds = {(p.experiment.model.cavity is None, repr(p.experiment.model.spins)): p for p in sweep.points}
+    variables: dict[str, tuple[str, ...]] = {}
+    for point in kinds.values():
+        problem = build(point.experiment)
+        for dim, values in coordinates(problem).items():
+            inner[dim] = np.union1d(inner.get(dim, values), values)
+        for name in VARIABLES:
+            if _is_reported(name, problem):
+                variables[name] = max(variables.get(name, ()), (*outer, *dimensions(name, problem)), key=len)
+    return Outline(
+        outer | {dim: values.tolist() for dim, values in inner.items()},
+        {name: variables[name] for name in VARIABLES if name in variables},
+        sweep.keys,
+        {label: solver.method for label, solver in spec.solvers.items()},
+        quick,
+    )
+
+
+def _is_reported(name: str, problem: Problem) -> bool:
+    observe = problem.observe
+    if match := re.fullmatch(r"(pair|correlation)_(.).", name):
+        return AXES.index(match[2]) in (observe.pairs if match[1] == "pair" else observe.displacements)
+    if name.startswith("site_"):
+        return observe.sites
+    if name.startswith(("spectrum", "field_correlation")):
+        return observe.spectrum is not None
+    return problem.model.cavity is not None or not name.startswith(("photons", "g2", "amplitude"))

@@ -1,0 +1,148 @@
+"""A panel of curves: lines for exact results, dashes for mean field, crosses with error bars for DDTWA."""
+
+import itertools
+from dataclasses import dataclass, field
+from math import ceil
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.lines import Line2D
+
+from ddtwa.plots import placement, scales, style
+from ddtwa.plots.layout import View
+from ddtwa.plots.names import Names
+from ddtwa.plots.outline import is_geometric
+from ddtwa.plots.reduction import reduce_time, take
+
+MOST_MARKERS = 32
+"""On one curve. A longer one is thinned beside an exact line, and alone becomes a line with a band."""
+
+REDUCTIONS = {"min": "smallest ", "max": "largest ", "late_mean": "late-time mean of "}
+
+
+@dataclass
+class Drawn:
+    """What a panel needs explained, and where its ink is."""
+
+    colors: dict[str, Line2D] = field(default_factory=dict)
+    solvers: dict[str, Line2D] = field(default_factory=dict)
+    colored_by_solver: bool = False
+    paths: list[placement.Path] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    color: Any
+    value: np.ndarray
+    """Shaped (solver, x), like `error`."""
+    error: np.ndarray
+
+
+def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles) -> Drawn:
+    dataset = names.dataset
+    x, order = scales.set_axis(axes, "x", view.x, view, names)
+    curves = _curves(axes, view, names, order)
+    solvers = [
+        (str(dataset["solver"].values[position]), str(dataset["method"].values[position]))
+        for position in view.positions["solver"]
+    ]
+    if view.x == "solver":
+        solvers = [("ddtwa", "ddtwa")]
+    methods = {method for _, method in solvers}
+    has_reference = bool(methods & {"exact", "steady_state"})
+    apart = scales.are_categories(dataset[view.x].values)
+    drawn = Drawn(colored_by_solver=len(curves) == 1)
+    scales.set_value_axis(
+        axes, view, np.array([c.value for c in curves]), np.array([c.error for c in curves])
+    )
+
+    for row, (label, method) in enumerate(solvers):
+        faint = method == "steady_state" and ("exact" in methods or view.x == "time")
+        banded = method == "ddtwa" and len(x) > 2 * MOST_MARKERS and not has_reference
+        own = styles.color(label, method)
+        # Curves that coincide would hide one another, so they are drawn once, in no curve's colour.
+        same = method != "ddtwa" and all(_coincide(c.value[row], curves[0].value[row]) for c in curves)
+        for curve in curves[:1] if same else curves:
+            color = own if same or drawn.colored_by_solver else curve.color
+            look = styles.line(label, method, color, faint=faint, banded=banded)
+            if method == "ddtwa":
+                if not (has_reference or banded or apart):
+                    axes.plot(x, curve.value[row], color=color, lw=0.5, alpha=0.5)
+                drawn.paths += _draw_sampled(axes, x, curve.value[row], curve.error[row], look, has_reference)
+            else:
+                drawn.paths += _draw_line(axes, x, curve.value[row], look, apart)
+        color = own if drawn.colored_by_solver or (same and len(curves) > 1) else style.INK
+        look = styles.line(label, method, color, faint=faint, banded=banded)
+        if len(solvers) > 1:
+            drawn.solvers[names.solver(label)] = Line2D([], [], **look)
+
+    if not drawn.colored_by_solver:
+        drawn.colors = {c.label: Line2D([], [], color=c.color, lw=2) for c in curves if c.label}
+    axes.set_ylabel(REDUCTIONS.get(view.reduce or "", "") + names.variables(view.variables))
+    return drawn
+
+
+def _coincide(first: np.ndarray, second: np.ndarray) -> bool:
+    return bool(np.allclose(first, second, rtol=1e-7, atol=1e-12, equal_nan=True))
+
+
+def _curves(axes: Axes, view: View, names: Names, order: np.ndarray) -> list[Curve]:
+    places = list(itertools.product(*(view.positions[dim] for dim in view.curves)))
+    keys = list(itertools.product(view.variables, places))
+    colors, in_legend = _colors(axes, view, names, len(keys))
+    curves = []
+    for (name, place), color in zip(keys, colors, strict=True):
+        where = {dim: [position] for dim, position in zip(view.curves, place, strict=True)}
+        series = reduce_time(take(names.dataset, name, view.positions | where), view.reduce)
+        value, error = (
+            part.transpose(..., view.x).values.reshape(-1, len(order))[:, order] for part in series
+        )
+        words = [names.among(name, view.variables)] if len(view.variables) > 1 else []
+        words += [names.setting(dim, position) for dim, position in zip(view.curves, place, strict=True)]
+        curves.append(Curve(", ".join(words) if in_legend else "", color, value, error))
+    return curves
+
+
+def _colors(axes: Axes, view: View, names: Names, count: int) -> tuple[list[Any], bool]:
+    """A colour for each curve, and whether they need a legend. Many values of a number get a colour bar."""
+    if count <= len(style.PALETTE):
+        return list(style.PALETTE[:count]), True
+    # The palest end of the map is hard to see on white.
+    colormap = ListedColormap(mpl.colormaps[style.SEQUENTIAL](np.linspace(0, 0.9, 256)))
+    dim = next(iter(view.curves), None)
+    values = names.dataset[dim].values[view.positions[dim]] if dim else np.array([])
+    if dim is None or len(values) != count or scales.are_categories(values):
+        return list(colormap(np.linspace(0, 1, count))), True
+    scale = LogNorm if is_geometric(values.tolist()) else Normalize
+    colors = ScalarMappable(scale(values.min(), values.max()), colormap)
+    axes.figure.colorbar(colors, ax=axes, label=names.axis(dim), pad=0.02)
+    return list(colors.to_rgba(values)), False
+
+
+def _draw_line(axes: Axes, x: np.ndarray, value: np.ndarray, look: dict, apart: bool) -> list[placement.Path]:
+    if apart or len(x) == 1:
+        look = look | {"ls": "none", "marker": "_", "ms": 14, "mew": look.get("lw", 1.1)}
+    axes.plot(x, value, **look)
+    return [np.column_stack([x, value])]
+
+
+def _draw_sampled(
+    axes: Axes, x: np.ndarray, value: np.ndarray, error: np.ndarray, look: dict, has_reference: bool
+) -> list[placement.Path]:
+    if "marker" not in look:
+        axes.fill_between(x, value - error, value + error, color=look["color"], alpha=0.25, lw=0)
+        axes.plot(x, value, **look)
+        return [np.column_stack([x, edge]) for edge in (value - error, value + error)]
+    curve = np.column_stack([x, value])
+    if has_reference:
+        every = slice(None, None, ceil(len(x) / MOST_MARKERS) if len(x) > 1.4 * MOST_MARKERS else 1)
+        x, value, error = x[every], value[every], error[every]
+    axes.errorbar(x, value, error, elinewidth=0.6, **look)
+    gaps = np.full_like(value, np.nan)
+    bars = np.column_stack([np.repeat(x, 3), np.column_stack([value - error, value + error, gaps]).ravel()])
+    return [curve, bars]

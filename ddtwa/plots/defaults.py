@@ -1,0 +1,114 @@
+"""Fills in what a `plot` leaves out, from the outline of the dataset."""
+
+from collections.abc import Mapping
+from math import prod
+
+from ddtwa.errors import InputError
+from ddtwa.plots.outline import Outline, is_geometric, is_numeric
+from ddtwa.spec.plot import Plot, as_list
+
+FEW_CURVES = 6
+"""Up to this many points of a sweep are drawn against time."""
+
+SMALLEST_MAP_SIDE = 3
+OWN_AXES = ("site", "dx", "frequency", "delay")
+
+
+def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -> list[Plot]:
+    """Plots with `x` and `y` set. `sizes` counts the selected values of each dimension."""
+    if plot.color:
+        return [_with_map_axes(plot, outline, sizes, key)]
+    if plot.y:
+        rows = [plot.model_copy(update={"y": [row]}) for row in plot.y]
+        return [_with_x(row, outline, sizes) for row in rows]
+    if plot.x is not None and plot.x in OWN_AXES:
+        names = [name for name, dims in outline.variables.items() if plot.x in dims]
+        return [plot.model_copy(update={"y": [name for name in names if "pair" not in name] or names})]
+    return _overview(plot, outline, sizes) + (_resolved_output(plot, outline, sizes) if not plot.x else [])
+
+
+def _parameters(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[str]:
+    """The varied dimensions that are free to go on an axis; numeric and long ones come first."""
+    taken = {name.replace(".", "_") for name in plot.panels}
+    free = [dim for dim in [*outline.keys, "case"] if sizes.get(dim, 0) > 1 and dim not in taken]
+    return sorted(free, key=lambda dim: (not is_numeric(outline.coordinates[dim]), -sizes[dim]))
+
+
+def _evolves(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> bool:
+    stationary = set(outline.methods.values()) == {"steady_state"}
+    return sizes["time"] > 2 and plot.reduce is None and not stationary and "time" not in plot.panels
+
+
+def _against_time(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> bool:
+    parameters = _parameters(plot, outline, sizes)
+    if not parameters:
+        return plot.reduce is None
+    few = prod(sizes[dim] for dim in parameters) <= FEW_CURVES
+    ordered = is_numeric(outline.coordinates[parameters[0]]) and sizes[parameters[0]] > 2
+    return _evolves(plot, outline, sizes) and (few or not ordered)
+
+
+def _with_x(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> Plot:
+    if plot.x is not None:
+        return plot
+    first = next(iter(as_list(plot.y[0])), "")
+    own = [dim for dim in OWN_AXES if dim in outline.variables.get(first, ()) and sizes[dim] > 1]
+    if own:
+        return plot.model_copy(update={"x": own[0]})
+    if _against_time(plot, outline, sizes):
+        return plot.model_copy(update={"x": "time"})
+    x = next(iter(_parameters(plot, outline, sizes)), "solver")
+    log = ["x"] if is_geometric(outline.coordinates[x]) and "x" not in plot.limits else []
+    return plot.model_copy(update={"x": x, "log": [*plot.log, *log]})
+
+
+def _with_map_axes(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -> Plot:
+    if plot.x is not None and plot.y:
+        return plot
+    dims = outline.variables[outline.variable(plot.color[0], f"{key}.color")]
+    own = [dim for dim in (*OWN_AXES, "other_site", "dy") if dim in dims]
+    given = [str(name).replace(".", "_") for name in (plot.x, *plot.y)]
+    candidates = [*own, "time"] if own and "time" in dims else own
+    candidates += [*_parameters(plot, outline, sizes), "time"]
+    free = [dim for dim in dict.fromkeys(candidates) if dim in dims and dim not in given and sizes[dim] > 1]
+    if len(free) < (plot.x is None) + (not plot.y):
+        raise InputError(f"{key}.color: a heat map needs two dimensions with several values, as x and y.")
+    x, y = plot.x or free.pop(0), plot.y or [free.pop(0)]
+    chosen = [("x", x if plot.x is None else None), ("y", None if plot.y else y[0])]
+    log = [
+        axis
+        for axis, dim in chosen
+        if dim in outline.keys and axis not in plot.limits and is_geometric(outline.coordinates[str(dim)])
+    ]
+    return plot.model_copy(update={"x": x, "y": y, "log": [*plot.log, *log]})
+
+
+def _overview(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Plot]:
+    """The collective observables."""
+    light = ["photons"] if "photons" in outline.variables else []
+    parameters = _parameters(plot, outline, sizes)
+    sides = [dim for dim in parameters if is_numeric(outline.coordinates[dim])]
+    if plot.x is None and len(sides) > 1 and sizes[sides[1]] >= SMALLEST_MAP_SIDE:
+        as_map = plot.model_copy(update={"color": ["Sz", *(light or ["var_Sz"])]})
+        return [_with_map_axes(as_map, outline, sizes, "plot")]
+    plot = _with_x(plot.model_copy(update={"y": ["Sz"]}), outline, sizes)
+    alone = not set(parameters) - {str(plot.x).replace(".", "_")}
+    means = [["Sx", "Sy", "Sz"], ["var_Sx", "var_Sy", "var_Sz"]] if alone else ["Sx", "Sy", "Sz"]
+    last = {"y": light} if light else {"y": ["xi2"], "log": [*plot.log, *([] if plot.limits else ["y"])]}
+    return [plot.model_copy(update={"y": means}), plot.model_copy(update=last)]
+
+
+def _resolved_output(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Plot]:
+    """One plot for each kind of output that the spec's `observe` asked for."""
+    plain = plot.model_copy(update={"log": [], "limits": {}})
+    plots = []
+    for name, dims in outline.variables.items():
+        if name == "spectrum":
+            plots.append(plain.model_copy(update={"x": "frequency", "y": [name]}))
+        elif name.startswith("pair_"):
+            plots.append(plain.model_copy(update={"x": "site", "y": ["other_site"], "color": [name]}))
+        elif name == "site_z" or name.startswith("correlation_"):
+            x = "site" if "site" in dims else max(("dx", "dy", "dz"), key=lambda dim: sizes.get(dim, 0))
+            spread = {"y": ["time"], "color": [name]} if _evolves(plot, outline, sizes) else {"y": [name]}
+            plots.append(plain.model_copy(update={"x": x, **spread}))
+    return plots

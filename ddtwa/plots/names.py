@@ -1,0 +1,140 @@
+"""The text on axes, titles and legends. Users' text is never taken for a formula."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+from matplotlib.mathtext import MathTextParser
+
+from ddtwa.plots.outline import shown
+from ddtwa.spec.plot import Wording
+from ddtwa.statistics.variables import VARIABLES
+
+SOLVERS = {"ddtwa": "DDTWA", "mean_field": "mean field", "steady_state": "steady state"}
+
+RATES = {
+    r"field\.x(\.mean)?": r"\Omega",
+    r"field\.([yz])(\.mean)?": r"\Omega_\1",
+    r"field\.([xyz])\.std": r"\delta\Omega_\1",
+    r"couplings\.(..)\.strength": r"J_{\1}",
+    r"cavity\.g": "g",
+    r"cavity\.kappa": r"\kappa",
+    r"cavity\.detuning": r"\Delta",
+    r"cavity\.drive": r"\eta",
+    r"dephasing": r"\Gamma_\phi",
+    r"collective_dephasing": r"\Gamma_\phi^\mathrm{C}",
+    r"decay": r"\Gamma",
+    r"collective_decay": r"\Gamma^\mathrm{C}",
+    r"pump": r"\Gamma_\uparrow",
+    r"colored_noise\.sigma": r"\sigma",
+    r"frequency": r"\omega",
+}
+DURATIONS = {"time": "t", "delay": r"\tau", r"colored_noise\.tau": r"\tau_c"}
+NUMBERS = {
+    "spins": "N",
+    r"couplings\...\.exponent": r"\alpha",
+    "site": "i",
+    "other_site": "j",
+    "d([xyz])": r"d_\1",
+}
+
+
+def literal(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def typeset(label: str) -> str:
+    """A label that is one valid formula stays a formula, and any other becomes plain text."""
+    if re.fullmatch(r"\$[^$]+\$", label):
+        try:
+            MathTextParser("path").parse(label)
+        except ValueError:
+            return literal(label)
+        return label
+    return literal(label)
+
+
+def _symbol(table: dict[str, str], key: str) -> str | None:
+    for pattern, symbol in table.items():
+        if match := re.fullmatch(pattern, key):
+            return symbol.replace(r"\1", match[1] or "") if r"\1" in symbol else symbol
+    return None
+
+
+@dataclass(frozen=True)
+class Names:
+    dataset: xr.Dataset
+    wording: Wording
+
+    def given(self, *names: str) -> str | None:
+        labels = self.wording.labels
+        return next((typeset(labels[name]) for name in names if name in labels), None)
+
+    def solver(self, label: str) -> str:
+        return self.given(label) or SOLVERS.get(label) or literal(label)
+
+    def variable(self, name: str) -> str:
+        return self.given(name) or (VARIABLES[name].symbol if name in VARIABLES else literal(name))
+
+    def among(self, name: str, names: tuple[str, ...]) -> str:
+        """The two estimators share a symbol, so they are told apart where they meet."""
+        twin = name.removesuffix("_classical")
+        return self.variable(name) + (", classical" if twin != name and twin in names else "")
+
+    def variables(self, names: tuple[str, ...]) -> str:
+        """For an axis: S_k for several components, with the unit that they share."""
+        labels = list(dict.fromkeys(self.variable(name) for name in names))
+        general = {re.sub(r"(?<=[_^])(\{?)[xyz]\b", r"\1k", label) for label in labels}
+        label = general.pop() if len(labels) > 1 and len(general) == 1 else ", ".join(labels)
+        units = {self.dataset[name].attrs.get("units", "1") for name in names}
+        if len(units) > 1 or units == {"1"} or self.given(*names):
+            return label
+        return f"{label} ({self._units(units.pop())})"
+
+    def _units(self, units: str) -> str:
+        text = literal(units.replace("hbar", "ħ").replace("^2", "²").replace("1/frequency", "1 / rate unit"))
+        return text.replace("rate unit", literal(self.wording.unit)) if self.wording.unit else text
+
+    def _quantity(self, dim: str) -> tuple[str, str]:
+        """The symbol of a dimension, and its unit unless the symbol holds it."""
+        attributes = self.dataset[dim].attrs
+        key, unit = attributes.get("key", dim), self.wording.unit
+        letter = unit if unit and re.fullmatch("[A-Za-zΑ-ω]", unit) else None
+        if given := self.given(key, dim):
+            return given, ""
+        if attributes.get("units") == "1 / mean coupling":
+            return r"$\bar{J}t$", ""
+        if symbol := _symbol(RATES, key):
+            return (f"${symbol}/{letter}$", "") if letter else (f"${symbol}$", self._units("rate unit"))
+        if symbol := _symbol(DURATIONS, key):
+            return (f"${letter} {symbol}$", "") if letter else (f"${symbol}$", self._units("1 / rate unit"))
+        if symbol := _symbol(NUMBERS, key):
+            return f"${symbol}$", ""
+        return literal(key), ""
+
+    def axis(self, dim: str) -> str:
+        """Where no unit is named, the key is spelled out beside its symbol."""
+        symbol, units = self._quantity(dim)
+        attributes = self.dataset[dim].attrs
+        if self.given(attributes.get("key", dim), dim) or not symbol.startswith("$"):
+            return symbol
+        if dim in ("dx", "dy", "dz"):
+            return f"displacement {symbol} (lattice spacings)"
+        if self.wording.unit is None or "site" in dim:
+            symbol = f"{attributes.get('key', dim).replace('_', ' ')} {symbol}"
+        return f"{symbol} ({units})" if units else symbol
+
+    def tick(self, dim: str, value: Any) -> str:
+        if dim == "solver":
+            return self.solver(value)
+        return self.given(shown(value)) or literal(shown(value))
+
+    def setting(self, dim: str, position: int) -> str:
+        """Such as `Ω/J = 2`, or the name of a case."""
+        value = self.dataset[dim].values.tolist()[position]
+        if dim in ("case", "solver"):
+            return self.tick(dim, value)
+        if isinstance(value, float):
+            return f"{self._quantity(dim)[0]} = " + f"{value:.4g}".replace("-", "−").replace("inf", "∞")
+        return f"{self._quantity(dim)[0]} = {literal(shown(value))}"

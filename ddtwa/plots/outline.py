@@ -1,0 +1,129 @@
+"""The names and coordinates of a dataset without its numbers, so that a plot is checked before any solve."""
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ddtwa.errors import InputError
+from ddtwa.spec.plot import Range, Value, as_list
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+SAMPLED_GRIDS = ("time", "delay", "frequency")
+"""Dimensions that sample a continuum, where a selection takes the nearest value."""
+
+SAME_VALUE = 1e-3
+"""The relative distance within which 0.333 selects 1/3."""
+
+
+def is_numeric(values: Iterable[Any]) -> bool:
+    return not any(isinstance(value, str | bool) for value in values)
+
+
+def is_geometric(values: list[Any]) -> bool:
+    """Whether they span a wide range and crowd at its low end, so that a logarithmic axis suits them."""
+    if len(values) < 3 or not is_numeric(values) or min(values) <= 0:
+        return False
+    median = sorted(values)[(len(values) - 1) // 2]
+    return max(values) >= 30 * min(values) and median < 0.25 * max(values)
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def unknown(key: str, kind: str, name: str, known: Iterable[str], holder: str = "this sweep") -> InputError:
+    names = list(known)
+    near = difflib.get_close_matches(name, names, n=1)
+    hint = f" Did you mean {near[0]!r}?" if near else ""
+    listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
+    return InputError(f"{key}: {holder} has no {kind} {name!r}.{hint} It has: {listed}.")
+
+
+@dataclass(frozen=True)
+class Outline:
+    coordinates: dict[str, list[Any]]
+    variables: dict[str, tuple[str, ...]]
+    """The dimensions of each variable. Standard errors are not listed."""
+    keys: dict[str, str]
+    """The dotted model key behind each varied dimension."""
+    methods: dict[str, str]
+    """The method behind each solver label."""
+    quick: bool = False
+    """The quick preset drops values from a sweep, so selections make do with those that are left."""
+
+    @classmethod
+    def of_dataset(cls, dataset: "xr.Dataset") -> "Outline":
+        coordinates = {str(dim): dataset[dim].values.tolist() for dim in dataset.dims}
+        return cls(
+            coordinates,
+            {
+                str(name): tuple(map(str, variable.dims))
+                for name, variable in dataset.data_vars.items()
+                if f"{name}_err" in dataset
+            },
+            {dim: dataset[dim].attrs["key"] for dim in coordinates if "key" in dataset[dim].attrs},
+            dict(zip(coordinates["solver"], dataset["method"].values.tolist(), strict=True)),
+            dataset.attrs.get("preset") == "quick",
+        )
+
+    def dimension(self, name: str, key: str) -> str:
+        """The dimension that `name` refers to, written with dots or underscores."""
+        dim = name.replace(".", "_")
+        if dim not in self.coordinates:
+            raise unknown(key, "dimension", name, [self.keys.get(dim, dim) for dim in self.coordinates])
+        return dim
+
+    def variable(self, name: str, key: str) -> str:
+        if name not in self.variables:
+            raise unknown(key, "variable", name, self.variables)
+        return name
+
+    def select(self, selection: Mapping[str, Any], key: str) -> dict[str, int | list[int]]:
+        """Positions along each selected dimension: one for a single value, else a list."""
+        positions: dict[str, int | list[int]] = {}
+        for name, wanted in selection.items():
+            dim = self.dimension(name, key)
+            where = f"{key}.{name}"
+            if isinstance(wanted, Range):
+                positions[dim] = self._between(dim, wanted, where)
+                continue
+            found = [self._position(dim, value) for value in as_list(wanted)]
+            kept = list(dict.fromkeys(position for position in found if position is not None))
+            if not found:
+                raise InputError(f"{where}: the list is empty. Name a value, or leave the key out.")
+            if not kept or (None in found and not self.quick):
+                missing = shown(as_list(wanted)[found.index(None)])
+                raise unknown(where, "value", missing, map(shown, self.coordinates[dim]))
+            positions[dim] = kept if isinstance(wanted, list) else kept[0]
+        return positions
+
+    def _position(self, dim: str, wanted: Value) -> int | None:
+        values = self.coordinates[dim]
+        if isinstance(wanted, str | bool) or not is_numeric(values):
+            texts = [shown(value) for value in values]
+            return texts.index(shown(wanted)) if shown(wanted) in texts else None
+        nearest = min(range(len(values)), key=lambda position: abs(values[position] - wanted))
+        inside = dim in SAMPLED_GRIDS and min(values) <= wanted <= max(values)
+        tolerance = 0 if isinstance(values[nearest], int) else SAME_VALUE
+        close = math.isclose(values[nearest], wanted, rel_tol=tolerance, abs_tol=1e-15)
+        return nearest if close or inside or self.quick else None
+
+    def _between(self, dim: str, bounds: Range, where: str) -> list[int]:
+        values = self.coordinates[dim]
+        if not is_numeric(values):
+            raise InputError(f"{where}: its values are not numbers, so list those to keep.")
+        # The slack keeps a grid value that misses a bound by rounding.
+        low = -math.inf if bounds.start is None else bounds.start - 1e-9 * abs(bounds.start)
+        high = math.inf if bounds.stop is None else bounds.stop + 1e-9 * abs(bounds.stop)
+        kept = [position for position, value in enumerate(values) if low <= value <= high]
+        if not kept and not self.quick:
+            raise InputError(
+                f"{where}: no value lies in this range. They run from {min(values):g} to {max(values):g}."
+            )
+        return kept or list(range(len(values)))

@@ -1,0 +1,176 @@
+"""Lays panels out on a page, with their letters, titles, legends and insets."""
+
+import string
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import ceil
+
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+
+from ddtwa.plots import placement, scales, style
+from ddtwa.plots.curves import Drawn, draw_curves
+from ddtwa.plots.heat_map import draw_heat_map
+from ddtwa.plots.layout import View
+from ddtwa.plots.names import Names, literal
+
+QUICK_STAMP = "Quick preset: small sizes and few points, not the full result"
+INSET_SIZE = (0.5, 0.46)
+INSET_LABEL_ROOM = (0.13, 0.12)
+"""Fractions of the panel; the room for the inset's labels is part of its size."""
+
+
+@dataclass(frozen=True)
+class DataPanel:
+    dataset: xr.Dataset
+    view: View
+    inset: View | None = None
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A panel without data axes."""
+
+    draw: Callable[[Axes], None]
+    title: str = ""
+
+
+def draw_page(panels: list[DataPanel | Picture], columns: int | None, *, quick: bool) -> Figure:
+    columns = min(len(panels), columns or (2 if len(panels) in (2, 4) else 3 if len(panels) < 13 else 4))
+    rows = ceil(len(panels) / columns)
+    width, height = style.PANEL_SIZE
+    with style.journal():
+        size = (width * columns + (0.8 if columns == 1 else 0), height * rows + 0.25 + 0.2 * quick)
+        figure = Figure(figsize=size, layout="constrained")
+        FigureCanvasAgg(figure)
+        grid = figure.add_gridspec(rows, columns)
+        styles = style.SolverStyles()
+        curves: list[tuple[Axes, DataPanel, Drawn]] = []
+        for number, panel in enumerate(panels):
+            axes = figure.add_subplot(grid[number])
+            if isinstance(panel, Picture):
+                panel.draw(axes)
+            elif drawn := _draw_view(axes, panel.dataset, panel.view, styles):
+                curves.append((axes, panel, drawn))
+            title = panel.title if isinstance(panel, Picture) else _title(panel.dataset, panel.view)
+            axes.set_title(f"{_letter(number)} {title}" if len(panels) > 1 else title, loc="left")
+
+        shared = _shared_entries([drawn for _, _, drawn in curves])
+        if shared:
+            _legend(figure, shared, loc="outside upper center", ncols=_fitting_columns(shared, size[0]))
+        if quick:
+            figure.supxlabel(QUICK_STAMP, color=style.PALETTE[1], fontsize=9, fontweight="bold")
+        # Legends are measured against the panels, so the layout comes first.
+        engine = figure.get_layout_engine()
+        assert engine is not None
+        engine.execute(figure)
+        for axes, panel, drawn in curves:
+            _furnish(axes, panel, drawn, shared, styles)
+        engine.execute(figure)
+        figure.set_layout_engine("none")
+    return figure
+
+
+def _draw_view(axes: Axes, dataset: xr.Dataset, view: View, styles: style.SolverStyles) -> Drawn | None:
+    names = Names(dataset, view.plot)
+    drawn = None
+    if view.y:
+        draw_heat_map(axes, view, names)
+    else:
+        drawn = draw_curves(axes, view, names, styles)
+    scales.plain_log_ticks(axes)
+    return drawn
+
+
+def _letter(number: int) -> str:
+    rounds, position = divmod(number, 26)
+    return f"({string.ascii_lowercase[position] * (rounds + 1)})"
+
+
+def _title(dataset: xr.Dataset, view: View) -> str:
+    """The user's title or else all that is held fixed, and what tells this panel from its neighbours."""
+    names = Names(dataset, view.plot)
+    if view.plot.title is not None:
+        own = [names.setting(dim, position) for dim, position in view.panel.items()]
+        return ", ".join(filter(None, [literal(view.plot.title), *own]))
+    fixed = {dim: view.positions[dim][0] for dim in view.other_dimensions if len(view.positions[dim]) == 1}
+    if dataset.sizes["solver"] == 1:
+        fixed.pop("solver", None)
+    if view.reduce == "final" and set(dataset["method"].values[view.positions["solver"]]) != {"steady_state"}:
+        fixed["time"] = max(view.positions["time"])
+    return ", ".join(names.setting(dim, position) for dim, position in fixed.items())
+
+
+def _shared_entries(panels: list[Drawn]) -> dict[str, Line2D]:
+    """What the legend above the page explains: the solvers, and the colours if all panels have the same."""
+    by_line = [drawn for drawn in panels if not drawn.colored_by_solver]
+    entries: dict[str, Line2D] = {}
+    for drawn in by_line or panels:
+        for label, handle in drawn.solvers.items():
+            entries.setdefault(label, handle)
+    if len(by_line) == len(panels) > 1 and len({tuple(drawn.colors) for drawn in panels}) == 1:
+        entries |= panels[0].colors
+    return entries
+
+
+def _fitting_columns(entries: dict[str, Line2D], inches: float) -> int:
+    widths = [
+        0.5 + 0.06 * len(label if "$" not in label else label[: 2 * len(label) // 3]) for label in entries
+    ]
+    if sum(widths) < inches:
+        return len(widths)
+    return ceil(len(widths) / ceil(len(widths) / max(1, int(inches / max(widths)))))
+
+
+def _legend(parent: Axes | Figure, entries: dict[str, Line2D], **options: object) -> Legend:
+    # Matplotlib may drop a label that starts with an underscore, so the text is set afterwards.
+    legend = parent.legend(list(entries.values()), ["label"] * len(entries), **options)
+    for text, label in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)
+    return legend
+
+
+def _furnish(
+    axes: Axes, panel: DataPanel, drawn: Drawn, shared: dict[str, Line2D], styles: style.SolverStyles
+) -> None:
+    """Adds the panel's own legend and its inset where they cover no data."""
+    entries = {
+        label: handle
+        for label, handle in (drawn.colors | drawn.solvers).items()
+        if label not in shared
+        or (drawn.colored_by_solver and handle.get_color() != shared[label].get_color())
+    }
+    sizes = [INSET_SIZE] if panel.inset else []
+    legend = _legend(axes, entries, loc="center", borderaxespad=0) if entries else None
+    if legend:
+        extent = legend.get_window_extent().transformed(axes.transAxes.inverted())
+        sizes.append((extent.width, extent.height))
+    if not sizes:
+        return
+    boxes = placement.find_room(axes, drawn.paths, sizes, grow="y" not in panel.view.plot.limits)
+    scales.plain_log_ticks(axes)
+    if legend and boxes:
+        legend.set_bbox_to_anchor(boxes[-1], axes.transAxes)
+        legend.set_in_layout(False)
+    elif legend:
+        _legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+    if panel.inset:
+        box = boxes[0] if boxes else placement.least_covered(axes, drawn.paths, INSET_SIZE)
+        left, below = INSET_LABEL_ROOM
+        inset = axes.inset_axes((box.x0 + left, box.y0 + below, box.width - left, box.height - below))
+        _draw_view(inset, panel.dataset, panel.inset, styles)
+        _shrink(inset)
+
+
+def _shrink(inset: Axes) -> None:
+    inset.set_in_layout(False)
+    inset.tick_params(labelsize=7, length=2, pad=1.5)
+    for axis in (inset.xaxis, inset.yaxis):
+        axis.label.set_fontsize(7.5)
+        axis.labelpad = 0
+    for line in inset.lines:
+        line.set(markersize=2.4, markeredgewidth=0.55, linewidth=0.7 * line.get_linewidth())

@@ -1,0 +1,25 @@
+"""Writes figures to disk."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from ddtwa.errors import InputError
+from ddtwa.plots.style import journal
+from ddtwa.store.atomic import replacing
+
+UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+"""Without a date, the same data gives the same file."""
+
+
+def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
+    """Each file gets the format of its suffix, and appears only when it is complete."""
+    targets = [(Path(path), Path(path).suffix[1:].lower()) for path in paths]
+    for path, suffix in targets:
+        if suffix not in figure.canvas.get_supported_filetypes():
+            raise InputError(f"{path}: this is not the name of a picture. End it in .png, .pdf or .svg.")
+    for path, suffix in targets:
+        options = {"metadata": UNDATED[suffix]} if suffix in UNDATED else {}
+        with journal(), replacing(path) as temporary:
+            figure.savefig(temporary, format=suffix, **options)

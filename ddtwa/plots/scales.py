@@ -1,0 +1,93 @@
+"""The scale, range and ticks of a panel's axes."""
+
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from ddtwa.errors import InputError
+from ddtwa.plots.layout import View
+from ddtwa.plots.names import Names
+from ddtwa.plots.outline import is_numeric
+
+Direction = Literal["x", "y"]
+PADDING = 0.05
+LONG_ERROR_BAR = 0.15
+"""The fraction of the data's range from which an error bar may leave the panel."""
+
+
+def are_categories(values: np.ndarray) -> bool:
+    """Whether they have no place on a number line: names, or numbers that include infinity."""
+    return not is_numeric(values.tolist()) or bool(np.isinf(values).any())
+
+
+def set_axis(
+    axes: Axes, direction: Direction, dim: str, view: View, names: Names
+) -> tuple[np.ndarray, np.ndarray]:
+    """Puts a dimension on an axis. Returns the increasing places, and which selected value each one is."""
+    axis = axes.xaxis if direction == "x" else axes.yaxis
+    values = names.dataset[dim].values[view.positions[dim]]
+    axis.set_label_text(names.axis(dim))
+    if are_categories(names.dataset[dim].values):
+        order = np.arange(len(values))
+        labels = [names.tick(dim, value) for value in values.tolist()]
+        crowded = direction == "x" and sum(map(len, labels)) > 36
+        axis.set_ticks(order, labels, **({"rotation": 30, "ha": "right"} if crowded else {}))
+        axes.set(**{f"{direction}lim": (-0.5, len(values) - 0.5)})
+        return order.astype(float), order
+    order = np.argsort(values, kind="stable")
+    places = values[order].astype(float)
+    if direction in view.plot.log:
+        axes.set(**{f"{direction}scale": "log"})
+        places[places <= 0] = np.nan
+    elif values.dtype.kind == "i":
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    axes.set(**{f"{direction}margin": 0.025})
+    if direction in view.plot.limits:
+        axes.set(**{f"{direction}lim": view.plot.limits[direction]})
+    return places, order
+
+
+def positive_part(values: np.ndarray, view: View, axis: str) -> np.ndarray:
+    """What a logarithmic axis can show of these finite values."""
+    if values.size and values.max() <= 0:
+        raise InputError(f"plot.log: {view.variables[0]} is never positive here. Remove {axis} from log.")
+    return values[values > 0]
+
+
+def set_value_axis(axes: Axes, view: View, values: np.ndarray, errors: np.ndarray) -> None:
+    """Fits the vertical range to the values, so that one long error bar does not flatten them."""
+    logarithmic = "y" in view.plot.log
+    visible = np.isfinite(values)
+    if logarithmic:
+        positive_part(values[visible], view, "y")
+        visible &= values > 0
+        axes.set_yscale("log")
+    if "y" in view.plot.limits:
+        axes.set_ylim(view.plot.limits["y"])
+    elif visible.any():
+        values, errors = values[visible], np.nan_to_num(errors[visible])
+        if logarithmic:
+            values, errors = np.log(values), errors / values
+        # A constant with rounding noise is drawn as a constant.
+        smallest = 1e-4 * np.abs(values).max() + 1e-9
+        span = max(np.ptp(values), 2 * np.median(errors))
+        reach = np.minimum(errors, max(LONG_ERROR_BAR * span, 3 * np.median(errors)))
+        low, high = (values - reach).min(), (values + reach).max()
+        padding = PADDING * (high - low if span > smallest else max(abs(high), 1))
+        axes.set_ylim((np.exp if logarithmic else np.asarray)([low - padding, high + padding]))
+    if not visible.any():
+        axes.text(0.5, 0.5, "undefined", ha="center", transform=axes.transAxes)
+
+
+def plain_log_ticks(axes: Axes) -> None:
+    """Labels a short logarithmic axis 0.2, 0.5, 1, 2, where powers of ten would be too few."""
+    for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
+        if axis.get_scale() == "log" and high < 300 * low and low > 1e-4 and high < 1e5:
+            short = high < 6 * low
+            axis.set_major_locator(
+                MaxNLocator(5, steps=[1, 2, 5, 10]) if short else LogLocator(subs=(1, 2, 5))
+            )
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_minor_formatter(NullFormatter())

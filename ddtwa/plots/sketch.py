@@ -1,0 +1,83 @@
+"""A sketch of a sweep's system: its spins on a lattice, and the cavity around them if it has one."""
+
+import itertools
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.patches import FancyArrowPatch, Polygon
+
+from ddtwa.model import Model
+from ddtwa.plots import style
+from ddtwa.plots.names import literal
+from ddtwa.plots.page import Picture
+from ddtwa.spec.build import build
+from ddtwa.spec.loading import load_spec
+from ddtwa.spec.plot import Panel
+from ddtwa.spec.sweep import expand
+
+MOST_DRAWN = 3
+"""Spins along one side."""
+
+OBLIQUE = np.array([[0.66, 0, 0.2], [0, 0.66, 0.17]])
+"""From the lattice's axes to the page."""
+
+
+def sketch_panel(dataset: xr.Dataset, panel: Panel) -> Picture:
+    points = expand(load_spec(dataset.attrs["spec"])).points
+    return Picture(partial(_draw, build(points[0].experiment).model), literal(panel.title or ""))
+
+
+def _draw(model: Model, axes: Axes) -> None:
+    axes.set(xlim=(-2.35, 3.0), ylim=(-2.1, 1.75), aspect="equal")
+    axes.set_axis_off()
+    if model.cavity:
+        _cavity(axes)
+    _spins(axes, model)
+    sides = (
+        " × ".join(map(str, model.lattice.shape)) + " = "
+        if model.lattice and len(model.lattice.shape) > 1
+        else ""
+    )
+    axes.text(0, -1.85, f"$N$ = {sides}{model.size:,}", ha="center", va="center")
+
+
+def _spins(axes: Axes, model: Model) -> None:
+    shape = [
+        min(side, MOST_DRAWN) for side in (*(model.lattice.shape if model.lattice else [model.size]), 1, 1)
+    ][:3]
+    sites = np.array(list(itertools.product(*map(range, shape))))
+    places = (sites - (np.array(shape) - 1) / 2) @ OBLIQUE.T
+    for first, second in itertools.combinations(range(len(sites)), 2):
+        if np.abs(sites[first] - sites[second]).sum() == 1:
+            axes.plot(*places[[first, second]].T, color=style.NEUTRAL, lw=0.4, zorder=2)
+    x, y, z = model.initial[0]
+    half = 0.2 * np.array([x + 0.5 * y, z + 0.4 * y])
+    for site, place in zip(sites, places, strict=True):
+        color = style.lighter(style.PALETTE[0]) if site[2] else style.PALETTE[0]
+        order = 3 + MOST_DRAWN - site[2]
+        axes.plot(*place, "o", color=color, ms=5, zorder=order)
+        _arrow(axes, place - 0.8 * half, place + 1.25 * half, color=color, zorder=order)
+
+
+def _cavity(axes: Axes) -> None:
+    along = np.linspace(-1.9, 1.9, 61)
+    waist = 1.12 * np.hypot(1, 0.3 * along)
+    axes.fill_between(along, -waist, waist, color=style.PALETTE[4], alpha=0.2, lw=0, zorder=0)
+    height = np.linspace(-1.5, 1.5, 41)
+    for side in (-1, 1):
+        face = np.column_stack([side * (1.9 - 0.11 * height**2), height])
+        outline = np.vstack([face, [(side * 2.1, 1.5), (side * 2.1, -1.5)]])
+        axes.add_patch(Polygon(outline, facecolor="#d5d5d5", edgecolor=style.NEUTRAL, lw=0.6, zorder=1))
+    wave = np.linspace(0, 0.6, 80)
+    axes.plot(2.14 + wave, 0.1 * np.sin(2 * np.pi * wave / 0.2), color=style.PALETTE[1], lw=0.9)
+    _arrow(axes, (2.74, 0), (2.98, 0), color=style.PALETTE[1])
+    axes.text(2.52, 0.25, r"$2\kappa$", ha="center")
+    _arrow(axes, (-1.75, 0), (-1.05, 0), color=style.INK, arrowstyle="<|-|>")
+    axes.text(-1.4, 0.15, "$g$", ha="center")
+
+
+def _arrow(axes: Axes, start: object, end: object, **look: object) -> None:
+    options = {"arrowstyle": "-|>", "mutation_scale": 6, "lw": 0.8, "shrinkA": 0, "shrinkB": 0} | look
+    axes.add_patch(FancyArrowPatch(start, end, **options))  # type: ignore[arg-type]

@@ -1,0 +1,89 @@
+"""Single trajectories of the first spin, drawn on their sphere."""
+
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+
+from ddtwa.plots import style
+from ddtwa.plots.names import Names, literal
+from ddtwa.plots.page import Picture
+from ddtwa.spec.plot import Panel
+
+RADIUS = np.sqrt(3)
+CANDIDATES = 64
+"""Enough trajectories that each of the four start points is all but certain to occur."""
+
+_AZIMUTH, _ELEVATION = np.radians([22, 16])
+_RIGHT = np.array([-np.sin(_AZIMUTH), np.cos(_AZIMUTH), 0])
+_TOWARDS = np.array(
+    [*(np.cos(_ELEVATION) * np.array([np.cos(_AZIMUTH), np.sin(_AZIMUTH)])), np.sin(_ELEVATION)]
+)
+CAMERA = np.array([_RIGHT, np.cross(_TOWARDS, _RIGHT), _TOWARDS])
+"""From spin components to right, up and towards the reader."""
+
+
+def trajectory_panels(dataset: xr.Dataset, panel: Panel) -> list[Picture]:
+    """One panel for each point of the sweep. Datasets hold no trajectories, so the first few run again."""
+    # Imported here, because no other panel needs Numba.
+    from ddtwa.engine.simulate import trace
+    from ddtwa.jobs.solving import engine_settings
+    from ddtwa.spec.build import build
+    from ddtwa.spec.loading import load_spec
+    from ddtwa.spec.sweep import expand
+
+    spec = load_spec(dataset.attrs["spec"])
+    label = next(label for label, solver in spec.solvers.items() if solver.method == "ddtwa")
+    settings = engine_settings(spec.solvers[label].model_dump())
+    sweep, names = expand(spec), Names(dataset, panel)
+    pictures = []
+    for point in sweep.points:
+        problem = build(point.experiment)
+        place = dict(zip(sweep.dims, point.index, strict=True))
+        paths = _one_from_each_start(trace(problem, settings, CANDIDATES)[..., 0])
+        spin = dataset[["Sx", "Sy", "Sz"]].sel(solver=label).isel(place).to_dataarray().values.T
+        words = [literal(panel.title)] if panel.title else []
+        words += [names.setting(dim, position) for dim, position in place.items()]
+        pictures.append(Picture(partial(_draw, paths, 2 * spin / problem.model.size), ", ".join(words)))
+    return pictures
+
+
+def _one_from_each_start(paths: np.ndarray) -> np.ndarray:
+    _, first = np.unique(paths[:, 0].round(4), axis=0, return_index=True)
+    return paths[first[:4]]
+
+
+def _draw(paths: np.ndarray, mean: np.ndarray, axes: Axes) -> None:
+    axes.set(xlim=(-2.7, 2.7), ylim=(-1.85, 2.3), aspect="equal")
+    axes.set_axis_off()
+    axes.add_patch(Circle((0, 0), RADIUS, facecolor="#f6f6f6", edgecolor=style.NEUTRAL, lw=0.6, zorder=0))
+    angle = np.linspace(0, 2 * np.pi, 181)
+    for height in (0, -1):
+        ring = np.sqrt(RADIUS**2 - height**2) * np.column_stack([np.cos(angle), np.sin(angle)])
+        _path(axes, np.column_stack([ring, np.full_like(angle, height)]), color=style.NEUTRAL, lw=0.5)
+    for direction, letter, length in zip(np.eye(3), "xyz", (2.3, 2.3, 2.15), strict=True):
+        tip = (CAMERA @ direction)[:2] * length
+        arrow = {"arrowstyle": "-|>", "color": style.NEUTRAL, "lw": 0.6, "shrinkA": 0, "mutation_scale": 8}
+        axes.annotate("", tip, (0, 0), arrowprops=arrow, zorder=1)
+        axes.text(*(tip + 0.2 * tip / np.hypot(*tip)), f"$s^{letter}$", ha="center", va="center")
+    for path, color in zip(paths, style.PALETTE, strict=False):
+        _path(axes, path, color=color, lw=1.2)
+        _ends(axes, path, color)
+    right, up, _ = CAMERA @ mean.T
+    axes.plot(right, up, color=style.INK, lw=1.8)
+    _ends(axes, mean, style.INK)
+
+
+def _path(axes: Axes, points: np.ndarray, **look: object) -> None:
+    """Paler on the far side of the sphere."""
+    right, up, depth = CAMERA @ points.T
+    axes.plot(right, up, alpha=0.45, **look)  # type: ignore[arg-type]
+    axes.plot(right, np.where(depth >= 0, up, np.nan), **look)  # type: ignore[arg-type]
+
+
+def _ends(axes: Axes, points: np.ndarray, color: str) -> None:
+    start, end = points[[0, -1]] @ CAMERA[:2].T
+    axes.plot(*start, "o", color=color, ms=6, mec="white", mew=0.6, zorder=5)
+    axes.plot(*end, "o", color=color, ms=3.5, mfc="white", zorder=5)

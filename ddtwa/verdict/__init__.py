@@ -1,0 +1,1 @@
+"""Judges claims, and our own step bias, from the stored datasets."""

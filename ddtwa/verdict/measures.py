@@ -1,0 +1,91 @@
+"""Turns a check and a dataset into numbers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ddtwa.plots.outline import Outline
+from ddtwa.plots.reduction import Series, reduce_time, take
+from ddtwa.spec.claims import Check
+
+
+def measure(check: Check, dataset: xr.Dataset, key: str = "check") -> xr.DataArray:
+    """One number for each variable, along `variable`, and for each coordinate that the check leaves."""
+    outline = Outline.of_dataset(dataset)
+    selection = _changed({}, check.select)
+    numbers = []
+    for name in check.of:
+        outline.variable(name, f"{key}.of")
+        result = _measure(check, dataset, outline, name, selection, key)
+        if check.divided_by is not None:
+            result = result / _measure(
+                check, dataset, outline, name, _changed(selection, check.divided_by), key
+            )
+        numbers.append(result.reset_coords(drop=True))
+    return xr.concat(numbers, "variable").assign_coords(variable=check.of)
+
+
+def _changed(selection: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    return {**selection, **{name.replace(".", "_"): value for name, value in changes.items()}}
+
+
+def _measure(
+    check: Check, dataset: xr.Dataset, outline: Outline, name: str, selection: dict[str, Any], key: str
+) -> xr.DataArray:
+    def series(chosen: Mapping[str, Any]) -> Series:
+        return reduce_time(take(dataset, name, outline.select(chosen, f"{key}.select")), check.reduce)
+
+    value, error = series(selection)
+    over = [
+        dim for dim in (outline.dimension(name, f"{key}.over") for name in check.over) if dim in value.dims
+    ]
+    scale: Any = 1.0
+    if check.scale == "spin":
+        sizes = _spin_counts(dataset)
+        positions = outline.select(selection, f"{key}.select")
+        scale = sizes.isel({dim: positions[dim] for dim in positions if dim in sizes.dims}, drop=True) / 2
+
+    if check.minus is not None:
+        if isinstance(check.minus, dict):
+            reference, reference_error = series(_changed(selection, check.minus))
+            error = (error**2 + reference_error**2) ** 0.5
+        else:
+            reference = xr.zeros_like(value) + check.minus * scale
+        difference = value - reference
+        size = (abs(difference) - check.beyond_errors * error.fillna(0)).clip(min=0)
+        value = size * np.sign(difference) if check.signed else size
+        if check.scale == "reference":
+            scale = abs(reference)
+        elif check.scale == "peak":
+            scale = abs(reference).max([dim for dim in over if dim in reference.dims])
+    return _reduced(value / scale, check, over)
+
+
+def _reduced(value: xr.DataArray, check: Check, over: list[str]) -> xr.DataArray:
+    """An undefined value makes the measure undefined, so that it cannot pass unnoticed."""
+    if check.measure in ("max", "min", "mean") or not over:
+        return getattr(value, check.measure)(over, skipna=False) if over else value
+    (dim,) = over
+    if check.measure == "peak_position":
+        return value.idxmax(dim).where(value.notnull().all(dim))
+    return xr.apply_ufunc(_oscillation, value.sortby(dim), input_core_dims=[[dim]])
+
+
+def _oscillation(curves: np.ndarray) -> np.ndarray:
+    rise = (curves - np.minimum.accumulate(curves, axis=-1)).max(axis=-1)
+    fall = (np.maximum.accumulate(curves, axis=-1) - curves).max(axis=-1)
+    return np.minimum(rise, fall)
+
+
+def _spin_counts(dataset: xr.Dataset) -> xr.DataArray:
+    """N at each point of the sweep."""
+    from ddtwa.spec.build import build
+    from ddtwa.spec.loading import load_spec
+    from ddtwa.spec.sweep import expand
+
+    sweep = expand(load_spec(dataset.attrs["spec"]))
+    sizes = [build(point.experiment).model.size for point in sweep.points]
+    shape = [len(values) for values in sweep.dims.values()]
+    return xr.DataArray(np.reshape(sizes, shape), {dim: dataset[dim] for dim in sweep.dims}, list(sweep.dims))

@@ -1,0 +1,60 @@
+"""Tables as CSV, as a web page and as Markdown."""
+
+import csv
+import html
+from pathlib import Path
+
+from ddtwa.store.atomic import replacing
+
+Row = dict[str, str]
+
+NOT_JUDGED = "not judged (quick preset)"
+
+PAGE = """<!doctype html>
+<meta charset="utf-8">
+<title>{title}</title>
+<style>
+  body {{ font: 14px/1.4 sans-serif; margin: 1.5em; }}
+  table {{ border-collapse: collapse; }}
+  th, td {{ border-bottom: 1px solid #ccc; padding: 0.4em 0.6em; text-align: left; vertical-align: top; }}
+  td:last-child {{ font-weight: bold; }}
+</style>
+<h1>{title}</h1>
+<table>
+{rows}
+</table>
+"""
+
+
+def write_csv(rows: list[Row], path: Path) -> None:
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def read_csv(path: Path) -> list[Row]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def write_page(rows: list[Row], title: str, path: Path) -> None:
+    def line(tag: str, cells: list[str]) -> str:
+        texts = (html.escape(cell).replace("; (", "<br>(") for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
+
+    lines = [line("th", list(rows[0])), *(line("td", list(row.values())) for row in rows)]
+    with replacing(path) as temporary:
+        temporary.write_text(PAGE.format(title=html.escape(title), rows="\n".join(lines)), encoding="utf-8")
+
+
+def markdown_text(text: str) -> str:
+    return html.escape(text, quote=False).translate({ord(mark): f"\\{mark}" for mark in "\\|*$`["})
+
+
+def markdown(rows: list[Row]) -> str:
+    def line(cells: list[str]) -> str:
+        return "| " + " | ".join(markdown_text(cell).replace("; (", "<br>(") for cell in cells) + " |"
+
+    header = [column.replace("_", " ").capitalize() if column != "dt" else column for column in rows[0]]
+    return "\n".join([line(header), "|---" * len(header) + "|", *(line(list(row.values())) for row in rows)])

@@ -16,6 +16,8 @@ from ddtwa.statistics.moments import moments_bytes
 
 RESPONSE_KICKS = (0.1, -0.1, 0.1j, -0.1j)
 """The displacements of α from which a spectrum's linear response is found. Each costs one more run."""
+_MEAN_FIELD_REFINEMENT = 16
+"""Mean field has no statistical error for a step bias to hide in, and needs only one trajectory."""
 _DOUBTFUL_STEP = 4.0
 """A step this many times the automatic one has 16 times its bias."""
 
@@ -46,14 +48,16 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     layout = choose_layout(problem.model, settings)
     costs = {stage: _stage_cost(stage, layout, settings) for stage in split(problem.model, settings)}
     stages = sorted(costs, key=lambda stage: -costs[stage])
-    automatic = automatic_step(problem, stages, settings)
+    automatic = automatic_step(problem, stages)
     ends = segment_ends(problem)
-    wanted = (settings.dt or automatic) * settings.step_scale
+    wanted = (
+        settings.dt or automatic / (_MEAN_FIELD_REFINEMENT if settings.mean_field else 1)
+    ) * settings.step_scale
     counts = step_counts(ends, wanted)
     if not counts.sum() <= MAX_STEPS:
         raise InputError(
-            f"reaching t = {ends[-1]:g} in steps of {wanted:.3g} takes {counts.sum():.3g} steps, and the limit "
-            f"is {MAX_STEPS:,}. A run up to t = {MAX_STEPS * wanted:.3g} would fit; "
+            f"reaching t = {ends[-1]:g} in steps of {wanted:.3g} takes {counts.sum():.3g} steps, and the "
+            f"limit is {MAX_STEPS:,}. A run up to t = {MAX_STEPS * wanted:.3g} would fit; "
             "a rotating frame removes a large common frequency."
         )
     dt = float((np.diff(ends, prepend=0.0) / np.maximum(counts, 1)).max())
@@ -68,7 +72,7 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         path=", ".join(sorted(paths)) or "uncoupled",
         seconds_per_trajectory=float(nanoseconds) * 1e-9 * (layout.batch if settings.mean_field else 1),
         memory_mb=_memory_bytes(problem, settings, layout, stages) / 1e6,
-        warnings=_step_warnings(dt, automatic * (16 if settings.mean_field else 1)),
+        warnings=_step_warnings(dt, automatic),
         layout=layout,
         cycle=cycle,
         segment_ends=ends,
@@ -79,8 +83,8 @@ def plan(problem: Problem, settings: Settings) -> Plan:
 def _check_mean_field(problem: Problem) -> None:
     if problem.model.colored_noise and problem.model.colored_noise.sigma:
         raise InputError(
-            "mean field has no noise, so it cannot describe colored_noise. Use the ddtwa solver, or describe "
-            "the noise by its white limit, dephasing = sigma² tau, or by field.z: {mean, std, seed} if static."
+            "mean field has no noise, so it cannot describe colored_noise. Use the ddtwa solver, or "
+            "replace the noise by dephasing = sigma² tau if fast, or field.z: {mean, std, seed} if static."
         )
     if problem.observe.spectrum:
         raise InputError("mean field has no fluctuations, so it has no spectrum. Use ddtwa or exact for it.")

@@ -4,18 +4,15 @@ import math
 
 import numpy as np
 
-from ddtwa.engine.settings import Settings
 from ddtwa.engine.splitting import Kind, Stage
 from ddtwa.model import Cavity, Model, Problem, Schedule
 
-_PHASE_PER_STEP = 0.2
+_PHASE_PER_STEP = 0.15
 """Radians turned in a step at the fastest frequency that the model can reach."""
 _DECAY_PER_STEP = 0.05
-_MEAN_FIELD_REFINEMENT = 16
-"""Mean field has no statistical error for a step bias to hide in, and needs only one trajectory."""
 
 
-def automatic_step(problem: Problem, stages: list[Stage], settings: Settings) -> float:
+def automatic_step(problem: Problem, stages: list[Stage]) -> float:
     """The step at which the bias lies below the statistical error of some thousand trajectories.
 
     It does not depend on the trajectory count, so that more trajectories can be added to a result.
@@ -24,8 +21,7 @@ def automatic_step(problem: Problem, stages: list[Stage], settings: Settings) ->
     duration = float(record_times(problem)[-1])
     frequency = 0.0 if _is_one_exact_flow(stages) else _fastest_frequency(model, stages, duration)
     per_step = max(frequency / _PHASE_PER_STEP, _fastest_rate(model) / _DECAY_PER_STEP)
-    step = 1 / per_step if per_step else math.inf
-    return step / _MEAN_FIELD_REFINEMENT if settings.mean_field else step
+    return 1 / per_step if per_step else math.inf
 
 
 def record_times(problem: Problem) -> np.ndarray:
@@ -41,7 +37,7 @@ def segment_ends(problem: Problem) -> np.ndarray:
     times, breakpoints = record_times(problem), problem.model.breakpoints
     if not len(breakpoints):
         return times
-    return np.union1d(times, snapped(breakpoints[(breakpoints >= 0)], times).clip(max=times[-1]))
+    return np.union1d(times, snapped(breakpoints[breakpoints >= 0], times).clip(max=times[-1]))
 
 
 def snapped(events: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -51,7 +47,7 @@ def snapped(events: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 
 def step_counts(ends: np.ndarray, step: float) -> np.ndarray:
-    """How many equal steps, none longer than `step`, lead up to each of `ends`. As floats: they can be huge."""
+    """How many equal steps of at most `step` lead up to each of `ends`. As floats: they can be huge."""
     lengths = np.diff(ends, prepend=0.0)
     return np.maximum(np.ceil(lengths / step * (1 - 1e-9)), lengths > 0)
 
@@ -59,8 +55,7 @@ def step_counts(ends: np.ndarray, step: float) -> np.ndarray:
 def _is_one_exact_flow(stages: list[Stage]) -> bool:
     stage = stages[0]
     coupled_to_relaxing_spins = stage.strengths is not None and stage.rate.any()
-    ramps_cavity = stage.evolves_cavity
-    return len(stages) == 1 and not (coupled_to_relaxing_spins or stage.colored_noise or ramps_cavity)
+    return len(stages) == 1 and not (coupled_to_relaxing_spins or stage.colored_noise or stage.evolves_cavity)
 
 
 def _fastest_frequency(model: Model, stages: list[Stage], duration: float) -> float:

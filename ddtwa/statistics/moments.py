@@ -25,7 +25,7 @@ class Moments:
     means: dict[str, np.ndarray]
     """Each quantity's mean in each block: the leading axis has BLOCKS or SITE_BLOCKS entries."""
     spread: np.ndarray
-    """Σ (S_k − mean)(S_l − mean) in each block, shaped (block, time, 6). Centred, since N² dwarfs a variance."""
+    """Σ (S_k − mean)(S_l − mean) for each (block, time, entry). Centred, since N² dwarfs a variance."""
 
     @property
     def trajectories(self) -> int:

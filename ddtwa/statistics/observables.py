@@ -46,8 +46,8 @@ def doubts(estimates: dict[str, Estimate]) -> list[str]:
     drift = np.abs(length.value - 3) - _RESOLVED * np.nan_to_num(length.error)
     if drift.max() > 3 * _LENGTH_DRIFT:
         found.append(
-            f"the mean spin length s² drifts to {length.value[drift.argmax()]:.3g} instead of staying at 3, so "
-            "interactions and fluctuations are misjudged. Set decay_noise: improved, which keeps it closest."
+            f"the mean spin length s² drifts to {length.value[drift.argmax()]:.3g} instead of staying at 3, "
+            "so interactions and fluctuations are misjudged. Set decay_noise: improved, which holds it best."
         )
     if "spectrum" in estimates:
         re, im = estimates["field_correlation_re"], estimates["field_correlation_im"]
@@ -98,7 +98,7 @@ def _resampled(moments: Moments, problem: Problem) -> Iterator[tuple[str, np.nda
 def _resampled_by_site(
     moments: Moments, problem: Problem, sites: np.ndarray
 ) -> Iterator[tuple[str, np.ndarray]]:
-    """On one site the classical ⟨s²⟩ is replaced by 1, so that the correlations sum to the same-site variance."""
+    """On one site ⟨s²⟩ is replaced by 1, so that the correlations sum to the same-site variance."""
     counts, observe, lattice = moments.counts, problem.observe, problem.model.lattice
     if observe.sites:
         yield from definitions.site_observables(sites).items()

@@ -19,7 +19,7 @@ def cavity_field(alpha: np.ndarray, axis: int) -> Lanes:
 
 @inline
 def emit_into_cavity(alpha: np.ndarray, axis: int, dipole: Lanes, dt: float) -> None:
-    """Eq. 42 for one component of `dipole` = Σ_i g_i s_i / √N. It moves the quadrature that it does not feel."""
+    """Eq. 42 for one component of `dipole` = Σ_i g_i s_i / √N, which moves the other quadrature."""
     add_to(alpha, IM_ALPHA if axis == 0 else RE_ALPHA, -0.5 * dt * dipole)
 
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ddtwa.engine.kernel.jit import inline, loop
-from ddtwa.engine.kernel.lanes import Lanes, load, sqrt, store, widen
-from ddtwa.engine.kernel.records import ANGLE, NOISE, Record
+from ddtwa.engine.kernel.lanes import Lanes, like, load, sqrt, store, widen
+from ddtwa.engine.kernel.records import ABSENT, ANGLE, NOISE, Record
 from ddtwa.engine.kernel.rng import INDIVIDUAL, SHARED, close_stream, increment, open_stream
-from ddtwa.engine.kernel.rows import add_to, parameter
+from ddtwa.engine.kernel.rows import add_to, table_row
 
 
 @loop
@@ -16,10 +16,12 @@ def add_white_noise(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
 ) -> None:
     """Individual dephasing (Eqs. 13–15): an angle √(2Γφ) dW."""
-    angles, diffusion, table = spins[ANGLE], stage.diffusion.value, stage.diffusion.table
+    angles, table = spins[ANGLE], stage.diffusion.table
+    spread = sqrt(like(spins, stage.diffusion.value * dt))
     stream = open_stream(streams, INDIVIDUAL)
     for row in range(rows):
-        spread = sqrt(parameter(diffusion, table, tables, row) * dt)
+        if table != ABSENT:
+            spread = sqrt(table_row(tables, table, row) * dt)
         w, stream = increment(stream, spread)
         add_to(angles, row, spread * w)
     close_stream(streams, INDIVIDUAL, stream)
@@ -71,7 +73,7 @@ def add_colored_noise(spins: np.ndarray, rows: int, streams: np.ndarray, stage: 
 
 @inline
 def collective_colored_angle(spins: np.ndarray, streams: np.ndarray, stage: Record, dt: float) -> Lanes:
-    """One field for each trajectory. It lives in the first row of NOISE, and its angle passes through the second."""
+    """A trajectory's one field lives in the first row of NOISE, and its angle passes through the second."""
     noise = spins[NOISE]
     store(noise, 1, 0.0)
     _advance_noise(noise, noise[1:], 1, streams, SHARED, stage, dt)

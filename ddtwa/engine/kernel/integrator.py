@@ -5,6 +5,7 @@ import numpy as np
 from ddtwa.engine.kernel.jit import entry_point, inline, loop
 from ddtwa.engine.kernel.lanes import load, store, widen
 from ddtwa.engine.kernel.outside import read_signal
+from ddtwa.engine.kernel.precession import apply_pulse
 from ddtwa.engine.kernel.records import (
     ABSENT,
     AMPLITUDE,
@@ -20,7 +21,6 @@ from ddtwa.engine.kernel.records import (
 from ddtwa.engine.kernel.rng import seed_streams
 from ddtwa.engine.kernel.rows import add_to, total, total_of_products
 from ddtwa.engine.kernel.sampling import sample_cavity, sample_colored_noise, sample_spins
-from ddtwa.engine.kernel.spins import apply_pulse
 from ddtwa.engine.kernel.stage import keep_padding_empty, run_stage
 
 

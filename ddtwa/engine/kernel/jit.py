@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numba.extending
 import platformdirs
 
 # Without Numba's reference counting, passing an array to a function costs nothing.
@@ -23,6 +24,11 @@ def inline(function: Callable[..., Any]) -> Any:
 def loop(function: Callable[..., Any]) -> Any:
     """A loop over spins, called only from other compiled code."""
     return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+
+
+def intrinsic(typer: Callable[..., Any]) -> Any:
+    """A function given as LLVM instructions. Callers leave out its first argument, the typing context."""
+    return numba.extending.intrinsic(typer)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:

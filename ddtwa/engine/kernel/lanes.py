@@ -11,8 +11,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
+from ddtwa.engine.kernel.jit import intrinsic
 from ddtwa.engine.layout import LANES
 
 Lanes = Any

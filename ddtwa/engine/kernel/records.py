@@ -50,7 +50,7 @@ SYSTEM = np.dtype(
 STENCIL_SHAPE = np.dtype(
     [(name, "i8") for name in ("nx", "ny", "nz", "rx", "ry", "rz", "periodic", "first_term", "last_term")]
 )
-"""The lattice's lengths and the coupling's reach in storage order, and its rows of `Program.stencil_terms`."""
+"""The lattice's lengths and the reach in storage order, and the stencil's rows of `Program.stencil_terms`."""
 
 STENCIL_TERM = np.dtype([("a", "i8"), ("b", "i8"), ("c", "i8")])
 """Offsets (±a, ±b, ±c …) whose strengths stand in the same row of `Program.stencil_weights`."""
@@ -78,8 +78,8 @@ class Program(NamedTuple):
 
 
 ANGLE, SOURCE, NOISE = 3, 4, 5
-"""The arrays of `State.spins` after x, y and z. ANGLE collects each spin's rotation within a stage and is zero
-between stages; SOURCE is what the couplings act on; NOISE is the coloured noise."""
+"""The arrays of `State.spins` after x, y and z. ANGLE collects each spin's rotation within a stage, and is
+zero between stages. SOURCE is what the couplings act on, and NOISE the coloured noise."""
 SPIN_ARRAYS = 6
 
 RE_ALPHA, IM_ALPHA = 0, 1

@@ -1,10 +1,10 @@
-"""Reading parameters row by row, and summing over the spins of each trajectory."""
+"""Reading spins and parameters row by row, and summing over the spins of each trajectory."""
 
 import numpy as np
 
 from ddtwa.engine.kernel.jit import inline, loop
 from ddtwa.engine.kernel.lanes import Lanes, like, load, store, sum_of_lanes, widen
-from ddtwa.engine.kernel.records import ABSENT
+from ddtwa.engine.kernel.records import ABSENT, Record
 from ddtwa.engine.layout import ROW_GROUP
 
 _ROWS_PER_PARTIAL_SUM = 128
@@ -12,8 +12,25 @@ _ROWS_PER_PARTIAL_SUM = 128
 
 
 @inline
-def parameter(value: float, table: int, tables: np.ndarray, row: int) -> Lanes:
-    return like(tables, value) if table == ABSENT else load(tables, table * tables.shape[1] + row)
+def table_row(tables: np.ndarray, table: int, row: int) -> Lanes:
+    return load(tables, table * tables.shape[1] + row)
+
+
+@inline
+def parameter(given: Record, tables: np.ndarray, row: int) -> Lanes:
+    return like(tables, given.value) if given.table == ABSENT else table_row(tables, given.table, row)
+
+
+@inline
+def load_spin(spins: np.ndarray, row: int) -> tuple[Lanes, Lanes, Lanes]:
+    return load(spins[0], row), load(spins[1], row), load(spins[2], row)
+
+
+@inline
+def store_spin(spins: np.ndarray, row: int, spin: tuple[Lanes, Lanes, Lanes]) -> None:
+    store(spins[0], row, spin[0])
+    store(spins[1], row, spin[1])
+    store(spins[2], row, spin[2])
 
 
 @inline

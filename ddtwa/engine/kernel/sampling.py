@@ -14,8 +14,7 @@ from ddtwa.engine.kernel.rng import (
     open_stream,
     random_sign,
 )
-from ddtwa.engine.kernel.rows import parameter
-from ddtwa.engine.kernel.spins import store_spin
+from ddtwa.engine.kernel.rows import parameter, store_spin
 
 
 @inline
@@ -30,10 +29,10 @@ def sample_spins(spins: np.ndarray, streams: np.ndarray, tables: np.ndarray, sys
     """The Bloch vector, plus ±1 along each of the two directions across it (Eq. 3), or a normal deviate."""
     stream = open_stream(streams, INDIVIDUAL)
     for row in range(system.rows):
-        cos_theta = parameter(system.cos_theta.value, system.cos_theta.table, tables, row)
-        sin_theta = parameter(system.sin_theta.value, system.sin_theta.table, tables, row)
-        cos_phi = parameter(system.cos_phi.value, system.cos_phi.table, tables, row)
-        sin_phi = parameter(system.sin_phi.value, system.sin_phi.table, tables, row)
+        cos_theta = parameter(system.cos_theta, tables, row)
+        sin_theta = parameter(system.sin_theta, tables, row)
+        cos_phi = parameter(system.cos_phi, tables, row)
+        sin_phi = parameter(system.sin_phi, tables, row)
         polar, stream = _fluctuation(stream, system, cos_theta)
         azimuthal, stream = _fluctuation(stream, system, cos_theta)
         radial, z = sin_theta + polar * cos_theta, cos_theta - polar * sin_theta

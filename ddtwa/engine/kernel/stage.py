@@ -15,6 +15,7 @@ from ddtwa.engine.kernel.dephasing import (
 from ddtwa.engine.kernel.jit import inline, loop
 from ddtwa.engine.kernel.lanes import Lanes, like, load, widen
 from ddtwa.engine.kernel.outside import call_convolve
+from ddtwa.engine.kernel.precession import precess_apart, precess_together, predict_drag
 from ddtwa.engine.kernel.records import (
     ABSENT,
     ALL_TO_ALL,
@@ -27,16 +28,8 @@ from ddtwa.engine.kernel.records import (
     Record,
     State,
 )
+from ddtwa.engine.kernel.relaxation import damp_without_noise, decay, decay_by_jumps, decay_improved
 from ddtwa.engine.kernel.rows import add_to, clear_padding, total, total_of_products
-from ddtwa.engine.kernel.spins import (
-    damp_without_noise,
-    decay,
-    decay_by_jumps,
-    decay_improved,
-    precess_apart,
-    precess_together,
-    predict_drag,
-)
 from ddtwa.engine.kernel.stencil import add_stencil_field
 from ddtwa.engine.splitting import NO_TILT, Kind
 

@@ -1,0 +1,61 @@
+"""Loops that rotate all spins of a batch."""
+
+import numpy as np
+
+from ddtwa.engine.kernel.jit import inline, loop
+from ddtwa.engine.kernel.lanes import Lanes, like, load, store
+from ddtwa.engine.kernel.records import ANGLE, SOURCE, Record
+from ddtwa.engine.kernel.rotation import is_large, quarter_of, rotate, shear, shear_factors
+from ddtwa.engine.kernel.rows import load_spin
+
+
+@inline
+def plane(spins: np.ndarray, axis: int) -> tuple[np.ndarray, np.ndarray]:
+    """The two components that a rotation about `axis` mixes, in right-handed order."""
+    return spins[0 if axis == 2 else axis + 1], spins[2 if axis == 0 else axis - 1]
+
+
+@inline
+def precess_together(spins: np.ndarray, rows: int, axis: int, angle: Lanes) -> None:
+    """ṡ = Ω × s (Eq. 4) for a field along `axis` that all spins of a trajectory share."""
+    first, second = plane(spins, axis)
+    large = is_large(angle)
+    half_tangent, sine = shear_factors(quarter_of(angle) if large else angle)
+    for _ in range(4 if large else 1):
+        for row in range(rows):
+            a, b = shear(load(first, row), load(second, row), half_tangent, sine)
+            store(first, row, a)
+            store(second, row, b)
+
+
+@inline
+def precess_apart(
+    spins: np.ndarray, rows: int, axis: int, shared: Lanes, source: np.ndarray, own: float
+) -> None:
+    """The same, where each spin adds its ANGLE and leaves out its `own` share of an all-to-all field."""
+    first, second = plane(spins, axis)
+    angles = spins[ANGLE]
+    for row in range(rows):
+        angle = shared + load(angles, row) - own * load(source, row)
+        a, b = rotate(load(first, row), load(second, row), angle)
+        store(first, row, a)
+        store(second, row, b)
+        store(angles, row, 0.0)
+
+
+@loop
+def apply_pulse(spins: np.ndarray, rows: int, rotation: np.ndarray) -> None:
+    for row in range(rows):
+        x, y, z = load_spin(spins, row)
+        for k in range(3):
+            store(spins[k], row, rotation[k, 0] * x + rotation[k, 1] * y + rotation[k, 2] * z)
+
+
+@inline
+def predict_drag(spins: np.ndarray, rows: int, stage: Record, across_total: Lanes, dt: float) -> None:
+    """For collective decay: puts into SOURCE the other in-plane component as it will be after dt / 2."""
+    across, z, source = spins[1 - stage.axis], spins[2], spins[SOURCE]
+    pull, self_share, everyone = stage.drag * dt / 4, stage.self_share, like(spins, across_total)
+    for row in range(rows):
+        own = load(across, row)
+        store(source, row, own + pull * (everyone - self_share * own) * load(z, row))

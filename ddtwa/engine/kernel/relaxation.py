@@ -1,0 +1,89 @@
+"""Loops that apply the dissipative `flows` to all spins of a batch."""
+
+import numpy as np
+
+from ddtwa.engine.kernel import flows
+from ddtwa.engine.kernel.jit import loop
+from ddtwa.engine.kernel.lanes import like, load, magnitude, store
+from ddtwa.engine.kernel.records import ABSENT, ANGLE, SOURCE, Record
+from ddtwa.engine.kernel.rng import (
+    INDIVIDUAL,
+    close_stream,
+    increment,
+    open_stream,
+    random_sign,
+    symmetric_uniform,
+)
+from ddtwa.engine.kernel.rows import load_spin, parameter, store_spin, table_row
+
+
+@loop
+def decay(
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
+) -> None:
+    """The standard decay noise, which must come first in its stage.
+
+    It changes s_z now, and leaves its rotation about z in ANGLE. SOURCE gets the mean of s_z over the step,
+    so that this rotation and the one from zz couplings can be done as one.
+    """
+    population, angles, source = spins[2], spins[ANGLE], spins[SOURCE]
+    table, pole = stage.rate.table, stage.pole
+    factors = flows.decay_factors(like(spins, stage.rate.value * dt))
+    stream = open_stream(streams, INDIVIDUAL)
+    for row in range(rows):
+        if table != ABSENT:
+            factors = flows.decay_factors(table_row(tables, table, row) * dt)
+        z = load(population, row)
+        w, stream = increment(stream, z)
+        change, angle = flows.standard_decay(z, pole, w, factors)
+        store(population, row, z + change)
+        store(source, row, z + 0.5 * change)
+        store(angles, row, angle)
+    close_stream(streams, INDIVIDUAL, stream)
+
+
+@loop
+def decay_improved(
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
+) -> None:
+    table, pole = stage.rate.table, stage.pole
+    factors = flows.improved_decay_factors(like(spins, stage.rate.value * dt))
+    stream = open_stream(streams, INDIVIDUAL)
+    for row in range(rows):
+        if table != ABSENT:
+            factors = flows.improved_decay_factors(table_row(tables, table, row) * dt)
+        spin = load_spin(spins, row)
+        w, stream = increment(stream, spin[0])
+        store_spin(spins, row, flows.improved_decay(spin, pole, w, factors))
+    close_stream(streams, INDIVIDUAL, stream)
+
+
+@loop
+def decay_by_jumps(
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
+) -> None:
+    table, pole = stage.rate.table, stage.pole
+    factors = flows.jump_factors(like(spins, stage.rate.value * dt))
+    stream = open_stream(streams, INDIVIDUAL)
+    for row in range(rows):
+        if table != ABSENT:
+            factors = flows.jump_factors(table_row(tables, table, row) * dt)
+        spin = load_spin(spins, row)
+        uniform, stream = symmetric_uniform(stream, spin[0])
+        fresh_x, stream = random_sign(stream, uniform)
+        fresh_y, stream = random_sign(stream, uniform)
+        store_spin(spins, row, flows.jump_decay(spin, pole, magnitude(uniform), (fresh_x, fresh_y), factors))
+    close_stream(streams, INDIVIDUAL, stream)
+
+
+@loop
+def damp_without_noise(spins: np.ndarray, rows: int, tables: np.ndarray, stage: Record, dt: float) -> None:
+    varies = max(stage.transverse_rate.table, stage.rate.table, stage.drift.table) != ABSENT
+    for row in range(rows):
+        if varies or row == 0:
+            factors = flows.damping_factors(
+                parameter(stage.transverse_rate, tables, row) * dt,
+                parameter(stage.rate, tables, row) * dt,
+                parameter(stage.drift, tables, row) * dt,
+            )
+        store_spin(spins, row, flows.damp(load_spin(spins, row), factors))

@@ -10,6 +10,8 @@ MAX_TRAJECTORIES = 1_000_000_000
 MAX_THREADS = 1024
 
 MAX_SWEEP_POINTS = 20_000
+MAX_SHARDS = 200_000
+"""Solver jobs of one run of the workflow."""
 MAX_TIMES = 100_000
 """Output times of a run, and likewise the delays and the frequencies of a spectrum."""
 MAX_RESOLVED_VALUES = 10_000_000

@@ -1,5 +1,6 @@
 """The `ddtwa` command."""
 
+import io
 import sys
 import warnings
 
@@ -8,6 +9,9 @@ from ddtwa.errors import AccuracyWarning, InputError, SolverError
 
 def main() -> None:
     """Exits with 2 for bad input, 1 for a failed solver or write, and 130 on Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Labels and paths may hold characters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         from ddtwa.cli.commands import app
 

@@ -65,7 +65,7 @@ def read_positions(source: Source) -> np.ndarray:
 @lru_cache(maxsize=32)
 def read_column(source: Source, column: str | None, size: int) -> np.ndarray:
     """One value for each of `size` spins, from a column or from a single row."""
-    table = _read(source.path)
+    table = _read(source.path, one_column=column is None)
     values, names = table.values, [name.lower() for name in table.names]
     if column is not None:
         if names.count(column.lower()) != 1:
@@ -109,11 +109,12 @@ def read_matrix(path: Path, size: int) -> np.ndarray:
     return matrix
 
 
-def _read(path: Path) -> Table:
+def _read(path: Path, *, one_column: bool = False) -> Table:
     magic = read_bytes(path, 6)
     if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a spreadsheet or an archive; export it as CSV, or use numpy.save")
-    table = _read_array(path) if magic == b"\x93NUMPY" or path.suffix == ".npy" else read_table(path)
+    is_array = magic == b"\x93NUMPY" or path.suffix == ".npy"
+    table = _read_array(path) if is_array else read_table(path, one_column=one_column)
     if not (table.values.min() >= -MAX_MAGNITUDE and table.values.max() <= MAX_MAGNITUDE):
         row, column = np.argwhere(~(np.abs(table.values) <= MAX_MAGNITUDE))[0]
         value = str(table.values[row, column]).replace("nan", "NaN")
@@ -145,12 +146,15 @@ def _read_array(path: Path) -> Table:
 
 def _without_counter(table: Table) -> Table:
     """Drop a first column that its header and its values show to number the rows."""
+    if len(table.names) < 2 or not _COUNTER.fullmatch(table.names[0]):
+        return table
     first = table.values[:, 0]
-    counts = len(table.names) > 1 and _COUNTER.fullmatch(table.names[0])
-    if counts and (np.diff(first) == 1).all() and first[0] in (0, 1):
+    if (np.diff(first) == 1).all() and first[0] in (0, 1):
         return replace(table, values=np.ascontiguousarray(table.values[:, 1:]), names=table.names[1:])
-    if counts and table.names[0] and not any(map(_COORDINATE.match, table.names)):
+    is_identifier = (first % 1 == 0).all() and len(np.unique(first)) == len(first)
+    if is_identifier and not any(map(_COORDINATE.match, table.names)):
         raise InputError(
-            f"{table.path}: the column {table.names[0]!r} does not count up from 0 or 1; sort by it"
+            f"{table.path}: the column {table.names[0]!r} does not count up from 0 or 1; "
+            "put the rows in the order of the spins, and remove it"
         )
     return table

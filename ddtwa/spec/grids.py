@@ -35,7 +35,7 @@ def _check_ends(start: float, stop: float, points: int, scale: Scale) -> None:
         raise ValueError(f"{points} points from {start:g} to {stop:g} repeat; move stop, or set points: 1")
 
 
-class Range(Section):
+class Grid(Section):
     """Evenly spaced values, both ends included."""
 
     start: Angle = Field(description="The first value.")
@@ -97,4 +97,4 @@ def _list_as_values(times: Any) -> Any:
 TimesValue = Annotated[
     Times, BeforeValidator(_list_as_values, json_schema_input_type=Times | IncreasingTimes)
 ]
-VariedValues = Annotated[tuple[Any, ...] | Range, ByShape("a list of values, or {start, stop, points}")]
+VariedValues = Annotated[tuple[Any, ...] | Grid, ByShape("a list of values, or {start, stop, points}")]

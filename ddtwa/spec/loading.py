@@ -21,6 +21,8 @@ from ddtwa.spec.tree import assign, contains, lookup
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any] | Spec
 
+_CONFIG_KEYS = ["preset", "paper", "sweeps", "figures", "claims"]
+
 
 def load_spec(source: SpecSource, *, sweep: str | None = None, preset: Preset | None = None) -> Spec:
     """Validate a spec and every point of its sweep."""
@@ -122,12 +124,20 @@ def _sweep_names(config: Document) -> list[str]:
 
 
 def _select(document: Document, folder: Path, sweep: str | None) -> Document:
+    if not document.data or not isinstance(document.data, dict):
+        message = "this is empty or is not a spec; write at least model: {spins: 10} and times: {stop: 1}"
+        raise document.origin.error((), message)
     if not is_config(document):
         if sweep is not None:
             raise document.origin.error(
                 (), f"this is a single spec with no sweep {sweep!r}; leave the name out"
             )
         return document.anchored(folder)
+    for key in document.data.keys() - _CONFIG_KEYS:
+        keys = ", ".join(_CONFIG_KEYS)
+        raise document.origin.error(
+            (key,), f"unknown key.{did_you_mean(key, _CONFIG_KEYS)} The keys here are {keys}"
+        )
     names = _sweep_names(document)
     if not names:
         raise document.origin.error(("sweeps",), "there is no sweep to run; add one, as in {NAME: spec}")
@@ -143,6 +153,7 @@ def _select(document: Document, folder: Path, sweep: str | None) -> Document:
 
 def _validate(document: Document) -> Spec:
     data, places = document.data, dict(document.places)
+    tried: list[tuple[Key, Key]] = []
     while True:
         try:
             spec = Spec.model_validate(data)
@@ -150,9 +161,10 @@ def _validate(document: Document) -> Spec:
             # The model may leave a required key to `vary` or to its cases. Their first value then stands in.
             missing = [detail["loc"] for detail in error.errors() if detail["type"] == "missing"]
             keys = [tuple(str(part) for part in loc if not str(part).startswith("<")) for loc in missing]
-            supplied = [(key, source) for key in keys if (source := _supplier(data, key))]
+            supplied = [pair for key in keys for pair in _stand_ins(data, key) if pair not in tried]
             if not supplied:
                 raise explain(error, Spec, data, Document(data, places).origin) from None
+            tried += supplied
             for key, source in supplied:
                 data = assign(data, key, lookup(data, source))
                 places |= Document(data, places).child(*source).under(*key).places
@@ -161,14 +173,18 @@ def _validate(document: Document) -> Spec:
             return spec
 
 
-def _supplier(data: Any, key: Key) -> Key | None:
+def _stand_ins(data: Any, key: Key) -> list[tuple[Key, Key]]:
+    """Pairs (key at or below the missing `key`, where `vary` or the first case gives it)."""
     if key[0] != "model" or len(key) == 1:
-        return None
-    name = ".".join(key[1:])
-    cases = list(data["cases"]) if isinstance(data.get("cases"), dict) else []
-    candidates: list[Key] = [("vary", name, "0"), ("vary", name, "start")]
-    if all(contains(data, ("cases", case, *key[1:])) for case in cases):
-        candidates += [("cases", case, *key[1:]) for case in cases]
-    return next(
-        (source for source in candidates if contains(data, source) and lookup(data, source) is not None), None
-    )
+        return []
+    vary, cases = (data[name] if isinstance(data.get(name), dict) else {} for name in ("vary", "cases"))
+    varied = {name: ("model", *name.removeprefix("model.").split(".")) for name in vary}
+    pairs: list[tuple[Key, Key]] = [
+        (target, ("vary", name, first))
+        for name, target in varied.items()
+        for first in ("0", "start")
+        if target == key or (target[:-1] == key and not target[-1].isdecimal())
+    ]
+    if cases and all(contains(case, key[1:]) for case in cases.values()):
+        pairs.insert(0, (key, ("cases", next(iter(cases)), *key[1:])))
+    return [pair for pair in pairs if contains(data, pair[1]) and lookup(data, pair[1]) is not None][:1]

@@ -22,11 +22,7 @@ class Origin:
 
     def error(self, key: Key, message: str) -> InputError:
         """An error that reads "file:line: key: message"."""
-        for target, source in self.overrides:
-            written = source + key[len(target) :]
-            if key[: len(target)] == target and (source[0] == "vary" or written in self.places):
-                key = written
-                break
+        key = self._as_written(key)
         prefixes = (key[:length] for length in range(len(key), -1, -1))
         place = next((self.places[prefix] for prefix in prefixes if prefix in self.places), "")
         if key[:1] == ("vary",):
@@ -41,3 +37,17 @@ class Origin:
             yield
         except InputError as error:
             raise self.error(key, str(error)) from None
+
+    def _as_written(self, key: Key) -> Key:
+        for target, source in self.overrides:
+            written = source + key[len(target) :]
+            is_inside = key[: len(target)] == target
+            # A dotted key under vary also makes the sections on its way, which may be misspelt.
+            is_on_the_way = target[: len(key)] == key and key not in self.places
+            if (
+                (is_inside or is_on_the_way)
+                if source[0] == "vary"
+                else (is_inside and written in self.places)
+            ):
+                return written
+        return key

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
 
 from ddtwa.limits import MAX_TIMES
 from ddtwa.spec.base import Section
-from ddtwa.spec.grids import Range, TimesValue, VariedValues
+from ddtwa.spec.grids import Grid, TimesValue, VariedValues
 from ddtwa.spec.numbers import Positive, whole
 from ddtwa.spec.origin import Origin
 from ddtwa.spec.plot import Plot
@@ -26,7 +26,7 @@ class SpectrumSpec(Section):
 
     max_delay: Positive = Field(description="The longest delay, in the model's unit. It sets the resolution.")
     delays: Annotated[int, whole(2, MAX_TIMES)] = Field(201, description="How many delays, from 0.")
-    frequencies: Range = Field(description="Angular frequencies in the rotating frame.")
+    frequencies: Grid = Field(description="Angular frequencies in the rotating frame.")
 
 
 class ObserveSpec(Section):

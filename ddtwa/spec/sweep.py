@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ddtwa.limits import MAX_SWEEP_POINTS
-from ddtwa.spec.grids import Range
+from ddtwa.spec.grids import Grid
 from ddtwa.spec.messages import validate
 from ddtwa.spec.origin import Key, Origin
 from ddtwa.spec.schema import Experiment, Spec
@@ -41,9 +41,9 @@ class _Axis:
     values: list[Any]
 
 
-def varied_values(name: str, values: tuple[Any, ...] | Range) -> list[Any]:
+def varied_values(name: str, values: tuple[Any, ...] | Grid) -> list[Any]:
     """A range over a count is rounded to whole numbers."""
-    if not isinstance(values, Range):
+    if not isinstance(values, Grid):
         return list(values)
     if name.removeprefix("model.").startswith("spins") or name.endswith(".seed"):
         return list(dict.fromkeys(round(value) for value in values.values))

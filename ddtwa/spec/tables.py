@@ -14,8 +14,12 @@ from ddtwa.spec.numbers import shown, tidy
 from ddtwa.spec.text import read_text
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eEdD][-+]?\d+)?", re.ASCII)
-_NUMBER_LIKE = re.compile(r"\W*\d|[-+#]?(nan|inf|infinity|n/?a|null|none|true|false)$|#[a-z/0]+[!?]", re.I)
+_NUMBER_LIKE = re.compile(
+    r"\W*\d|\W?\w\.\d|[-+#]?(nan|inf|infinity|n/?a|null|none|true|false)$|#[a-z/0]+[!?]", re.I
+)
 _COMMENT = re.compile(r"(^|\s)#(?!N/A|[A-Z/0]+[!?])")
+_UNIT = re.compile(r"|-+|[\[(].*[\])]|[^\d\s]?(m|s|Hz)|a\.?u\.?|(rad|1)/.?s")
+_ONE_COORDINATE = re.compile(r"([xyz]|position)(\s*[(\[/_].*)?", re.I)
 _SAMPLE = 200
 
 
@@ -32,18 +36,21 @@ class Table:
         return f"{self.path}, row {row + 1}" if self.lines is None else f"{self.path}:{self.lines[row]}"
 
 
-def read_table(path: Path) -> Table:
-    """Skips comments, blank rows, titles above the numbers, and columns that are empty or hold labels."""
+def read_table(path: Path, *, one_column: bool = False) -> Table:
+    """Skips comments, blank rows, titles above the numbers, and columns that are empty or hold labels.
+
+    `one_column` says that one number is expected in each row, so that `0,5` can only be 0.5.
+    """
     text = read_text(path, MAX_TABLE_BYTES, "save it with numpy.save as a .npy file")
     rows, numbers, comments = _content(text)
     delimiter = _delimiter(rows)
     first = _first_row_of_numbers(path, rows, delimiter)
-    sample = [_cells(row, delimiter) for row in rows[first : first + _SAMPLE]]
-    above = rows[first - 1] if first else comments.get(numbers[0] - 1, "")
-    header = _header(above, delimiter, len(sample[0]))
+    above = rows[:first] or [comments.get(numbers[0] - 1, "")]
     rows, lines = rows[first:], np.array(numbers[first:])
-    if delimiter == "," and not header:
-        _refuse_ambiguous_commas(path, lines[0], sample)
+    if delimiter == "," and "," not in above[-1] and all(_is_number(row.strip()) for row in rows):
+        one_column = (one_column and len(rows) > 1) or bool(_ONE_COORDINATE.fullmatch(above[-1].strip()))
+        delimiter = None if _commas_are_decimal(f"{path}:{lines[0]}", rows[:_SAMPLE], one_column) else ","
+    header = _header(above, rows[0], delimiter)
     values = _parse_plain(rows, delimiter)
     if values is not None:
         return Table(path, values, header, lines)
@@ -106,39 +113,60 @@ def _is_label(cell: str) -> bool:
 
 
 def _first_row_of_numbers(path: Path, rows: list[str], delimiter: str | None) -> int:
-    """A row that may be mistyped data counts as data, so that it is reported and not skipped."""
     last = _cells(rows[-1], delimiter) if rows else []
     for index, row in enumerate(rows):
-        cells = _cells(row, delimiter)
-        filled = [cell for cell in cells if cell]
-        numeric = [cell for cell in filled if not _is_label(cell)]
-        # Data frames head their row numbers with an empty cell, and may number their columns.
-        numbered = cells == ["", *map(str, range(len(cells) - 1))] and last[:1] != [""]
-        is_title = len(numeric) < len(filled) and (len(cells) != len(last) or 2 * len(numeric) < len(filled))
-        same_labels = [_is_label(cell) for cell in cells] == [_is_label(cell) for cell in last]
-        if numeric and not numbered and (same_labels or not is_title):
+        if _may_be_data(_cells(row, delimiter), last):
             return index
     raise InputError(f"{path} holds no rows of numbers; write one row for each spin")
 
 
-def _header(row: str, delimiter: str | None, width: int) -> tuple[str, ...]:
-    cells = _cells(row, delimiter)
-    if delimiter is None and len(cells) != width:
-        cells = [row.strip()] if width == 1 else re.split(r"\s+(?![(\[])", row.strip())
-    return tuple(cells) if len(cells) == width and row.strip() else ()
+def _may_be_data(cells: list[str], last: list[str]) -> bool:
+    """Judged against the table's last row. Mistyped data counts, so that it is reported and not skipped."""
+    filled = [cell for cell in cells if cell]
+    numeric = [cell for cell in filled if not _is_label(cell)]
+    # Data frames head their row numbers with an empty cell, and may number their columns.
+    is_numbering = cells == ["", *map(str, range(len(cells) - 1))] and last[:1] != [""]
+    if not numeric or is_numbering or (len(cells) > 1 and _are_units(cells)):
+        return False
+    if len(numeric) == len(filled) or list(map(_is_label, cells)) == list(map(_is_label, last)):
+        return True
+    return 2 * len(numeric) >= len(filled) and len(cells) in (len(last), len(last) + 1)
 
 
-def _refuse_ambiguous_commas(path: Path, line: int, sample: list[list[str]]) -> None:
-    """`-1,4368` is two whole numbers, or one with a decimal comma. Small whole numbers count as a grid."""
-    if not all(len(cells) == 2 and re.fullmatch(r"-?\d+,\d+", ",".join(cells)) for cells in sample):
-        return
-    before, after = ([cells[column] for cells in sample] for column in (0, 1))
+def _are_units(cells: list[str]) -> bool:
+    return all(_UNIT.fullmatch(cell) for cell in cells)
+
+
+def _header(above: list[str], first: str, delimiter: str | None) -> tuple[str, ...]:
+    """The names in the last of the rows `above`, or in the one before it if the last gives units."""
+    if len(above) > 1 and _are_units(_cells(above[-1], delimiter)):
+        above = above[:-1]
+    row, width = above[-1].strip(" "), len(_cells(first, delimiter))
+    names = _cells(row, delimiter)
+    if delimiter is None and len(names) != width and '"' not in row:
+        names = [row] if width == 1 else re.split(r"\s+(?![(\[])", row)
+    if delimiter and len(first.split(delimiter)) == len(names):
+        names = names[:width]
+    # R leaves its row numbers without a heading.
+    if names and len(names) == width - 1 and all(re.fullmatch(r"[xyzXYZ]|V\d+", name) for name in names):
+        names = ["", *names]
+    return tuple(names) if len(names) == width and row else ()
+
+
+def _commas_are_decimal(place: str, rows: list[str], one_column: bool) -> bool:
+    """`-1,4368` is one number or two. Short whole numbers count as a grid, and doubtful ones are refused."""
+    before, _, after = zip(*(row.strip().partition(",") for row in rows), strict=True)
     longer = max(map(len, after)) > max(len(cell.lstrip("-")) for cell in before) + 1
-    if longer or "-0" in before or any(re.match(r"0\d", cell) for cell in after):
+    like_decimals = longer or "-0" in before or any(re.match(r"0\d", cell) for cell in after)
+    like_row_numbers = len(rows) > 2 and any(
+        before == tuple(map(str, range(k, k + len(rows)))) for k in (0, 1)
+    )
+    if like_row_numbers if one_column else like_decimals:
         raise InputError(
-            f"{path}:{line}: {','.join(sample[0])} may be two columns or one number with a decimal comma; "
+            f"{place}: {rows[0].strip()} may be two columns or one number with a decimal comma; "
             "use decimal points, or add a header such as x,y"
         )
+    return one_column
 
 
 def _parse_plain(rows: list[str], delimiter: str | None) -> np.ndarray | None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
+from ruamel.yaml.composer import MaxDepthExceededError
 from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
@@ -28,16 +29,17 @@ def read_yaml(path: Path) -> Document:
 
 def parse_yaml(text: str, path: str) -> Document:
     yaml = YAML(typ="safe", pure=True)
+    yaml.max_depth = MAX_NESTING + 2
     try:
         with warnings.catch_warnings(action="ignore"):
             root = yaml.compose(_without_trailing_space(text))
+    except MaxDepthExceededError as error:
+        raise InputError(f"{path}:{error.problem_mark.line + 1}: {_TOO_DEEP}") from None
     except MarkedYAMLError as error:
         raise _syntax_error(path, text, error) from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{path}:{line}: there is a control character; delete it") from None
-    except RecursionError:
-        raise InputError(f"{path}: {_TOO_DEEP}") from None
     except (AssertionError, ValueError, OverflowError) as error:
         raise InputError(
             f"{path}: this is not valid YAML 1.2 ({error}); check its directives and escapes"

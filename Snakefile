@@ -15,6 +15,10 @@ include: "workflow/rules/verdict.smk"
 include: "workflow/rules/docs.smk"
 
 
+onstart:
+    lift_rate_limit()
+
+
 rule all:
     default_target: True
     input:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -14,7 +15,7 @@ from ddtwa.spec.schema import Experiment
 PACKAGE = Path(__file__).resolve().parents[1]
 
 SHARED_SOURCE = ("model", "spec", "statistics", "store/shards.py", "jobs/solving.py")
-# These cannot change a shard: they only label things, or act through the resolved experiment, which is hashed.
+# These cannot change a shard: they label things, or act through the resolved experiment, which is hashed.
 EXEMPT = {"statistics/variables.py"} | {
     f"spec/{name}.py"
     for name in ("claims", "config", "document", "loading", "messages", "origin", "plot", "quick", "sweep")
@@ -28,11 +29,14 @@ def source_files(*parts: str) -> list[Path]:
 
 
 def source_digest(solver_package: str) -> str:
-    """Of everything that computes a shard with "engine" or with "exact", wherever it is installed."""
-    files = {
-        file.relative_to(PACKAGE).as_posix(): file for file in source_files(*SHARED_SOURCE, solver_package)
-    }
-    return _short_hash({name: file_digest(file) for name, file in files.items() if name not in EXEMPT})
+    """Of everything that computes a shard with "engine" or with "exact"."""
+    exempt = {PACKAGE / name for name in EXEMPT}
+    return code_digest(file for file in source_files(*SHARED_SOURCE, solver_package) if file not in exempt)
+
+
+def code_digest(files: Iterable[Path]) -> str:
+    """Of some of the package's source files, wherever it is installed."""
+    return _short_hash({file.relative_to(PACKAGE).as_posix(): file_digest(file) for file in files})
 
 
 def file_digest(path: Path) -> str:

@@ -5,11 +5,11 @@ default-resources:
   # slurm_account: my-account
   mem_mb: 2000 * attempt
   runtime: 15 * attempt
+  turn: 1
 
 executor: slurm
 jobs: 100
-# For one submission. Narrow jobs start sooner, and long simulations are cut into shards anyway.
-cores: 2
+# Narrow jobs start sooner, and long simulations are cut into shards anyway.
 max-threads: 2
 retries: 2
 keep-going: true
@@ -19,6 +19,11 @@ latency-wait: 60
 group-components:
   simulations: 25
   solutions: 25
+# They take turns in it, so it asks for the memory of the largest and the time of all.
+resources:
+  turn: 1
+set-resource-scopes:
+  turn: local
 
 # squeue needs no accounting database.
 slurm-status-command: squeue

@@ -1,8 +1,7 @@
 rule aggregate:
     """Check and merge the shards of one sweep. It is local, so its warnings reach the terminal."""
     input:
-        shards=lambda wildcards: JOBS.shards(wildcards.sweep),
-        code=source_files("store", "statistics", "jobs/collecting.py"),
+        lambda wildcards: JOBS.shards(wildcards.sweep),
     output:
         f"{RESULTS}/{{sweep}}.nc",
     log:
@@ -16,5 +15,6 @@ rule aggregate:
     params:
         python=PYTHON,
         job=lambda wildcards: JOBS.aggregate_job(wildcards.sweep),
+        code=code_digest(source_files("store", "statistics", "jobs/collecting.py")),
     shell:
         "printf %s {params.job:q} | {params.python} -m ddtwa.jobs aggregate {output:q} 2>&1 | tee {log:q} >&2"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ddtwa.errors import InputError
 from ddtwa.jobs.graph import JobGraph
-from ddtwa.jobs.identity import PACKAGE, source_digest, source_files
+from ddtwa.jobs.identity import PACKAGE, code_digest, source_digest, source_files
 from ddtwa.spec.config import load_config
 
 PROJECT = Path(workflow.basedir)
@@ -27,10 +27,6 @@ try:
     )
     SHARDS = f"{RESULTS}/shards"
     JOBS = JobGraph(CONFIG.sweeps, SHARDS, CONFIG.preset)
-    # On a cluster node this file is read again, for one job whose task may have left the config since.
-    for target in workflow.dag_settings.target_jobs if workflow.remote_exec else ():
-        if "task" in target.wildcards_dict:
-            JOBS.solver_job(target.wildcards_dict["task"])
 except InputError as error:
     print(f"error: {error}", file=sys.stderr)
     sys.exit(2)
@@ -38,6 +34,8 @@ except InputError as error:
 DATASETS = [f"{RESULTS}/{name}.nc" for name in CONFIG.sweeps]
 ENVIRONMENT = str(PROJECT / "environment.yml") if (PROJECT / "environment.yml").exists() else None
 KERNELS = f"{SHARDS}/kernels.{source_digest('engine')}.{{precision}}.compiled"
+# Inside a submission, jobs are made local. Otherwise each one would start another Snakemake through srun.
+ON_NODE = workflow.remote_exec
 
 # Snakemake reruns a job when one of its params changes, unless that param is of a type it does not record.
 # A shard's name covers all that matters, so a moved checkout or a renamed solver must not rerun it.
@@ -46,7 +44,7 @@ PYTHON = unrecorded(f"{shlex.quote(sys.executable)} -P")
 
 # Snakemake prefers a package beside the Snakefile to an installed one, and so must the jobs.
 if PACKAGE.parent == PROJECT.resolve():
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(PROJECT), os.getenv("PYTHONPATH")]))
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(PROJECT), os.getenv("PYTHONPATH")])))
 
 
 wildcard_constraints:
@@ -54,6 +52,15 @@ wildcard_constraints:
     start=r"\d+",
     stop=r"\d+",
     precision="single|double",
+
+
+def lift_rate_limit():
+    """Snakemake's limit on submissions adds a timer for each finished job, also when nothing is submitted.
+
+    Over 400 local jobs, those timers cost four times all its other work.
+    """
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
 
 
 def solver_job(wildcards):
@@ -78,8 +85,12 @@ def job_minutes(wildcards, attempt):
 
 def group_if_short(group):
     """Short jobs join `group` where a profile gives it a size under `group-components`."""
-    if group in workflow.group_settings.group_components:
-        return lambda wildcards: group if JOBS.demand(*wildcards).is_short else None
+
+    def group_of(wildcards):
+        wanted = group in workflow.group_settings.group_components
+        return group if wanted and JOBS.demand(*wildcards).is_short else None
+
+    return None if ON_NODE else group_of
 
 
 def one_of(names):

@@ -5,6 +5,7 @@ rule compile:
     log:
         f"{LOGS}/compile/{{precision}}.log",
     priority: 10
+    localrule: ON_NODE
     conda:
         ENVIRONMENT
     resources:

@@ -8,6 +8,7 @@ rule simulate:
         f"{LOGS}/simulate/{{task}}.{{start}}-{{stop}}.log",
     group:
         group_if_short("simulations")
+    localrule: ON_NODE
     conda:
         ENVIRONMENT
     threads: job_threads

@@ -1,0 +1,58 @@
+"""A dry run of a large sweep, beside Snakemake's own cost for as many jobs."""
+
+import atexit
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+POINTS = 2000
+SNAKEFILE = Path(__file__).resolve().parents[1] / "Snakefile"
+
+SWEEP = {
+    "model": {
+        "spins": 64,
+        "initial": "-z",
+        "couplings": {"zz": {"strength": 1.0, "divide_by_n": True}},
+    },
+    "times": {"stop": 8, "points": 41},
+    "solvers": {"ddtwa": {"trajectories": 1000}},
+    "vary": {
+        "field.x": {"start": 0.1, "stop": 2, "points": 50},
+        "decay": {"start": 0.05, "stop": 0.5, "points": POINTS // 50},
+    },
+}
+
+TRIVIAL = f"""
+rule all:
+    input:
+        expand("out/{{number}}.txt", number=range({POINTS})),
+
+rule trivial:
+    output:
+        "out/{{number}}.txt",
+    shell:
+        "touch {{output}}"
+"""
+
+
+def dry_run(folder: Path, *arguments: str) -> None:
+    command = [sys.executable, "-m", "snakemake", "--dry-run", "--cores", "2", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    totals = [int(line.split()[1]) for line in done.stdout.splitlines() if line.startswith("total")]
+    if not totals or totals[0] < POINTS:
+        raise RuntimeError(f"the dry run did not plan {POINTS} jobs:\n{done.stdout[-2000:]}")
+
+
+def cases() -> list[tuple[str, str, float, Callable[[], None], Callable[[], None]]]:
+    folder = Path(tempfile.mkdtemp(prefix="ddtwa-planning-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    (folder / "sweep.yaml").write_text(json.dumps({"paper": False, "sweeps": {"large": SWEEP}}))
+    (folder / "trivial.smk").write_text(TRIVIAL)
+    ours = partial(dry_run, folder, "--snakefile", str(SNAKEFILE), "--configfile", "sweep.yaml")
+    baseline = partial(dry_run, folder, "--snakefile", "trivial.smk")
+    return [(f"Dry run of a {POINTS:,}-point sweep", "As many trivial Snakemake jobs", 1 / 3, ours, baseline)]

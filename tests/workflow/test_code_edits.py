@@ -1,0 +1,75 @@
+"""A checkout of its own, with an empty Numba cache. It is one test because each compilation is slow."""
+
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from workflow_project import RESULT, ROOT, Project, job_counts, small_spec, snapshot
+
+from ddtwa.jobs.graph import JobGraph
+from ddtwa.jobs.sharding import parse_name
+from ddtwa.spec.loading import load_spec
+
+SPEC = small_spec(solvers={"ddtwa": {"trajectories": 128, "shard_size": 64}, "exact": {}})
+
+
+def copy_checkout(folder):
+    for name in ("ddtwa", "workflow", "config", "profiles"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("Snakefile", "environment.yml"):
+        shutil.copy(ROOT / name, folder)
+
+
+def simulate_both_shards_at_once(checkout, scratch):
+    """As on a node that has no home folder, from an install that it must not write to."""
+    environment = {"HOME": os.devnull, "TMPDIR": str(scratch), "PYTHONPATH": str(checkout)}
+    jobs = JobGraph({"mine": load_spec(SPEC)}, str(scratch), "full")
+
+    def solve(path):
+        job = jobs.solver_job(parse_name(Path(path).name)[0])
+        command = [sys.executable, "-B", "-P", "-m", "ddtwa.jobs", "solve", path, "1"]
+        subprocess.run(command, input=job, env=environment, text=True, check=True)
+
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(solve, jobs.shards("mine")[:2]))
+
+
+def edit(path):
+    path.write_text(f"{path.read_text(encoding='utf-8')}# edited\n", encoding="utf-8")
+
+
+def test_a_cold_start_works_and_an_edit_reruns_what_the_edited_code_computes(tmp_path):
+    checkout, scratch = tmp_path / "user's folder", tmp_path / "scratch"
+    package = checkout / "ddtwa"
+    copy_checkout(checkout)
+    scratch.mkdir()
+    installed = snapshot(package)
+    simulate_both_shards_at_once(checkout, scratch)
+    assert snapshot(package) == installed
+    (cache,) = scratch.glob("ddtwa*")
+    compiled = snapshot(cache)
+    assert any(path.suffix == ".nbc" for path in compiled)
+
+    project = Project(checkout, checkout, os.environ | {"NUMBA_CACHE_DIR": str(cache)})
+    project.configure(SPEC)
+    project.snakemake()
+    assert (checkout / "figures" / "mine.png").exists()
+    assert snapshot(cache) == compiled
+
+    for path in package.rglob("*.py"):
+        path.touch()
+    edit(package / "plots" / "sweep.py")
+    pending = project.pending()
+    assert pending and not {"compile", "simulate", "exact", "aggregate"} & set(pending)
+
+    # This file is only inlined into the cached function, so Numba by itself would not notice.
+    edit(package / "engine" / "kernel" / "rotation.py")
+    assert job_counts(project.snakemake(RESULT)) == {"compile": 1, "simulate": 2, "aggregate": 1}
+    assert any(path.suffix == ".nbc" for path in snapshot(cache).keys() - compiled)
+
+    shutil.rmtree(cache)
+    edit(package / "exact" / "solve.py")
+    assert project.pending(RESULT) == {"exact": 1, "aggregate": 1}

@@ -1,0 +1,68 @@
+"""Whatever stops a run, the documented command resumes it to the same numbers."""
+
+import os
+import random
+import shutil
+import signal
+import subprocess
+import time
+
+from workflow_project import RESULT, Project, assert_same_numbers, job_counts, small_spec
+
+from ddtwa.jobs.local import run_spec
+from ddtwa.spec.loading import load_spec
+from ddtwa.store.shards import read_shard
+
+
+def kill_at_random(project, rng):
+    """SIGKILL a run and its jobs, a random while after its first job starts. False if it finished first."""
+    process = subprocess.Popen(
+        project.command(RESULT, "--cores", "2"),
+        cwd=project.folder,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+    )
+    with process:
+        seen = []
+        for line in process.stdout:
+            seen.append(line)
+            if line.startswith("Execute"):
+                time.sleep(rng.uniform(0, 1.5))
+                os.killpg(process.pid, signal.SIGKILL)
+                break
+    assert process.returncode in (0, -signal.SIGKILL), "".join(seen)
+    return process.returncode != 0
+
+
+def test_ten_kills_at_random_moments_change_no_number(tmp_path):
+    project, rng = Project(tmp_path), random.Random(0)
+    spec = small_spec(solvers={"ddtwa": {"trajectories": 384, "shard_size": 64}, "exact": {}})
+    clean = run_spec(load_spec(spec), threads=1)
+    project.configure(spec)
+    kills = 0
+    while kills < 10:
+        if kill_at_random(project, rng):
+            kills += 1
+            assert all(read_shard(path).name == path.name for path in project.shards())
+            project.snakemake("--unlock")
+        else:
+            assert_same_numbers(project.result(), clean)
+            shutil.rmtree(tmp_path / "results")
+    project.snakemake(RESULT)
+    assert_same_numbers(project.result(), clean)
+
+
+def test_a_truncated_shard_is_named_and_the_same_command_mends_it(tmp_path):
+    project = Project(tmp_path)
+    project.configure(small_spec(solvers={"ddtwa": {"trajectories": 200, "shard_size": 100}}))
+    project.snakemake(RESULT)
+    clean, victim = project.result(), project.shards()[1]
+    os.truncate(victim, 1000)
+
+    output = project.snakemake(RESULT, succeeds=False)
+    assert f"{victim.name} is damaged" in output
+    assert not (tmp_path / RESULT).exists()
+    assert job_counts(project.snakemake(RESULT)) == {"simulate": 1, "aggregate": 1}
+    assert_same_numbers(project.result(), clean)

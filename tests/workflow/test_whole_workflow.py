@@ -1,0 +1,51 @@
+"""The whole paper at small size, and the style of the rules."""
+
+import csv
+import subprocess
+import sys
+
+from workflow_project import ROOT, Project, job_counts, snapshot
+
+from ddtwa.spec.config import load_config
+from ddtwa.store.netcdf import open_result
+
+
+def test_the_quick_preset_makes_every_figure_and_then_has_nothing_to_do(tmp_path):
+    project, quick = Project(tmp_path), ("--config", "preset=quick")
+    assert {"simulate", "exact", "aggregate"} <= set(job_counts(project.snakemake(*quick)))
+
+    config = load_config([], {"preset": "quick"}, ROOT / "config" / "paper")
+    assert {f"fig{number}" for number in range(1, 10)} <= set(config.figures)
+    for name in config.figures:
+        assert (tmp_path / "figures" / "quick" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (tmp_path / "figures" / "quick" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    for name in config.sweeps:
+        result = open_result(tmp_path / "results" / "quick" / f"{name}.nc")
+        assert result.attrs["preset"] == "quick"
+        assert result.Sz.notnull().all()
+    with (tmp_path / "results" / "quick" / "verdict.csv").open(encoding="utf-8") as verdict:
+        assert len(list(csv.DictReader(verdict))) == len(config.claims)
+    outputs = [tmp_path / folder for folder in ("results", "figures", "logs")]
+    assert {path.name for folder in outputs for path in folder.iterdir()} == {"quick"}
+
+    before = snapshot(*outputs)
+    assert project.pending(*quick) == {}
+    assert job_counts(project.snakemake(*quick)) == {}
+    assert snapshot(*outputs) == before
+
+
+def test_the_rules_pass_snakemakes_lint(tmp_path):
+    assert "good condition" in Project(tmp_path).snakemake("--lint")
+
+
+def test_the_rules_are_formatted():
+    command = [
+        sys.executable,
+        "-c",
+        "from snakefmt.snakefmt import main; main()",
+        "--check",
+        "Snakefile",
+        "workflow",
+    ]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

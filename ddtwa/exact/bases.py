@@ -1,6 +1,7 @@
 """Spin operators in the Dicke basis |j, m⟩ and in the product basis of all 2ᴺ states."""
 
 from functools import reduce
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,7 @@ from scipy.special import gammaln, xlogy
 from ddtwa.exact import structure
 from ddtwa.model import Coupling, Model, PerSpin
 
-Operator = sparse.csr_array
+Operator: TypeAlias = sparse.csr_array
 
 
 def _cartesian(lowering: Operator, along_z: Operator) -> list[Operator]:

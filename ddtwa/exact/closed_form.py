@@ -133,13 +133,12 @@ class _Ising:
         plus, along_z = self.means[:, 0] + 1j * self.means[:, 1], self.means[:, 2]
         same = self.bare[:, first] * self.bare[:, second] * np.exp(-2 * self.shared_variance)
         opposite = self.bare[:, first] * self.bare[:, second].conj()
-        mixed = sum(
-            self._with_z(j, m) - plus[:, j] * along_z[:, m] for j, m in ((first, second), (second, first))
-        )
+        forward = self._with_z(first, second) - plus[:, first] * along_z[:, second]
+        backward = self._with_z(second, first) - plus[:, second] * along_z[:, first]
         return _cartesian(
             same * self._spectators(first, second, 1) - plus[:, first] * plus[:, second],
             opposite * self._spectators(first, second, -1) - plus[:, first] * plus[:, second].conj(),
-            mixed / 2,
+            (forward + backward) / 2,
         )
 
     def connected_sum_of_free_spins(self) -> np.ndarray:

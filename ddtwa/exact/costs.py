@@ -11,6 +11,9 @@ from ddtwa.model import Model, Problem, Schedule
 MAX_ENTRIES = 20_000_000
 """Non-zero entries of the sparse generator."""
 
+DENSE_SIZE = 150
+"""Up to this many unknowns, a dense exponential covers any time in one step."""
+
 _BASE_SECONDS = 0.3
 _BASE_MEMORY_MB = 120.0
 
@@ -97,6 +100,28 @@ def _fastest_rate(model: Model, fock_states: int) -> float:
     return rate
 
 
+def product_seconds(stored: float) -> float:
+    """One product of a sparse matrix with a vector."""
+    return 8e-6 + 0.7e-9 * stored
+
+
+def damping_degree(rate: float, damping: float) -> int:
+    """The degree of a polynomial that relaxes a state noticeably."""
+    return max(40, math.ceil(min(0.2 * rate / damping, 1e15)))
+
+
+def is_banded(model: Model, algorithm: str) -> bool:
+    """Whether the unknowns form a grid of at most three dimensions, whose LU factors stay sparse."""
+    return algorithm == "permutation" and model.cavity is None
+
+
+def factorisation_seconds(length: float, *, is_banded: bool) -> float:
+    """Sparse LU; infinite where its factors would need more than about 2 GB."""
+    if length > (50_000 if is_banded else 12_000):
+        return math.inf
+    return 2e-9 * length ** (7 / 3) if is_banded else 1e-10 * length**3
+
+
 def master_equation_cost(
     problem: Problem, algorithm: str, fock_states: int, *, steady: bool
 ) -> tuple[float, float]:
@@ -108,17 +133,19 @@ def master_equation_cost(
     duration = settling_time(model) if steady else float(problem.times[-1])
     ramps = [min(s.times[-1], duration) - max(s.times[0], 0) for s in model.schedules if s.linear]
     stops = len(model.breakpoints) + (0 if steady else len(problem.times))
-    products = (
-        rate * (1.2 * duration + 6 * max([0, *ramps]))
-        + 20 * stops
-        + (2 * model.size + 100) * len(model.pulses)
-    )
-    if steady:
-        products += 20 * rate / min(structure.damping_rates(model))
+    products = 6 * rate * max([0, *ramps]) + 5 * stops + 50 * len(model.breakpoints)
+    products += 2 * model.size * len(model.pulses)
+    if length > DENSE_SIZE or model.cavity:
+        products += 1.2 * rate * duration
     if spectrum:
         products += 3.6 * rate * spectrum.delays[-1] + 40 * len(spectrum.delays)
-    seconds = _BASE_SECONDS + 1e-7 * stored + products * (8e-6 + 0.7e-9 * stored)
-    memory = 90 * stored + (1000 * length if steady else 0) + _output_bytes(problem)
+    seconds = _BASE_SECONDS + 1e-7 * stored + products * product_seconds(stored)
+    memory = 90 * stored + _output_bytes(problem)
+    if steady:
+        iterating = 90 * damping_degree(rate, max(structure.damping_rates(model))) * product_seconds(stored)
+        factorising = factorisation_seconds(length, is_banded=is_banded(model, algorithm))
+        seconds += min(iterating, factorising)
+        memory += 1200 * length if iterating < factorising else min(12 * length**2, 2e9)
     return seconds, _BASE_MEMORY_MB + memory / 1e6
 
 

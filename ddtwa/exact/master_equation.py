@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,11 +12,12 @@ from scipy import sparse
 from ddtwa.errors import AccuracyWarning, SolverError
 from ddtwa.exact import costs, structure
 from ddtwa.exact.bases import DickeBasis, ProductBasis
-from ddtwa.exact.propagation import Propagator, reachable, restrict
+from ddtwa.exact.linear import reachable, restrict
+from ddtwa.exact.propagation import Propagator
 from ddtwa.exact.sites import identical_sites
 from ddtwa.exact.states import DensityMatrices
-from ddtwa.exact.stationary import stationary_state
-from ddtwa.exact.system import System
+from ddtwa.exact.stationary import steady_estimates
+from ddtwa.exact.system import Measurement, System
 from ddtwa.exact.timeline import Interval, intervals, settling_time
 from ddtwa.model import Problem
 from ddtwa.statistics.expectations import Expectations
@@ -23,7 +26,7 @@ _AUTOMATIC_TAIL = 1e-7
 """The automatic truncation grows until the last Fock state holds less than this."""
 _DOUBTFUL_TAIL = 1e-5
 """A truncation given by the user draws a warning above this."""
-_RADIANS_BETWEEN_CHECKS = 80
+_RADIANS_BETWEEN_CHECKS = 30
 
 
 class _Run:
@@ -38,7 +41,7 @@ class _Run:
             problem, basis, (fock_states or costs.first_fock_states(model)) if model.cavity else 1
         )
         self.state = self.system.initial_state()
-        self.tail = 0.0
+        self.time = self.tail = 0.0
         self._accept(self.state)
 
     def _accept(self, state: np.ndarray) -> bool:
@@ -54,41 +57,74 @@ class _Run:
 
     def _enlarge(self, distribution: np.ndarray) -> None:
         smaller, present = self.system, len(distribution)
-        wanted = present + max(4, present // 4)
+        # Follow the tail down to the threshold. It steepens further out, so this errs on the high side.
+        fall = math.log(max(distribution[-4] / distribution[-1], 1.01)) / 3
+        missing = math.ceil(math.log(distribution[-1] / _AUTOMATIC_TAIL) / fall)
+        wanted = present + min(max(missing + 1, 3, present // 6), present)
         while wanted > present and not costs.fits(self.problem, self.algorithm, wanted):
             wanted -= 1
         if wanted == present:
             raise SolverError(
-                f"The cavity needs more than {present} Fock states (the last holds {distribution[-1]:.1e} of the "
-                "population), and more would not fit the exact solver. Use fewer spins, a weaker drive or a "
-                "larger kappa."
+                f"The cavity needs more than {present} Fock states (the last holds {distribution[-1]:.1e} of "
+                "the population), and more would not fit the exact solver. Use fewer spins, a weaker drive "
+                "or a larger kappa."
             )
         self.system = System(self.problem, smaller.basis, wanted)
         self.state = self.system.adopt(self.state, smaller)
 
-    def advance(self, interval: Interval) -> None:
-        start, stop = interval.start, interval.stop
-        while start < stop:
-            # A burst of photons may come and go between two output times.
-            radians = self.system.rate(start, stop) * (stop - start) if self.problem.model.cavity else 0
-            pieces = math.ceil(radians / _RADIANS_BETWEEN_CHECKS)
-            end = start + (stop - start) / pieces if pieces > 1 else stop
-            if self._accept(self.system.evolve(self.state, start, end)):
-                start = end
-        for pulse in interval.pulses:
-            self.state = self.system.rotate(self.state, pulse)
+    def advance(self, stops: list[float]) -> Iterator[float]:
+        """Pause at each of `stops`, with no breakpoint on the way to the last."""
+        if stops[0] == self.time:
+            yield self.time
+        while self.time < stops[-1]:
+            grid = np.array([stop for stop in stops if stop > self.time])
+            if self.problem.model.cavity:
+                # A burst of photons may come and go between two output times.
+                spacing = _RADIANS_BETWEEN_CHECKS / max(self.system.rate(self.time, stops[-1]), 1e-300)
+                grid = _subdivided(self.time, grid, spacing)
+            wanted = np.isin(grid, stops)
+            for index, state in enumerate(self.system.evolve(self.state, self.time, grid)):
+                if not self._accept(state):
+                    break
+                self.time = float(grid[index])
+                if wanted[index]:
+                    yield self.time
 
-    def settle(self, time: float) -> None:
-        """Go to the steady state of the generator that holds from `time` on."""
-        damping = min(structure.damping_rates(self.problem.model))
-        while not self._accept(stationary_state(self.system.generator_at(time), self.state, damping)):
-            pass
+    def follow(self, times: np.ndarray) -> list[Measurement]:
+        """Go through all schedules and pulses, and measure at `times`."""
+        model, measurements = self.problem.model, []
+        corners = set(model.breakpoints.tolist())
+        stretch: dict[float, Interval] = {}
+        for interval in intervals(model, times):
+            stretch[interval.stop] = interval
+            if interval.pulses or interval.stop in corners or interval.stop == times[-1]:
+                for stop in self.advance(list(stretch)):
+                    for pulse in stretch[stop].pulses:
+                        self.state = self.system.rotate(self.state, pulse)
+                    if stretch[stop].is_output:
+                        measurements.append(self.system.measure(self.state))
+                stretch = {}
+        return measurements
 
-    def field_correlations(self, time: float, delays: np.ndarray, *, steady: bool) -> dict[str, np.ndarray]:
+    def settle(self) -> None:
+        """Go to the steady state of the generator that holds from now on."""
+        model = self.problem.model
+        damping, is_banded = max(structure.damping_rates(model)), costs.is_banded(model, self.algorithm)
+        while True:
+            system = self.system
+            for estimate in steady_estimates(system.generator_at(self.time), self.state, damping, is_banded):
+                # Even when the truncation spoils this state, it is the best start for the next one.
+                self.state = estimate / system.states.populations(estimate).sum()
+                if not self._accept(self.state):
+                    break
+            else:
+                return
+
+    def field_correlations(self, delays: np.ndarray, *, steady: bool) -> dict[str, np.ndarray]:
         """The regression theorem, with a† evolved in the Heisenberg picture to serve both orderings."""
         origin, state = self.system, self.state
         if not steady:
-            self.advance(Interval(time, time + delays[-1], [], False))  # to find the Fock states it needs
+            list(self.advance([self.time + delays[-1]]))  # only to find the Fock states that the delays need
         system, state = self.system, self.system.adopt(state, origin)
         states = system.states
         assert isinstance(states, DensityMatrices)
@@ -99,50 +135,50 @@ class _Run:
             (states.anticommutator(b) @ state + sign * 1j * (states.anticommutator(1j * b) @ state)) / 2
             for b, sign in ((change, -1), (change.conj().T, 1))
         )
-        generator = system.generator_at(time)
+        generator = system.generator_at(self.time)
         kept = reachable(generator, np.abs(before) + np.abs(after))
         propagate = Propagator(restrict(generator, kept).T.tocsr())
         creation = states.functional(system.mode.T).toarray()[0, kept]
         sources = np.array([before[kept], (before + after)[kept] / 2])
-        values = []
-        for step in np.diff(delays, prepend=0.0):
-            creation = propagate(creation.real.copy(), step) + 1j * propagate(creation.imag.copy(), step)
-            values.append(sources @ creation)
-        normal, symmetric = np.array(values).T
+        parts = zip(
+            propagate(creation.real.copy(), delays), propagate(creation.imag.copy(), delays), strict=True
+        )
+        normal, symmetric = np.array([sources @ (real + 1j * imaginary) for real, imaginary in parts]).T
         return {"normal_correlation": normal, "symmetric_correlation": symmetric}
+
+
+def _subdivided(start: float, stops: np.ndarray, spacing: float) -> np.ndarray:
+    """`stops`, with more times between them where they are further apart than `spacing`, up to a horizon."""
+    horizon = min(start + 1000 * spacing, stops[-1])
+    gaps = pairwise([start, *stops[stops < horizon], horizon])
+    return np.concatenate([np.linspace(a, b, int((b - a) / spacing) + 2)[1:] for a, b in gaps])
 
 
 def solve(problem: Problem, *, steady: bool, algorithm: str, fock_states: int | None) -> Expectations:
     model = problem.model
-    times = np.array([settling_time(model)]) if steady else problem.times
-    run, measurements = _Run(problem, algorithm, fock_states), []
-    for interval in intervals(model, times):
-        run.advance(interval)
-        if interval.is_output and not steady:
-            measurements.append(run.system.measure(run.state))
+    run = _Run(problem, algorithm, fock_states)
+    measurements = run.follow(np.array([settling_time(model)]) if steady else problem.times)
     if steady:
-        run.settle(times[-1])
+        run.settle()
         measurements = [run.system.measure(run.state)] * len(problem.times)
 
     fields = _collect(problem, measurements)
     details: dict[str, int | float | str] = {}
     if model.cavity:
         if problem.observe.spectrum:
-            fields |= run.field_correlations(times[-1], problem.observe.spectrum.delays, steady=steady)
+            fields |= run.field_correlations(problem.observe.spectrum.delays, steady=steady)
         details["fock_states"] = run.system.fock_states
         if run.tail > _DOUBTFUL_TAIL:
             warnings.warn(
-                f"fock_states = {fock_states} is too few: the last Fock state holds up to {run.tail:.1e} of the "
-                "population, so the result is wrong by at least that. Raise fock_states, or set it to auto.",
+                f"fock_states = {fock_states} is too few: the last Fock state holds up to {run.tail:.1e} of "
+                "the population, so the result is in doubt. Raise fock_states, or set it to auto.",
                 AccuracyWarning,
                 stacklevel=3,
             )
     return Expectations(**fields, details=details)
 
 
-def _collect(
-    problem: Problem, measurements: list[dict[str | int, tuple[np.ndarray, np.ndarray]]]
-) -> dict[str, Any]:
+def _collect(problem: Problem, measurements: list[Measurement]) -> dict[str, Any]:
     """The fields of Expectations from the moments at each time."""
 
     def means(name: str | int) -> np.ndarray:

@@ -1,146 +1,93 @@
 """Solutions of dx/dt = A x for a large sparse A that is constant or linear in time."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse, special
 from scipy.linalg import expm, get_blas_funcs
-from scipy.sparse.csgraph import breadth_first_order
 
 from ddtwa.errors import SolverError
 from ddtwa.exact.bases import Operator
+from ddtwa.exact.chebyshev import Ellipse
+from ddtwa.exact.costs import DENSE_SIZE
 
 _TOLERANCE = 1e-13
 """A series ends once its terms are this small, relative to the vector."""
 _LARGEST_TERM = 1e3
 """Terms larger than this would lose too many digits as they cancel."""
-_DENSE_SIZE = 150
-
-
-def reachable(matrix: Operator, vector: np.ndarray) -> np.ndarray:
-    """The components that can ever be non-zero. Keeping only these uses the symmetries of a problem."""
-    support, size = np.flatnonzero(vector), len(vector)
-    if len(support) == size:
-        return support
-    feeds = matrix.tocsc()
-    # One more node, which feeds the whole support, lets a single search start from all of it.
-    targets = np.concatenate([feeds.indices, support.astype(feeds.indices.dtype)])
-    starts = np.append(feeds.indptr, len(targets)).astype(targets.dtype)
-    graph = sparse.csr_array((np.ones(len(targets)), targets, starts), shape=(size + 1,) * 2)
-    return np.sort(breadth_first_order(graph, size, return_predecessors=False)[1:])
-
-
-def restrict(matrix: Operator, kept: np.ndarray) -> Operator:
-    return matrix if len(kept) == matrix.shape[0] else matrix[kept][:, kept]
-
-
-def norm_bound(matrix: Operator) -> float:
-    """A bound on the modulus of every eigenvalue."""
-    return float(abs(matrix).sum(axis=1).max())
-
-
-def arnoldi(
-    apply: Callable[[np.ndarray], np.ndarray], start: np.ndarray, limit: int
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """After step k: k orthonormal rows that span the Krylov space, and the (k + 1)×k Hessenberg matrix."""
-    basis = np.empty((limit + 1, len(start)), start.dtype)
-    hessenberg = np.zeros((limit + 1, limit), start.dtype)
-    basis[0] = start / np.linalg.norm(start)
-    for k in range(1, limit + 1):
-        vector = apply(basis[k - 1])
-        for _ in range(2):
-            overlaps = (basis[:k] @ vector.conj()).conj()
-            vector -= overlaps @ basis[:k]
-            hessenberg[:k, k - 1] += overlaps
-        hessenberg[k, k - 1] = length = np.linalg.norm(vector)
-        yield basis[:k], hessenberg[: k + 1, :k]
-        if length <= 1e-13 * np.abs(hessenberg).max():
-            return
-        basis[k] = vector / length
+_SAMPLES_PER_SERIES = 24
 
 
 class Propagator:
-    """exp(A t) x as a Chebyshev series on an ellipse around the spectrum of A, which touches the origin.
+    """exp(A t) x as a Chebyshev series, at about one product with A for each radian of its fastest motion.
 
-    It needs about one product with A for each radian of the fastest oscillation. The ellipse is only an
-    estimate: the series converges for any A, and a step is halved when its terms grow large.
+    The series converges whether or not the ellipse holds the whole spectrum. If it does not, terms grow,
+    and the step is tried again with a wider ellipse and then in halves.
     """
 
     def __init__(self, matrix: Operator) -> None:
-        self._matrix = matrix
-        size = matrix.shape[0]
-        probe = np.random.default_rng(0).standard_normal(size).astype(matrix.dtype)
-        *_, (_, hessenberg) = arnoldi(matrix.dot, probe, min(size, 24))
-        eigenvalues = np.linalg.eigvals(hessenberg[:-1])
-        self._depth = depth = 0.55 * max(0.0, -eigenvalues.real.min())
-        self._height = height = max(
-            1.02 * np.abs(eigenvalues.imag).max(), 0.1 * depth, 1e-3 * norm_bound(matrix)
-        )
-        if 0.9 * height < depth < 1.1 * height:  # a circle has no foci
-            self._height = height = depth / 0.9
-        self._upright = height > depth
-        self._focus = math.sqrt(abs(height**2 - depth**2))
-        if height > 0:
-            self._doubled = (2 / self._focus) * (matrix + depth * sparse.eye_array(size, format="csr"))
-            # The polynomials grow as exp(depth t), which must not overflow.
-            self._longest_step = 100 / max(depth, height / 30)
-        self._weights = lru_cache(4)(self._bessel_weights)
+        self._is_zero = matrix.nnz == 0
         self._dense = lru_cache(4)(lambda duration: expm(duration * matrix.toarray()))
+        self._ellipse = ellipse = (
+            None if self._is_zero or matrix.shape[0] <= DENSE_SIZE else Ellipse.around(matrix)
+        )
+        self._weights = lru_cache(4)(Ellipse.exponential)
+        # The polynomials grow as exp(depth t), which must not overflow.
+        self._longest_step = 250 / max(ellipse.depth, ellipse.height / 10) if ellipse else math.inf
+        self._failures = 0
 
-    def __call__(self, vector: np.ndarray, duration: float) -> np.ndarray:
-        if duration == 0 or self._height == 0 or not vector.any():
-            return vector.copy()
-        if len(vector) <= _DENSE_SIZE:
-            return self._dense(float(f"{duration:.14g}")) @ vector
-        steps = math.ceil(duration / self._longest_step)
-        step = duration / steps
-        while steps:
-            result = self._series(vector, step)
-            if result is not None:
-                vector, steps = result, steps - 1
-            elif step * (self._height + self._depth) > 1e-3:
-                steps, step = 2 * steps, step / 2
-                self._longest_step = 1.000001 * step
+    def __call__(self, vector: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
+        """The vector at each of the increasing `times`. Neighbouring times share one series."""
+        now, done = 0.0, 0
+        while done < len(times):
+            ahead = times[done : done + _SAMPLES_PER_SERIES] - now
+            if ahead[0] <= 0 or self._is_zero or not vector.any():
+                samples = [vector]
+            elif self._ellipse is None:
+                samples = [self._dense(_rounded(ahead[0])) @ vector]
+            elif ahead[0] <= self._longest_step:
+                samples = self._series(self._ellipse, vector, ahead[ahead <= self._longest_step])
             else:
-                raise SolverError("The exact evolution diverged. Check the model for extreme values.")
-        return vector
+                step = ahead[0] / math.ceil(ahead[0] / self._longest_step)
+                if reached := self._series(self._ellipse, vector, np.array([step])):
+                    vector, now = reached[0], now + step
+                continue
+            if samples:
+                done += len(samples)
+                vector, now = samples[-1], times[done - 1]
+                yield from samples
 
-    def _bessel_weights(self, step: float) -> np.ndarray:
-        orders = np.arange(int(1.5 * self._height * step + 15 * math.sqrt(self._depth * step)) + 60)
-        if self._upright:
-            weights = 2 * special.jv(orders, self._focus * step) * math.exp(-self._depth * step)
-        else:
-            weights = (
-                2 * special.ive(orders, self._focus * step) * math.exp((self._focus - self._depth) * step)
-            )
-        weights[0] /= 2
-        return weights
-
-    def _polynomials(self, vector: np.ndarray) -> Iterator[np.ndarray]:
-        """Chebyshev's recurrence. With foci on the imaginary axis its sign flips, and it stays real."""
-        combine = np.add if self._upright else np.subtract
-        yield vector
-        previous, current = vector, self._doubled @ vector / 2
-        while True:
-            yield current
-            following = self._doubled @ current
-            previous, current = current, combine(following, previous, out=following)
-
-    def _series(self, vector: np.ndarray, step: float) -> np.ndarray | None:
-        weights = self._weights(step)
-        add_scaled = get_blas_funcs("axpy", (vector,))
-        total, scale = np.zeros_like(vector), np.linalg.norm(vector)
-        for order, (weight, polynomial) in enumerate(zip(weights, self._polynomials(vector), strict=False)):
-            total = add_scaled(polynomial, total, a=weight)
+    def _series(self, ellipse: Ellipse, vector: np.ndarray, times: np.ndarray) -> list[np.ndarray]:
+        """The vector at `times`; or nothing, having taken measures for the next attempt to succeed."""
+        weights = self._weights(ellipse, tuple(map(_rounded, times)))
+        add_scaled, norm = get_blas_funcs(("axpy", "nrm2"), (vector,))
+        totals, scale = [np.zeros_like(vector) for _ in times], norm(vector)
+        needed = np.arange(len(times))
+        for order, polynomial in zip(range(len(weights)), ellipse.polynomials(vector), strict=False):
             if order % 4 == 0:
-                term = np.abs(weights[order : order + 2]).max() * np.linalg.norm(polynomial) / scale
-                if not term < _LARGEST_TERM:
+                sizes = np.abs(weights[order : order + 2]).max(axis=0) * (norm(polynomial) / scale)
+                if not sizes.max() < _LARGEST_TERM:
                     break
-                if term < _TOLERANCE and order > self._height * step:
-                    return total
-        return None
+                # Each time draws on a band of orders only, which ends past its number of radians.
+                needed = np.flatnonzero(sizes > _TOLERANCE / 1e4)
+                if sizes.max() < _TOLERANCE and order > ellipse.height * times[-1]:
+                    return totals
+            for k in needed:
+                add_scaled(polynomial, totals[k], a=weights[order, k])
+        self._failures += 1
+        if self._failures <= 2:
+            self._ellipse = ellipse.widened()
+        elif self._failures <= 30:
+            self._longest_step = 0.51 * times[-1]
+        else:
+            raise SolverError("The exact evolution diverged. Check the model for extreme values.")
+        return []
+
+
+def _rounded(duration: float) -> float:
+    """So that the steps of an even grid are equal, and their weights can be reused."""
+    return float(f"{duration:.13g}")
 
 
 def ramp(

@@ -14,6 +14,9 @@ MomentReader = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 class StateVectors:
     """Pure states. The methods are those of DensityMatrices."""
 
+    def __init__(self, blocks: np.ndarray) -> None:
+        self.size = int(blocks.sum())
+
     def from_ket(self, ket: np.ndarray) -> np.ndarray:
         return ket
 
@@ -33,12 +36,8 @@ class StateVectors:
 
         return read
 
-    def embed(
-        self, state: np.ndarray, larger: "StateVectors", places: np.ndarray, dimension: int
-    ) -> np.ndarray:
-        result = np.zeros(dimension, complex)
-        result[places] = state
-        return result
+    def components(self, kept: np.ndarray) -> np.ndarray:
+        return np.flatnonzero(kept)
 
 
 class DensityMatrices:
@@ -124,14 +123,10 @@ class DensityMatrices:
 
         return read
 
-    def embed(
-        self, state: np.ndarray, larger: "DensityMatrices", places: np.ndarray, dimension: int
-    ) -> np.ndarray:
-        """The same state in a larger space, in which our basis states have the increasing numbers `places`."""
-        real, imaginary, _ = larger._locate(places[self._rows], places[self._columns])
-        result = np.zeros(larger.size)
-        result[np.concatenate([real, imaginary[self._off_diagonal]])] = state
-        return result
+    def components(self, kept: np.ndarray) -> np.ndarray:
+        """The components that make up a state of the subspace whose basis states are marked in `kept`."""
+        inside = kept[self._rows] & kept[self._columns]
+        return np.flatnonzero(np.concatenate([inside, inside[self._off_diagonal]]))
 
 
 def _entries(operator: Operator, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

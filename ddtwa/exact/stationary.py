@@ -1,53 +1,98 @@
 """The state that a constant generator leads to from a given start."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ddtwa.errors import SolverError
+from ddtwa.exact import costs
 from ddtwa.exact.bases import Operator
-from ddtwa.exact.propagation import Propagator, arnoldi, norm_bound, reachable, restrict
+from ddtwa.exact.chebyshev import Ellipse
+from ddtwa.exact.linear import arnoldi, norm_bound, reachable, restrict, scatter
 
-_TOLERANCE = 1e-9
-_ITERATIONS = 120
-_RESTARTS = 6
-_DIRECT_SIZE = 2500
+_TOLERANCES = (1e-4, 1e-9)
+"""The estimated errors, in the 2-norm, of a rough state and of the final one."""
+_ITERATIONS = 150
+_ROUNDS = 6
+
+Relaxation = Callable[[np.ndarray], np.ndarray]
 
 
-def stationary_state(generator: Operator, start: np.ndarray, damping: float) -> np.ndarray:
-    """The long-time average of exp(generator t) start, where `damping` is a typical slow rate.
+def steady_estimates(
+    generator: Operator, start: np.ndarray, damping: float, is_banded: bool
+) -> Iterator[np.ndarray]:
+    """Ever better estimates of the long-time average of exp(generator t) start. The last has converged.
 
-    It is the fixed point of a function of the generator. Every correction then lies in the generator's
-    range, so each conserved quantity keeps its initial value, and a steady state need not be unique.
+    It is the fixed point of a function f of the generator with f(0) = 1. Every correction then lies in the
+    generator's range, so conserved quantities keep their initial values and the state need not be unique.
+    f is a Chebyshev polynomial, whose degree starts from the typical rate `damping` and rises, or a
+    resolvent once factorising is cheaper.
     """
     kept = reachable(generator, start)
-    matrix = restrict(generator, kept)
-    if len(kept) <= _DIRECT_SIZE:
-        shift = max(1e-3 * damping, 1e-6 * norm_bound(matrix))
-        factors = splu(sparse.csc_array(shift * sparse.eye_array(len(kept)) - matrix))
-        state = _fixed_point(lambda x: shift * factors.solve(x), start[kept])
-    else:
-        propagate = Propagator(matrix)
-        state = _fixed_point(lambda x: propagate(x, 0.5 / damping), start[kept])
-    result = np.zeros_like(start)
-    result[kept] = state
-    return result
+    matrix, state = restrict(generator, kept), start[kept]
+    norm = norm_bound(matrix)
+    if not (matrix @ state).any():
+        return
+    degree = costs.damping_degree(norm / 2, damping)
+    for _ in range(_ROUNDS):
+        iterating = costs.product_seconds(matrix.nnz) * degree * _ITERATIONS / 2
+        if costs.factorisation_seconds(len(kept), is_banded=is_banded) < iterating:
+            shift = max(damping / degree, 1e-6 * norm)
+            relax, rounding = _resolvent(matrix, shift), 1e-15 * norm / shift
+        else:
+            relax, rounding = _polynomial(matrix, degree), 1e-15 * degree
+        pending = list(_TOLERANCES)
+        for estimate, error in _gmres(relax, state, rounding):
+            if error < pending[0]:
+                state, pending = estimate(), [tolerance for tolerance in pending if tolerance <= error]
+                yield scatter(state, kept, len(start))
+                if not pending:
+                    break
+        # A polynomial that lets some mode grow can fool the estimate of the error.
+        if not pending and np.linalg.norm(matrix @ state) < _TOLERANCES[-1] * norm:
+            return
+        state, degree = estimate(), 4 * degree
+    raise SolverError(
+        "The steady state did not converge: the model relaxes too slowly, or oscillates for ever. "
+        "Use the solver `exact` with a late time instead."
+    )
 
 
-def _fixed_point(relax: Callable[[np.ndarray], np.ndarray], state: np.ndarray) -> np.ndarray:
-    """Solve relax(x) = x by GMRES."""
-    for _ in range(_RESTARTS):
-        residual = relax(state) - state
-        length = np.linalg.norm(residual)
-        if length < 1e-14:
-            return state
-        for basis, hessenberg in arnoldi(lambda x: x - relax(x), residual, min(_ITERATIONS, len(state))):
-            target = length * np.eye(len(hessenberg))[0]
-            weights, _, _, singular = np.linalg.lstsq(hessenberg, target)
-            # A slow mode leaves a small residual for a large error; the least singular value is its rate.
-            if np.linalg.norm(hessenberg @ weights - target) < max(_TOLERANCE * singular[-1], 1e-14):
-                return state + weights @ basis
-        state = state + weights @ basis
-    raise SolverError("The steady state did not converge. Use the solver `exact` with a late time instead.")
+def _resolvent(matrix: Operator, shift: float) -> Relaxation:
+    """shift / (shift − A)."""
+    factors = splu(sparse.csc_array(shift * sparse.eye_array(matrix.shape[0]) - matrix))
+    return lambda state: shift * factors.solve(state)
+
+
+def _polynomial(matrix: Operator, degree: int) -> Relaxation:
+    """A polynomial of at most this degree that lets no mode grow much."""
+    ellipse = Ellipse.around(matrix)
+    probe = np.random.default_rng(1).standard_normal(matrix.shape[0])
+    failures = 0
+    with np.errstate(over="ignore", invalid="ignore"):
+        while degree > 1 and not np.linalg.norm(ellipse.damp(probe, degree)) < 1.5 * np.linalg.norm(probe):
+            failures += 1
+            ellipse, degree = (ellipse.widened(), degree) if failures <= 3 else (ellipse, degree // 2)
+    return partial(ellipse.damp, degree=degree)
+
+
+def _gmres(
+    relax: Relaxation, state: np.ndarray, rounding: float
+) -> Iterator[tuple[Callable[[], np.ndarray], float]]:
+    """After each step towards relax(x) = x: a function that assembles x, and an estimate of its error."""
+    residual = relax(state) - state
+    length = np.linalg.norm(residual)
+    if length < rounding:
+        yield lambda: state, 0.0
+        return
+    for basis, hessenberg in arnoldi(relax, residual, min(_ITERATIONS, len(state))):
+        identity = np.eye(*hessenberg.shape)
+        system, target = identity - hessenberg, length * identity[:, 0]
+        weights, _, _, singular = np.linalg.lstsq(system, target)
+        left = float(np.linalg.norm(system @ weights - target))
+        # A slow mode leaves a small residual for a large error; the least singular value is its rate.
+        error = left / max(singular[-1], rounding) if left > rounding else 0.0
+        yield partial(lambda w, b: state + w @ b, weights, basis), error

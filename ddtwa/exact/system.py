@@ -1,6 +1,8 @@
 """A model's master equation in a basis of the spins, times a truncated Fock space."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -8,9 +10,13 @@ from scipy.special import gammaln, xlogy
 
 from ddtwa.exact import structure
 from ddtwa.exact.bases import Basis, Operator, ProductBasis
-from ddtwa.exact.propagation import Propagator, norm_bound, ramp, reachable, restrict
+from ddtwa.exact.linear import norm_bound, reachable, restrict, scatter
+from ddtwa.exact.propagation import Propagator, ramp
 from ddtwa.exact.states import DensityMatrices, MomentReader, StateVectors
 from ddtwa.model import Problem, Pulse, Schedule
+
+Measurement = dict[str | int, tuple[np.ndarray, np.ndarray]]
+"""First and second moments of S ("spin"), of a and a² ("mode"), and of each σᵏ_i (k)."""
 
 
 class System:
@@ -18,8 +24,8 @@ class System:
 
     def __init__(self, problem: Problem, basis: Basis, fock_states: int) -> None:
         self.problem, self.basis, self.fock_states = problem, basis, fock_states
-        pure = structure.stays_pure(problem)
-        self.states = StateVectors() if pure else DensityMatrices(basis.blocks * fock_states)
+        blocks = basis.blocks * fock_states
+        self.states = StateVectors(blocks) if structure.stays_pure(problem) else DensityMatrices(blocks)
         lowering = sparse.diags_array(
             np.sqrt(np.arange(1.0, fock_states)), offsets=1, shape=(fock_states,) * 2
         )
@@ -32,7 +38,6 @@ class System:
         self._generators = [self.states.generator(constant, self._jumps())]
         self._generators += [self.states.generator(operator) for operator, schedule in terms if schedule]
         self._bounds = np.array([norm_bound(generator) for generator in self._generators])
-        self._flow: tuple[np.ndarray, np.ndarray, Propagator] | None = None
 
     def _lift(self, operator: Operator) -> Operator:
         if self.fock_states == 1:
@@ -97,37 +102,29 @@ class System:
     def generator_at(self, time: float) -> Operator:
         return self._generator(self._weights(time, time)[0])
 
-    def evolve(self, state: np.ndarray, start: float, stop: float) -> np.ndarray:
-        """From `start` to `stop`, with no breakpoint between them."""
-        first, last = self._weights(start, stop)
+    def evolve(self, state: np.ndarray, start: float, stops: np.ndarray) -> Iterator[np.ndarray]:
+        """The state at each of `stops`, with no breakpoint between `start` and the last."""
+        first, last = self._weights(start, stops[-1])
         if (first != last).any():
-            return ramp(self._generators, first, last, state, stop - start, self.rate(start, stop))
-        flow = self._flow
-        if (
-            flow is None
-            or (flow[0] != first).any()
-            or np.count_nonzero(state[flow[1]]) < np.count_nonzero(state)
-        ):
-            generator = self._generator(first)
-            kept = reachable(generator, state)
-            self._flow = flow = (first, kept, Propagator(restrict(generator, kept)))
-        _, kept, propagate = flow
-        result = np.zeros_like(state)
-        result[kept] = propagate(state[kept], stop - start)
-        return result
+            for begin, end in pairwise([start, *stops]):
+                first, last = self._weights(begin, end)
+                state = ramp(self._generators, first, last, state, end - begin, self.rate(begin, end))
+                yield state
+        else:
+            yield from _flow(self._generator(first), state, stops - start)
 
     def rotate(self, state: np.ndarray, pulse: Pulse) -> np.ndarray:
         angle = (pulse.angle + np.pi) % (2 * np.pi) - np.pi
         hamiltonian = sum(angle * along * spin for along, spin in zip(pulse.axis, self.spin, strict=True))
-        return Propagator(self.states.generator(hamiltonian))(state, 1.0)
+        return next(_flow(self.states.generator(hamiltonian), state, np.ones(1)))
 
     def photon_distribution(self, state: np.ndarray) -> np.ndarray:
         return self.states.populations(state).reshape(-1, self.fock_states).sum(axis=0)
 
     def adopt(self, state: np.ndarray, smaller: "System") -> np.ndarray:
         """A state of a system with fewer Fock states, as one of ours."""
-        places = np.arange(self.mode.shape[0]).reshape(-1, self.fock_states)[:, : smaller.fock_states]
-        return smaller.states.embed(state, self.states, places.ravel(), self.mode.shape[0])  # type: ignore[arg-type]
+        kept = np.arange(self.mode.shape[0]) % self.fock_states < smaller.fock_states
+        return scatter(state, self.states.components(kept), self.states.size)
 
     @cached_property
     def _readers(self) -> dict[str | int, MomentReader]:
@@ -138,6 +135,11 @@ class System:
             groups |= {k: [self._lift(2 * site[k]) for site in self.basis.sites] for k in range(3)}
         return {name: self.states.moment_reader(operators) for name, operators in groups.items()}
 
-    def measure(self, state: np.ndarray) -> dict[str | int, tuple[np.ndarray, np.ndarray]]:
-        """First and second moments of S ("spin"), of a and a² ("mode"), and of each σᵏ_i (k)."""
+    def measure(self, state: np.ndarray) -> Measurement:
         return {name: read(state) for name, read in self._readers.items()}
+
+
+def _flow(generator: Operator, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
+    kept = reachable(generator, state)
+    for values in Propagator(restrict(generator, kept))(state[kept], times):
+        yield scatter(values, kept, len(state))

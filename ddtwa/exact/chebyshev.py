@@ -1,0 +1,77 @@
+"""Chebyshev polynomials of a generator A."""
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+from scipy import sparse, special
+
+from ddtwa.exact.bases import Operator
+from ddtwa.exact.linear import arnoldi, norm_bound
+
+
+class Ellipse:
+    """Chebyshev polynomials of A on an ellipse around its spectrum, whose rightmost point is the origin.
+
+    Its semi-axes are `depth` along the real axis and `height` along the imaginary one.
+    """
+
+    def __init__(self, matrix: Operator, depth: float, height: float) -> None:
+        if 0.9 * height < depth < 1.1 * height:  # a circle has no foci
+            height = depth / 0.9
+        self._matrix, self.depth, self.height = matrix, depth, height
+        self._focus = math.sqrt(abs(height**2 - depth**2))
+        self._doubled = (2 / self._focus) * (matrix + depth * sparse.eye_array(matrix.shape[0], format="csr"))
+
+    @classmethod
+    def around(cls, matrix: Operator) -> "Ellipse":
+        """The cheapest one around the outer Ritz values, which is only an estimate."""
+        size = matrix.shape[0]
+        probe = np.random.default_rng(0).standard_normal(size).astype(matrix.dtype)
+        *_, (_, hessenberg) = arnoldi(matrix.dot, probe, min(size, 24))
+        eigenvalues = np.linalg.eigvals(hessenberg[:-1])
+        rates, frequencies = -eigenvalues.real, np.abs(eigenvalues.imag)
+        floor = 1e-3 * norm_bound(matrix)
+        depths = max(0.53 * rates.max(), 1e-3 * floor) * np.geomspace(1, 4, 30)
+        # No such ellipse holds an undamped oscillation, so the offset from its centre is capped.
+        offsets = np.clip(1 - rates / depths[:, None], None, 0.6 if rates.max() > floor else 0.0)
+        heights = 1.04 * (frequencies / np.sqrt(1 - offsets**2)).max(axis=1)
+        best = np.argmin(heights + 0.5 * depths)
+        return cls(matrix, depths[best], max(heights[best], 0.1 * depths[best], floor))
+
+    def widened(self) -> "Ellipse":
+        return Ellipse(self._matrix, 1.06 * self.depth, 1.1 * self.height)
+
+    def polynomials(self, vector: np.ndarray) -> Iterator[np.ndarray]:
+        """Chebyshev's recurrence. With foci on the imaginary axis its sign flips, and it stays real."""
+        combine = np.add if self.height > self.depth else np.subtract
+        yield vector
+        previous, current = vector, self._doubled @ vector / 2
+        while True:
+            yield current
+            following = self._doubled @ current
+            previous, current = current, combine(following, previous, out=following)
+
+    def exponential(self, times: tuple[float, ...]) -> np.ndarray:
+        """The weights of `polynomials` in exp(A t), shaped (order, time), with some orders to spare."""
+        count = int(1.5 * self.height * times[-1] + 15 * math.sqrt(self.depth * times[-1])) + 60
+        orders, t = np.arange(count)[:, None], np.array(times)
+        if self.height > self.depth:
+            weights = 2 * special.jv(orders, self._focus * t) * np.exp(-self.depth * t)
+        else:
+            weights = 2 * special.ive(orders, self._focus * t) * np.exp((self._focus - self.depth) * t)
+        weights[0] /= 2
+        return weights
+
+    def damp(self, vector: np.ndarray, degree: int) -> np.ndarray:
+        """One polynomial, scaled to 1 at the origin and so smaller everywhere inside the ellipse."""
+        growth = (self.depth + self.height) / self._focus
+        mirror = (self.depth - self.height) / (self.depth + self.height)
+        # At the origin the polynomials grow as growth^k, so a high degree is split to avoid overflow.
+        factors = math.ceil(degree * math.log(growth) / 200)
+        degree = math.ceil(degree / factors)
+        for _ in range(factors):
+            vector = next(islice(self.polynomials(vector), degree, None))
+            vector *= 2 / (growth**degree * (1 + mirror**degree))
+        return vector

@@ -57,9 +57,9 @@ def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles
     has_reference = bool(methods & {"exact", "steady_state"})
     apart = scales.are_categories(dataset[view.x].values)
     drawn = Drawn(colored_by_solver=len(curves) == 1)
-    scales.set_value_axis(
-        axes, view, np.array([c.value for c in curves]), np.array([c.error for c in curves])
-    )
+    # All panels of these variables share one range, so that they can be compared.
+    everything = [reduce_time(take(dataset, name, view.selected), view.reduce) for name in view.variables]
+    scales.set_value_axis(axes, view, *np.array(everything).swapaxes(0, 1))
 
     for row, (label, method) in enumerate(solvers):
         faint = method == "steady_state" and ("exact" in methods or view.x == "time")
@@ -76,7 +76,7 @@ def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles
                 drawn.paths += _draw_sampled(axes, x, curve.value[row], curve.error[row], look, has_reference)
             else:
                 drawn.paths += _draw_line(axes, x, curve.value[row], look, apart)
-        color = own if drawn.colored_by_solver or (same and len(curves) > 1) else style.INK
+        color = own if drawn.colored_by_solver or same else style.INK
         look = styles.line(label, method, color, faint=faint, banded=banded)
         if len(solvers) > 1:
             drawn.solvers[names.solver(label)] = Line2D([], [], **look)

@@ -56,11 +56,14 @@ def arrange(plot: Plot | None, outline: Outline, key: str = "plot") -> list[View
     sizes = {dim: len(chosen.get(dim, values)) for dim, values in outline.coordinates.items()}
     if plot.x is not None:
         outline.dimension(plot.x, f"{key}.x")
+    rows = [(part, row) for part in complete(plot, outline, sizes, key) for row in part.color or part.y]
+    share = max(1, min(COMFORTABLE_PANELS, 3 * COMFORTABLE_PANELS // len(rows)))
     views = []
-    for part in complete(plot, outline, sizes, key):
-        for row in part.color or part.y:
-            view = _view(part, tuple(as_list(row)), outline, chosen, key)
-            views += _split(view, outline, key, listed_times=isinstance(plot.select.get("time"), list))
+    for part, row in rows:
+        view = _view(part, tuple(as_list(row)), outline, chosen, key)
+        if isinstance(plot.select.get("time"), list) and plot.reduce is None:
+            view = replace(view, reduce=None)
+        views += _split(view, share, key)
     if len(views) > MAX_PANELS:
         raise _too_many(len(views), key)
     return views
@@ -141,10 +144,8 @@ def _vertical_dimension(plot: Plot, outline: Outline, key: str) -> str | None:
     return None
 
 
-def _split(view: View, outline: Outline, key: str, *, listed_times: bool) -> list[View]:
+def _split(view: View, comfortable: int, key: str) -> list[View]:
     """One view for each panel: those asked for, and those needed to keep the curves readable."""
-    if listed_times and view.plot.reduce is None:
-        view = replace(view, reduce=None)
     selected = dict(view.selected)
     asked = list(view.panel)
     free = [dim for dim in view.other_dimensions if dim not in asked and len(selected[dim]) > 1]
@@ -156,7 +157,7 @@ def _split(view: View, outline: Outline, key: str, *, listed_times: bool) -> lis
         several = len(view.variables) > 1
         while len(free) + several > 1 and _count(selected, free) * len(view.variables) > DISTINCT_COLORS:
             extra.append(free.pop(0))
-    while _count(selected, asked + extra) > COMFORTABLE_PANELS and _count(selected, extra) > 1:
+    while _count(selected, asked + extra) > comfortable and _count(selected, extra) > 1:
         longest = max(extra, key=lambda dim: (len(selected[dim]), dim != "solver"))
         selected[longest] = _thinned(selected[longest])
     dims = [dim for dim in selected if dim in asked + extra]

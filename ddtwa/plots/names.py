@@ -90,11 +90,13 @@ class Names:
         units = {self.dataset[name].attrs.get("units", "1") for name in names}
         if len(units) > 1 or units == {"1"} or self.given(*names):
             return label
-        return f"{label} ({self._units(units.pop())})"
+        (unit,) = units
+        if unit.startswith("hbar"):
+            return rf"{label}$\,/\,\{unit}$"
+        return f"{label} ({self._units(unit.replace('1/frequency', '1 / rate unit'))})"
 
     def _units(self, units: str) -> str:
-        text = literal(units.replace("hbar", "ħ").replace("^2", "²").replace("1/frequency", "1 / rate unit"))
-        return text.replace("rate unit", literal(self.wording.unit)) if self.wording.unit else text
+        return literal(units.replace("rate unit", self.wording.unit or "rate unit"))
 
     def _quantity(self, dim: str) -> tuple[str, str]:
         """The symbol of a dimension, and its unit unless the symbol holds it."""

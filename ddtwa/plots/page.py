@@ -45,7 +45,7 @@ def draw_page(panels: list[DataPanel | Picture], columns: int | None, *, quick: 
     width, height = style.PANEL_SIZE
     with style.journal():
         size = (width * columns + (0.8 if columns == 1 else 0), height * rows + 0.25 + 0.2 * quick)
-        figure = Figure(figsize=size, layout="constrained")
+        figure = Figure(figsize=size, dpi=120 if quick else None, layout="constrained")
         FigureCanvasAgg(figure)
         grid = figure.add_gridspec(rows, columns)
         styles = style.SolverStyles()
@@ -71,7 +71,7 @@ def draw_page(panels: list[DataPanel | Picture], columns: int | None, *, quick: 
         for axes, panel, drawn in curves:
             _furnish(axes, panel, drawn, shared, styles)
         engine.execute(figure)
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
     return figure
 
 
@@ -82,7 +82,7 @@ def _draw_view(axes: Axes, dataset: xr.Dataset, view: View, styles: style.Solver
         draw_heat_map(axes, view, names)
     else:
         drawn = draw_curves(axes, view, names, styles)
-    scales.plain_log_ticks(axes)
+    scales.tidy_ticks(axes)
     return drawn
 
 
@@ -138,12 +138,7 @@ def _furnish(
     axes: Axes, panel: DataPanel, drawn: Drawn, shared: dict[str, Line2D], styles: style.SolverStyles
 ) -> None:
     """Adds the panel's own legend and its inset where they cover no data."""
-    entries = {
-        label: handle
-        for label, handle in (drawn.colors | drawn.solvers).items()
-        if label not in shared
-        or (drawn.colored_by_solver and handle.get_color() != shared[label].get_color())
-    }
+    entries = {label: key for label, key in (drawn.colors | drawn.solvers).items() if label not in shared}
     sizes = [INSET_SIZE] if panel.inset else []
     legend = _legend(axes, entries, loc="center", borderaxespad=0) if entries else None
     if legend:
@@ -152,7 +147,7 @@ def _furnish(
     if not sizes:
         return
     boxes = placement.find_room(axes, drawn.paths, sizes, grow="y" not in panel.view.plot.limits)
-    scales.plain_log_ticks(axes)
+    scales.tidy_ticks(axes)
     if legend and boxes:
         legend.set_bbox_to_anchor(boxes[-1], axes.transAxes)
         legend.set_in_layout(False)

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
 from ddtwa.errors import InputError
 from ddtwa.plots.layout import View
@@ -15,6 +15,8 @@ Direction = Literal["x", "y"]
 PADDING = 0.05
 LONG_ERROR_BAR = 0.15
 """The fraction of the data's range from which an error bar may leave the panel."""
+SQUEEZING_CEILING = {"linear": 5, "log": 100}
+"""ξ² diverges as the mean spin vanishes, and would otherwise hide the part that shows squeezing."""
 
 
 def are_categories(values: np.ndarray) -> bool:
@@ -64,6 +66,9 @@ def set_value_axis(axes: Axes, view: View, values: np.ndarray, errors: np.ndarra
         positive_part(values[visible], view, "y")
         visible &= values > 0
         axes.set_yscale("log")
+    ceiling = SQUEEZING_CEILING["log" if logarithmic else "linear"]
+    if all(name.startswith("xi2") for name in view.variables) and (visible & (values < ceiling / 2)).any():
+        values = np.minimum(values, ceiling)
     if "y" in view.plot.limits:
         axes.set_ylim(view.plot.limits["y"])
     elif visible.any():
@@ -81,10 +86,15 @@ def set_value_axis(axes: Axes, view: View, values: np.ndarray, errors: np.ndarra
         axes.text(0.5, 0.5, "undefined", ha="center", transform=axes.transAxes)
 
 
-def plain_log_ticks(axes: Axes) -> None:
+def tidy_ticks(axes: Axes) -> None:
     """Labels a short logarithmic axis 0.2, 0.5, 1, 2, where powers of ten would be too few."""
     for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
-        if axis.get_scale() == "log" and high < 300 * low and low > 1e-4 and high < 1e5:
+        if axis.get_scale() == "linear" and not 1e-3 < max(abs(low), abs(high)) < 1e5:
+            # Typeset ticks are slow, so only an axis with a power of ten gets them.
+            formatter = axis.get_major_formatter()
+            if isinstance(formatter, ScalarFormatter):
+                formatter.set_useMathText(True)
+        elif axis.get_scale() == "log" and high < 300 * low and low > 1e-4 and high < 1e5:
             short = high < 6 * low
             axis.set_major_locator(
                 MaxNLocator(5, steps=[1, 2, 5, 10]) if short else LogLocator(subs=(1, 2, 5))

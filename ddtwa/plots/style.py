@@ -29,7 +29,6 @@ SETTINGS: dict[str, Any] = {
     "axes.labelpad": 3,
     "axes.linewidth": 0.6,
     "axes.formatter.limits": (-3, 5),
-    "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
     "lines.linewidth": 1.1,
     "lines.markersize": 3.8,
@@ -47,7 +46,9 @@ SETTINGS: dict[str, Any] = {
     **{f"{tick}.minor.width": 0.4 for tick in ("xtick", "ytick")},
     "xtick.top": True,
     "ytick.right": True,
-    "savefig.dpi": 220,
+    "figure.dpi": 200,
+    "figure.constrained_layout.w_pad": 0.07,
+    "figure.constrained_layout.h_pad": 0.05,
     "pdf.fonttype": 42,
 }
 

@@ -1,6 +1,7 @@
 """Turns a check and a dataset into numbers."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,10 @@ import xarray as xr
 
 from ddtwa.plots.outline import Outline
 from ddtwa.plots.reduction import Series, reduce_time, take
+from ddtwa.spec.build import build
 from ddtwa.spec.claims import Check
+from ddtwa.spec.schema import Spec
+from ddtwa.spec.sweep import expand
 
 
 def measure(check: Check, dataset: xr.Dataset, key: str = "check") -> xr.DataArray:
@@ -43,7 +47,7 @@ def _measure(
     ]
     scale: Any = 1.0
     if check.scale == "spin":
-        sizes = _spin_counts(dataset)
+        sizes = _spin_counts(dataset.attrs["spec"])
         positions = outline.select(selection, f"{key}.select")
         scale = sizes.isel({dim: positions[dim] for dim in positions if dim in sizes.dims}, drop=True) / 2
 
@@ -79,13 +83,10 @@ def _oscillation(curves: np.ndarray) -> np.ndarray:
     return np.minimum(rise, fall)
 
 
-def _spin_counts(dataset: xr.Dataset) -> xr.DataArray:
+@lru_cache
+def _spin_counts(stored_spec: str) -> xr.DataArray:
     """N at each point of the sweep."""
-    from ddtwa.spec.build import build
-    from ddtwa.spec.loading import load_spec
-    from ddtwa.spec.sweep import expand
-
-    sweep = expand(load_spec(dataset.attrs["spec"]))
+    sweep = expand(Spec.model_validate_json(stored_spec))
     sizes = [build(point.experiment).model.size for point in sweep.points]
     shape = [len(values) for values in sweep.dims.values()]
-    return xr.DataArray(np.reshape(sizes, shape), {dim: dataset[dim] for dim in sweep.dims}, list(sweep.dims))
+    return xr.DataArray(np.reshape(sizes, shape), sweep.dims, list(sweep.dims))

@@ -21,8 +21,9 @@ class Outputs:
         self.config, self.results, self.pictures = config, results, figures
         self.step_checks = {name: f.step_check for name, f in config.figures.items() if f.step_check}
         used = self._used_sweeps()
-        self.figures = [*config.figures, *(name for name in config.sweeps if name not in used)]
-        """Their names. A sweep that nothing else uses gets a figure of its own."""
+        own = [name for name, spec in config.sweeps.items() if spec.plot or name not in used]
+        self.figures = list(dict.fromkeys([*config.figures, *own]))
+        """Their names. A sweep gets a figure of its own if it has a plot, or if nothing else uses it."""
         self._check(used)
 
     def _used_sweeps(self) -> set[str]:

@@ -1,0 +1,155 @@
+"""What ends up on the page."""
+
+import io
+
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from made_up_results import made_up, spec_with
+from matplotlib.text import Text
+
+from ddtwa.errors import InputError
+from ddtwa.jobs.local import run_spec
+from ddtwa.plots.figure import plot_figure
+from ddtwa.plots.page import QUICK_STAMP
+from ddtwa.plots.reduction import Series, reduce_time
+from ddtwa.plots.saving import save_figure
+from ddtwa.plots.sphere import CAMERA
+from ddtwa.plots.sweep import plot_sweep
+from ddtwa.spec.plot import Figure, Plot
+
+ALL_SOLVERS = {"ddtwa": {}, "exact": {}, "steady_state": {}, "mean_field": {}}
+
+
+def texts(figure):
+    return [text.get_text() for text in figure.findobj(Text) if text.get_visible()]
+
+
+@pytest.mark.parametrize(
+    ("how", "value", "error"), [("final", 4, 0.5), ("min", 1, 0.3), ("max", 7, 0.4), ("late_mean", 5.5, 0.45)]
+)
+def test_a_reduction_carries_the_error_of_the_values_it_picks(how, value, error):
+    times = {"time": [0, 1, 2, 3, 4]}
+    series = Series(xr.DataArray([np.nan, 5, 1, 7, 4], times), xr.DataArray([0.1, 0.2, 0.3, 0.4, 0.5], times))
+    assert tuple(map(float, reduce_time(series, how))) == pytest.approx((value, error))
+
+
+def test_each_kind_of_solver_has_its_own_look_and_its_own_numbers():
+    dataset = made_up(solvers=ALL_SOLVERS)
+    dataset["Sz"] += xr.DataArray([0, 10, 20, 30], dims="solver")
+    (axes,) = plot_sweep(dataset, Plot(x="time", y="Sz", unit="J")).axes
+    crosses, exact, steady, mean_field = sorted(axes.lines, key=lambda line: line.get_ydata()[0])
+    assert (crosses.get_marker(), crosses.get_linestyle()) == ("x", "None")
+    assert list(crosses.get_ydata()) == [1, 2, 3, 4, 5]
+    (bars,) = axes.collections
+    np.testing.assert_allclose(bars.get_segments()[2], [[2, 2.9], [2, 3.1]])
+    assert (exact.get_linestyle(), mean_field.get_linestyle()) == ("-", "--")
+    assert min(steady.get_color()) > 0.6
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("$J t$", r"$\langle S_z\rangle$$\,/\,\hbar$")
+
+
+def test_the_stored_plot_is_drawn_and_an_unsorted_parameter_is_sorted():
+    plot = {"x": "spins", "y": "xi2", "reduce": "min", "log": ["x", "y"]}
+    dataset = made_up(vary={"spins": [100, 10, 1000]}, solvers={"exact": {}}, plot=plot)
+    dataset["xi2"] /= dataset["spins"]
+    (axes,) = plot_sweep(dataset).axes
+    np.testing.assert_allclose(axes.lines[0].get_xydata(), [[10, 0.1], [100, 0.01], [1000, 0.001]])
+    assert (axes.get_xscale(), axes.get_yscale()) == ("log", "log")
+
+
+def test_a_heat_map_puts_each_value_in_its_cell():
+    dataset = made_up(vary={"decay": [2, 1], "field.x": [10, 20, 40]}, solvers={"exact": {}})
+    dataset["Sz"] = dataset["Sz"] * dataset["decay"] + dataset["field_x"]
+    (mesh,) = plot_sweep(dataset, Plot(x="field.x", y="decay", color="Sz")).axes[0].collections
+    np.testing.assert_allclose(mesh.get_array(), [[15, 25, 45], [20, 30, 50]])
+    np.testing.assert_allclose(mesh.get_coordinates()[0, :, 0], [5, 15, 30, 50])
+
+
+def test_many_curves_get_a_colour_bar_in_place_of_a_legend():
+    dataset = made_up(vary={"decay": {"start": 0, "stop": 1, "points": 12}}, solvers={"exact": {}})
+    dataset["Sz"] += dataset["decay"]
+    axes, bar = plot_sweep(dataset, Plot(x="time", y="Sz")).axes
+    assert len({tuple(line.get_color()) for line in axes.lines}) == 12
+    assert axes.get_legend() is None
+    assert bar.get_ylim() == (0, 1)
+
+
+def test_users_labels_stay_text():
+    labels = ["cost $5 or $6", "_private", "<b>bold</b>", r"$\nonsense{$", "$x_1$"]
+    dataset = made_up(
+        cases={label: {} for label in labels}, solvers={"$a_b_c$": {"method": "ddtwa"}, "exact": {}}
+    )
+    plot = Plot(x="time", y="Sz", title="$1 _ $2", unit="$", labels={"exact": r"$\oops$", "Sz": "$m$"})
+    figure = plot_sweep(dataset, plot)
+    figure.savefig(io.BytesIO(), format="png", dpi=40)
+    plain = {text.replace(r"\$", "$") for text in texts(figure) if "$" not in text.replace(r"\$", "")}
+    assert {*labels, "$a_b_c$", "$1 _ $2", r"$\oops$"} <= plain
+    assert figure.axes[0].get_ylabel() == "$m$"
+
+
+@settings(derandomize=True, max_examples=6, deadline=None)
+@given(seed=st.integers(0, 10_000), log=st.sampled_from([[], ["y"]]))
+def test_a_legend_never_covers_the_data(seed, log):
+    dataset = made_up(vary={"decay": [0.1, 0.2, 0.3, 0.4]}, times={"stop": 4, "points": 15})
+    dataset["Sz"].values = np.random.default_rng(seed).uniform(1, 9, dataset["Sz"].shape)
+    (axes,) = plot_sweep(dataset, Plot(x="time", y="Sz", log=log)).axes
+    box = axes.get_legend().get_window_extent()
+    assert axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max)
+    for line in axes.lines:
+        if line.get_linestyle() == "None":
+            assert box.count_contains(axes.transData.transform(line.get_xydata())) == 0
+        else:
+            assert not line.get_path().transformed(axes.transData).intersects_bbox(box, filled=False)
+
+
+@pytest.mark.parametrize("preset", ["full", "quick"])
+def test_only_quick_figures_are_stamped(preset):
+    assert (QUICK_STAMP in texts(plot_sweep(made_up(preset), Plot(y="Sz")))) == (preset == "quick")
+
+
+def test_odd_data_is_drawn_or_refused_clearly():
+    dataset = made_up(times=[0], cases={"one": {}, "two": {}})
+    dataset["xi2"] *= np.nan
+    dataset["Sz"] *= -1
+    assert "undefined" in texts(plot_sweep(dataset, Plot(x="case", y=["xi2", "Sz"])))
+    with pytest.raises(InputError, match="Sz is never positive"):
+        plot_sweep(dataset, Plot(y="Sz", log="y"))
+
+
+def test_the_default_leaves_out_what_is_zero_within_noise():
+    dataset = made_up(vary={"decay": [0.1, 0.2]})
+    dataset["Sx"] = dataset["Sx_err"]
+    assert [axes.get_ylabel()[9:12] for axes in plot_sweep(dataset).axes[:2]] == ["S_y", "S_z"]
+
+
+def test_a_figure_letters_panels_from_several_sweeps():
+    datasets = {"first": made_up(), "second": made_up(vary={"decay": [0.1, 0.2]})}
+    inset = {"x": "time", "y": "Sx", "select": {"decay": 0.2}}
+    plots = [
+        {"sweep": "first", "kind": "sketch"},
+        {"sweep": "second", "x": "time", "y": "Sz", "panels": "decay", "inset": inset},
+    ]
+    figure = plot_figure(Figure(plots=plots, unit="g"), datasets)
+    titles = [axes.get_title("left").strip() for axes in figure.axes]
+    assert titles == ["(a)", r"(b) $\Gamma/g$ = 0.1", r"(c) $\Gamma/g$ = 0.2"]
+    assert [len(axes.child_axes) for axes in figure.axes] == [0, 1, 0]
+
+
+def test_drawn_trajectories_start_from_the_four_discrete_points():
+    model = {"spins": 2, "initial": "-z", "field": {"x": 1}}
+    dataset = run_spec(spec_with(model=model, solvers={"ddtwa": {"trajectories": 64}}), threads=1)
+    (axes,) = plot_figure(Figure(plots=[{"sweep": "spin", "kind": "trajectories"}]), {"spin": dataset}).axes
+    starts = [line.get_xydata()[0] for line in axes.lines if line.get_markersize() == 6][:4]
+    expected = [CAMERA[:2] @ (x, y, -1) for x in (-1, 1) for y in (-1, 1)]
+    np.testing.assert_allclose(sorted(map(tuple, starts)), sorted(map(tuple, expected)), atol=1e-5)
+
+
+def test_saving_follows_the_suffix_and_refuses_an_unknown_one_first(tmp_path):
+    figure = plot_sweep(made_up(), Plot(y="Sz"))
+    with pytest.raises(InputError, match=r"End it in \.png"):
+        save_figure(figure, [tmp_path / "a.png", tmp_path / "a.nc"])
+    assert not list(tmp_path.iterdir())
+    save_figure(figure, [tmp_path / "a.PNG", tmp_path / "a.pdf"])
+    assert {path.read_bytes()[:4] for path in tmp_path.iterdir()} == {b"\x89PNG", b"%PDF"}

@@ -14,7 +14,7 @@ sweeps:
       collective_static: {colored_noise: {sigma: 1.4142135623730951, tau: .inf, collective: true}}
     times: {stop: 3, points: 61}
     solvers:
-      ddtwa: {trajectories: 4000, seed: 10}
+      ddtwa: {trajectories: 40000, seed: 10}
       exact: {}
     quick:
       cases: {white: null, static: null, collective_white: null, collective_coloured: null}
@@ -25,7 +25,7 @@ figures:
       Sixteen free spins that start along +x, under white noise of rate Γφ, coloured noise with σ² = 2Γφ²
       and a correlation time 1/(2Γφ), and static noise of the same variance. (a, b) The mean is the same
       whether each spin has its own noise or all share one. (c, d) The variance tells the two apart. Lines
-      are the analytic laws and crosses are 4,000 trajectories.
+      are the analytic laws and crosses are 40,000 trajectories.
     labels:
       time: $\Gamma_\phi t$
       exact: analytic

@@ -14,30 +14,30 @@ figures:
         y: xi2_classical
         select: {decay: 0.025}
         log: y
-        title: Paper's estimator
+        title: Fig. 4b, the paper's estimator
       - sweep: fig4
         x: time
         y: xi2
         select: {decay: 0.025}
         log: y
-        title: Same-site estimator
+        title: Fig. 4b, same-site estimator
       - sweep: fig5
         x: field.x
         y: [[var_Sx_classical, var_Sy_classical, var_Sz_classical]]
         select: {solver: [ddtwa, exact]}
-        title: Paper's estimator, Γ/J = 0.2
+        title: Fig. 5b, the paper's estimator
       - sweep: fig5
         x: field.x
         y: [[var_Sx, var_Sy, var_Sz]]
         select: {solver: [ddtwa, exact]}
-        title: Same-site estimator, Γ/J = 0.2
+        title: Fig. 5b, same-site estimator
       - sweep: fig9
         x: field.x
         y: [[var_Sx_classical, var_Sy_classical, var_Sz_classical]]
         select: {solver: [ddtwa, improved, exact]}
-        title: Paper's estimator, Γ/J = 0.5
+        title: Fig. 9b, the paper's estimator
       - sweep: fig9
         x: field.x
         y: [[var_Sx, var_Sy, var_Sz]]
         select: {solver: [ddtwa, improved, exact]}
-        title: Same-site estimator, Γ/J = 0.5
+        title: Fig. 9b, same-site estimator

@@ -68,7 +68,7 @@ figures:
         x: field.x
         y: Sz
         inset: {x: time, y: Sz, select: {field.x: 0.5, solver: [ddtwa, qle, exact]}}
-      - {sweep: fig8b, x: decay, y: Sz}
+      - {sweep: fig8b, x: decay, y: Sz, log: x}
     step_check: {sweep: fig8_step, of: Sz, reduce: final}
 
 # docs/choices.md says how the paper's words become bounds.

@@ -4,11 +4,11 @@ sweeps:
     model: &model
       spins: 64
       initial: -z
-      couplings: &ising {zz: {strength: 1, divide_by_n: true}}
-      decay: 0.5
-    vary: &drives
-      field.x:  # our choice
-        [0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 1, 1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.4, 1.55, 1.7, 1.85, 2]
+      couplings: {zz: {strength: 1, divide_by_n: true}}
+    vary:
+      decay: [0.5]
+      field.x:  # our choice; the transition lies higher than in Fig. 5
+        [0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1, 1.1, 1.15, 1.2, 1.25, 1.3, 1.35, 1.4, 1.45, 1.5, 1.6, 1.8, 2]
     times: &times {stop: 32, points: 5}  # 16/Γ
     solvers:
       improved: &improved {method: ddtwa, decay_noise: improved, trajectories: 2000, seed: 5}
@@ -19,14 +19,13 @@ sweeps:
       model: &small {spins: 6}
       vary: {field.x: [0.5, 2]}
 
-  # Panel (c): the model, times and seed of Fig. 5.
+  # Panel (c): the model, drives, times and seed of Fig. 5.
   fig9c:
-    model:
-      spins: 64
-      initial: -z
-      couplings: *ising
-      decay: 0.2
-    vary: *drives
+    model: *model
+    vary:
+      decay: [0.2]
+      field.x:
+        [0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 1, 1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.4, 1.55, 1.7, 1.85, 2]
     times: {stop: 80, points: 21}
     solvers:
       improved: *improved
@@ -37,13 +36,15 @@ sweeps:
   fig9_step:
     model: *model
     vary:
-      field.x: [2]
+      decay: [0.5]
+      field.x: [1.3]
     times: *times
     solvers:
       improved: {method: ddtwa, decay_noise: improved, trajectories: 64000, seed: 5}
       improved_half: {method: ddtwa, decay_noise: improved, trajectories: 64000, seed: 109, step_scale: 0.5}
     quick:
       model: *small
+      vary: {field.x: [2]}
 
 figures:
   fig9:
@@ -57,8 +58,8 @@ figures:
       - sweep: fig9
         x: field.x
         y: [[Sx, Sy, Sz], [var_Sx_classical, var_Sy_classical, var_Sz_classical]]
-      - {sweep: fig9c, x: field.x, y: spin_length, title: Γ/J = 0.2}
-      - {sweep: fig9, x: field.x, y: spin_length, select: {solver: [improved, ddtwa, exact]}, title: Γ/J = 0.5}
+      - {sweep: fig9c, x: field.x, y: spin_length}
+      - {sweep: fig9, x: field.x, y: spin_length, select: {solver: [improved, ddtwa, exact]}}
     step_check: {sweep: fig9_step, of: [Sy, Sz, var_Sz_classical, spin_length], reduce: final}
 
 # docs/choices.md says how the paper's words become bounds.

@@ -4,6 +4,7 @@ import string
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import ceil
+from typing import Any
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -19,9 +20,9 @@ from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names, literal
 
 QUICK_STAMP = "Quick preset: small sizes and few points, not the full result"
-INSET_SIZE = (0.5, 0.46)
-INSET_LABEL_ROOM = (0.13, 0.12)
-"""Fractions of the panel; the room for the inset's labels is part of its size."""
+INSET_SIZE = (0.42, 0.52)
+INSET_LABEL_ROOM = (0.115, 0.1, 0.07)
+"""Fractions of the panel; the room for labels to the left, below and above is part of its size."""
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ def _fitting_columns(entries: dict[str, Line2D], inches: float) -> int:
     return ceil(len(widths) / ceil(len(widths) / max(1, int(inches / max(widths)))))
 
 
-def _legend(parent: Axes | Figure, entries: dict[str, Line2D], **options: object) -> Legend:
+def _legend(parent: Axes | Figure, entries: dict[str, Line2D], **options: Any) -> Legend:
     # Matplotlib may drop a label that starts with an underscore, so the text is set afterwards.
     legend = parent.legend(list(entries.values()), ["label"] * len(entries), **options)
     for text, label in zip(legend.get_texts(), entries, strict=True):
@@ -155,9 +156,10 @@ def _furnish(
         _legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
     if panel.inset:
         box = boxes[0] if boxes else placement.least_covered(axes, drawn.paths, INSET_SIZE)
-        left, below = INSET_LABEL_ROOM
-        inset = axes.inset_axes((box.x0 + left, box.y0 + below, box.width - left, box.height - below))
+        left, below, above = INSET_LABEL_ROOM
+        inset = axes.inset_axes((box.x0 + left, box.y0 + below, box.width - left, box.height - below - above))
         _draw_view(inset, panel.dataset, panel.inset, styles)
+        inset.set_title(_title(panel.dataset, panel.inset), fontsize=7.5, pad=2)
         _shrink(inset)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -20,6 +21,6 @@ def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
         if suffix not in figure.canvas.get_supported_filetypes():
             raise InputError(f"{path}: this is not the name of a picture. End it in .png, .pdf or .svg.")
     for path, suffix in targets:
-        options = {"metadata": UNDATED[suffix]} if suffix in UNDATED else {}
+        options: dict[str, Any] = {"metadata": UNDATED[suffix]} if suffix in UNDATED else {}
         with journal(), replacing(path) as temporary:
             figure.savefig(temporary, format=suffix, **options)

@@ -35,7 +35,9 @@ def set_axis(
         order = np.arange(len(values))
         labels = [names.tick(dim, value) for value in values.tolist()]
         crowded = direction == "x" and sum(map(len, labels)) > 36
-        axis.set_ticks(order, labels, **({"rotation": 30, "ha": "right"} if crowded else {}))
+        axis.set_ticks(order, labels)
+        for label in axis.get_ticklabels() if crowded else ():
+            label.set(rotation=30, horizontalalignment="right")
         axes.set(**{f"{direction}lim": (-0.5, len(values) - 0.5)})
         return order.astype(float), order
     order = np.argsort(values, kind="stable")
@@ -81,7 +83,8 @@ def set_value_axis(axes: Axes, view: View, values: np.ndarray, errors: np.ndarra
         reach = np.minimum(errors, max(LONG_ERROR_BAR * span, 3 * np.median(errors)))
         low, high = (values - reach).min(), (values + reach).max()
         padding = PADDING * (high - low if span > smallest else max(abs(high), 1))
-        axes.set_ylim((np.exp if logarithmic else np.asarray)([low - padding, high + padding]))
+        ends = np.array([low - padding, high + padding])
+        axes.set_ylim(*(np.exp(ends) if logarithmic else ends))
     if not visible.any():
         axes.text(0.5, 0.5, "undefined", ha="center", transform=axes.transAxes)
 

@@ -2,6 +2,7 @@
 
 import itertools
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -78,6 +79,6 @@ def _cavity(axes: Axes) -> None:
     axes.text(-1.4, 0.15, "$g$", ha="center")
 
 
-def _arrow(axes: Axes, start: object, end: object, **look: object) -> None:
+def _arrow(axes: Axes, start: Any, end: Any, **look: Any) -> None:
     options = {"arrowstyle": "-|>", "mutation_scale": 6, "lw": 0.8, "shrinkA": 0, "shrinkB": 0} | look
-    axes.add_patch(FancyArrowPatch(start, end, **options))  # type: ignore[arg-type]
+    axes.add_patch(FancyArrowPatch(start, end, **options))

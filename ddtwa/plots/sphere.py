@@ -1,6 +1,7 @@
 """Single trajectories of the first spin, drawn on their sphere."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -67,7 +68,8 @@ def _draw(paths: np.ndarray, mean: np.ndarray, axes: Axes) -> None:
         tip = (CAMERA @ direction)[:2] * length
         arrow = {"arrowstyle": "-|>", "color": style.NEUTRAL, "lw": 0.6, "shrinkA": 0, "mutation_scale": 8}
         axes.annotate("", tip, (0, 0), arrowprops=arrow, zorder=1)
-        axes.text(*(tip + 0.2 * tip / np.hypot(*tip)), f"$s^{letter}$", ha="center", va="center")
+        right, up = tip + 0.2 * tip / np.hypot(*tip)
+        axes.text(right, up, f"$s^{letter}$", ha="center", va="center")
     for path, color in zip(paths, style.PALETTE, strict=False):
         _path(axes, path, color=color, lw=1.2)
         _ends(axes, path, color)
@@ -76,11 +78,11 @@ def _draw(paths: np.ndarray, mean: np.ndarray, axes: Axes) -> None:
     _ends(axes, mean, style.INK)
 
 
-def _path(axes: Axes, points: np.ndarray, **look: object) -> None:
+def _path(axes: Axes, points: np.ndarray, **look: Any) -> None:
     """Paler on the far side of the sphere."""
     right, up, depth = CAMERA @ points.T
-    axes.plot(right, up, alpha=0.45, **look)  # type: ignore[arg-type]
-    axes.plot(right, np.where(depth >= 0, up, np.nan), **look)  # type: ignore[arg-type]
+    axes.plot(right, up, alpha=0.45, **look)
+    axes.plot(right, np.where(depth >= 0, up, np.nan), **look)
 
 
 def _ends(axes: Axes, points: np.ndarray, color: str) -> None:

@@ -1,10 +1,12 @@
 """Couplings in the form that each of the kernel's paths reads."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
 from ddtwa.engine.kernel import records
+from ddtwa.engine.kernel.stencil import folded_position
 from ddtwa.engine.layout import ROW_GROUP, STENCIL_DEPTH, Layout
 from ddtwa.engine.settings import Settings
 from ddtwa.model import AllToAll, LatticePowerLaw, Strengths
@@ -43,20 +45,23 @@ class CouplingTables:
 
     def stencils(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """`Program.stencils`, `stencil_terms` and `stencil_weights`."""
-        shapes, terms, weights = [], [], []
-        for strengths in self._stencils:
-            octant, first_term = self._folded_octant(strengths), len(terms)
-            padded = np.pad(octant, [(0, 0), (0, 0), (0, -octant.shape[2] % STENCIL_DEPTH)])
-            for c in range(0, padded.shape[2], STENCIL_DEPTH):
-                for a, b in np.ndindex(padded.shape[:2]):
-                    if (along := padded[a, b, c : c + STENCIL_DEPTH]).any():
-                        terms.append((a, b, c))
-                        weights.append(along)
+        shapes = np.zeros(len(self._stencils), records.STENCIL_SHAPE)
+        terms: list[list[int]] = []
+        weights: list[np.ndarray] = []
+        for index, strengths in enumerate(self._stencils):
+            octant = self._folded_octant(strengths)
             reach = [offsets - 1 for offsets in octant.shape]
-            shapes.append((*self._layout.shape, *reach, strengths.lattice.periodic, first_term, len(terms)))
+            octant = np.pad(octant, [(0, 0), (0, 0), (0, -octant.shape[2] % STENCIL_DEPTH)])
+            twins = _twin_lines(octant)
+            shapes[index] = (*self._layout.shape, *reach, strengths.lattice.periodic, len(terms), len(twins))
+            for c in range(0, octant.shape[2], STENCIL_DEPTH):
+                for line, twin in twins:
+                    images = [(a, sign * b) for a, b in (line, twin) for sign in (1, -1)]
+                    terms.append([folded_position(shapes[index], a, b) for a, b in images])
+                    weights.append(octant[line][c : c + STENCIL_DEPTH] / (2 if line == twin else 1))
         return (
-            np.array(shapes, records.STENCIL_SHAPE),
-            np.array(terms, records.STENCIL_TERM),
+            shapes,
+            np.array(terms, np.int64).reshape(-1, 4),
             np.array(weights, self._settings.dtype).reshape(-1, STENCIL_DEPTH),
         )
 
@@ -69,6 +74,19 @@ class CouplingTables:
             for offset, length in zip(offsets, self._layout.shape, strict=True)
         ]
         return np.asarray(octant * math.prod(np.where(twice, 0.5, 1.0) for twice in own_image))
+
+
+def _twin_lines(octant: np.ndarray) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
+    """The coupled lines (a, b), in pairs with equal strengths. One that is left over is its own twin."""
+    alike = defaultdict(list)
+    for line in np.ndindex(octant.shape[:2]):
+        if octant[line].any():
+            alike[octant[line].tobytes()].append(line)
+    return [
+        (lines[k], lines[min(k + 1, len(lines) - 1)])
+        for lines in alike.values()
+        for k in range(0, len(lines), 2)
+    ]
 
 
 def _index_in(known: list, strengths: Strengths) -> int:

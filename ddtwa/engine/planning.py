@@ -46,13 +46,11 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     if settings.mean_field:
         _check_mean_field(problem)
     layout = choose_layout(problem.model, settings)
-    costs = {stage: _stage_cost(stage, layout, settings) for stage in split(problem.model, settings)}
-    stages = sorted(costs, key=lambda stage: -costs[stage])
+    stages = split(problem.model, settings)
     automatic = automatic_step(problem, stages)
     ends = segment_ends(problem)
-    wanted = (
-        settings.dt or automatic / (_MEAN_FIELD_REFINEMENT if settings.mean_field else 1)
-    ) * settings.step_scale
+    refinement = _MEAN_FIELD_REFINEMENT if settings.mean_field else 1
+    wanted = (settings.dt or automatic / refinement) * settings.step_scale
     counts = step_counts(ends, wanted)
     if not counts.sum() <= MAX_STEPS:
         raise InputError(
@@ -63,7 +61,9 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     dt = float((np.diff(ends, prepend=0.0) / np.maximum(counts, 1)).max())
     cycle = palindrome(stages)
     paths = {layout.path(stage.strengths, settings) for stage in stages if stage.strengths is not None}
-    per_spin = counts.sum() * sum(costs[stage] for stage, _, _ in cycle) + len(ends) * _record_cost(problem)
+    per_spin = counts.sum() * sum(_stage_cost(stage, layout, settings) for stage, _, _ in cycle) + len(
+        ends
+    ) * _record_cost(problem)
     runs = 1 + len(RESPONSE_KICKS) if problem.observe.spectrum else 1
     nanoseconds = runs * per_spin * (problem.model.size + 8) * np.dtype(settings.dtype).itemsize / 4
     return Plan(
@@ -83,8 +83,8 @@ def plan(problem: Problem, settings: Settings) -> Plan:
 def _check_mean_field(problem: Problem) -> None:
     if problem.model.colored_noise and problem.model.colored_noise.sigma:
         raise InputError(
-            "mean field has no noise, so it cannot describe colored_noise. Use the ddtwa solver, or "
-            "replace the noise by dephasing = sigma² tau if fast, or field.z: {mean, std, seed} if static."
+            "mean field has no noise, so it cannot describe colored_noise. Use the ddtwa solver, or replace "
+            "the noise: by dephasing = sigma² tau if it is fast, by field.z: {mean, std, seed} if static."
         )
     if problem.observe.spectrum:
         raise InputError("mean field has no fluctuations, so it has no spectrum. Use ddtwa or exact for it.")

@@ -1,6 +1,7 @@
 """Turns a planned problem into the arrays that the kernel runs."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -155,9 +156,9 @@ class _Assembler:
         return values
 
 
-def _fill(record: np.void, **fields: object) -> None:
+def _fill(record: np.void, **fields: Any) -> None:
     for name, value in fields.items():
-        record[name] = value  # type: ignore[call-overload]
+        record[name] = value
 
 
 def _rotation_matrix(pulse: Pulse) -> np.ndarray:

@@ -106,17 +106,23 @@ def split(model: Model, settings: Settings) -> list[Stage]:
 
 
 def palindrome(stages: list[Stage]) -> list[tuple[Stage, float, float]]:
-    """One step as (stage, start, duration) in units of the step, from stages sorted by falling cost.
+    """One step as (stage, start, duration) in units of the step.
 
     The two dearest stages run only once a step: one in the middle, and one on the outside, where its
     halves from neighbouring steps join up.
     """
     if len(stages) == 1:
         return [(stages[0], 0.0, 1.0)]
-    outer, middle, *rest = stages
+    outer, middle, *rest = sorted(stages, key=_effort, reverse=True)
     before = [(stage, 0.0, 0.5) for stage in rest]
     after = [(stage, 0.5, 0.5) for stage in reversed(rest)]
     return [(outer, -0.5, 1.0), *before, (middle, 0.0, 1.0), *after]
+
+
+def _effort(stage: Stage) -> tuple[bool, ...]:
+    """Independent of how a coupling is summed, so that every path takes the very same steps."""
+    coupled = stage.strengths is not None and not stage.drag
+    return coupled, stage.turns_spins_apart, stage.evolves_cavity
 
 
 def _diagonal_stages(normal: int, strengths: Strengths, schedule: Schedule | None) -> list[Stage]:
@@ -146,21 +152,19 @@ def _mean_field_damping(model: Model) -> Stage:
 def _with_noise(axes: list[Stage], model: Model, decay_noise: str) -> tuple[list[Stage], list[Stage]]:
     """Adds the noise that is a rotation to the three axis stages, and returns stages for the rest."""
     channels = [(rate, pole) for rate, pole in ((model.decay, -1.0), (model.pump, 1.0)) if rate.any()]
-    total_rate = model.decay + model.pump
     in_plane, about_z = NONE, 2 * model.dephasing
     x, y, z = axes
     if decay_noise == "standard":
-        if channels:
-            rate, pole = channels.pop(0)
-            z = replace(z, rate=rate, pole=pole)
-        others = [Stage(rate=rate, pole=pole) for rate, pole in channels]
-    elif decay_noise == "improved":
+        # The standard process misjudges a laser's inversion by 5% of N/2, so pumping gets the improved one.
+        z = replace(z, rate=model.decay)
+        channels = [(rate, pole) for rate, pole in channels if pole > 0]
+    if decay_noise in ("standard", "improved"):
         # Of the paper's two increments, dW¹ + dW² only rotates about z.
-        about_z = about_z + total_rate / 2
+        about_z = about_z + sum(rate for rate, _ in channels) / 2
         others = [Stage(Kind.IMPROVED_DECAY, rate=rate, pole=pole) for rate, pole in channels]
     elif decay_noise == "qle":
         # In Stratonovich form the Langevin noise is a random rotation about x and y, plus a constant drift.
-        in_plane = total_rate
+        in_plane = model.decay + model.pump
         others = [Stage(Kind.DAMP, drift=model.pump - model.decay)]
     else:
         others = [Stage(Kind.JUMP, rate=rate, pole=pole) for rate, pole in channels]

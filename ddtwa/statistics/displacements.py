@@ -1,6 +1,7 @@
 """Sums over the pairs of lattice sites at each displacement."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,6 @@ def mean_by_displacement(pairs: np.ndarray, lattice: Lattice) -> np.ndarray:
     return np.array([np.bincount(bins, matrix.ravel()).reshape(counts.shape) / counts for matrix in pairs])
 
 
-def no_displacement(lattice: Lattice) -> tuple[int, ...]:
-    """The index of d = 0."""
-    return tuple(len(axis) // 2 for axis in displacement_axes(lattice))
+def no_displacement(lattice: Lattice) -> tuple[Any, ...]:
+    """The index of d = 0 in an array shaped (…, *displacement)."""
+    return (..., *(len(axis) // 2 for axis in displacement_axes(lattice)))

@@ -105,14 +105,14 @@ def _resampled_by_site(
     for k in observe.pairs:
         products, along = resample(moments.means[f"pairs_{k}"], counts), sites[:, :, k]
         connected = _unbiased(products - along[..., :, None] * along[..., None, :], counts)
-        diagonal = (..., *np.diag_indices(problem.model.size))
-        connected[diagonal] += 1 - products[diagonal]
+        site = np.arange(problem.model.size)
+        connected[..., site, site] += 1 - products[..., site, site]
         yield f"pair_{AXES[k] * 2}", connected
     for k in observe.displacements:
         assert lattice is not None
         products = resample(moments.means[f"displacements_{k}"], counts)
         connected = _unbiased(products - mean_product(sites[:, :, k], lattice), counts)
-        origin = (..., *no_displacement(lattice))
+        origin = no_displacement(lattice)
         connected[origin] += 1 - products[origin]
         yield f"correlation_{AXES[k] * 2}", connected
 
@@ -148,7 +148,7 @@ def _deterministic(result: Expectations, problem: Problem) -> dict[str, np.ndarr
         assert lattice is not None
         if result.uncorrelated:
             correlation = np.zeros((len(on_site), *pair_counts(lattice).shape))
-            correlation[(..., *no_displacement(lattice))] = on_site[:, k].mean(axis=-1)
+            correlation[no_displacement(lattice)] = on_site[:, k].mean(axis=-1)
         else:
             correlation = mean_by_displacement(result.pairs[k], lattice)
         values[f"correlation_{AXES[k] * 2}"] = correlation

@@ -13,17 +13,18 @@ import numba.extending
 import platformdirs
 
 # Without Numba's reference counting, passing an array to a function costs nothing.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INTERNAL = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """A small function that becomes part of its caller."""
-    return numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(function, forceinline=True, **_INTERNAL)
 
 
 def loop(function: Callable[..., Any]) -> Any:
     """A loop over spins, called only from other compiled code."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(function, forceinline=False, **_INTERNAL)
 
 
 def intrinsic(typer: Callable[..., Any]) -> Any:
@@ -31,14 +32,25 @@ def intrinsic(typer: Callable[..., Any]) -> Any:
     return numba.extending.intrinsic(typer)
 
 
+@intrinsic
+def keep_out_of_line(typing_context: Any) -> Any:
+    """Stops LLVM from inlining the calling function. On its own, a loop keeps constants in registers."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.function.attributes.add("noinline")
+        return context.get_dummy_value()
+
+    return numba.types.none(), lower
+
+
 def entry_point(function: Callable[..., Any]) -> Any:
     """A function that Python calls. It is cached on disk together with everything that it uses."""
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = cache_folder()
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, cache_folder()
     try:
         return numba.njit(function, nogil=True, cache=bool(cache_folder()), **_OPTIONS)
     finally:
-        numba.config.CACHE_DIR = previous
+        config.CACHE_DIR = previous
 
 
 @cache

@@ -89,6 +89,16 @@ def _instruction(name: str) -> Callable[..., Any]:
     return emit
 
 
+def _bitwise_or(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+    """On floats it serves to find out cheaply whether any of many is not zero."""
+    bits = ir.VectorType(ir.IntType(dtype.bitwidth), LANES)
+    return builder.bitcast(builder.or_(builder.bitcast(left, bits), builder.bitcast(right, bits)), left.type)
+
+
+def _differ(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+    return builder.fcmp_unordered("!=", left, right)
+
+
 def _comparison(symbol: str) -> Callable[..., Any]:
     return lambda builder, dtype, left, right: builder.fcmp_ordered(symbol, left, right)
 
@@ -98,9 +108,10 @@ _define_binary([operator.sub, operator.isub], _instruction("sub"))
 _define_binary([operator.mul, operator.imul], _instruction("mul"))
 _define_binary([operator.truediv], _instruction("div"))
 _define_binary([operator.xor, operator.ixor], _instruction("xor"))
-_define_binary([operator.or_], _instruction("or_"))
+_define_binary([operator.or_, operator.ior], _bitwise_or)
 _define_binary([operator.lshift], _instruction("shl"))
 _define_binary([operator.rshift], _instruction("lshr"))
+_define_binary([operator.ne], _differ, LanesType(types.boolean))
 _define_binary([operator.lt], _comparison("<"), LanesType(types.boolean))
 _define_binary([operator.gt], _comparison(">"), LanesType(types.boolean))
 

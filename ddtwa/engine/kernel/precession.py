@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ddtwa.engine.kernel.jit import inline, loop
-from ddtwa.engine.kernel.lanes import Lanes, like, load, store
-from ddtwa.engine.kernel.records import ANGLE, SOURCE, Record
-from ddtwa.engine.kernel.rotation import is_large, quarter_of, rotate, shear, shear_factors
+from ddtwa.engine.kernel.jit import inline, keep_out_of_line, loop
+from ddtwa.engine.kernel.lanes import Lanes, any_lane, like, load, store
+from ddtwa.engine.kernel.records import SOURCE, Record
+from ddtwa.engine.kernel.rotation import is_large, quarter_of, rotate, shear, shear_factors, small_part
 from ddtwa.engine.kernel.rows import load_spin
 
 
@@ -28,19 +28,38 @@ def precess_together(spins: np.ndarray, rows: int, axis: int, angle: Lanes) -> N
             store(second, row, b)
 
 
-@inline
+@loop
 def precess_apart(
-    spins: np.ndarray, rows: int, axis: int, shared: Lanes, source: np.ndarray, own: float
+    first: np.ndarray,
+    second: np.ndarray,
+    angles: np.ndarray,
+    rows: int,
+    shared: Lanes,
+    source: np.ndarray,
+    own: float,
 ) -> None:
-    """The same, where each spin adds its ANGLE and leaves out its `own` share of an all-to-all field."""
-    first, second = plane(spins, axis)
-    angles = spins[ANGLE]
+    """The same, where each spin adds its own angle and leaves out its `own` share of an all-to-all field.
+
+    Angles are nearly always small, so the first loop has no branch and leaves any excess to the second.
+    Either way `angles` ends as zero.
+    """
+    keep_out_of_line()
+    excess = like(angles, 0.0)
     for row in range(rows):
         angle = shared + load(angles, row) - own * load(source, row)
-        a, b = rotate(load(first, row), load(second, row), angle)
+        small = small_part(angle)
+        half_tangent, sine = shear_factors(small)
+        a, b = shear(load(first, row), load(second, row), half_tangent, sine)
         store(first, row, a)
         store(second, row, b)
-        store(angles, row, 0.0)
+        store(angles, row, angle - small)
+        excess |= angle - small
+    if any_lane(excess != 0.0):
+        for row in range(rows):
+            a, b = rotate(load(first, row), load(second, row), load(angles, row))
+            store(first, row, a)
+            store(second, row, b)
+            store(angles, row, 0.0)
 
 
 @loop

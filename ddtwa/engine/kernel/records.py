@@ -48,12 +48,10 @@ SYSTEM = np.dtype(
 """What does not change from stage to stage. `cavity_rate` is κ + iΔ; `occupied` is the padding's table."""
 
 STENCIL_SHAPE = np.dtype(
-    [(name, "i8") for name in ("nx", "ny", "nz", "rx", "ry", "rz", "periodic", "first_term", "last_term")]
+    [(name, "i8") for name in ("nx", "ny", "nz", "rx", "ry", "rz", "periodic", "first_term", "terms")]
 )
-"""The lattice's lengths and the reach in storage order, and the stencil's rows of `Program.stencil_terms`."""
-
-STENCIL_TERM = np.dtype([("a", "i8"), ("b", "i8"), ("c", "i8")])
-"""Offsets (±a, ±b, ±c …) whose strengths stand in the same row of `Program.stencil_weights`."""
+"""The lattice's lengths and the reach in storage order. The stencil has `terms` rows of
+`Program.stencil_terms` and `stencil_weights`, from `first_term` on, per STENCIL_DEPTH offsets along z."""
 
 
 class Program(NamedTuple):
@@ -74,7 +72,9 @@ class Program(NamedTuple):
     """(coupling, i // ROW_GROUP, j, i % ROW_GROUP): J_ij in the order that the product reads it."""
     stencils: np.ndarray
     stencil_terms: np.ndarray
+    """(term, 4): where four lines with the same strengths lie in the folded planes."""
     stencil_weights: np.ndarray
+    """(term, STENCIL_DEPTH)."""
 
 
 ANGLE, SOURCE, NOISE = 3, 4, 5

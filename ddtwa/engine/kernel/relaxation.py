@@ -3,7 +3,7 @@
 import numpy as np
 
 from ddtwa.engine.kernel import flows
-from ddtwa.engine.kernel.jit import loop
+from ddtwa.engine.kernel.jit import keep_out_of_line, loop
 from ddtwa.engine.kernel.lanes import like, load, magnitude, store
 from ddtwa.engine.kernel.records import ABSENT, ANGLE, SOURCE, Record
 from ddtwa.engine.kernel.rng import (
@@ -26,6 +26,7 @@ def decay(
     It changes s_z now, and leaves its rotation about z in ANGLE. SOURCE gets the mean of s_z over the step,
     so that this rotation and the one from zz couplings can be done as one.
     """
+    keep_out_of_line()
     population, angles, source = spins[2], spins[ANGLE], spins[SOURCE]
     table, pole = stage.rate.table, stage.pole
     factors = flows.decay_factors(like(spins, stage.rate.value * dt))

@@ -12,7 +12,7 @@ import numpy as np
 from numba.extending import overload
 
 from ddtwa.engine.kernel.jit import inline
-from ddtwa.engine.kernel.lanes import Lanes, any_lane, like, magnitude, nearest_integer
+from ddtwa.engine.kernel.lanes import Lanes, any_lane, like, magnitude, nearest_integer, where
 
 SMALL_ANGLE = math.pi / 4
 _TERMS = {32: 3, 64: 8}
@@ -43,7 +43,7 @@ def shear_factors(angle: Lanes) -> tuple[Lanes, Lanes]:
     raise NotImplementedError("available in compiled code only")
 
 
-@overload(shear_factors, jit_options={"forceinline": True, "_nrt": False}, strict=False)
+@overload(shear_factors, jit_options={"forceinline": True}, strict=False)
 def _shear_factors_by_precision(angle: Any) -> Any:
     terms = _TERMS[angle.dtype.bitwidth]
     half_tangent, sine = _odd_fit(lambda x: np.tan(x / 2), 0.5, terms), _odd_fit(np.sin, 1.0, terms)
@@ -69,12 +69,17 @@ def quarter_of(angle: Lanes) -> Lanes:
 
 
 @inline
+def small_part(angle: Lanes) -> Lanes:
+    """`angle`, clipped to what `shear_factors` takes."""
+    limit = like(angle, SMALL_ANGLE)
+    below = where(angle < limit, angle, limit)
+    return where(below > -SMALL_ANGLE, below, like(angle, -SMALL_ANGLE))
+
+
+@inline
 def rotate(first: Lanes, second: Lanes, angle: Lanes) -> tuple[Lanes, Lanes]:
     """Turns (first, second) anticlockwise by any angle."""
-    if is_large(angle):
-        half_tangent, sine = shear_factors(quarter_of(angle))
-        for _ in range(4):
-            first, second = shear(first, second, half_tangent, sine)
-        return first, second
-    half_tangent, sine = shear_factors(angle)
-    return shear(first, second, half_tangent, sine)
+    half_tangent, sine = shear_factors(quarter_of(angle))
+    for _ in range(4):
+        first, second = shear(first, second, half_tangent, sine)
+    return first, second

@@ -15,7 +15,7 @@ from ddtwa.engine.kernel.dephasing import (
 from ddtwa.engine.kernel.jit import inline, loop
 from ddtwa.engine.kernel.lanes import Lanes, like, load, widen
 from ddtwa.engine.kernel.outside import call_convolve
-from ddtwa.engine.kernel.precession import precess_apart, precess_together, predict_drag
+from ddtwa.engine.kernel.precession import plane, precess_apart, precess_together, predict_drag
 from ddtwa.engine.kernel.records import (
     ABSENT,
     ALL_TO_ALL,
@@ -109,7 +109,8 @@ def _precess(
         _add_coupling_field(state, program, stage, source, scale)
 
     if stage.turns_spins_apart:
-        precess_apart(spins, rows, stage.axis, like(spins, shared), spins[source], own)
+        first, second = plane(spins, stage.axis)
+        precess_apart(first, second, spins[ANGLE], rows, like(spins, shared), spins[source], own)
     else:
         precess_together(spins, rows, stage.axis, like(spins, shared))
     if stage.tilt != NO_TILT:

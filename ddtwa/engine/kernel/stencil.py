@@ -1,13 +1,13 @@
 """The coupling field of a short-ranged J on a lattice.
 
 J is the same at the offsets (±a, ±b, ±c), so mirror images are added before they are weighted: first the
-planes x ± a, then the lines y ± b, and after the weighting the shifts z ± c along the lanes. Fig. 7's 436
-neighbours then take about a hundred multiplications.
+planes x ± a, then the lines y ± b together with (±b, ±a), and after the weighting the shifts z ± c along the
+lanes. Fig. 7's 436 neighbours then take 65 multiplications.
 """
 
 import numpy as np
 
-from ddtwa.engine.kernel.jit import inline, loop
+from ddtwa.engine.kernel.jit import inline, keep_out_of_line, loop
 from ddtwa.engine.kernel.lanes import like, load, store
 from ddtwa.engine.kernel.records import Record
 from ddtwa.engine.kernel.rows import add_to
@@ -18,6 +18,12 @@ def scratch_size(shape: Record) -> int:
     """How many numbers of scratch space `add_stencil_field` needs."""
     _, plane_rows, _, line_length = _dimensions.py_func(shape)
     return int((shape["rx"] + 1) * plane_rows * LANES + (shape["rz"] + STENCIL_DEPTH) * line_length)
+
+
+def folded_position(shape: Record, a: int, b: int) -> int:
+    """Where the line y + b of the planes x ± a lies in the scratch space, for y = 0."""
+    line_rows, plane_rows, _, _ = _dimensions.py_func(shape)
+    return int(a * plane_rows + (shape["ry"] + b) * line_rows) * LANES
 
 
 @inline
@@ -55,30 +61,28 @@ def _fold_planes(folded: np.ndarray, source: np.ndarray, shape: Record, x: int) 
 
 
 @inline
-def _weigh_line(
-    lines: np.ndarray, folded: np.ndarray, shape: Record, terms: np.ndarray, weights: np.ndarray, y: int
+def _weigh_row(
+    lines: np.ndarray,
+    first: int,
+    line_length: int,
+    folded: np.ndarray,
+    centre: int,
+    terms: np.ndarray,
+    weights: np.ndarray,
 ) -> None:
-    """lines[c] = Σ_ab J(a, b, c) (folded[a, y + b] + folded[a, y − b])."""
-    line_rows, plane_rows, margin, line_length = _dimensions(shape)
-    last_term, centre = shape.last_term, (y + shape.ry) * line_rows
-    for row in range(line_rows):
-        term = shape.first_term
-        while term < last_term:
-            c = terms[term].c
-            t0 = t1 = t2 = t3 = t4 = like(folded, 0.0)
-            while term < last_term and terms[term].c == c:
-                middle, shift = terms[term].a * plane_rows + centre + row, terms[term].b * line_rows
-                pair = load(folded, (middle + shift) * LANES) + load(folded, (middle - shift) * LANES)
-                t0, t1 = t0 + weights[term, 0] * pair, t1 + weights[term, 1] * pair
-                t2, t3 = t2 + weights[term, 2] * pair, t3 + weights[term, 3] * pair
-                t4 += weights[term, 4] * pair
-                term += 1
-            first = c * line_length + margin + row * LANES
-            store(lines, first, t0)
-            store(lines, first + line_length, t1)
-            store(lines, first + 2 * line_length, t2)
-            store(lines, first + 3 * line_length, t3)
-            store(lines, first + 4 * line_length, t4)
+    """lines[c] = Σ_ab J(a, b, c) (folded[a, y + b] + folded[a, y − b]), for STENCIL_DEPTH values of c."""
+    t0 = t1 = t2 = t3 = t4 = like(folded, 0.0)
+    for term in range(len(terms)):
+        images = load(folded, centre + terms[term, 0]) + load(folded, centre + terms[term, 1])
+        images += load(folded, centre + terms[term, 2]) + load(folded, centre + terms[term, 3])
+        t0, t1 = t0 + weights[term, 0] * images, t1 + weights[term, 1] * images
+        t2, t3 = t2 + weights[term, 2] * images, t3 + weights[term, 3] * images
+        t4 += weights[term, 4] * images
+    store(lines, first, t0)
+    store(lines, first + line_length, t1)
+    store(lines, first + 2 * line_length, t2)
+    store(lines, first + 3 * line_length, t3)
+    store(lines, first + 4 * line_length, t4)
 
 
 @inline
@@ -102,6 +106,7 @@ def add_stencil_field(
     scale: float,
 ) -> None:
     """angles_i += scale Σ_j J_ij source_j."""
+    keep_out_of_line()
     line_rows, plane_rows, margin, line_length = _dimensions(shape)
     lines, depth = scratch[(shape.rx + 1) * plane_rows * LANES :], shape.rz + 1
     for start in range(0, depth * line_length, LANES):
@@ -109,7 +114,13 @@ def add_stencil_field(
     for x in range(shape.nx):
         _fold_planes(scratch, source, shape, x)
         for y in range(shape.ny):
-            _weigh_line(lines, scratch, shape, terms, weights, y)
+            term = shape.first_term
+            for c in range(0, depth, STENCIL_DEPTH):
+                own_terms, own_weights = terms[term : term + shape.terms], weights[term : term + shape.terms]
+                term += shape.terms
+                for row in range(line_rows):
+                    first, centre = c * line_length + margin + row * LANES, (y * line_rows + row) * LANES
+                    _weigh_row(lines, first, line_length, scratch, centre, own_terms, own_weights)
             if shape.periodic:
                 _wrap_margins(lines, shape)
             for row in range(line_rows):

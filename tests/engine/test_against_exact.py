@@ -1,0 +1,98 @@
+"""DDTWA against exact values. The slack in each test is the method's own error, which no run removes."""
+
+import numpy as np
+import pytest
+from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, by_ddtwa, pose, reference_rows
+
+
+@pytest.mark.parametrize("alpha", [0, 1, 3])
+@pytest.mark.parametrize("rate", [0.0025, 0.025])
+def test_squeezing_under_dephasing(alpha, rate):
+    exact = reference_rows("power_law", alpha=alpha, dephasing=rate)
+    problem = pose(
+        {"stop": 2, "points": 5, "unit": "mean_coupling"},
+        spins={"lattice": [4, 4, 4]},
+        initial="+x",
+        couplings={"zz": {"strength": 1, "exponent": alpha, "divide_by_n": True}},
+        dephasing=rate,
+    )
+    result = by_ddtwa(problem, 20000)
+    # Past the optimum the method underestimates ξ² by up to 18%.
+    rows, slack = [1, 2, 4], np.array([0.02, 0.02, 0.18])
+    gap = np.abs(result["xi2_classical"].value[rows] - exact["xi2"])
+    assert (gap < slack * exact["xi2"] + SIGMAS * result["xi2_classical"].error[rows]).all()
+    assert (np.abs(result["Sx"].value[rows] - exact["Sx"]) < SIGMAS * result["Sx"].error[rows]).all()
+
+
+@pytest.mark.parametrize("drive", [0.5, 1, 2])
+def test_driven_ising_dynamics(drive):
+    exact = reference_rows("ising", N=40, drive=drive)
+    model = {"spins": 40, "initial": "-z", "field": {"x": drive}, "couplings": ALL_TO_ALL_ZZ}
+    result, doubled = (
+        by_ddtwa(pose(exact["t"].tolist(), dephasing=rate, **model), 10000) for rate in (0.2, 0.4)
+    )
+    assert all(agrees(result[name], exact[name], slack=0.02 * 20) for name in ("Sx", "Sy", "Sz"))
+    assert not all(agrees(doubled[name], exact[name], slack=0.02 * 20) for name in ("Sx", "Sy", "Sz"))
+
+
+@pytest.mark.parametrize(("drive", "slack"), [(0.5, 0.1), (1, 2), (1.1, 2), (2, 0.1)])
+def test_driven_ising_with_decay(drive, slack):
+    exact = reference_rows("ising", drive=drive, decay=0.2, t=80)
+    problem = pose([80], spins=64, initial="-z", field={"x": drive}, couplings=ALL_TO_ALL_ZZ, decay=0.2)
+    result = by_ddtwa(problem, 2000)
+    assert all(agrees(result[name], exact[name], slack) for name in ("Sx", "Sy", "Sz"))
+
+
+def test_the_same_site_estimator_mends_variances_under_decay():
+    exact = reference_rows("ising", drive=0.5, decay=0.2, t=80)
+    problem = pose([80], spins=64, initial="-z", field={"x": 0.5}, couplings=ALL_TO_ALL_ZZ, decay=0.2)
+    result = by_ddtwa(problem, 2000)
+    assert agrees(result["var_Sx"], exact["var_Sx"], slack=0.8)
+    assert result["var_Sx_classical"].value < 0.6 * exact["var_Sx"]
+
+
+@pytest.mark.parametrize(
+    ("drive", "individual", "collective"), [(2, 0, 0), (2, 0.1, 0), (2, 0.5, 0), (1, 0, 0.1)]
+)
+def test_driven_dicke_model(drive, individual, collective):
+    exact = reference_rows("dicke", drive=drive, dephasing=individual, collective_dephasing=collective)
+    rates = {"dephasing": individual, "collective_dephasing": collective}
+    model = {"spins": 10, "initial": "-z", "field": {"x": drive}, **rates}
+    result, doubled = (
+        by_ddtwa(pose(exact["t"].tolist(), cavity={"g": 1, "kappa": k}, **model), 10000) for k in (0.5, 1)
+    )
+    assert all(agrees(result[name], exact[name], slack=0.25) for name in ("Sy", "Sz"))
+    assert agrees(result["photons"], exact["photons"], slack=0.04 * exact["photons"])
+    assert agrees(result["g2"], exact["g2"], slack=0.2)
+    assert not agrees(doubled["photons"], exact["photons"], slack=0.04 * exact["photons"])
+
+
+def test_only_length_preserving_noise_finds_the_twisted_steady_state():
+    exact = reference_rows("ising", coupling="xx", decay=0.3)["Sz"]
+    couplings = {"xx": {"strength": 0.5, "divide_by_n": True}}
+    problem = pose([40], spins=64, initial="-z", couplings=couplings, decay=0.3)
+    standard, qle, jump = (
+        by_ddtwa(problem, 2000, decay_noise=noise) for noise in ("standard", "qle", "jump")
+    )
+    assert agrees(standard["Sz"], exact, slack=1.0)
+    assert qle["Sz"].value > exact + 6
+    assert qle["spin_length"].value > 15
+    assert agrees(jump["Sz"], -32, slack=0.1)
+    assert agrees(jump["spin_length"], 1, slack=0.01)
+
+
+@pytest.mark.parametrize(("initial", "pump"), [("+z", 0.0), ("-z", 0.5), ("-z", 2.5)])
+def test_pump_and_collective_decay_follow_piqs(initial, pump):
+    qutip = pytest.importorskip("qutip")
+    from qutip import piqs
+
+    size, times = 30, np.linspace(0, 6, 13)
+    state = piqs.dicke(size, size / 2, size / 2 if initial == "+z" else -size / 2)
+    liouvillian = piqs.Dicke(size, pumping=pump, collective_emission=0.1).liouvillian()
+    exact = qutip.mesolve(liouvillian, state, times, e_ops=[piqs.jspin(size, "z")]).expect[0]
+
+    def worst_gap(rate):
+        problem = pose(times.tolist(), spins=size, initial=initial, pump=pump, collective_decay=rate)
+        return np.abs(by_ddtwa(problem, 20000)["Sz"].value - exact).max()
+
+    assert worst_gap(0.1) < 0.03 * size / 2 < worst_gap(0.2)

@@ -1,0 +1,96 @@
+"""Each fast path against the dense one."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from physics import SIGMAS, by_ddtwa, pose
+
+from ddtwa.engine.planning import plan
+from ddtwa.engine.settings import Settings
+from ddtwa.engine.simulate import mean_field
+from ddtwa.model import AllToAll, Coupling, DenseMatrix, Lattice, LatticePowerLaw, Model, Observe, Problem
+
+
+def tangled(size, strengths, lattice=None):
+    """Spins in random directions, so that every neighbour's share of the field shows."""
+    initial = np.random.default_rng(size).normal(size=(size, 3))
+    initial /= np.linalg.norm(initial, axis=1, keepdims=True)
+    couplings = tuple(Coupling(axes, strengths) for axes in [(0, 0), (1, 2)])
+    model = Model(size, initial, couplings=couplings, decay=np.array([0.3]), lattice=lattice)
+    return Problem(model, np.array([0.4]), Observe(sites=True))
+
+
+def final_spins(problem, path=None):
+    return mean_field(problem, Settings(dt=0.1, lattice_path=path)).sites
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(
+    st.one_of(
+        st.tuples(st.integers(2, 70)),
+        st.tuples(st.integers(1, 20), st.integers(2, 20)),
+        st.tuples(st.integers(1, 7), st.integers(2, 18), st.integers(1, 7)),
+    ),
+    st.booleans(),
+    st.sampled_from([(3, 0.01), (3, 0.0), (6, 0.5), (1, 0.15)]),
+    st.sampled_from(["stencil", "fft"]),
+)
+def test_lattice_paths_equal_the_dense_one(shape, periodic, law, path):
+    lattice = Lattice(shape, periodic)
+    strengths = LatticePowerLaw(lattice, 0.3, *law)
+    problem = tangled(lattice.size, strengths, lattice)
+    assert plan(problem, Settings(lattice_path=path)).path == path
+    dense = tangled(lattice.size, DenseMatrix(strengths.dense()))
+    np.testing.assert_allclose(final_spins(problem, path), final_spins(dense), atol=1e-11)
+
+
+@pytest.mark.parametrize("size", [2, 7, 64, 515])
+def test_all_to_all_equals_the_dense_one(size):
+    strengths = AllToAll(size, 1 / size)
+    dense = tangled(size, DenseMatrix(strengths.dense()))
+    np.testing.assert_allclose(final_spins(tangled(size, strengths)), final_spins(dense), atol=1e-11)
+
+
+@pytest.mark.parametrize("path", ["stencil", "fft"])
+def test_noisy_float32_runs_agree_between_paths(path):
+    couplings = {"zz": {"strength": 0.2, "exponent": 3, "cutoff": 0.01}}
+    model = {"spins": {"lattice": [3, 4, 5]}, "initial": "+x", "field": {"x": 0.5}, "decay": 0.3}
+    problem = pose([0.5, 1], couplings=couplings, **model)
+    fast, dense = (by_ddtwa(problem, 1000, lattice_path=each) for each in (path, "dense"))
+    stronger = tuple(
+        replace(c, strengths=replace(c.strengths, strength=0.4)) for c in problem.model.couplings
+    )
+    doubled = by_ddtwa(replace(problem, model=replace(problem.model, couplings=stronger)), 1000)
+
+    def alike(one, other, name):
+        gap = np.abs(one[name].value - other[name].value)
+        return (gap < SIGMAS * np.hypot(one[name].error, other[name].error)).all()
+
+    assert all(alike(fast, dense, name) for name in ("Sx", "Sy", "Sz", "var_Sy", "spin_length"))
+    assert not alike(fast, doubled, "Sx")
+
+
+def test_the_cut_of_fig_7_leaves_436_neighbours():
+    strengths = LatticePowerLaw(Lattice((11, 11, 11)), 1.0, 3, 0.01)
+    assert np.count_nonzero(strengths.dense()[11**3 // 2]) == 436
+
+
+@pytest.mark.parametrize(
+    ("shape", "cutoff", "path"), [([4, 4, 4], 0, "dense"), ([47] * 3, 0.01, "stencil"), ([47] * 3, 0, "fft")]
+)
+def test_the_cheapest_path_is_chosen(shape, cutoff, path):
+    couplings = {"xx": {"strength": 0.1, "exponent": 3, "cutoff": cutoff}}
+    assert (
+        plan(pose([1], spins={"lattice": shape}, initial="+z", couplings=couplings), Settings()).path == path
+    )
+
+
+@settings(derandomize=True, deadline=None, max_examples=30)
+@given(st.lists(st.integers(1, 6), min_size=1, max_size=3), st.booleans(), st.sampled_from([0.0, 0.05]))
+def test_a_lattice_knows_its_sums_without_the_matrix(shape, periodic, cutoff):
+    strengths = LatticePowerLaw(Lattice(tuple(shape), periodic), -0.7, 2, cutoff)
+    dense = DenseMatrix(strengths.dense())
+    assert (strengths.mean, strengths.row_bound) == pytest.approx((dense.mean, dense.row_bound))

@@ -85,7 +85,7 @@ def prepare(source: SpecSource, sweep: str | None, preset: Preset | None) -> tup
         spec, preset = _stored_spec(Path(source), sweep, preset)
     else:
         spec, preset = load_with_preset(source, sweep=sweep, preset=preset)
-    check_plot(spec)
+    check_plot(spec, quick=preset == "quick")
     return spec, preset
 
 

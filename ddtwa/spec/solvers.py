@@ -33,7 +33,8 @@ class DdtwaSolver(Section):
     step_scale: Positive = Field(1.0, description="Multiplies the automatic step; 0.5 checks convergence.")
     sampling: Literal["discrete", "gaussian"] = Field("discrete", description="How initial spins are drawn.")
     decay_noise: Literal["standard", "improved", "qle", "jump"] = Field(
-        "standard", description="The process for decay. `improved` keeps the spin length better."
+        "standard",
+        description="`improved` keeps the spin length better, and is also what a pump uses under `standard`.",
     )
     precision: Literal["single", "double"] = Field("single", description="Of trajectories; sums are double.")
     shard_size: AutoCount = Field("auto", description="Trajectories in one job of the workflow.")

@@ -10,7 +10,7 @@ from spec_files import problems, refusal, spec_of, write
 
 from ddtwa.errors import InputError
 from ddtwa.spec.loading import load_spec
-from ddtwa.spec.schema import Experiment, Spec
+from ddtwa.spec.schema import Experiment, ModelSpec, Spec
 from ddtwa.spec.sweep import expand
 
 PULSE = {"time": 1, "axis": "x", "angle": "pi"}
@@ -148,30 +148,23 @@ def test_a_stored_spec_is_read_back_whole(model, label):
     assert Experiment.model_validate_json(experiment.model_dump_json()) == experiment
 
 
+scalars = st.floats() | st.integers() | st.sampled_from([None, True, "", "x", "pi", "1e3", "/", "\0"])
+inner_keys = st.sampled_from(
+    ["x", "zz", "g", "std", "file", "times", "values", "lattice", "stop", "decay", "0"]
+)
 anything = st.recursive(
-    st.none()
-    | st.booleans()
-    | st.floats()
-    | st.integers()
-    | st.sampled_from(["", "x", "pi", "1e3", "/", "\0"]),
-    lambda inner: (
-        st.lists(inner, max_size=3)
-        | st.dictionaries(
-            st.sampled_from(["x", "zz", "g", "std", "file", "times", "values", "lattice", "stop", "decay", "0", "method"]),
-            inner,
-            max_size=3,
-        )
-    ),
+    scalars,
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(inner_keys, inner, max_size=3),
     max_leaves=6,
 )
-KEYS = ["spins", "initial", "field", "couplings", "cavity", "decay", "pulses", "times", "solvers", "vary", "cases", "quick", "observe", "plot"]
+KEYS = [*Spec.model_fields, *ModelSpec.model_fields]
 
 
 @settings(derandomize=True, deadline=None, max_examples=500)
 @given(st.sampled_from(KEYS), anything)
 def test_any_value_builds_or_is_an_input_error(key, value):
     try:
-        built = problems(spec_of(**{key: value}) if key in Spec.model_fields else spec_of({key: value}))
+        built = problems(spec_of() | {key: value} if key in Spec.model_fields else spec_of({key: value}))
     except InputError as error:
         assert "pydantic" not in str(error)
     else:

@@ -1,0 +1,62 @@
+"""`ddtwa init`, from a checkout and from a built wheel."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from spec_files import write
+
+from ddtwa.cli.scaffold import copy_workflow
+from ddtwa.errors import InputError
+
+ROOT = Path(__file__).parents[2]
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_existing_files_are_kept(tmp_path):
+    mine = write(tmp_path, "paper: false", "config/config.yaml")
+    link = tmp_path / "Snakefile"
+    link.symlink_to(tmp_path / "elsewhere")
+    written, kept = copy_workflow(tmp_path)
+    assert kept == [link, mine]
+    assert tmp_path / "config/examples/trapped_ions.csv" in written
+    assert mine.read_text() == "paper: false"
+    assert not link.exists()
+    assert copy_workflow(tmp_path) == ([], kept)
+    with pytest.raises(InputError, match="cannot be written"):
+        copy_workflow(mine)
+
+
+def test_a_wheel_carries_a_working_project(tmp_path):
+    site, folder = tmp_path / "site", tmp_path / "user's folder"
+    folder.mkdir()
+    environment = os.environ | {"PYTHONPATH": str(site)}
+
+    def python(*arguments):
+        done = subprocess.run(
+            [sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    # By way of the source distribution, as a release is made.
+    python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+    python("-m", "pip", "install", "--no-deps", "--no-index", "--target", site, *tmp_path.glob("*.whl"))
+    assert python("-c", "import ddtwa; print(ddtwa.__file__)").startswith(str(site))
+
+    python(site / "bin/ddtwa", "init", ".")
+    copy_workflow(tmp_path / "from checkout")
+    assert contents(folder) == contents(tmp_path / "from checkout")
+    assert "figures/quick/fig5.png" in python("-m", "snakemake", "--dry-run", "--config", "preset=quick")
+    # An exact solver, because the engine would be compiled again for this copy of the package.
+    model = (
+        "{spins: {positions: config/examples/trapped_ions.csv}, initial: +x, couplings: {zz: {exponent: 1}}}"
+    )
+    write(folder, f"model: {model}\ntimes: [1]\nsolvers: {{exact: {{}}}}")
+    python(site / "bin/ddtwa", "run", "spec.yaml")
+    assert (folder / "spec.nc").is_file()

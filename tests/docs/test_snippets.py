@@ -1,0 +1,97 @@
+"""Every fenced block of the manual runs, in order, in a fresh project and under the quick preset.
+
+- `bash` runs with the stand-ins of doc_commands.py on the path. `cd` carries over to later blocks.
+- `python` runs in one namespace for the page.
+- `yaml` that starts with `# NAME.yaml` is saved under that name and validated. Any other must be a whole spec
+  or config, and is run and drawn.
+- `text`, `bibtex` and `math` are not code. A block under the line `<!-- not run: REASON -->` is left out.
+"""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import doc_commands
+import pytest
+
+import ddtwa
+from ddtwa.cli.scaffold import copy_workflow
+
+ROOT = Path(__file__).parents[2]
+PAGES = ["README.md", "docs/tutorial.md", "docs/commands.md", "docs/experiments.md", "config/README.md"]
+BLOCK = re.compile(r"^(<!-- not run: .+ -->\n+)?( *)```(\w*)\n((?:.*\n)*?)\2```$", re.MULTILINE)
+
+
+def blocks(text):
+    for skipped, indent, language, code in BLOCK.findall(text):
+        if not skipped and language not in ("text", "bibtex", "math"):
+            yield language, re.sub(f"(?m)^{indent}", "", code)
+
+
+def executable(path, command):
+    path.write_text(f'#!/bin/sh\nexec {command} "$@"\n')
+    path.chmod(0o755)
+
+
+class Reader:
+    """Follows one page as its reader would."""
+
+    def __init__(self, folder, monkeypatch):
+        self.folder, self.monkeypatch, self.namespace = folder, monkeypatch, {}
+        programs, project = folder / "bin", folder / "project"
+        programs.mkdir()
+        for name in doc_commands.PROGRAMS:
+            executable(programs / name, shlex.join([sys.executable, doc_commands.__file__, name]))
+        copy_workflow(project)
+        executable(project / "run", "")
+        monkeypatch.setenv("PATH", f"{programs}{os.pathsep}{Path(sys.executable).parent}", prepend=os.pathsep)
+        monkeypatch.setattr(ddtwa, "run", partial(ddtwa.run, preset="quick"))
+        monkeypatch.chdir(project)
+
+    def bash(self, code):
+        last_folder = self.folder / "last_folder"
+        # With `set -e` alone, a failure on the left of && would pass.
+        script = code.replace(" && ", "\n") + f"pwd > {shlex.quote(str(last_folder))}"
+        done = subprocess.run(["bash", "-eo", "pipefail", "-c", script], capture_output=True, text=True)
+        assert done.returncode == 0, f"{code}\n{done.stdout[-2000:]}\n{done.stderr[-4000:]}"
+        self.monkeypatch.chdir(last_folder.read_text().rstrip("\n"))
+
+    def python(self, code):
+        exec(code, self.namespace)
+
+    def yaml(self, code):
+        named = re.match(r"# (\S+\.yaml)\n", code)
+        path = Path(named[1] if named else "snippet.yaml")
+        path.write_text(code, encoding="utf-8")
+        if named:
+            ddtwa.load_spec(path)
+        else:
+            assert ddtwa.plot(ddtwa.run(path)).axes
+
+
+@pytest.mark.filterwarnings("ignore::ddtwa.AccuracyWarning")
+@pytest.mark.parametrize("page", PAGES)
+def test_every_snippet_runs(page, tmp_path, monkeypatch):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    assert 2 * len(BLOCK.findall(text)) == len(re.findall(r"(?m)^ *```", text)) > 0
+    reader = Reader(tmp_path, monkeypatch)
+    for language, code in blocks(text):
+        assert language in ("bash", "python", "yaml"), f"mark this block bash, python, yaml or text:\n{code}"
+        getattr(reader, language)(code)
+
+
+def test_a_failing_command_fails_its_page(tmp_path, monkeypatch):
+    with pytest.raises(AssertionError, match="does not exist"):
+        Reader(tmp_path, monkeypatch).bash("./run ddtwa check missing.yaml && echo fine\n")
+
+
+def test_the_stated_limits_are_the_real_ones():
+    from ddtwa import limits
+
+    stated = re.findall(r"\| ([\d,e]+)( MiB)? \|\n", (ROOT / "docs/limits.md").read_text(encoding="utf-8"))
+    values = [float(number.replace(",", "")) * (2**20 if unit else 1) for number, unit in stated]
+    assert sorted(values) == sorted(value for name, value in vars(limits).items() if name.startswith("MAX_"))

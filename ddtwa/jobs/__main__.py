@@ -5,13 +5,29 @@ python -m ddtwa.jobs solve SHARD THREADS    < job.json
 python -m ddtwa.jobs aggregate RESULT       < job.json
 """
 
+import gc
 import json
+import os
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 from ddtwa.engine.settings import Precision
 from ddtwa.errors import InputError, SolverError
+
+
+@contextmanager
+def _starting_up() -> Iterator[None]:
+    """Imports make many objects and no garbage. Searching them for some would add a fifth to a short job."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def compile_kernels(precision: Precision) -> None:
@@ -21,12 +37,14 @@ def compile_kernels(precision: Precision) -> None:
 
 
 def solve(output: str, threads: str) -> None:
-    from ddtwa.jobs.identity import Work, source_digest
-    from ddtwa.jobs.sharding import parse_name, shard_name
-    from ddtwa.jobs.solving import compute
-    from ddtwa.store.shards import write_shard
+    with _starting_up():
+        from ddtwa.jobs.identity import Work, source_digest
+        from ddtwa.jobs.sharding import parse_name, shard_name
+        from ddtwa.jobs.solving import compute
+        from ddtwa.store.shards import write_shard
 
-    work, path = Work.from_json(sys.stdin.read()), Path(output)
+        work, path = Work.from_json(sys.stdin.read()), Path(output)
+        import_module("ddtwa.engine.simulate" if work.package == "engine" else "ddtwa.exact.solve")
     _, trajectories = parse_name(path.name)
 
     def check_path() -> None:
@@ -39,15 +57,16 @@ def solve(output: str, threads: str) -> None:
     check_path()
     started = time.perf_counter()
     shard = compute(work, path.name, trajectories, threads=int(threads))
-    check_path()  # Again, because data and code were read after the first check.
+    check_path()  # Again, because the data files were read after the first check.
     write_shard(shard, path)
     print(f"{work.where}: {time.perf_counter() - started:.2f} s", *shard.warnings, sep="\n", file=sys.stderr)
 
 
 def aggregate(output: str) -> None:
-    from ddtwa.jobs import aggregating
-    from ddtwa.spec.schema import Spec
-    from ddtwa.store.netcdf import write_result
+    with _starting_up():
+        from ddtwa.jobs import aggregating
+        from ddtwa.spec.schema import Spec
+        from ddtwa.store.netcdf import write_result
 
     job = json.loads(sys.stdin.read())
     shards = [[Path(path) for path in paths] for paths in job["shards"]]
@@ -73,4 +92,6 @@ def main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    status = main(sys.argv[1:])
+    sys.stderr.flush()
+    os._exit(status)  # Tearing down the imported modules would add a fifth to a short job.

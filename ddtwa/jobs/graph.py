@@ -8,10 +8,8 @@ from ddtwa.errors import InputError
 from ddtwa.jobs.resources import Demand, demand
 from ddtwa.jobs.sharding import automatic_size, shard_name, shards_on_disk, tile
 from ddtwa.jobs.tasks import Task, plan_tasks
+from ddtwa.limits import MAX_SHARDS
 from ddtwa.spec.schema import Spec
-
-MAX_SHARDS = 200_000
-"""Of one workflow. Snakemake takes minutes and gigabytes to plan this many jobs."""
 
 
 class JobGraph:

@@ -9,13 +9,18 @@ import time
 
 from workflow_project import RESULT, Project, assert_same_numbers, job_counts, small_spec
 
+from ddtwa.jobs.graph import JobGraph
 from ddtwa.jobs.local import run_spec
 from ddtwa.spec.loading import load_spec
 from ddtwa.store.shards import read_shard
 
 
 def kill_at_random(project, rng):
-    """SIGKILL a run and its jobs, a random while after its first job starts. False if it finished first."""
+    """SIGKILL a run and its jobs. False if it finished first.
+
+    The moment counts from the start of a job, so that the kills spread over the run on a slow machine too.
+    """
+    starts, delay = rng.randint(1, 2), rng.uniform(0, 0.8)
     process = subprocess.Popen(
         project.command(RESULT, "--cores", "2"),
         cwd=project.folder,
@@ -28,8 +33,9 @@ def kill_at_random(project, rng):
         seen = []
         for line in process.stdout:
             seen.append(line)
-            if line.startswith("Execute"):
-                time.sleep(rng.uniform(0, 1.5))
+            starts -= line.startswith("Execute")
+            if not starts:
+                time.sleep(delay)
                 os.killpg(process.pid, signal.SIGKILL)
                 break
     assert process.returncode in (0, -signal.SIGKILL), "".join(seen)
@@ -52,6 +58,15 @@ def test_ten_kills_at_random_moments_change_no_number(tmp_path):
             shutil.rmtree(tmp_path / "results")
     project.snakemake(RESULT)
     assert_same_numbers(project.result(), clean)
+
+
+def test_a_job_that_waited_while_the_config_was_edited_writes_nothing(tmp_path):
+    """A cluster node reads the config again, and is then asked for the path that was planned at first."""
+    (planned,) = JobGraph({"mine": load_spec(small_spec())}, "results/shards", "full").shards("mine")
+    project = Project(tmp_path)
+    project.configure(small_spec(times=[0, 1]))
+    assert "edited after this job was submitted" in project.snakemake(planned, succeeds=False)
+    assert not project.shards()
 
 
 def test_a_truncated_shard_is_named_and_the_same_command_mends_it(tmp_path):

@@ -72,7 +72,7 @@ def test_labels_stay_text_and_warnings_reach_the_terminal_once_with_directory_el
         ("  mine:\n    model: {spins: 4, dephaseing: 1}\n    times: [1]", "mine.yaml:4: .*dephasing"),
         ("  ../x:\n    model: {spins: 4}\n    times: [1]", "mine.yaml:3: .*cannot be a file name"),
         (
-            "  mine:\n    model: {spins: 400, field: {x: {mean: 1, std: 1}}, couplings: {zz: {strength: 1}}}\n"
+            "  mine:\n    model: {spins: 400, field: {x: {mean: 1, std: 1}}, couplings: {zz: {}}}\n"
             "    times: [1]\n    solvers: {exact: {}}",
             "mine.yaml:6: solvers.exact",
         ),

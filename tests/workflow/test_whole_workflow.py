@@ -3,14 +3,16 @@
 import csv
 import subprocess
 import sys
+from pathlib import Path
 
+import report_browser
 from workflow_project import ROOT, Project, job_counts, snapshot
 
 from ddtwa.spec.config import load_config
 from ddtwa.store.netcdf import open_result
 
 
-def test_the_quick_preset_makes_every_figure_and_then_has_nothing_to_do(tmp_path):
+def test_the_quick_preset_makes_every_figure_and_the_report_and_then_has_nothing_to_do(tmp_path):
     project, quick = Project(tmp_path), ("--config", "preset=quick")
     assert {"simulate", "exact", "aggregate"} <= set(job_counts(project.snakemake(*quick)))
 
@@ -33,19 +35,18 @@ def test_the_quick_preset_makes_every_figure_and_then_has_nothing_to_do(tmp_path
     assert job_counts(project.snakemake(*quick)) == {}
     assert snapshot(*outputs) == before
 
+    project.snakemake("--report", "report.html", *quick)
+    if report_browser.CHROMIUM:
+        seen = report_browser.browse(tmp_path / "report.html")
+        assert set(seen["pictures"]) == {f"{name}.png" for name in config.figures}
+        assert "verdict.html" in seen["files"]
+
 
 def test_the_rules_pass_snakemakes_lint(tmp_path):
     assert "good condition" in Project(tmp_path).snakemake("--lint")
 
 
 def test_the_rules_are_formatted():
-    command = [
-        sys.executable,
-        "-c",
-        "from snakefmt.snakefmt import main; main()",
-        "--check",
-        "Snakefile",
-        "workflow",
-    ]
+    command = [Path(sys.executable).with_name("snakefmt"), "--check", "Snakefile", "workflow"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

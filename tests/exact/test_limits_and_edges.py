@@ -194,7 +194,7 @@ def test_automatic_fock_states_catch_a_burst_between_outputs():
 
 def test_a_cavity_that_outgrows_the_limit_fails_by_name(monkeypatch):
     monkeypatch.setattr(costs, "MAX_ENTRIES", 30_000)
-    with pytest.raises(SolverError, match="needs more than .* Fock states"):
+    with pytest.raises(SolverError, match=r"needs more than \d+ Fock states"):
         solve(at(dicke(2, 1, kappa=0.01, pump=1), 100), steady=False)
 
 

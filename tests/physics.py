@@ -41,7 +41,7 @@ def _values(expectations, problem):
 
 
 def agrees(estimate, expected, slack=0.0, sigmas=SIGMAS):
-    """`slack` is the method's own error. The floor of 1e-5 covers float32 where all trajectories are alike."""
+    """`slack` is the method's own error. The floor covers float32 where all trajectories are alike."""
     allowed = sigmas * estimate.error + slack + 1e-5 * np.maximum(1, np.abs(expected))
     return bool((np.abs(estimate.value - expected) <= allowed).all())
 

@@ -29,7 +29,7 @@ def publish(job: dict[str, Any]) -> None:
         },
     }
     # Every page is prepared before any is written, so that a missing marker changes nothing.
-    texts = {path: _refreshed(path, parts) for path, parts in sections.items()}
+    texts = {path: refreshed(path, parts) for path, parts in sections.items()}
     for name, figure in job["figures"].items():
         _copy_small(Path(figure["picture"]), project / "docs" / "images" / f"{name}.png")
     for path, text in texts.items():
@@ -69,7 +69,7 @@ def gallery(figures: dict[str, dict[str, str]], verdict: list[Row]) -> str:
     return "\n\n".join(parts)
 
 
-def _refreshed(path: Path, parts: dict[str, str]) -> str:
+def refreshed(path: Path, parts: dict[str, str]) -> str:
     if not path.is_file():
         raise InputError(f"{path} is missing. The docs target runs in a clone of the project.")
     text = path.read_text(encoding="utf-8")

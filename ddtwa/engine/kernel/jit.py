@@ -48,9 +48,14 @@ def entry_point(function: Callable[..., Any]) -> Any:
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, cache_folder()
     try:
-        return numba.njit(function, nogil=True, cache=bool(cache_folder()), **_OPTIONS)
+        kernel: Any = numba.njit(function, nogil=True, cache=bool(cache_folder()), **_OPTIONS)
     finally:
         config.CACHE_DIR = previous
+    # Before it reads its cache, Numba loads SciPy and all its compiler's registries. A cached kernel needs
+    # none of them, and they would take nearly half of a short job's time.
+    if hasattr(kernel._cache, "_load_overload"):
+        kernel._cache.load_overload = kernel._cache._load_overload
+    return kernel
 
 
 @cache

@@ -1,0 +1,62 @@
+"""Runs the benchmarks and prints their tables. They need Linux, an idle machine, JAX and QuTiP."""
+
+import argparse
+import os
+import platform
+import re
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import budgets, engine, equal_bias, instructions, others, precision, scaling, spectrum
+from benchmarks.timing import Table
+from ddtwa.verdict.publishing import refreshed
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+
+
+def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
+    """For each section, the page that shows its table and the function that measures it."""
+    measures: dict[str, Callable[[], Table]] = {
+        "engine": engine.table,
+        "equal_bias": equal_bias.table,
+        "scaling": partial(scaling.table, images and images / "scaling.png"),
+        "instructions": instructions.table,
+        "precision": precision.table,
+        "exact": others.exact_table,
+        "planning": others.planning_table,
+        "budgets": budgets.table,
+        "figures": budgets.by_figure,
+    }
+    found = {name: ("performance.md", measure) for name, measure in measures.items()}
+    return found | {"spectrum": ("spectrum.md", partial(spectrum.table, images and images / "spectrum.png"))}
+
+
+def machine() -> str:
+    cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "scipy", "jax", "qutip"))
+    cores = len(os.sched_getaffinity(0))
+    return f"{cpu[1] if cpu else platform.machine()}, {cores} cores; Python {platform.python_version()}, {packages}."
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections(None))}; all by default")
+    parser.add_argument("--write-docs", action="store_true", help="put the tables and plots into docs/")
+    arguments = parser.parse_args()
+    known = sections(DOCS / "images" if arguments.write_docs else None)
+    if unknown := set(arguments.sections) - set(known):
+        parser.error(f"no such section: {', '.join(sorted(unknown))}")
+    print(machine())
+    for name in arguments.sections or known:
+        page, measure = known[name]
+        table = measure().markdown()
+        print(f"\n## {name}\n\n{table}", flush=True)
+        if arguments.write_docs:
+            parts = {name: table} | ({"machine": machine()} if page == "performance.md" else {})
+            (DOCS / page).write_text(refreshed(DOCS / page, parts), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""Whole runs of the workflow, each from a clean results folder and with the kernels already compiled."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+from benchmarks.timing import Table, best_times, figure
+from ddtwa.engine.simulate import compile_kernels
+from ddtwa.jobs.graph import JobGraph
+from ddtwa.spec.loading import load_spec
+
+PROJECT = Path(__file__).resolve().parents[1]
+
+
+def table() -> Table:
+    _compile()
+    runs = [
+        ("The whole paper, with verdict and step checks", 600, []),
+        ("Fig. 7", 90, ["figures/fig7.png"]),
+        ("The quick preset", 90, ["--config", "preset=quick"]),
+        ("A million spins", None, ["--configfile", str(PROJECT / "config/examples/million_spins.yaml")]),
+    ]
+    rows = []
+    for name, budget, arguments in runs:
+        with tempfile.TemporaryDirectory() as folder:
+            rows.append(_row(name, budget, *_snakemake(folder, *arguments)))
+    rows.append(_row("A warm solver job with nothing to compute", 1, _empty_job(), None))
+    return Table(("Run", "Time", "Budget", "Met", "Largest job"), rows)
+
+
+def by_figure() -> Table:
+    """In order and in one folder, so a point that figures share counts for the first of them."""
+    _compile()
+    with tempfile.TemporaryDirectory() as folder:
+        seconds = [_snakemake(folder, f"figures/fig{number}.png")[0] for number in range(1, 10)]
+        seconds.append(_snakemake(folder)[0])
+    header = (*(f"Fig. {number}" for number in range(1, 10)), "The rest")
+    return Table(header, [tuple(f"{each:.0f} s" for each in seconds)])
+
+
+def _compile() -> None:
+    compile_kernels("single")
+    compile_kernels("double")
+
+
+def _row(name: str, budget: float | None, seconds: float, megabytes: float | None) -> tuple[str, ...]:
+    verdict = ("", "") if budget is None else (f"{budget} s", "yes" if seconds <= budget else "**no**")
+    return (name, f"{figure(seconds)} s", *verdict, "" if megabytes is None else f"{megabytes:.0f} MB")
+
+
+def _snakemake(folder: str, *arguments: str) -> tuple[float, float]:
+    """Seconds, and the peak memory of the largest process."""
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "-s",
+        str(PROJECT / "Snakefile"),
+        "--cores",
+        "2",
+        *arguments,
+    ]
+    log, start = Path(folder) / "snakemake.log", time.perf_counter()
+    with log.open("w") as output:
+        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+    if process.returncode:
+        raise RuntimeError(log.read_text()[-3000:])
+    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6
+
+
+def _empty_job() -> float:
+    spec = load_spec({"model": {"spins": 1, "initial": "+x"}, "times": [0], "solvers": {"ddtwa": {}}})
+    with tempfile.TemporaryDirectory() as folder:
+        jobs = JobGraph({"empty": spec}, folder, "full")
+        (shard,) = jobs.shards("empty")
+        job = jobs.solver_job(Path(shard).name.split(".")[0])
+        command = [sys.executable, "-m", "ddtwa.jobs", "solve", shard, "1"]
+        return best_times(
+            partial(subprocess.run, command, input=job, text=True, capture_output=True, check=True)
+        )[0]

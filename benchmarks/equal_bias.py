@@ -1,0 +1,89 @@
+"""The time to reach a step bias below the statistical error, by us and by Euler–Maruyama."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from benchmarks import euler, problems
+from benchmarks.engine import FIG5
+from benchmarks.problems import runner
+from benchmarks.timing import Table, best_times, figure, one_core, ratio_row
+from ddtwa.engine.planning import plan
+from ddtwa.engine.settings import Settings
+from ddtwa.model import Problem
+from ddtwa.statistics.definitions import squeezing
+
+HEADER = (
+    "Point",
+    "Steps",
+    "Euler's steps",
+    "ddtwa",
+    "Euler",
+    "Ratio",
+    "Target",
+    "Met",
+    "Bias",
+    "Euler's bias",
+)
+_OVERSAMPLING = 64
+_LINEAR_REGIME = 8.0
+"""Below this many standard errors, Euler's bias is taken as proportional to its step."""
+
+
+def table() -> Table:
+    rows = []
+    for exponent in (0, 3):
+        problem = problems.fig2(exponent)
+        matrix = problem.model.couplings[0].strengths.dense() if exponent else None
+        baseline = partial(euler.ising, size=64, dephasing=0.025, matrix=matrix, along_x=True)
+        rows.append(_compare(f"Fig. 2b, α = {exponent}", problem, baseline, 10000, ["xi2_classical"]))
+    moments = [name for axis in "xyz" for name in (f"S{axis}", f"var_S{axis}_classical")]
+    rows.append(_compare("Fig. 5, Ω = J", problems.fig5(), partial(euler.ising, **FIG5), 2000, moments))
+    dicke = partial(euler.dicke, size=10, drive=2.0, kappa=0.5, dephasing=0.1)
+    rows.append(_compare("Fig. 6, Ω = 2g", problems.fig6(), dicke, 2500, ["Sy", "Sz", "photons"]))
+    return Table(HEADER, rows)
+
+
+def _compare(
+    point: str, problem: Problem, baseline: Callable[..., np.ndarray], trajectories: int, plotted: list[str]
+) -> tuple[str, ...]:
+    converged = runner(problem, _OVERSAMPLING * trajectories, 2, step_scale=0.25, seed=1)()
+
+    def bias(values: dict[str, float]) -> float:
+        """The worst gap, in standard errors of a run of the figure's size."""
+        gaps = [(values[name] - converged[name].value[-1]) / converged[name].error[-1] for name in plotted]
+        return float(np.nan_to_num(np.abs(gaps), nan=np.inf).max() / math.sqrt(_OVERSAMPLING))
+
+    def by_euler(steps: int) -> float:
+        with np.errstate(all="ignore"):
+            final = baseline(duration=float(problem.times[-1]), steps=steps, trajectories=trajectories)
+            return bias(_observables(final.astype(float), problem.model.size))
+
+    steps = 8
+    while (coarse := by_euler(steps)) > _LINEAR_REGIME:
+        steps *= 2
+    steps, left = math.ceil(steps * coarse), []
+    with one_core():
+        ours, theirs = best_times(runner(problem, trajectories), lambda: left.append(by_euler(steps)))
+    oversampled = runner(problem, _OVERSAMPLING * trajectories, 2)()
+    our_bias = bias({name: oversampled[name].value[-1] for name in plotted})
+    timing = ratio_row("", "", ours, theirs, 100)[2:]
+    our_steps = plan(problem, Settings()).steps
+    return (
+        point,
+        f"{our_steps:,}",
+        f"{steps:,}",
+        *timing,
+        f"{our_bias:.1f} ± 0.2",
+        f"{figure(round(left[0], 1))} ± 1",
+    )
+
+
+def _observables(final: np.ndarray, size: int) -> dict[str, float]:
+    mean, covariance = final.mean(axis=0), np.cov(final[:, :3].T)
+    values = {"xi2_classical": float(squeezing(mean[:3], covariance, size)), "photons": mean[-1]}
+    for k, axis in enumerate("xyz"):
+        values |= {f"S{axis}": mean[k], f"var_S{axis}_classical": covariance[k, k]}
+    return values

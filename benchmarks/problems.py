@@ -1,0 +1,47 @@
+"""The paper's models at one point each."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ddtwa.engine.settings import Settings
+from ddtwa.engine.simulate import simulate
+from ddtwa.model import Problem
+from ddtwa.spec.build import build
+from ddtwa.spec.loading import load_spec
+from ddtwa.spec.sweep import expand
+from ddtwa.statistics.observables import Estimate, from_moments
+
+
+def pose(times: Any, **model: Any) -> Problem:
+    spec = load_spec({"model": model, "times": times, "solvers": {"ddtwa": {}}})
+    return build(expand(spec).points[0].experiment)
+
+
+def fig2(exponent: float, points: int = 2) -> Problem:
+    couplings = {"zz": {"strength": 1, "exponent": exponent, "divide_by_n": True}}
+    times = {"stop": 3, "points": points, "unit": "mean_coupling"}
+    return pose(times, spins={"lattice": [4, 4, 4]}, initial="+x", couplings=couplings, dephasing=0.025)
+
+
+def fig5(duration: float = 80, size: int = 64, drive: float = 1, decay: float = 0.2) -> Problem:
+    couplings = {"zz": {"strength": 1, "divide_by_n": True}}
+    return pose([duration], spins=size, initial="-z", field={"x": drive}, couplings=couplings, decay=decay)
+
+
+def fig6() -> Problem:
+    return pose([40], spins=10, initial="-z", field={"x": 2}, cavity={"g": 1, "kappa": 0.5}, dephasing=0.1)
+
+
+def fig7(shape: tuple[int, ...] = (47, 47, 47), duration: float = 40, cutoff: float = 0.01) -> Problem:
+    couplings = {"xx": {"strength": 0.025, "exponent": 3, "cutoff": cutoff}}
+    cavity = {"g": 1, "kappa": 1}
+    return pose([duration], spins={"lattice": list(shape)}, initial="+z", cavity=cavity, couplings=couplings)
+
+
+def runner(
+    problem: Problem, trajectories: int, threads: int = 1, **settings: Any
+) -> Callable[[], dict[str, Estimate]]:
+    """All that a user waits for, from planning to error bars."""
+    return lambda: from_moments(
+        simulate(problem, Settings(**settings), 0, trajectories, threads=threads), problem
+    )

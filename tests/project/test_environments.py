@@ -1,0 +1,31 @@
+"""The three lists of dependencies stay in step."""
+
+import tomllib
+from pathlib import Path
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from ruamel.yaml import YAML
+
+ROOT = Path(__file__).parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_conda_installs_what_the_package_needs():
+    conda = YAML(typ="safe").load(ROOT / "environment.yml")["dependencies"]
+    assert set(conda) == {f"python{PROJECT['requires-python']}", "pip", *PROJECT["dependencies"]}
+
+
+def test_the_lock_pins_every_dependency_within_its_bounds_and_holds_no_url():
+    lines = [
+        line for line in (ROOT / "requirements.lock").read_text().splitlines() if not line.startswith("#")
+    ]
+    assert not [line for line in lines if "://" in line]
+    locked = [Requirement(line) for line in lines]
+    for wanted in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]):
+        pins = [pin for pin in locked if canonicalize_name(pin.name) == canonicalize_name(wanted.name)]
+        assert pins, wanted
+        for pin in pins:
+            (exact,) = pin.specifier
+            assert exact.operator == "=="
+            assert exact.version in wanted.specifier

@@ -1,7 +1,7 @@
 """The exact solvers beside QuTiP. Each callable builds and solves its problem, and returns ⟨S⟩ and var S.
 
 QuTiP's PIQS Liouvillian acts on a matrix that is mostly empty, so every baseline first cuts it to its blocks.
-Of the routes from there, the fastest is used: `expm_multiply` for dynamics (ahead of QuTiP's vern7 and adams),
+From there the fastest route is used: `expm_multiply` for dynamics (ahead of QuTiP's vern7 and adams),
 and BiCGSTAB for the Dicke steady state (ahead of GCROT, LGMRES, incomplete LU and long evolution).
 PIQS holds its rates in single precision, so the two sides agree to about 1e-5, and to 2e-4 at the transition.
 """

@@ -109,7 +109,8 @@ def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int
         most = bisect_left(
             range(1, model.size), True, key=lambda size: not costs.fits(problem, name, least, size)
         )
-        return f"fits at most {most} such spins" + (f" beside {least} Fock states" if model.cavity else "")
+        beside = f" beside {least} Fock states (lower fock_states if the cavity holds fewer photons)"
+        return f"fits at most {most} such spins" + (beside if model.cavity else "")
     while not costs.fits(problem, name, likely):
         likely = max(least, int(0.9 * likely))
     return Choice(name, *costs.master_equation_cost(problem, name, likely, steady=steady))

@@ -33,7 +33,7 @@ def likely_fock_states(model: Model, duration: float) -> int:
     cavity = model.cavity
     if cavity is None:
         return 1
-    response = 1 / max(math.hypot(cavity.kappa, cavity.detuning / 2), 1 / max(duration, 1e-12))
+    response = 1 / max(math.hypot(cavity.kappa, cavity.detuning / 2), 1 / max(duration, 1e-12), 1e-12)
     emitted = float(np.abs(cavity.g).max()) * math.sqrt(model.size) / 2 * response
     amplitude = abs(cavity.initial) + _drive(model) * response + min(emitted, math.sqrt(model.size)) * 0.8
     return _fock_states_for(min(amplitude, 1e9) ** 2)
@@ -107,7 +107,7 @@ def product_seconds(stored: float) -> float:
 
 def damping_degree(rate: float, damping: float) -> int:
     """The degree of a polynomial that relaxes a state noticeably."""
-    return max(40, math.ceil(min(0.2 * rate / damping, 1e15)))
+    return max(60, math.ceil(min(0.2 * rate / damping, 1e15)))
 
 
 def is_banded(model: Model, algorithm: str) -> bool:
@@ -139,10 +139,10 @@ def master_equation_cost(
         products += 1.2 * rate * duration
     if spectrum:
         products += 3.6 * rate * spectrum.delays[-1] + 40 * len(spectrum.delays)
-    seconds = _BASE_SECONDS + 1e-7 * stored + products * product_seconds(stored)
-    memory = 90 * stored + _output_bytes(problem)
+    seconds = _BASE_SECONDS + 2e-7 * stored + products * product_seconds(stored)
+    memory = 80 * stored + _output_bytes(problem)
     if steady:
-        iterating = 90 * damping_degree(rate, max(structure.damping_rates(model))) * product_seconds(stored)
+        iterating = 60 * damping_degree(rate, max(structure.damping_rates(model))) * product_seconds(stored)
         factorising = factorisation_seconds(length, is_banded=is_banded(model, algorithm))
         seconds += min(iterating, factorising)
         memory += 1200 * length if iterating < factorising else min(12 * length**2, 2e9)
@@ -157,7 +157,7 @@ def closed_form_cost(problem: Problem, *, steady: bool) -> tuple[float, float]:
     seconds, memory = stops * (2e-4 + 1e-7 * size), 150.0 * stops * size + _output_bytes(problem)
     coupled = bool(structure.active_couplings(model))
     if not steady and (coupled or structure.pair_components(problem)):
-        seconds += 2e-7 * stops * size**2 + coupled * size**3 * (3e-7 + 2e-8 * stops)
+        seconds += 2e-7 * stops * size**2 + coupled * size**3 * (4e-7 + 5e-8 * stops)
         memory += 40 * size**2 + 1e8
     return _BASE_SECONDS + seconds, _BASE_MEMORY_MB + memory / 1e6
 

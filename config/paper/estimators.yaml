@@ -4,7 +4,8 @@ figures:
     caption: >-
       The same trajectories through two estimators of second moments. Left: the paper's, which averages
       products of classical spins. Right: the same-site one, which takes the terms of a spin with itself
-      from the Pauli algebra. The rows are Fig. 4b, Fig. 5b and Fig. 9b.
+      from the Pauli algebra. The rows are Figs. 4b, 5b and 9b. Here the standard decay noise is crosses
+      throughout.
     unit: J
     labels: {ddtwa: standard noise, improved: improved noise}
     columns: 2
@@ -14,12 +15,14 @@ figures:
         y: xi2_classical
         select: {decay: 0.025}
         log: y
+        limits: {y: [0.1, 6.5]}
         title: Fig. 4b, the paper's estimator
       - sweep: fig4
         x: time
         y: xi2
         select: {decay: 0.025}
         log: y
+        limits: {y: [0.1, 6.5]}
         title: Fig. 4b, same-site estimator
       - sweep: fig5
         x: field.x

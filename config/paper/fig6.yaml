@@ -23,7 +23,7 @@ sweeps:
     vary:
       dephasing: [0, 0.1, 0.5]  # our choice
       field.x: [2]
-    times: {stop: 16, points: 81}  # our choice
+    times: {stop: 16, points: 161}  # our choice
     solvers:
       ddtwa: *ddtwa
       exact: {}
@@ -38,7 +38,7 @@ sweeps:
       collective: {collective_dephasing: 0.1}
     vary:
       field.x: [1]
-    times: {stop: 40, points: 101}  # our choice
+    times: {stop: 40, points: 201}  # our choice
     solvers:
       ddtwa: *ddtwa
       exact: {}
@@ -67,6 +67,7 @@ figures:
       at the rate 0.1 g and Ω = g; mean field (dashed) is the same for both. Lines solve the master
       equation. Crosses are 2,500 trajectories, taken at gt = 400 in (b) and (c).
     unit: g
+    labels: {steady_state: exact}
     plots:
       - {sweep: fig6a, x: time, y: Sy}
       - {sweep: fig6, x: field.x, y: photons}

@@ -16,14 +16,16 @@ sweeps:
     quick:
       model: &small {spins: {lattice: [6, 6, 6]}}
 
+  # Trajectories are dear here. One seed gives both runs the same start, which takes some noise out of
+  # their difference.
   fig7_step:
     model: *model
     cases:
       dephasing: *dephasing
     times: *times
     solvers:
-      ddtwa: {trajectories: 512, seed: 7}
-      ddtwa_half: {method: ddtwa, trajectories: 512, seed: 107, step_scale: 0.5}
+      ddtwa: {trajectories: 320, seed: 7}
+      ddtwa_half: {method: ddtwa, trajectories: 320, seed: 7, step_scale: 0.5}
     quick:
       model: *small
       solvers: {ddtwa: {trajectories: 64}, ddtwa_half: {trajectories: 64}}

@@ -18,8 +18,11 @@ from ddtwa.plots.names import Names
 from ddtwa.plots.outline import is_geometric
 from ddtwa.plots.reduction import reduce_time, take
 
-MOST_MARKERS = 32
-"""On one curve. A longer one is thinned beside an exact line, and alone becomes a line with a band."""
+MOST_MARKERS = 41
+"""On a curve beside an exact line. A longer one shows every n-th point."""
+
+MOST_MARKERS_ALONE = 64
+"""On a curve without an exact line. A longer one becomes a line with a band."""
 
 REDUCTIONS = {"min": "smallest ", "max": "largest ", "late_mean": "late-time mean of "}
 
@@ -63,7 +66,7 @@ def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles
 
     for row, (label, method) in enumerate(solvers):
         faint = method == "steady_state" and ("exact" in methods or view.x == "time")
-        banded = method == "ddtwa" and len(x) > 2 * MOST_MARKERS and not has_reference
+        banded = method == "ddtwa" and len(x) > MOST_MARKERS_ALONE and not has_reference
         own = styles.color(label, method)
         # Curves that coincide would hide one another, so they are drawn once, in no curve's colour.
         same = method != "ddtwa" and all(_coincide(c.value[row], curves[0].value[row]) for c in curves)
@@ -140,7 +143,7 @@ def _draw_sampled(
         return [np.column_stack([x, edge]) for edge in (value - error, value + error)]
     curve = np.column_stack([x, value])
     if has_reference:
-        every = slice(None, None, ceil(len(x) / MOST_MARKERS) if len(x) > 1.4 * MOST_MARKERS else 1)
+        every = slice(None, None, ceil(len(x) / MOST_MARKERS))
         x, value, error = x[every], value[every], error[every]
     axes.errorbar(x, value, error, elinewidth=0.6, **look)
     gaps = np.full_like(value, np.nan)

@@ -114,6 +114,7 @@ def _view(
             known = ", ".join(outline.keys.get(other, other) for other in dims)
             raise InputError(f"{key}.{axis}: {names[0]} does not depend on {dim}. Use one of: {known}.")
         values = outline.coordinates[dim]
+        values = [values[position] for position in chosen[dim]] if dim in chosen else values
         if axis in plot.log and not (is_numeric(values) and max(values) > 0):
             raise InputError(f"{key}.log: {dim} has no positive values. Remove {axis} from log.")
     if plot.reduce and "time" in (x, y):

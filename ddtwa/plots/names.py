@@ -38,6 +38,8 @@ NUMBERS = {
     "other_site": "j",
     "d([xyz])": r"d_\1",
 }
+IN_SYMBOL = ("x", "y", "z", "g", "kappa", "sigma", "tau", "couplings", "mean")
+"""Parts of a key that need no spelling out beside its symbol."""
 
 
 def literal(text: str) -> str:
@@ -124,7 +126,8 @@ class Names:
         if dim in ("dx", "dy", "dz"):
             return f"displacement {symbol} (lattice spacings)"
         if self.wording.unit is None or "site" in dim:
-            symbol = f"{attributes.get('key', dim).replace('_', ' ')} {symbol}"
+            words = [word for word in re.split("[._]", attributes.get("key", dim)) if word not in IN_SYMBOL]
+            symbol = " ".join([*words, symbol])
         return f"{symbol} ({units})" if units else symbol
 
     def tick(self, dim: str, value: Any) -> str:

@@ -37,7 +37,8 @@ def machine() -> str:
     cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "scipy", "jax", "qutip"))
     cores = len(os.sched_getaffinity(0))
-    return f"{cpu[1] if cpu else platform.machine()}, {cores} cores; Python {platform.python_version()}, {packages}."
+    name = cpu[1] if cpu else platform.machine()
+    return f"{name}, {cores} cores; Python {platform.python_version()}, {packages}."
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from benchmarks.timing import Table
 from ddtwa import run
 
 DELAYS, FREQUENCIES = np.linspace(0, 20, 201), np.linspace(-3, 3, 61)
-KAPPA, DETUNING, SETTLED, FOCK_STATES = 0.5, 0.5, 30, 12
+KAPPA, DETUNING, SETTLED, FOCK_STATES = 0.5, 0.5, 20, 12
 CASES = [(4, 0.4, 0.1), (4, 0.4, 0.4), (4, 0.2, 1.0), (10, 0.4, 0.1), (10, 0.4, 0.4), (10, 0.2, 1.0)]
 """(N, decay, pump), with g = 1."""
 
@@ -40,7 +40,7 @@ def table(picture: Path | None = None) -> Table:
 def _by_ddtwa(size: int, decay: float, pump: float):
     cavity = {"g": 1, "kappa": KAPPA, "detuning": DETUNING}
     frequencies = {"start": FREQUENCIES[0], "stop": FREQUENCIES[-1], "points": len(FREQUENCIES)}
-    solver = {"method": "ddtwa", "trajectories": 100_000}
+    solver = {"method": "ddtwa", "trajectories": 20_000}
     return run(
         {
             "model": {"spins": size, "initial": "-z", "cavity": cavity, "decay": decay, "pump": pump},

@@ -29,7 +29,7 @@ def load_spec(spec: SpecSource, *, sweep: str | None = None, preset: Preset | No
         spec: The path of a YAML spec, a workflow config or a stored `.nc` result; or a dict, a `Spec`, or the
             text in a result's `spec` attribute. Data files are found beside the file, or else from the
             working folder.
-        sweep: Which sweep to take from a config that has several.
+        sweep: Which sweep to take from a config that has several; by default the one named like the file.
         preset: "quick" shrinks the spec. The default is the config's own preset, or "full".
 
     Raises:

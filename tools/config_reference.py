@@ -98,7 +98,7 @@ def editor_schema() -> Schema:
 
 
 def _or_null(schema: Schema) -> Schema:
-    notes = {key: schema[key] for key in ("description", "default") if key in schema}
+    notes: Schema = {key: schema[key] for key in ("description", "default") if key in schema}
     rest = {key: value for key, value in schema.items() if key not in notes}
     choices = [choice for choice in rest.get("anyOf", [rest]) if choice != {"type": "null"}]
     return {**notes, "anyOf": [*choices, {"type": "null"}]}

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../schema.json
 # An adiabatic ramp of a ring of 8 Rydberg atoms into antiferromagnetic order. The blockade V_ij n_i n_j, with
-# V_ij = 2/r⁶, is a zz coupling of V_ij/4 plus a field of Σ_j V_ij/2 = 2.035. DDTWA follows the filling and
-# the order between neighbours, and underestimates the order beyond them.
+# V_ij = 2/r⁶, is a zz coupling of V_ij/4 plus a field of Σ_j V_ij/2 = 2.035. DDTWA follows the filling, but
+# builds up the order too early, and ends with only half of it beyond nearest neighbours.
 paper: false
 sweeps:
   rydberg_ramp:

@@ -98,9 +98,12 @@ def check(source: SpecArgument, sweep: SweepOption = None, preset: PresetOption 
     """
     from ddtwa.api import prepare
     from ddtwa.cli.summary import summarise
+    from ddtwa.spec.config import load_config
     from ddtwa.spec.loading import sweep_names
 
     names = [] if sweep or source.suffix.lower() == ".nc" else sweep_names(source)
+    if names:
+        load_config([source], {"paper": False}, Path())  # for the names, figures and claims
     for index, name in enumerate([*names] or [sweep]):
         spec, chosen = prepare(source, name, preset)
         title = f"{source}" + (f", sweep {name}" if name else "") + (", quick preset" * (chosen == "quick"))

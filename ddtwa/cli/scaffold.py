@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ddtwa.errors import InputError
 
-PARTS = ("Snakefile", "workflow", "config", "profiles")
+PARTS = ("Snakefile", "environment.yml", "workflow", "config", "profiles")
 """What pyproject.toml puts into the wheel, under ddtwa/template."""
 
 

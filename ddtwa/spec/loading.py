@@ -32,6 +32,8 @@ def load_spec(source: SpecSource, *, sweep: str | None = None, preset: Preset | 
 def load_with_preset(source: SpecSource, *, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
     """Also gives the preset that was applied: the one asked for, else that of a config, else full."""
     document, folder = _open(source)
+    if sweep is None and is_config(document) and isinstance(source, str | os.PathLike):
+        sweep = Path(source).stem if Path(source).stem in _sweep_names(document) else None
     stated = document.data.get("preset") if is_config(document) else None
     chosen = preset or stated or "full"
     if chosen not in get_args(Preset):
@@ -177,7 +179,8 @@ def _stand_ins(data: Any, key: Key) -> list[tuple[Key, Key]]:
     """Pairs (key at or below the missing `key`, where `vary` or the first case gives it)."""
     if key[0] != "model" or len(key) == 1:
         return []
-    vary, cases = (data[name] if isinstance(data.get(name), dict) else {} for name in ("vary", "cases"))
+    sections = {name: section for name, section in data.items() if isinstance(section, dict)}
+    vary, cases = sections.get("vary", {}), sections.get("cases", {})
     varied = {name: ("model", *name.removeprefix("model.").split(".")) for name in vary}
     pairs: list[tuple[Key, Key]] = [
         (target, ("vary", name, first))

@@ -11,7 +11,7 @@ from ddtwa.spec.grids import Grid, TimesValue, VariedValues
 from ddtwa.spec.numbers import Positive, whole
 from ddtwa.spec.origin import Origin
 from ddtwa.spec.plot import Plot
-from ddtwa.spec.solvers import DdtwaSolver, ExactSolver, MeanFieldSolver, Solver, Solvers
+from ddtwa.spec.solvers import DdtwaSolver, ExactSolver, MeanFieldSolver, Solver, Solvers, label_text
 from ddtwa.spec.system import ModelSpec
 from ddtwa.spec.tree import plain
 
@@ -62,7 +62,7 @@ def _name_cases(cases: Any) -> Any:
         raise ValueError(
             "give each case a label and its overrides, such as {bare: {dephasing: 0}, noisy: {}}"
         )
-    return {label: {} if case is None else case for label, case in plain(cases).items()}
+    return {label_text(label): {} if case is None else case for label, case in plain(cases).items()}
 
 
 def _list_varied(vary: Any) -> Any:

@@ -65,6 +65,13 @@ class ExactSolver(Section):
 Solver = Annotated[DdtwaSolver | MeanFieldSolver | ExactSolver, Field(discriminator="method")]
 
 
+def label_text(label: Any) -> str:
+    """The label of a solver or case. NetCDF ends text at a zero character."""
+    if "\0" in str(label):
+        raise ValueError(f"the label {shown(label)} holds a zero character; remove it")
+    return str(label)
+
+
 def _name_methods(solvers: Any) -> Any:
     """`method` defaults to the label."""
     if not isinstance(solvers, Mapping) or not solvers:
@@ -74,7 +81,7 @@ def _name_methods(solvers: Any) -> Any:
         options = {} if given is None else given
         if isinstance(options, Mapping):
             options = {**options, "method": options.get("method") or label}
-        named[str(label)] = options
+        named[label_text(label)] = options
     return named
 
 

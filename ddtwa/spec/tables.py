@@ -42,6 +42,10 @@ def read_table(path: Path, *, one_column: bool = False) -> Table:
     `one_column` says that one number is expected in each row, so that `0,5` can only be 0.5.
     """
     text = read_text(path, MAX_TABLE_BYTES, "save it with numpy.save as a .npy file")
+    # A CSV writer marks a missing value in a single column as "", to tell it from a blank line.
+    if gap := re.search(r'(?m)^""\n(?=\s*"?[-+.\d])', text):
+        line = text.count("\n", 0, gap.start()) + 1
+        raise InputError(f"{path}:{line}: a value is missing; fill it in, or delete the line")
     rows, numbers, comments = _content(text)
     delimiter = _delimiter(rows)
     first = _first_row_of_numbers(path, rows, delimiter)

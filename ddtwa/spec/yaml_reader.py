@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from itertools import compress, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -106,6 +107,7 @@ class _Converter:
         if isinstance(node, MappingNode) and kind == "map":
             return self.mapping(node, key)
         if isinstance(node, SequenceNode) and kind == "seq":
+            self.refuse_decimal_commas(node, key)
             self.places.update(
                 {(*key, str(index)): self.place(item) for index, item in enumerate(node.value)}
             )
@@ -118,6 +120,19 @@ class _Converter:
             except (ValueError, KeyError, IndexError):
                 return self.text(node, key)
         raise self.error(node, key, f"the tag {node.tag} is not supported; write a plain value")
+
+    def refuse_decimal_commas(self, node: SequenceNode, key: Key) -> None:
+        """To YAML, [0,5, 1,25] is four numbers. Its spacing shows that two were meant."""
+        pairs = list(pairwise(node.value))
+        tight = [second.start_mark.index - first.end_mark.index == 1 for first, second in pairs]
+        if not node.flow_style or all(tight) or any(map(all, pairwise(tight))):
+            return
+        for first, second in compress(pairs, tight):
+            if re.fullmatch(r"[-+]?\d+,\d+", written := f"{first.value},{second.value}"):
+                message = (
+                    f"{written} may be one number or two; use a decimal point, or a space after the comma"
+                )
+                raise self.error(first, key, message)
 
     def text(self, node: Node, key: Key) -> str:
         if not isinstance(node, ScalarNode):

@@ -82,6 +82,8 @@ def test_check_shows_points_solvers_and_costs(command, tmp_path):
     write(tmp_path, "sweeps: {one: spec.yaml, two: spec.yaml}", "both.yaml")
     assert command("check", "both.yaml").count("Estimated") == 2
     assert command("run", "both.yaml", "--sweep", "two") == "Wrote two.nc\n"
+    write(tmp_path, "sweeps: {../x: spec.yaml}", "unsafe.yaml")
+    assert "'../x' cannot be a file name" in command("check", "unsafe.yaml", status=2)
 
 
 def test_plot_draws_the_default_or_what_is_asked(command):

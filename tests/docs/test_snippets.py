@@ -49,7 +49,7 @@ class Reader:
         copy_workflow(project)
         executable(project / "run", "")
         monkeypatch.setenv("PATH", f"{programs}{os.pathsep}{Path(sys.executable).parent}", prepend=os.pathsep)
-        monkeypatch.setattr(ddtwa, "run", partial(ddtwa.run, preset="quick"))
+        monkeypatch.setattr(ddtwa, "run", partial(ddtwa.run, preset="quick", threads=1))
         monkeypatch.chdir(project)
 
     def bash(self, code):

@@ -69,10 +69,11 @@ def test_unsafe_names_are_refused_by_name(load, name):
     assert name in str(caught.value)
 
 
-def test_choosing_a_sweep():
+def test_choosing_a_sweep(tmp_path):
     config = {"preset": "quick", "sweeps": {"small": spec_of(), "large": spec_of({"spins": 9})}}
     spec = load_spec(config, sweep="large")
     assert (spec.model.spins, spec.solvers["ddtwa"].trajectories) == (9, 256)
+    assert load_spec(write(tmp_path, json.dumps(config), "large.yaml")) == spec
     assert "Choose one with --sweep: small, large" in refusal(config)
     assert "Did you mean preset?" in refusal({"presett": "quick", "sweeps": {"a": spec_of()}})
 

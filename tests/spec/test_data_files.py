@@ -79,6 +79,7 @@ def test_header_and_values_settle_what_a_comma_means(tmp_path, content, expected
         ("x\nabout 0.5\n1.5\n2.5\n", "p.csv:2: this row has 2 values"),
         ("x\nn/a\n1.5\n2.5\n", "p.csv:2: 'n/a' is not a number"),
         ("0.5,1\n1,2\n3\n4,5\n", "p.csv:3: this row has 1 values and others have 2"),
+        ('x\n0.5\n""\n1.5\n', "p.csv:3: a value is missing"),
         ("1,,0.5\n1,2,3\n", "p.csv:1: a value is missing"),
         ("-1,4368\n0,4544\n", "may be two columns or one number with a decimal comma"),
         ("1,234\t0\n5,678\t1\n", "may mark decimals or thousands"),

@@ -44,6 +44,10 @@ def test_labels_stay_as_typed(tmp_path):
     assert list(load_spec(write(tmp_path, "model: {spins: 1}\ntimes: [1]\ncases:\n" + cases)).cases) == labels
 
 
+def test_lists_without_spaces(tmp_path):
+    assert load_spec(write(tmp_path, "model: {spins: 1}\ntimes: [0,1,2, 3]")).times.grid == (0, 1, 2, 3)
+
+
 def test_anchors_and_merges(tmp_path):
     text = "model: &m {spins: 2, decay: 1, pump: 3}\ntimes: [1]\ncases: {a: {<<: *m, decay: 2}}"
     (problem,) = problems(write(tmp_path, text))
@@ -104,6 +108,8 @@ def test_fault_in_the_model_names_file_line_and_remedy(tmp_path, line, expected)
         ("solvers:\n  ddtwa:\n    sampling: gauss", 5, "Did you mean gaussian?"),
         ("solvers: [ddtwa]", 3, "such as {ddtwa: {}, exact: {}}"),
         ("vary:\n  decay:\n  - 1\n  - -1", 6, "vary.decay (at decay=-1): -1 is negative"),
+        ("vary:\n  decay: [0,5, 1,25]", 4, "0,5 may be one number or two; use a decimal point"),
+        ('cases: {"a\\0b": {}}', 3, "holds a zero character"),
         ("vary:\n  dekay: [1]", 4, "Did you mean decay?"),
         ("vary:\n  feild.x: [1]", 4, "Did you mean field?"),
         ("vary:\n  decay: 1", 4, "write a list of values, or {start, stop, points}"),

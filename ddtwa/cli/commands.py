@@ -174,5 +174,5 @@ def init(
     written, kept = copy_workflow(folder)
     for path in kept:
         print(f"Kept your {path}, which differs from this release's")
-    print(f"Wrote {len(written)} files to {folder}. To try it, run there:")
+    print(f"Wrote {len(written)} files to {folder.resolve()}. To try it, run there:")
     print("  snakemake --cores all --config preset=quick")

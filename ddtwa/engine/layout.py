@@ -81,11 +81,8 @@ class Layout:
         """From (batch, …, row, lane) to (trajectory, …, spin)."""
         if self.across_spins:
             return batches.reshape(*batches.shape[:-2], -1)[..., self.slots]
-        return self.by_trajectory(batches[..., : self.size, :])
-
-    def by_trajectory(self, batches: np.ndarray) -> np.ndarray:
-        """From (batch, …, lane) to (trajectory, …), for numbers that belong to a whole trajectory."""
-        return np.moveaxis(batches[..., : self.batch], -1, 1).reshape(-1, *batches.shape[1:-1])
+        by_lane = np.moveaxis(batches[..., : self.size, :], -1, 1)
+        return by_lane.reshape(-1, *by_lane.shape[2:])
 
     def path(self, strengths: Strengths, settings: Settings) -> CouplingPath:
         if isinstance(strengths, AllToAll):

@@ -57,7 +57,7 @@ class Worker:
     @property
     def chunk(self) -> int:
         """How many trajectories to ask for at a time, so that memory does not grow with their number."""
-        per_batch = 8 * LANES * len(self._times) * records.RECORD_SIZE
+        per_batch = 8 * self._layout.batch * len(self._times) * records.RECORD_SIZE
         if self._problem.observe.resolves_sites:
             per_batch += 8 * LANES * len(self._problem.times) * 3 * self._layout.capacity
         return self._layout.batch * min(math.ceil(_CHUNK_BYTES / per_batch), _LONGEST_CHUNK)
@@ -71,7 +71,7 @@ class Worker:
         alpha = _amplitude(recorded) if self._problem.model.cavity else None
         return Samples(
             first=start,
-            spin=recorded[:, :outputs, records.SUMS : records.SUMS + 3] / 2,
+            spin=recorded[:, :outputs, records.SUMS : records.SUMS + 3],
             same_site=recorded[:, :outputs, records.SAME_SITE : records.SAME_SITE + 6],
             amplitude=None if alpha is None else alpha[:, :outputs],
             sites=sites if observe.resolves_sites else None,
@@ -97,12 +97,12 @@ class Worker:
         layout = self._layout
         first_batch, skipped = divmod(start, layout.batch)
         batches, wanted = math.ceil(stop / layout.batch) - first_batch, slice(skipped, skipped + stop - start)
-        recorded = np.empty((batches, len(self._times), records.RECORD_SIZE, LANES))
+        recorded = np.empty((records.RECORD_SIZE, batches * layout.batch, len(self._times)))
         snapshots = np.empty((batches, snapshot_times, 3, layout.capacity, LANES), self._state.spins.dtype)
         integrate(self._state, program, first_batch, recorded, snapshots)
         if self._state.signals[records.STOP]:
             raise self._failure or Stopped
-        recorded = layout.by_trajectory(recorded)[wanted]
+        recorded = np.moveaxis(recorded, 0, -1)[wanted]
         if not np.isfinite(recorded).all():
             trajectory, time, _ = np.argwhere(~np.isfinite(recorded))[0]
             raise SolverError(

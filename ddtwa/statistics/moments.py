@@ -38,7 +38,10 @@ class Moments:
         sums = {name: _block_sums(values, first, BLOCKS) for name, values in _collective(samples).items()}
         sums |= _site_sums(samples, problem)
         means = {name: total / np.maximum(weights_for(total, counts), 1) for name, total in sums.items()}
-        return cls(counts, means, _block_sums(outer(samples.spin - means["spin"][blocks]), first, BLOCKS))
+        centred = [samples.spin[..., k] - means["spin"][..., k][blocks] for k in range(3)]
+        entries = zip(FIRST_COMPONENT, SECOND_COMPONENT, strict=True)
+        spread = [_block_sums(centred[k] * centred[m], first, BLOCKS) for k, m in entries]
+        return cls(counts, means, np.stack(spread, axis=-1))
 
     def merge(self, other: "Moments") -> "Moments":
         """The moments of both sets of trajectories together, by the update of Chan, Golub and LeVeque."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ddtwa.engine.kernel.jit import entry_point, inline, loop
-from ddtwa.engine.kernel.lanes import load, store, widen
+from ddtwa.engine.kernel.lanes import Lanes, in_lane, load, store, widen
 from ddtwa.engine.kernel.outside import read_signal
 from ddtwa.engine.kernel.precession import apply_pulse
 from ddtwa.engine.kernel.records import (
@@ -22,18 +22,19 @@ from ddtwa.engine.kernel.rng import seed_streams
 from ddtwa.engine.kernel.rows import add_to, total, total_of_products
 from ddtwa.engine.kernel.sampling import sample_cavity, sample_colored_noise, sample_spins
 from ddtwa.engine.kernel.stage import keep_padding_empty, run_stage
+from ddtwa.engine.layout import LANES
 
 
 @entry_point
 def integrate(
     state: State, program: Program, first_batch: int, records: np.ndarray, snapshots: np.ndarray
 ) -> None:
-    """Runs one batch after another, until `records` (batch, time, quantity, lane) is full or STOP is set.
+    """Runs one batch after another, until `records` (quantity, trajectory, time) is full or STOP is set.
 
     `snapshots` (batch, time, component, row, lane) receives the spins at as many times as it has room for.
     """
     system, spins = program.system[0], state.spins
-    for batch in range(len(records)):
+    for batch in range(len(snapshots)):
         _start(state, program, first_batch + batch)
         for index in range(len(program.segments)):
             segment = program.segments[index]
@@ -42,7 +43,7 @@ def integrate(
             if segment.pulse != ABSENT:
                 apply_pulse(spins, system.rows, program.pulses[segment.pulse])
             if segment.record != ABSENT:
-                _record(records[batch, segment.record], spins, state.alpha, system.across_spins != 0)
+                _record(records, batch, segment.record, spins, state.alpha, system.across_spins != 0)
                 if segment.record < snapshots.shape[1]:
                     _copy_spins(snapshots[batch, segment.record], spins)
             add_to(state.alpha, RE_ALPHA, widen(segment.kick.real))
@@ -80,13 +81,23 @@ def _take_steps(state: State, program: Program, steps: int, dt: float, schedule_
 
 
 @loop
-def _record(record: np.ndarray, spins: np.ndarray, alpha: np.ndarray, across_spins: bool) -> None:
+def _record(
+    records: np.ndarray, batch: int, time: int, spins: np.ndarray, alpha: np.ndarray, across_spins: bool
+) -> None:
+    lanes = 1 if across_spins else LANES
+    record = records[:, batch * lanes : (batch + 1) * lanes, time]
     for k in range(3):
-        store(record, SUMS + k, total(spins[k], across_spins))
-        store(record, SAME_SITE + k, total_of_products(spins[k], spins[k], across_spins))
-        store(record, SAME_SITE + 3 + k, total_of_products(spins[k], spins[(k + 1) % 3], across_spins))
-    store(record, AMPLITUDE, load(alpha, RE_ALPHA))
-    store(record, AMPLITUDE + 1, load(alpha, IM_ALPHA))
+        _put(record[SUMS + k], 0.5 * total(spins[k], across_spins))
+        _put(record[SAME_SITE + k], total_of_products(spins[k], spins[k], across_spins))
+        _put(record[SAME_SITE + 3 + k], total_of_products(spins[k], spins[(k + 1) % 3], across_spins))
+    _put(record[AMPLITUDE], load(alpha, RE_ALPHA))
+    _put(record[AMPLITUDE + 1], load(alpha, IM_ALPHA))
+
+
+@inline
+def _put(by_trajectory: np.ndarray, values: Lanes) -> None:
+    for lane in range(len(by_trajectory)):
+        by_trajectory[lane] = in_lane(values, lane)
 
 
 @loop

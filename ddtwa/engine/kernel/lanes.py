@@ -160,6 +160,11 @@ def any_lane(typing_context: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def in_lane(typing_context: Any, vector: Any, lane: Any) -> Any:
+    return vector.dtype(vector, types.intp), lambda context, builder, _, args: builder.extract_element(*args)
+
+
+@intrinsic
 def sum_of_lanes(typing_context: Any, vector: Any) -> Any:
     """The sum over all lanes, in every lane."""
 

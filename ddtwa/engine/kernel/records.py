@@ -103,4 +103,4 @@ class State(NamedTuple):
 
 SUMS, SAME_SITE, AMPLITUDE = 0, 3, 9
 RECORD_SIZE = 11
-"""A record holds Σ_i s_i, then Σ_i sᵏ_i sˡ_i for xx, yy, zz, xy, yz, zx, then Re α and Im α."""
+"""A record holds S = ½ Σ_i s_i, then Σ_i sᵏ_i sˡ_i for xx, yy, zz, xy, yz, zx, then Re α and Im α."""

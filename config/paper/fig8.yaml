@@ -47,8 +47,8 @@ sweeps:
       field.x: [0.5]
     times: *times
     solvers:
-      qle: {method: ddtwa, decay_noise: qle, trajectories: 32000, seed: 5}
-      qle_half: {method: ddtwa, decay_noise: qle, trajectories: 32000, seed: 108, step_scale: 0.5}
+      qle: {method: ddtwa, decay_noise: qle, trajectories: 64000, seed: 5}
+      qle_half: {method: ddtwa, decay_noise: qle, trajectories: 64000, seed: 108, step_scale: 0.5}
       jump: {method: ddtwa, decay_noise: jump, trajectories: 32000, seed: 5}
       jump_half: {method: ddtwa, decay_noise: jump, trajectories: 32000, seed: 108, step_scale: 0.5}
     quick:

@@ -3,18 +3,22 @@
 The job names the `datasets` and holds the `figure`, or null for the plot of a single sweep.
 """
 
+import gc
 import json
 import sys
 
 from ddtwa.errors import InputError, SolverError
-from ddtwa.plots.figure import plot_figure
-from ddtwa.plots.saving import save_figure
-from ddtwa.plots.sweep import plot_sweep
-from ddtwa.spec.plot import Figure
-from ddtwa.store.netcdf import open_result
 
 
 def main(pictures: list[str]) -> int:
+    # The job is short, and searching these libraries for garbage would take a good part of it.
+    gc.disable()
+    from ddtwa.plots.figure import plot_figure
+    from ddtwa.plots.saving import save_figure
+    from ddtwa.plots.sweep import plot_sweep
+    from ddtwa.spec.plot import Figure
+    from ddtwa.store.netcdf import open_result
+
     job = json.load(sys.stdin)
     try:
         datasets = {name: open_result(path) for name, path in job["datasets"].items()}
@@ -30,4 +34,6 @@ def main(pictures: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    status = main(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -80,5 +80,11 @@ def _cavity(axes: Axes) -> None:
 
 
 def _arrow(axes: Axes, start: Any, end: Any, **look: Any) -> None:
-    options = {"arrowstyle": "-|>", "mutation_scale": 6, "lw": 0.8, "shrinkA": 0, "shrinkB": 0} | look
-    axes.add_patch(FancyArrowPatch(start, end, **options))
+    options: dict[str, Any] = {
+        "arrowstyle": "-|>",
+        "mutation_scale": 6,
+        "lw": 0.8,
+        "shrinkA": 0,
+        "shrinkB": 0,
+    }
+    axes.add_patch(FancyArrowPatch(start, end, **options | look))

@@ -20,10 +20,17 @@ def judge(claims: Mapping[str, Claim], datasets: Mapping[str, xr.Dataset]) -> li
 def _row(name: str, claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
     measured, criteria, passed = [], [], []
     for number, check in enumerate(claim.checks):
-        values = measure(check, datasets[check.sweep], f"claims.{name}.checks.{number}").values.ravel()
+        dataset, key = datasets[check.sweep], f"claims.{name}.checks.{number}"
+        values = measure(check, dataset, key).values.ravel()
         within = _within(values, check)
         passed += within.tolist()
-        measured.append(_summary(values, within, check))
+        text = _summary(values, check)
+        if check.beyond_errors:
+            plain = measure(check.model_copy(update={"beyond_errors": 0}), dataset, key).values.ravel()
+            text = f"{_summary(plain, check)} (beyond errors: {text})"
+        measured.append(
+            text + (f", {within.sum()} of {within.size} in bounds" if within.size > MOST_LISTED else "")
+        )
         criteria.append(_criterion(check))
     status = "reproduced" if all(passed) else "partly" if any(passed) else "not reproduced"
     if any(datasets[sweep].attrs.get("preset") == "quick" for sweep in claim.sweeps):
@@ -55,11 +62,11 @@ def _number(value: float, check: Check) -> str:
     return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 
 
-def _summary(values: np.ndarray, within: np.ndarray, check: Check) -> str:
+def _summary(values: np.ndarray, check: Check) -> str:
     if len(values) <= MOST_LISTED:
         return ", ".join(_number(value, check) for value in values)
     low, high = _number(values.min(), check), _number(values.max(), check)
-    return f"{low if low == high else f'{low} to {high}'}, {within.sum()} of {len(values)} in bounds"
+    return low if low == high else f"{low} to {high}"
 
 
 def _criterion(check: Check) -> str:

@@ -5,8 +5,6 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from PIL import Image
-
 from ddtwa.errors import InputError
 from ddtwa.store.atomic import replacing
 from ddtwa.verdict.tables import NOT_JUDGED, Row, markdown, markdown_text, read_csv
@@ -31,7 +29,8 @@ def publish(job: dict[str, Any]) -> None:
     # Every page is prepared before any is written, so that a missing marker changes nothing.
     texts = {path: refreshed(path, parts) for path, parts in sections.items()}
     for name, figure in job["figures"].items():
-        _copy_small(Path(figure["picture"]), project / "docs" / "images" / f"{name}.png")
+        with replacing(project / "docs" / "images" / f"{name}.png") as temporary:
+            temporary.write_bytes(Path(figure["picture"]).read_bytes())
     for path, text in texts.items():
         with replacing(path) as temporary:
             temporary.write_text(text, encoding="utf-8")
@@ -81,10 +80,3 @@ def refreshed(path: Path, parts: dict[str, str]) -> str:
             raise InputError(f"{path} has no place for the {name} table. Add the lines {start} and {end}.")
         text = f"{before}{start}\n{content}\n{end}{after}"
     return text
-
-
-def _copy_small(source: Path, target: Path) -> None:
-    """With a palette, a committed picture takes a third of the space."""
-    with Image.open(source) as picture, replacing(target) as temporary:
-        small = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-        small.save(temporary, format="png", optimize=True)

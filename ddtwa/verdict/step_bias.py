@@ -39,9 +39,9 @@ def step_bias(checks: Mapping[str, StepCheck], datasets: Mapping[str, xr.Dataset
                         "point": point,
                         "variable": name,
                         "dt": f"{float(rerun['dt'].sel(run)):.3g}",
-                        "bias": f"{bias:.2g}",
-                        "bias_error": f"{uncertainty:.2g}",
-                        "figure_error": f"{error:.2g}",
+                        "bias": _rounded(bias),
+                        "bias_error": _rounded(uncertainty),
+                        "figure_error": _rounded(error),
                         "status": NOT_JUDGED if quick else _status(bias, uncertainty, error),
                     }
                 )
@@ -56,6 +56,10 @@ def _series(dataset: xr.Dataset, name: str, where: Mapping[str, object], check: 
 
 def _rms(values: xr.DataArray) -> float:
     return float(np.sqrt((values**2).mean()))
+
+
+def _rounded(value: float) -> str:
+    return np.format_float_positional(value, precision=2, fractional=False, trim="-")
 
 
 def _status(bias: float, uncertainty: float, error: float) -> str:

@@ -1,7 +1,6 @@
 """The target that refreshes the documentation."""
 
 import pytest
-from PIL import Image
 from workflow_project import ROOT, Project
 
 from ddtwa.errors import InputError
@@ -14,7 +13,7 @@ def job(folder, status="partly"):
     (folder / "docs").mkdir(exist_ok=True)
     (folder / "docs" / "gallery.md").write_bytes((ROOT / "docs" / "gallery.md").read_bytes())
     (folder / "README.md").write_text("Before\n<!-- verdict:start -->\nold\n<!-- verdict:end -->\nAfter\n")
-    Image.new("RGB", (8, 4), "red").save(folder / "fig2.png")
+    (folder / "fig2.png").write_bytes(b"picture")
     claim = {"figure": "fig2", "claim": "a | <b>", "measured": "12.3%", "criterion": "≤ 5%", "status": status}
     write_csv([claim, claim | {"status": "reproduced"}], folder / "verdict.csv")
     write_csv([{"figure": "fig2", "bias": "0.0456", "status": "below"}], folder / "step_bias.csv")
@@ -39,11 +38,7 @@ def test_the_tables_and_pictures_are_replaced_and_the_prose_is_kept(tmp_path):
         "0.0456",
     ):
         assert text in gallery
-    assert Image.open(tmp_path / "docs" / "images" / "fig2.png").convert("RGB").getpixel((0, 0)) == (
-        255,
-        0,
-        0,
-    )
+    assert (tmp_path / "docs" / "images" / "fig2.png").read_bytes() == b"picture"
     publish(work)
     assert (tmp_path / "docs" / "gallery.md").read_text("utf-8") == gallery
 

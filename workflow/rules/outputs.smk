@@ -1,4 +1,4 @@
-"""The figures and tables that the config asks for, and their places in the report."""
+# The figures and tables that the config asks for, and their places in the report.
 
 import html
 

@@ -87,6 +87,6 @@ def _stencil(field, source, scratch, shapes, terms, weights) -> None:
 
 
 def _two_threads() -> Iterator[tuple[str, ...]]:
-    for name, problem, trajectories in (("5", problems.fig5(), 16000), ("7", problems.fig7(), 4)):
+    for name, problem, trajectories in (("5", problems.fig5(), 16000), ("7", problems.fig7(), 8)):
         two, one = best_times(*(runner(problem, trajectories, threads) for threads in (2, 1)))
         yield ratio_row(f"Fig. {name} model on two threads", "One thread", two, one, 1.8)

@@ -22,8 +22,8 @@ from ddtwa.engine.kernel.lanes import load, store
 from ddtwa.engine.layout import LANES
 from ddtwa.engine.simulate import compile_kernels
 
-MULTIPLICATIONS = 25
-"""Multiplications and fused multiply-adds per spin and step of the Fig. 5 model: 9 for decay with its random
+MULTIPLICATIONS = 23
+"""Multiplications and fused multiply-adds per spin and step of the Fig. 5 model: 7 for decay with its random
 number, 13 for the rotation about z with its polynomials, and 3 for the drive."""
 
 _AVX2 = "+avx,+avx2,+fma,+f16c,+bmi,+bmi2,+sse,+sse2,+sse3,+ssse3,+sse4.1,+sse4.2,+popcnt,+lzcnt,+64bit,+cx16"

@@ -8,6 +8,7 @@ from benchmarks.timing import Table
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
 
+_DT = 0.07
 _SPIN = ("Sx", "Sy", "Sz", "var_Sx", "var_Sy", "var_Sz")
 
 
@@ -26,11 +27,13 @@ def table() -> Table:
     ]
     rows = []
     for name, problem, trajectories, variables in cases:
-        single, double = (runner(problem, trajectories, 2, precision=each)() for each in ("single", "double"))
+        single, double = (
+            runner(problem, trajectories, 2, precision=each, dt=_DT)() for each in ("single", "double")
+        )
         gaps = {
             v: float(np.abs((single[v].value - double[v].value) / double[v].error).max()) for v in variables
         }
         worst = max(gaps, key=gaps.__getitem__)
-        steps = plan(problem, Settings()).steps
+        steps = plan(problem, Settings(dt=_DT)).steps
         rows.append((name, f"{steps:,}", f"{trajectories:,}", f"{gaps[worst]:.2g} (`{worst}`)"))
     return Table(("Run", "Steps", "Trajectories", "Largest gap, in standard errors"), rows)

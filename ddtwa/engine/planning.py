@@ -8,7 +8,7 @@ import numpy as np
 from ddtwa.engine.layout import LANES, Layout, choose_layout
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.splitting import Stage, palindrome, split
-from ddtwa.engine.step import automatic_step, record_times, segment_ends, step_counts
+from ddtwa.engine.step import automatic_step, outruns_float32, record_times, segment_ends, step_counts
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_STEPS
 from ddtwa.model import LatticePowerLaw, Problem
@@ -51,7 +51,9 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     ends = segment_ends(problem)
     refinement = _MEAN_FIELD_REFINEMENT if settings.mean_field else 1
     wanted = (settings.dt or automatic / refinement) * settings.step_scale
-    counts = step_counts(ends, wanted)
+    # A finer scale must also shorten the steps that the output times have already cut short.
+    finer = min(settings.step_scale, 1.0)
+    counts = np.ceil(step_counts(ends, wanted / finer) / finer * (1 - 1e-12))
     if not counts.sum() <= MAX_STEPS:
         raise InputError(
             f"reaching t = {ends[-1]:g} in steps of {wanted:.3g} takes {counts.sum():.3g} steps, and the "
@@ -72,7 +74,7 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         path=", ".join(sorted(paths)) or "uncoupled",
         seconds_per_trajectory=float(nanoseconds) * 1e-9 * (layout.batch if settings.mean_field else 1),
         memory_mb=_memory_bytes(problem, settings, layout, stages) / 1e6,
-        warnings=_step_warnings(dt, automatic),
+        warnings=_step_warnings(dt, automatic) + _precision_warnings(problem, settings, stages),
         layout=layout,
         cycle=cycle,
         segment_ends=ends,
@@ -96,6 +98,15 @@ def _step_warnings(dt: float, automatic: float) -> tuple[str, ...]:
     return (
         f"dt = {dt:.3g} is too large: it is {dt / automatic:.0f} times the step of {automatic:.3g} that "
         "resolves this model, so the result is biased. Set dt: auto.",
+    )
+
+
+def _precision_warnings(problem: Problem, settings: Settings, stages: list[Stage]) -> tuple[str, ...]:
+    if settings.dtype == "float64" or not outruns_float32(problem, stages):
+        return ()
+    return (
+        "the spins can turn through more radians than single precision keeps track of, so their phases "
+        "are in doubt. Set precision: double, or remove a large common frequency by a rotating frame.",
     )
 
 

@@ -1,15 +1,18 @@
 """The automatic step, and the grid of steps between the times at which something happens."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ddtwa.engine.splitting import Kind, Stage
-from ddtwa.model import Cavity, Model, Problem, Schedule
+from ddtwa.model import Cavity, Model, Problem, Schedule, per_spin
 
 _PHASE_PER_STEP = 0.15
 """Radians turned in a step at the fastest frequency that the model can reach."""
 _DECAY_PER_STEP = 0.05
+_PHASE_ERROR = 0.002
+"""Radians by which the splitting may put the spins' oscillation ahead or behind while it lasts."""
 
 
 def automatic_step(problem: Problem, stages: list[Stage]) -> float:
@@ -17,11 +20,24 @@ def automatic_step(problem: Problem, stages: list[Stage]) -> float:
 
     It does not depend on the trajectory count, so that more trajectories can be added to a result.
     """
-    model = problem.model
-    duration = float(record_times(problem)[-1])
-    frequency = 0.0 if _is_one_exact_flow(stages) else _fastest_frequency(model, stages, duration)
-    per_step = max(frequency / _PHASE_PER_STEP, _fastest_rate(model) / _DECAY_PER_STEP)
-    return 1 / per_step if per_step else math.inf
+    model, duration = problem.model, float(record_times(problem)[-1])
+    per_time = _fastest_rate(model) / _DECAY_PER_STEP
+    if not _is_one_exact_flow(stages):
+        frequencies = _frequencies(model, stages, duration)
+        fastest = math.hypot(*frequencies, model.cavity.kappa if model.cavity else 0.0)
+        drift = _frequency_error(frequencies) * _coherence_time(model, duration)
+        per_time = max(per_time, fastest / _PHASE_PER_STEP, math.sqrt(drift / _PHASE_ERROR))
+    return 1 / per_time if per_time else math.inf
+
+
+def outruns_float32(problem: Problem, stages: list[Stage]) -> bool:
+    """Whether spins turn so far that the rounding of their frequencies to float32 shows in their phases."""
+    model, duration = problem.model, float(record_times(problem)[-1])
+    if _is_one_exact_flow(stages) and len(stages[0].drive.static) == 1:
+        # A field that all spins share loses its whole turns in float64, and few steps remain.
+        stages = [replace(stages[0], drive=replace(stages[0].drive, static=per_spin()))]
+    phase = math.hypot(*_frequencies(model, stages, duration)) * _coherence_time(model, duration)
+    return bool(phase * np.finfo(np.float32).epsneg > _PHASE_ERROR)
 
 
 def record_times(problem: Problem) -> np.ndarray:
@@ -58,11 +74,28 @@ def _is_one_exact_flow(stages: list[Stage]) -> bool:
     return len(stages) == 1 and not (coupled_to_relaxing_spins or stage.colored_noise or stage.evolves_cavity)
 
 
-def _fastest_frequency(model: Model, stages: list[Stage], duration: float) -> float:
+def _frequencies(model: Model, stages: list[Stage], duration: float) -> list[float]:
     frequencies = [_precession_bound(stage) for stage in stages if stage.kind == Kind.PRECESS]
-    if model.cavity:
-        frequencies += _cavity_frequencies(model.cavity, model.size, duration)
-    return math.hypot(*frequencies)
+    return frequencies + (_cavity_frequencies(model, model.cavity, duration) if model.cavity else [])
+
+
+def _frequency_error(frequencies: list[float]) -> float:
+    """Splitting rotations at a and b about perpendicular axes shifts the frequency ω by (ab dt)² / 24ω."""
+    largest, *others = sorted(frequencies, reverse=True) or [0.0]
+    if not largest:
+        return 0.0
+    mixed = largest * math.hypot(*others)
+    return mixed * (mixed / (24 * math.hypot(*frequencies)))
+
+
+def _coherence_time(model: Model, duration: float) -> float:
+    """How long an error in a frequency can add up."""
+    damping = float(np.mean(model.dephasing + (model.decay + model.pump) / 2))
+    damping += model.collective_dephasing + model.collective_decay / 2
+    if (cavity := model.cavity) and cavity.kappa:
+        g = math.sqrt(np.mean(cavity.g**2))
+        damping += cavity.kappa * (g / math.hypot(cavity.kappa, cavity.detuning, g)) ** 2
+    return min(duration, 1 / damping) if damping else duration
 
 
 def _precession_bound(stage: Stage) -> float:
@@ -77,15 +110,17 @@ def _precession_bound(stage: Stage) -> float:
     return bound
 
 
-def _cavity_frequencies(cavity: Cavity, size: int, duration: float) -> list[float]:
-    """The mode's own response, its exchange with the spins, and the Rabi frequency that its field causes."""
-    response = math.hypot(cavity.kappa, cavity.detuning)
+def _cavity_frequencies(model: Model, cavity: Cavity, duration: float) -> list[float]:
+    """The mode's detuning, its exchange with the spins, and the Rabi frequency that its field causes."""
+    size, response = model.size, math.hypot(cavity.kappa, cavity.detuning)
     g = math.sqrt(np.mean(cavity.g**2))
     drive = cavity.drive.peak if isinstance(cavity.drive, Schedule) else abs(cavity.drive)
     build_up = min(duration, 1 / response) if response else duration
-    from_spins = math.sqrt(size) * min(g * build_up / 2, 2.0)
+    storage = min(duration, 0.5 / cavity.kappa) if cavity.kappa else duration
+    photons_per_spin = 4 + float(model.pump.mean()) * storage / 2
+    from_spins = math.sqrt(size) * min(g * build_up / 2, math.sqrt(photons_per_spin))
     amplitude = abs(cavity.initial) + drive * build_up + from_spins
-    return [response, g, 2 * float(np.abs(cavity.g).max()) * amplitude / math.sqrt(size)]
+    return [abs(cavity.detuning), g, 2 * float(np.abs(cavity.g).max()) * amplitude / math.sqrt(size)]
 
 
 def _fastest_rate(model: Model) -> float:

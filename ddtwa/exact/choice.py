@@ -109,6 +109,9 @@ def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int
         most = bisect_left(
             range(1, model.size), True, key=lambda size: not costs.fits(problem, name, least, size)
         )
+        if not most and model.cavity:
+            room = bisect_left(range(1, least), True, key=lambda fock: not costs.fits(problem, name, fock))
+            return f"fits at most {room} Fock states beside these spins, and the cavity would take {least}"
         beside = f" beside {least} Fock states (lower fock_states if the cavity holds fewer photons)"
         return f"fits at most {most} such spins" + (beside if model.cavity else "")
     while not costs.fits(problem, name, likely):

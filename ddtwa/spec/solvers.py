@@ -30,7 +30,7 @@ class DdtwaSolver(Section):
     )
     seed: Seed = Field(0, description="With a trajectory's index, fixes its random numbers.")
     dt: AutoStep = Field("auto", description="The largest time step.")
-    step_scale: Positive = Field(1.0, description="Multiplies the automatic step; 0.5 checks convergence.")
+    step_scale: Positive = Field(1.0, description="Multiplies the step; 0.5 checks convergence.")
     sampling: Literal["discrete", "gaussian"] = Field("discrete", description="How initial spins are drawn.")
     decay_noise: Literal["standard", "improved", "qle", "jump"] = Field(
         "standard",
@@ -47,7 +47,7 @@ class MeanFieldSolver(Section):
         "mean_field", description="Needed when the label is not a method's name."
     )
     dt: AutoStep = Field("auto", description="The largest time step.")
-    step_scale: Positive = Field(1.0, description="Multiplies the automatic step.")
+    step_scale: Positive = Field(1.0, description="Multiplies the step.")
 
 
 class ExactSolver(Section):

@@ -102,10 +102,10 @@ def _axes(spec: Spec) -> list[_Axis]:
 
 
 def _applies(spec: Spec, axis: _Axis, case: str, override: Any) -> bool:
-    """False when the case removes the varied key's section, as `cavity: null` does `cavity.g`."""
+    """False when the case removes the varied key's section, as `cavity: null` does `cavity.g`, or empties it."""
     for part in axis.key:
         if not isinstance(override, dict) or part not in override:
-            return override is not None
+            return override not in (None, [])
         override = override[part]
     message = f"this is also varied as {axis.name}; remove it from the case or from vary"
     raise spec.origin.error(("cases", case, *axis.key), message)

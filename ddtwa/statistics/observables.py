@@ -47,7 +47,8 @@ def doubts(estimates: dict[str, Estimate]) -> list[str]:
     if drift.max() > 3 * _LENGTH_DRIFT:
         found.append(
             f"the mean spin length s² drifts to {length.value[drift.argmax()]:.3g} instead of staying at 3, "
-            "so interactions and fluctuations are misjudged. Set decay_noise: improved, which holds it best."
+            "so interactions and fluctuations are misjudged. "
+            "Of the decay noises, decay_noise: improved holds it best; use that if this run did not."
         )
     if "spectrum" in estimates:
         re, im = estimates["field_correlation_re"], estimates["field_correlation_im"]

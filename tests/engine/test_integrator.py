@@ -87,7 +87,7 @@ def test_noisy_means_converge_at_second_order(noise):
     """Uncoupled spins obey the Bloch equations exactly, so the whole gap is the step's."""
     problem = pose([2.0], spins=8192, initial="-z", field={"x": 2}, decay=1, dephasing=0.5)
     truth = by_mean_field(problem)["Sy"][0]
-    coarse, fine = (by_ddtwa(problem, 16000, dt=dt, decay_noise=noise)["Sy"] for dt in (0.5, 0.25))
+    coarse, fine = (by_ddtwa(problem, 32000, dt=dt, decay_noise=noise)["Sy"] for dt in (0.5, 0.25))
     ratio = (coarse.value[0] - truth) / (fine.value[0] - truth)
     uncertainty = ratio * fine.error[0] / abs(fine.value[0] - truth)
     assert abs(ratio - 4) < SIGMAS * uncertainty < 1.9
@@ -151,7 +151,35 @@ def test_a_weak_rate_survives_float32():
 
 def test_spin_length_does_not_drift_in_float32():
     problem = pose([20000.0], spins=8, initial="-z", field={"x": 1}, couplings=ALL_TO_ALL_ZZ, dephasing=1e-6)
-    assert agrees(by_ddtwa(problem, 64)["spin_length"], 3, slack=1e-4)
+    assert agrees(by_ddtwa(problem, 64, dt=0.07)["spin_length"], 3, slack=1e-4)
+
+
+def test_the_automatic_step_keeps_the_phase_of_a_long_undamped_oscillation():
+    times = np.array([50.0, 90.0, 1000.0])
+    result = by_ddtwa(pose(times.tolist(), spins=64, initial="-z", field={"x": 1, "z": 1}), 500)
+    assert agrees(result["Sz"], -16 * (1 + np.cos(np.sqrt(2) * times)))
+
+
+def test_the_automatic_step_resolves_the_field_of_a_good_cavity_laser():
+    problem = pose([3000], spins=8, initial="-z", pump=1, cavity={"g": 1, "kappa": 2e-4})
+    saturated = 8 / (4 * 2e-4) * -np.expm1(-2 * 2e-4 * 3000)
+    assert agrees(by_ddtwa(problem, 32)["photons"], saturated, slack=0.01 * saturated)
+
+
+def test_a_huge_field_keeps_its_phase_in_float32_or_is_warned_about():
+    times, field = np.array([20.0, 1000.0]), 2.87e6
+    model = {"spins": 64, "initial": "+x", "dephasing": 1e-3}
+    shared = pose(times.tolist(), field={"z": field}, **model)
+    assert_law(by_ddtwa(shared, 2000)["Sx"], lambda k: 32 * np.cos(field * times) * np.exp(-1e-3 * k * times))
+    assert not plan(shared, Settings()).warnings
+    individual = pose(times.tolist(), field={"z": {"mean": field, "std": 1, "seed": 0}}, **model)
+    assert "precision: double" in plan(individual, Settings()).warnings[0]
+    assert not plan(individual, Settings(precision="double")).warnings
+
+
+def test_half_the_step_is_half_also_when_the_output_times_set_it():
+    problem = pose({"stop": 3, "points": 101}, spins=40, field={"x": 1}, couplings=ALL_TO_ALL_ZZ)
+    assert plan(problem, Settings(step_scale=0.5)).steps == 2 * plan(problem, Settings()).steps == 200
 
 
 def test_a_step_far_too_large_is_warned_about():

@@ -48,9 +48,9 @@ def decay_factors(dose: Lanes) -> Factors:
 
 @inline
 def standard_decay(z: Lanes, pole: float, w: Lanes, factors: Factors) -> tuple[Lanes, Lanes]:
-    """Eqs. 21–23: the change of s_z, and the angle √Γ dW by which the spin turns about z."""
+    """Eqs. 21–23: the new s_z, and the angle √Γ dW by which the spin turns about z."""
     root, constant, linear, quadratic = factors
-    return (z - pole) * (w * (linear + quadratic * w) - constant), root * w
+    return z + (z - pole) * (w * (linear + quadratic * w) - constant), root * w
 
 
 @inline
@@ -65,8 +65,8 @@ def improved_decay(spin: Spin, pole: float, w: Lanes, factors: Factors) -> Spin:
     ds_x = −Γ s_x dt / 4 − √(Γ/2) dW,  ds_y = −Γ s_y dt / 4 + √(Γ/2) dW,  and s_z as in the standard noise.
     """
     (x, y, z), (loss, spread, for_population) = spin, factors
-    change, _ = standard_decay(z, pole, w, for_population)
-    return x - (loss * x + spread * w), y - (loss * y - spread * w), z + change
+    z, _ = standard_decay(z, pole, w, for_population)
+    return x - (loss * x + spread * w), y - (loss * y - spread * w), z
 
 
 @inline

@@ -5,7 +5,7 @@ import numpy as np
 from ddtwa.engine.kernel.jit import inline, keep_out_of_line, loop
 from ddtwa.engine.kernel.lanes import Lanes, any_lane, like, load, store
 from ddtwa.engine.kernel.records import SOURCE, Record
-from ddtwa.engine.kernel.rotation import is_large, quarter_of, rotate, shear, shear_factors, small_part
+from ddtwa.engine.kernel.rotation import is_large, rotate, shear, shear_factors, small_part, wrapped
 from ddtwa.engine.kernel.rows import load_spin
 
 
@@ -20,7 +20,7 @@ def precess_together(spins: np.ndarray, rows: int, axis: int, angle: Lanes) -> N
     """ṡ = Ω × s (Eq. 4) for a field along `axis` that all spins of a trajectory share."""
     first, second = plane(spins, axis)
     large = is_large(angle)
-    half_tangent, sine = shear_factors(quarter_of(angle) if large else angle)
+    half_tangent, sine = shear_factors(0.25 * wrapped(angle) if large else angle)
     for _ in range(4 if large else 1):
         for row in range(rows):
             a, b = shear(load(first, row), load(second, row), half_tangent, sine)

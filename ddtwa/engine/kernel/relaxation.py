@@ -23,8 +23,8 @@ def decay(
 ) -> None:
     """The standard decay noise, which must come first in its stage.
 
-    It changes s_z now, and leaves its rotation about z in ANGLE. SOURCE gets the mean of s_z over the step,
-    so that this rotation and the one from zz couplings can be done as one.
+    It changes s_z now, and leaves its rotation about z in ANGLE. SOURCE gets twice the mean of s_z over
+    the step, so that this rotation and the one from zz couplings can be done as one.
     """
     keep_out_of_line()
     population, angles, source = spins[2], spins[ANGLE], spins[SOURCE]
@@ -36,9 +36,9 @@ def decay(
             factors = flows.decay_factors(table_row(tables, table, row) * dt)
         z = load(population, row)
         w, stream = increment(stream, z)
-        change, angle = flows.standard_decay(z, pole, w, factors)
-        store(population, row, z + change)
-        store(source, row, z + 0.5 * change)
+        new_z, angle = flows.standard_decay(z, pole, w, factors)
+        store(population, row, new_z)
+        store(source, row, z + new_z)
         store(angles, row, angle)
     close_stream(streams, INDIVIDUAL, stream)
 

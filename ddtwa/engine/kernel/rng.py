@@ -1,4 +1,7 @@
-"""Random numbers: one xoshiro128++ generator (Blackman and Vigna) in each lane."""
+"""Random numbers: one xoshiro128+ generator (Blackman and Vigna) in each lane.
+
+Its lowest bits are weak, so every number here is made from the high ones.
+"""
 
 import math
 
@@ -68,8 +71,7 @@ def close_stream(streams: np.ndarray, first: int, stream: Stream) -> None:
 @inline
 def next_bits(stream: Stream) -> tuple[Lanes, Stream]:
     a, b, c, d = stream
-    total = a + d
-    bits = ((total << 7) | (total >> 25)) + a
+    bits = a + d
     c ^= a
     d ^= b
     return bits, (a ^ d, b ^ c, c ^ (b << 9), (d << 11) | (d >> 21))

@@ -63,9 +63,9 @@ def is_large(angle: Lanes) -> bool:
 
 
 @inline
-def quarter_of(angle: Lanes) -> Lanes:
-    """A small angle that, turned four times, is the same rotation."""
-    return 0.25 * (angle - math.tau * nearest_integer(angle * (1 / math.tau)))
+def wrapped(angle: Lanes) -> Lanes:
+    """The same rotation, by at most π."""
+    return angle - math.tau * nearest_integer(angle * (1 / math.tau))
 
 
 @inline
@@ -78,8 +78,8 @@ def small_part(angle: Lanes) -> Lanes:
 
 @inline
 def rotate(first: Lanes, second: Lanes, angle: Lanes) -> tuple[Lanes, Lanes]:
-    """Turns (first, second) anticlockwise by any angle."""
-    half_tangent, sine = shear_factors(quarter_of(angle))
+    """Turns (first, second) anticlockwise by any angle, in four small parts."""
+    half_tangent, sine = shear_factors(0.25 * wrapped(angle))
     for _ in range(4):
         first, second = shear(first, second, half_tangent, sine)
     return first, second

@@ -29,6 +29,7 @@ from ddtwa.engine.kernel.records import (
     State,
 )
 from ddtwa.engine.kernel.relaxation import damp_without_noise, decay, decay_by_jumps, decay_improved
+from ddtwa.engine.kernel.rotation import wrapped
 from ddtwa.engine.kernel.rows import add_to, clear_padding, total, total_of_products
 from ddtwa.engine.kernel.stencil import add_stencil_field
 from ddtwa.engine.splitting import NO_TILT, Kind
@@ -82,12 +83,12 @@ def _precess(
     if stage.tilt != NO_TILT:
         _turn_frame(spins, rows, stage.tilt, -math.pi / 4)
 
-    source = stage.axis
+    source, weight = stage.axis, 1.0
     if stage.rate.value:
         decay(spins, rows, state.streams, tables, stage, dt)
         keep_padding_empty(spins[2], program)
         keep_padding_empty(spins[SOURCE], program)
-        source = SOURCE
+        source, weight = SOURCE, 0.5
     elif stage.drag:
         predict_drag(spins, rows, stage, total(spins[1 - stage.axis], across_spins), dt)
         source = SOURCE
@@ -101,13 +102,18 @@ def _precess(
     shared += _apply_noise(state, program, stage, dt)
 
     # The field of the other spins is 2 Σ_j J_ij s_j (Eq. 4).
-    scale, own = 2 * dt * stage.coupling * _scheduled(stage.coupling_schedule, ends, fraction).real, 0.0
+    scale, own = (
+        2 * weight * dt * stage.coupling * _scheduled(stage.coupling_schedule, ends, fraction).real,
+        0.0,
+    )
     if stage.path == ALL_TO_ALL:
         shared += scale * total(spins[source], across_spins)
         own = scale * stage.self_share
     else:
         _add_coupling_field(state, program, stage, source, scale)
 
+    # Whole turns are removed before the angle is narrowed, where they would crowd out the rest.
+    shared = wrapped(shared)
     if stage.turns_spins_apart:
         first, second = plane(spins, stage.axis)
         precess_apart(first, second, spins[ANGLE], rows, like(spins, shared), spins[source], own)

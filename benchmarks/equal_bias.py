@@ -1,6 +1,7 @@
 """The time to reach a step bias below the statistical error, by us and by Euler–Maruyama."""
 
 import math
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -9,24 +10,13 @@ import numpy as np
 from benchmarks import euler, problems
 from benchmarks.engine import FIG5
 from benchmarks.problems import runner
-from benchmarks.timing import Table, best_times, figure, one_core, ratio_row
+from benchmarks.timing import Table, best_times, one_core, ratio_row
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.model import Problem
 from ddtwa.statistics.definitions import squeezing
 
-HEADER = (
-    "Point",
-    "Steps",
-    "Euler's steps",
-    "ddtwa",
-    "Euler",
-    "Ratio",
-    "Target",
-    "Met",
-    "Bias",
-    "Euler's bias",
-)
+HEADER = ("Point", "Steps", "Our bias", "Euler's steps", "ddtwa", "Euler", "Ratio", "Target", "Met")
 _OVERSAMPLING = 64
 _LINEAR_REGIME = 8.0
 """Below this many standard errors, Euler's bias is taken as proportional to its step."""
@@ -56,29 +46,24 @@ def _compare(
         gaps = [(values[name] - converged[name].value[-1]) / converged[name].error[-1] for name in plotted]
         return float(np.nan_to_num(np.abs(gaps), nan=np.inf).max() / math.sqrt(_OVERSAMPLING))
 
-    def by_euler(steps: int) -> float:
-        with np.errstate(all="ignore"):
+    def by_euler(steps: int) -> tuple[float, float]:
+        """Its bias, and its seconds for a step."""
+        with np.errstate(all="ignore"), one_core():
+            start = time.perf_counter()
             final = baseline(duration=float(problem.times[-1]), steps=steps, trajectories=trajectories)
-            return bias(_observables(final.astype(float), problem.model.size))
+            seconds = time.perf_counter() - start
+            return bias(_observables(final.astype(float), problem.model.size)), seconds / steps
 
-    steps = 8
-    while (coarse := by_euler(steps)) > _LINEAR_REGIME:
+    steps = 2
+    while (coarse := by_euler(steps))[0] > _LINEAR_REGIME:
         steps *= 2
-    steps, left = math.ceil(steps * coarse), []
+    steps = math.ceil(steps * coarse[0])
     with one_core():
-        ours, theirs = best_times(runner(problem, trajectories), lambda: left.append(by_euler(steps)))
+        (ours,) = best_times(runner(problem, trajectories))
     oversampled = runner(problem, _OVERSAMPLING * trajectories, 2)()
     our_bias = bias({name: oversampled[name].value[-1] for name in plotted})
-    timing = ratio_row("", "", ours, theirs, 100)[2:]
-    our_steps = plan(problem, Settings()).steps
-    return (
-        point,
-        f"{our_steps:,}",
-        f"{steps:,}",
-        *timing,
-        f"{our_bias:.1f} ± 0.2",
-        f"{figure(round(left[0], 1))} ± 1",
-    )
+    timing = ratio_row("", "", ours, steps * coarse[1], 100)[2:]
+    return (point, f"{plan(problem, Settings()).steps:,}", f"{our_bias:.1f} ± 0.2", f"{steps:,}", *timing)
 
 
 def _observables(final: np.ndarray, size: int) -> dict[str, float]:

@@ -10,6 +10,9 @@ from scipy import sparse, special
 from ddtwa.exact.bases import Operator
 from ddtwa.exact.linear import arnoldi, norm_bound
 
+_WORTH_LOADING_NUMBA = 150_000
+"""Entries of a matrix."""
+
 
 class Ellipse:
     """Chebyshev polynomials of A on an ellipse around its spectrum, whose rightmost point is the origin.
@@ -22,7 +25,12 @@ class Ellipse:
             height = depth / 0.9
         self._matrix, self.depth, self.height = matrix, depth, height
         self._focus = math.sqrt(abs(height**2 - depth**2))
-        self._doubled = (2 / self._focus) * (matrix + depth * sparse.eye_array(matrix.shape[0], format="csr"))
+        doubled = (2 / self._focus) * (matrix + depth * sparse.eye_array(matrix.shape[0], format="csr"))
+        self._doubled = doubled
+        if doubled.nnz > _WORTH_LOADING_NUMBA and doubled.dtype == np.float64:
+            from ddtwa.exact.diagonals import DiagonalPieces
+
+            self._doubled = DiagonalPieces.if_faster(doubled)
 
     @classmethod
     def around(cls, matrix: Operator) -> "Ellipse":

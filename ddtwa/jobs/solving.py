@@ -53,7 +53,7 @@ def compute(
                     problem, settings, start, stop, threads=threads, progress=progress
                 ).to_arrays()
             else:
-                expectations = _solve(work, problem, threads)
+                expectations = _solve(work, problem)
                 arrays, details = _estimates(expectations, problem), expectations.details
     except (InputError, SolverError) as error:
         raise type(error)(f"{work.where}: {error}\nParameters: {_parameters(work)}") from error
@@ -64,7 +64,7 @@ def compute(
     return Shard(name, arrays, doubts, details)
 
 
-def _solve(work: Work, problem: Problem, threads: int) -> Expectations:
+def _solve(work: Work, problem: Problem) -> Expectations:
     if work.method == "mean_field":
         from ddtwa.engine.simulate import mean_field
 
@@ -74,7 +74,8 @@ def _solve(work: Work, problem: Problem, threads: int) -> Expectations:
 
     from ddtwa.exact.solve import solve
 
-    with threadpool_limits(threads):
+    # The time goes into sparse products and short vectors, where more BLAS threads only wait on each other.
+    with threadpool_limits(1):
         return solve(problem, **exact_arguments(work.options))
 
 

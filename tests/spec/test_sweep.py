@@ -60,6 +60,12 @@ def test_any_key_can_vary(model, key, values, coordinates):
     assert len({point.experiment.model_dump_json() for point in sweep.points}) == len(sweep.points)
 
 
+def test_a_case_may_empty_a_list_whose_entry_is_varied():
+    model = {"pulses": [{"time": 1, "axis": "x", "angle": "pi"}]}
+    spec = spec_of(model, cases={"ramsey": {"pulses": []}, "echo": {}}, vary={"pulses.0.time": [0.5]})
+    assert [[pulse.time for pulse in each.model.pulses] for each in problems(spec)] == [[], [0.5]]
+
+
 def test_cases_merge_replace_and_remove():
     model = {"cavity": {"g": 1, "kappa": 2}, "field": {"x": 1, "z": {"std": 1}}, "decay": 1}
     cases = {

@@ -17,9 +17,9 @@ def pose(times: Any, **model: Any) -> Problem:
     return build(expand(spec).points[0].experiment)
 
 
-def fig2(exponent: float, points: int = 2) -> Problem:
+def fig2(exponent: float) -> Problem:
     couplings = {"zz": {"strength": 1, "exponent": exponent, "divide_by_n": True}}
-    times = {"stop": 3, "points": points, "unit": "mean_coupling"}
+    times = {"stop": 3, "points": 1, "unit": "mean_coupling"}
     return pose(times, spins={"lattice": [4, 4, 4]}, initial="+x", couplings=couplings, dephasing=0.025)
 
 

@@ -37,8 +37,7 @@ def by_figure() -> Table:
     _compile()
     with tempfile.TemporaryDirectory() as folder:
         seconds = [_snakemake(folder, f"figures/fig{number}.png")[0] for number in range(1, 10)]
-        seconds.append(_snakemake(folder)[0])
-    header = (*(f"Fig. {number}" for number in range(1, 10)), "The rest")
+    header = tuple(f"Fig. {number}" for number in range(1, 10))
     return Table(header, [tuple(f"{each:.0f} s" for each in seconds)])
 
 

@@ -74,7 +74,7 @@ def _plot(path: Path) -> None:
             costs = [_nanoseconds_per_step(problem) for problem in each_size]
             axes.loglog(sizes, costs, marker=marker, color=color, label=label, markersize=4)
     axes.set(xlabel="Spins $N$", ylabel="Time per spin and step on one core (ns)", ylim=(0.2, 200))
-    axes.legend(frameon=False, loc="upper left", fontsize=9)
+    picture.legend(frameon=False, loc="outside upper center", ncols=2, fontsize=9)
     axes.grid(alpha=0.25)
     picture.savefig(path, dpi=150)
 

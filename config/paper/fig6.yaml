@@ -65,7 +65,8 @@ figures:
       Ten driven spins in a cavity with κ = g/2, from all spins down. (a) Relaxation at Ω = 2g. (b) Photon
       number and (c) two-photon correlation in the steady state. (d) Individual against collective dephasing
       at the rate 0.1 g and Ω = g; mean field (dashed) is the same for both. Lines solve the master
-      equation. Crosses are 2,500 trajectories, taken at gt = 400 in (b) and (c).
+      equation. Crosses are 2,500 trajectories, taken at gt = 400 in (b) and (c). At the weakest drive the
+      cavity holds a tenth of a photon, too little for them to resolve the correlation.
     unit: g
     labels: {steady_state: exact}
     plots:

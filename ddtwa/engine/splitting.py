@@ -122,7 +122,7 @@ def palindrome(stages: list[Stage]) -> list[tuple[Stage, float, float]]:
 def _effort(stage: Stage) -> tuple[bool, ...]:
     """Independent of how a coupling is summed, so that every path takes the very same steps."""
     coupled = stage.strengths is not None and not stage.drag
-    return coupled, stage.turns_spins_apart, stage.evolves_cavity
+    return coupled, stage.turns_spins_apart, stage.moves_spins
 
 
 def _diagonal_stages(normal: int, strengths: Strengths, schedule: Schedule | None) -> list[Stage]:

@@ -116,7 +116,9 @@ def _precess(
     shared = wrapped(shared)
     if stage.turns_spins_apart:
         first, second = plane(spins, stage.axis)
-        precess_apart(first, second, spins[ANGLE], rows, like(spins, shared), spins[source], own)
+        # With no share to leave out, an array that is read anyway spares a large system's cache.
+        own_source = spins[source if own else ANGLE]
+        precess_apart(first, second, spins[ANGLE], rows, like(spins, shared), own_source, own)
     else:
         precess_together(spins, rows, stage.axis, like(spins, shared))
     if stage.tilt != NO_TILT:

@@ -102,7 +102,7 @@ def _axes(spec: Spec) -> list[_Axis]:
 
 
 def _applies(spec: Spec, axis: _Axis, case: str, override: Any) -> bool:
-    """False when the case removes the varied key's section, as `cavity: null` does `cavity.g`, or empties it."""
+    """False when the case removes or empties the varied key's section, as `cavity: null` does `cavity.g`."""
     for part in axis.key:
         if not isinstance(override, dict) or part not in override:
             return override not in (None, [])

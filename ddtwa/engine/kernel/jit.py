@@ -14,7 +14,7 @@ import platformdirs
 
 # Without Numba's reference counting, passing an array to a function costs nothing.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INTERNAL = _OPTIONS | {"no_cpython_wrapper": True}
+_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def inline(function: Callable[..., Any]) -> Any:

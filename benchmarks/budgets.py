@@ -29,7 +29,7 @@ def table() -> Table:
         with tempfile.TemporaryDirectory() as folder:
             rows.append(_row(name, budget, *_snakemake(folder, *arguments)))
     rows.append(_row("A warm solver job with nothing to compute", 1, _empty_job(), None))
-    return Table(("Run", "Time", "Budget", "Met", "Largest job"), rows)
+    return Table(("Run", "Time", "Budget", "Met", "Memory, at most"), rows)
 
 
 def by_figure() -> Table:
@@ -52,7 +52,7 @@ def _row(name: str, budget: float | None, seconds: float, megabytes: float | Non
 
 
 def _snakemake(folder: str, *arguments: str) -> tuple[float, float]:
-    """Seconds, and the peak memory of the largest process."""
+    """Seconds, and a bound on any one process's memory: a child's peak starts at that of its parent."""
     command = [
         sys.executable,
         "-m",

@@ -89,7 +89,9 @@ def prepare(source: SpecSource, sweep: str | None, preset: Preset | None) -> tup
     return spec, preset
 
 
-def solve(spec: Spec, preset: Preset, *, threads: int | None, progress: bool) -> "Dataset":
+def solve(
+    spec: Spec, preset: Preset, *, threads: int | None, progress: bool, checks_by_default: bool = False
+) -> "Dataset":
     from tqdm.auto import tqdm
 
     from ddtwa.jobs.local import run_spec
@@ -105,7 +107,9 @@ def solve(spec: Spec, preset: Preset, *, threads: int | None, progress: bool) ->
         def show(fraction: float) -> None:
             bar.update(fraction - bar.n)
 
-        return run_spec(spec, threads=int(threads), progress=show, preset=preset)
+        return run_spec(
+            spec, threads=int(threads), progress=show, preset=preset, checks_by_default=checks_by_default
+        )
 
 
 def _stored_spec(path: Path, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:

@@ -28,6 +28,7 @@ def small_spec(**changes):
         },
         "times": {"stop": 2, "points": 5},
         "solvers": {"ddtwa": {"trajectories": 200, "seed": 1}},
+        "cross_check": False,
     } | changes
 
 

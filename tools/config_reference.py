@@ -154,7 +154,7 @@ def _forms(schema: Schema) -> str:
     if choices := schema.get("anyOf", schema.get("oneOf")):
         return ", ".join(dict.fromkeys(_forms(choice) for choice in choices if choice.get("type") != "null"))
     if "enum" in schema or "const" in schema:
-        return ", ".join(f"`{word}`" for word in schema.get("enum") or [schema["const"]])
+        return ", ".join(_default(word) for word in schema.get("enum") or [schema["const"]])
     if schema.get("type") in ("array", "object"):
         kind, inner = ("list", "items") if schema["type"] == "array" else ("mapping", "additionalProperties")
         content = _forms(schema[inner]) if isinstance(schema.get(inner), dict) and schema[inner] else ""

@@ -12,7 +12,7 @@ sweeps:
     observe:
       spectrum: {max_delay: 20, delays: 81, frequencies: {start: -2, stop: 2, points: 41}}
     solvers:
-      ddtwa: {trajectories: 20000, decay_noise: improved}
+      ddtwa: {trajectories: 20000}
       exact: {}
     vary:
       pump: [0.1, 0.3]

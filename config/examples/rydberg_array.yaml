@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schema.json
 # Ramsey contrast of a 10×10 Rydberg array with van der Waals couplings. The contrast collapses, and revives
-# at multiples of Jt = π/2 unless dephasing prevents it. (With decay, DDTWA damps such revivals far too much.)
+# at multiples of Jt = π/2 unless dephasing prevents it.
 paper: false
 sweeps:
   rydberg_array:

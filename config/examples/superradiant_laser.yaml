@@ -10,7 +10,7 @@ sweeps:
       collective_decay: 0.1
     times: {stop: 30, points: 31}
     solvers:
-      ddtwa: {trajectories: 1000, decay_noise: improved}
+      ddtwa: {trajectories: 1000}
       steady_state: {}
     vary:
       pump: {start: 0.02, stop: 10, points: 16, scale: log}

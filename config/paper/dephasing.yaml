@@ -16,6 +16,7 @@ sweeps:
     solvers:
       ddtwa: {trajectories: 40000, seed: 10}
       exact: {}
+    cross_check: false
     quick:
       cases: {white: null, static: null, collective_white: null, collective_coloured: null}
 

@@ -12,6 +12,7 @@ sweeps:
     times: {stop: 2.4, points: 121}
     solvers:
       ddtwa: {trajectories: 1000, seed: 1}
+    cross_check: false
 
 figures:
   fig1:

@@ -12,6 +12,7 @@ sweeps:
     solvers:
       ddtwa: {trajectories: 10000, seed: 2}
       exact: {}
+    cross_check: false
     quick:
       model: &small {spins: {lattice: [2, 2, 2]}}
       vary: {couplings.zz.exponent: [3]}
@@ -26,6 +27,7 @@ sweeps:
     solvers:
       ddtwa: {trajectories: 320000, seed: 2}
       ddtwa_half: {method: ddtwa, trajectories: 320000, seed: 102, step_scale: 0.5}
+    cross_check: false
     quick:
       model: *small
 

@@ -12,6 +12,7 @@ sweeps:
     solvers:
       ddtwa: {trajectories: 10000, seed: 3}
       exact: {}
+    cross_check: false
     quick:
       model: &small {spins: 6}
       vary: {field.x: [2]}
@@ -24,6 +25,7 @@ sweeps:
     solvers:
       ddtwa: {trajectories: 320000, seed: 3}
       ddtwa_half: {method: ddtwa, trajectories: 320000, seed: 103, step_scale: 0.5}
+    cross_check: false
     quick:
       model: *small
 

@@ -10,8 +10,9 @@ sweeps:
       couplings.zz.exponent: [0, 1, 2, 3]  # our choice
     times: &times {stop: 3, points: 61, unit: mean_coupling}  # our choice
     solvers:
-      ddtwa: {trajectories: 10000, seed: 4}
+      ddtwa: {decay_noise: standard, trajectories: 10000, seed: 4}
       exact: {}
+    cross_check: false
     quick:
       model: &small {spins: {lattice: [2, 2, 2]}}
       vary: {couplings.zz.exponent: [3]}
@@ -24,8 +25,9 @@ sweeps:
       couplings.zz.exponent: [3]
     times: *times
     solvers:
-      ddtwa: {trajectories: 320000, seed: 4}
-      ddtwa_half: {method: ddtwa, trajectories: 320000, seed: 104, step_scale: 0.5}
+      ddtwa: {decay_noise: standard, trajectories: 320000, seed: 4}
+      ddtwa_half: {method: ddtwa, decay_noise: standard, trajectories: 320000, seed: 104, step_scale: 0.5}
+    cross_check: false
     quick:
       model: *small
 

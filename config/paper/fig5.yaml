@@ -12,9 +12,10 @@ sweeps:
         [0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 1, 1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.4, 1.55, 1.7, 1.85, 2]
     times: &times {stop: 80, points: 21}  # 16/Γ
     solvers:
-      ddtwa: {trajectories: 2000, seed: 5}
+      ddtwa: {decay_noise: standard, trajectories: 2000, seed: 5}
       exact: {}
       steady_state: {}
+    cross_check: false
     quick:
       model: &small {spins: 6}
       vary: {field.x: [0.5, 2]}
@@ -25,8 +26,9 @@ sweeps:
       field.x: [1.1]
     times: *times
     solvers:
-      ddtwa: {trajectories: 64000, seed: 5}
-      ddtwa_half: {method: ddtwa, trajectories: 64000, seed: 105, step_scale: 0.5}
+      ddtwa: {decay_noise: standard, trajectories: 64000, seed: 5}
+      ddtwa_half: {method: ddtwa, decay_noise: standard, trajectories: 64000, seed: 105, step_scale: 0.5}
+    cross_check: false
     quick:
       model: *small
       vary: {field.x: [2]}

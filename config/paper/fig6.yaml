@@ -13,6 +13,7 @@ sweeps:
     solvers:
       ddtwa: &ddtwa {trajectories: 2500, seed: 6}
       steady_state: {}
+    cross_check: false
     quick:
       model: &small {spins: 2}
       vary: {dephasing: [0.5], field.x: [1, 3]}
@@ -27,6 +28,7 @@ sweeps:
     solvers:
       ddtwa: *ddtwa
       exact: {}
+    cross_check: false
     quick:
       model: *small
       vary: {dephasing: [0.5]}
@@ -43,6 +45,7 @@ sweeps:
       ddtwa: *ddtwa
       exact: {}
       mean_field: {}
+    cross_check: false
     quick:
       model: *small
 
@@ -55,6 +58,7 @@ sweeps:
     solvers:
       ddtwa: {trajectories: 40000, seed: 6}
       ddtwa_half: {method: ddtwa, trajectories: 40000, seed: 106, step_scale: 0.5}
+    cross_check: false
     quick:
       model: *small
       times: *short

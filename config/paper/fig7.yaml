@@ -13,6 +13,7 @@ sweeps:
     times: &times {stop: 40, points: 201}  # our choice
     solvers:
       ddtwa: {trajectories: 64, seed: 7}
+    cross_check: false
     quick:
       model: &small {spins: {lattice: [6, 6, 6]}}
 
@@ -26,6 +27,7 @@ sweeps:
     solvers:
       ddtwa: {trajectories: 320, seed: 7}
       ddtwa_half: {method: ddtwa, trajectories: 320, seed: 7, step_scale: 0.5}
+    cross_check: false
     quick:
       model: *small
       solvers: {ddtwa: {trajectories: 64}, ddtwa_half: {trajectories: 64}}

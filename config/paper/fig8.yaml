@@ -13,11 +13,12 @@ sweeps:
         [0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 1, 1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.4, 1.55, 1.7, 1.85, 2]
     times: &times {stop: 80, points: 21}
     solvers:  # the trajectory count is our choice
-      ddtwa: &ddtwa {trajectories: 2000, seed: 5}
+      ddtwa: &ddtwa {decay_noise: standard, trajectories: 2000, seed: 5}
       qle: &qle {method: ddtwa, decay_noise: qle, trajectories: 2000, seed: 5}
       jump: &jump {method: ddtwa, decay_noise: jump, trajectories: 2000, seed: 5}
       exact: {}
       steady_state: {}
+    cross_check: false
     quick:
       model: &small {spins: 6}
       vary: {field.x: [0.5, 2]}
@@ -36,6 +37,7 @@ sweeps:
       qle: *qle
       jump: *jump
       exact: {}
+    cross_check: false
     quick:
       model: *small
       vary: {decay: [0.3]}
@@ -51,6 +53,7 @@ sweeps:
       qle_half: {method: ddtwa, decay_noise: qle, trajectories: 64000, seed: 108, step_scale: 0.5}
       jump: {method: ddtwa, decay_noise: jump, trajectories: 32000, seed: 5}
       jump_half: {method: ddtwa, decay_noise: jump, trajectories: 32000, seed: 108, step_scale: 0.5}
+    cross_check: false
     quick:
       model: *small
 

@@ -12,9 +12,10 @@ sweeps:
     times: &times {stop: 32, points: 5}  # 16/Γ
     solvers:
       improved: &improved {method: ddtwa, decay_noise: improved, trajectories: 2000, seed: 5}
-      ddtwa: &standard {trajectories: 2000, seed: 5}
+      ddtwa: &standard {decay_noise: standard, trajectories: 2000, seed: 5}
       exact: {}
       steady_state: {}
+    cross_check: false
     quick: &quick
       model: &small {spins: 6}
       vary: {field.x: [0.5, 2]}
@@ -31,6 +32,7 @@ sweeps:
       improved: *improved
       ddtwa: *standard
       exact: {}
+    cross_check: false
     quick: *quick
 
   fig9_step:
@@ -42,6 +44,7 @@ sweeps:
     solvers:
       improved: {method: ddtwa, decay_noise: improved, trajectories: 64000, seed: 5}
       improved_half: {method: ddtwa, decay_noise: improved, trajectories: 64000, seed: 109, step_scale: 0.5}
+    cross_check: false
     quick:
       model: *small
       vary: {field.x: [2]}

@@ -85,7 +85,11 @@ def run(
     outputs = output or [Path(f"{Path(sweep).name if sweep else source.stem}.nc")]
     inputs = {source, *(path for point in expand(spec).points for path in data_files(point.experiment))}
     check_outputs(outputs, (".nc", ".csv"), inputs)
-    dataset = interruptible(lambda: solve(spec, chosen, threads=threads, progress=sys.stderr.isatty()))
+    dataset = interruptible(
+        lambda: solve(spec, chosen, threads=threads, progress=sys.stderr.isatty(), checks_by_default=True)
+    )
+    for line in dataset.attrs.get("cross_check", "").splitlines():
+        print(f"Cross-check of {line}")
     for path in outputs:
         write_output(dataset, path, inputs)
 

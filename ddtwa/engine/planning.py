@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ddtwa.engine.grid import record_times, segment_ends, step_counts
 from ddtwa.engine.layout import LANES, Layout, choose_layout
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.splitting import Stage, palindrome, split
-from ddtwa.engine.step import automatic_step, outruns_float32, record_times, segment_ends, step_counts
+from ddtwa.engine.step import Outliers, StepRule
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_STEPS
 from ddtwa.model import LatticePowerLaw, Problem
@@ -32,6 +33,8 @@ class Plan:
     memory_mb: float
     """For each thread, beyond that of the interpreter."""
     warnings: tuple[str, ...]
+    outliers: Outliers | None
+    """The spins that the automatic step leaves unresolved."""
     layout: Layout
     cycle: list[tuple[Stage, float, float]]
     segment_ends: np.ndarray
@@ -47,7 +50,8 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         _check_mean_field(problem)
     layout = choose_layout(problem.model, settings)
     stages = split(problem.model, settings)
-    automatic = automatic_step(problem, stages)
+    rule = StepRule(problem, stages)
+    automatic = rule.automatic()
     ends = segment_ends(problem)
     refinement = _MEAN_FIELD_REFINEMENT if settings.mean_field else 1
     wanted = (settings.dt or automatic / refinement) * settings.step_scale
@@ -74,7 +78,8 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         path=", ".join(sorted(paths)) or "uncoupled",
         seconds_per_trajectory=float(nanoseconds) * 1e-9 * (layout.batch if settings.mean_field else 1),
         memory_mb=_memory_bytes(problem, settings, layout, stages) / 1e6,
-        warnings=_step_warnings(dt, automatic) + _precision_warnings(problem, settings, stages),
+        warnings=_step_warnings(dt, automatic) + _precision_warnings(rule, settings),
+        outliers=rule.outliers(counts) if settings.dt is None and settings.step_scale <= 1 else None,
         layout=layout,
         cycle=cycle,
         segment_ends=ends,
@@ -96,13 +101,13 @@ def _step_warnings(dt: float, automatic: float) -> tuple[str, ...]:
     if dt <= _DOUBTFUL_STEP * automatic:
         return ()
     return (
-        f"dt = {dt:.3g} is too large: it is {dt / automatic:.0f} times the step of {automatic:.3g} that "
-        "resolves this model, so the result is biased. Set dt: auto.",
+        f"dt = {dt:.3g} is unchecked: it is {dt / automatic:.0f} times the automatic step of "
+        f"{automatic:.3g}. Compare with a run at half of it, or set dt: auto.",
     )
 
 
-def _precision_warnings(problem: Problem, settings: Settings, stages: list[Stage]) -> tuple[str, ...]:
-    if settings.dtype == "float64" or not outruns_float32(problem, stages):
+def _precision_warnings(rule: StepRule, settings: Settings) -> tuple[str, ...]:
+    if settings.dtype == "float64" or not rule.outruns_float32():
         return ()
     return (
         "the spins can turn through more radians than single precision keeps track of, so their phases "

@@ -7,13 +7,13 @@ import numpy as np
 
 from ddtwa.engine.coupling_tables import CouplingTables
 from ddtwa.engine.fft import FourierCoupling
+from ddtwa.engine.grid import record_times, snapped
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.records import ABSENT, Program
 from ddtwa.engine.layout import LANES
 from ddtwa.engine.planning import Plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.splitting import Stage
-from ddtwa.engine.step import record_times, snapped
 from ddtwa.model import PerSpin, Problem, Pulse, Schedule, per_spin
 
 _CACHE_LINE = 64
@@ -85,9 +85,10 @@ class _Assembler:
         path, index, factor = (
             self.couplings.add(stage.strengths) if stage.strengths else (records.UNCOUPLED, 0, 0.0)
         )
-        same_name = ("kind", "axis", "tilt", "drag", "pole", "collective_diffusion", "evolves_cavity")
-        parameters = ("cavity_coupling", "diffusion", "rate", "transverse_rate", "drift")
-        fields = {name: getattr(stage, name) for name in (*same_name, "moves_spins", "turns_spins_apart")}
+        same_name = ("kind", "axis", "tilt", "drag", "pole", "collective_diffusion")
+        switches = ("resets", "evolves_cavity", "moves_spins", "turns_spins_apart")
+        parameters = ("cavity_coupling", "diffusion", "rate", "pump", "transverse_rate", "drift")
+        fields = {name: getattr(stage, name) for name in same_name + switches}
         fields |= {name: self._parameter(getattr(stage, name)) for name in parameters}
         if noise := stage.colored_noise:
             fields |= {

@@ -14,7 +14,7 @@ class Settings:
     step_scale: float = 1.0
     seed: int = 0
     sampling: Literal["discrete", "gaussian"] = "discrete"
-    decay_noise: Literal["standard", "improved", "qle", "jump"] = "standard"
+    decay_noise: Literal["reset", "standard", "improved", "qle", "jump"] = "reset"
     precision: Precision = "single"
     mean_field: bool = False
     lattice_path: CouplingPath | None = None

@@ -49,6 +49,9 @@ class Stage:
     rate: PerSpin = field(default_factory=per_spin)
     """The rate at which s_z relaxes: towards `pole`, or in a DAMP stage towards `drift` / `rate`."""
     pole: float = -1.0
+    resets: bool = False
+    """Whether `rate` acts by resets, of which the part `pump` ends at +z."""
+    pump: PerSpin = field(default_factory=per_spin)
     transverse_rate: PerSpin = field(default_factory=per_spin)
     drift: PerSpin = field(default_factory=per_spin)
 
@@ -59,7 +62,7 @@ class Stage:
         return bool(
             self.strengths is not None
             or self.diffusion.any()
-            or self.rate.any()
+            or (self.rate.any() and not self.resets)
             or (self.colored_noise and not self.colored_noise.collective)
             or len(drive.static) > 1
             or (drive.schedule and len(drive.profile) > 1)
@@ -70,6 +73,7 @@ class Stage:
     def moves_spins(self) -> bool:
         return bool(
             self.turns_spins_apart
+            or self.rate.any()
             or self.drive.peak
             or self.cavity_coupling.any()
             or self.collective_diffusion
@@ -87,10 +91,12 @@ def split(model: Model, settings: Settings) -> list[Stage]:
         if not coupling.strengths.row_bound:
             continue
         k, m = coupling.axes
-        if k == m:
+        if k != m:
+            others += _diagonal_stages(3 - k - m, coupling.strengths, coupling.schedule)
+        elif axes[k].strengths is None:
             axes[k] = replace(axes[k], strengths=coupling.strengths, coupling_schedule=coupling.schedule)
         else:
-            others += _diagonal_stages(3 - k - m, coupling.strengths, coupling.schedule)
+            others.append(Stage(axis=k, strengths=coupling.strengths, coupling_schedule=coupling.schedule))
     if model.cavity:
         for axis in (X, Y):
             axes[axis] = replace(axes[axis], cavity_coupling=model.cavity.g / math.sqrt(model.size))
@@ -162,6 +168,8 @@ def _with_noise(axes: list[Stage], model: Model, decay_noise: str) -> tuple[list
         # Of the paper's two increments, dW¹ + dW² only rotates about z.
         about_z = about_z + sum(rate for rate, _ in channels) / 2
         others = [Stage(Kind.IMPROVED_DECAY, rate=rate, pole=pole) for rate, pole in channels]
+    elif decay_noise == "reset":
+        z, others = replace(z, resets=True, rate=model.decay + model.pump, pump=model.pump), []
     elif decay_noise == "qle":
         # In Stratonovich form the Langevin noise is a random rotation about x and y, plus a constant drift.
         in_plane = model.decay + model.pump

@@ -1,128 +1,119 @@
-"""The automatic step, and the grid of steps between the times at which something happens."""
+"""The automatic step. It depends on the model alone, so that more trajectories can be added to a result."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ddtwa.engine.splitting import Kind, Stage
-from ddtwa.model import Cavity, Model, Problem, Schedule, per_spin
+from ddtwa.engine.frequencies import Motion, fastest_rate, motion
+from ddtwa.engine.grid import record_times, segment_ends, step_counts
+from ddtwa.engine.splitting import Stage
+from ddtwa.model import Problem, per_spin
 
 _PHASE_PER_STEP = 0.15
-"""Radians turned in a step at the fastest frequency that the model can reach."""
+"""Radians turned in a step at the highest frequency that a spin can reach."""
 _DECAY_PER_STEP = 0.05
 _PHASE_ERROR = 0.002
-"""Radians by which the splitting may put the spins' oscillation ahead or behind while it lasts."""
+"""Radians by which the splitting may put a spin's oscillation ahead or behind while it lasts."""
+_WORTH_RESOLVING = 8.0
+"""The step serves every spin unless that takes this many times the steps of the median one."""
+_RUNGS = 8
+"""Steps that are tried within a factor of two."""
+_MOST_STEP_LENGTHS = 16
 
 
-def automatic_step(problem: Problem, stages: list[Stage]) -> float:
-    """The step at which the bias lies below the statistical error of some thousand trajectories.
+@dataclass(frozen=True)
+class Outliers:
+    """The few spins that are too fast for a step: far detuned, or very close to another."""
 
-    It does not depend on the trajectory count, so that more trajectories can be added to a result.
-    """
-    model, duration = problem.model, float(record_times(problem)[-1])
-    per_time = _fastest_rate(model) / _DECAY_PER_STEP
-    if not _is_one_exact_flow(stages):
-        frequencies = _frequencies(model, stages, duration)
-        fastest = math.hypot(*frequencies, model.cavity.kappa if model.cavity else 0.0)
-        drift = _frequency_error(frequencies) * _coherence_time(model, duration)
-        per_time = max(per_time, fastest / _PHASE_PER_STEP, math.sqrt(drift / _PHASE_ERROR))
-    return 1 / per_time if per_time else math.inf
+    shift: float
+    """An estimate of what they may do to the mean spin, as a fraction of N/2."""
+    worst: float
+    """The same for the ⟨σ⟩ of the spin that is hit hardest."""
+    resolving_step: float
 
 
-def outruns_float32(problem: Problem, stages: list[Stage]) -> bool:
-    """Whether spins turn so far that the rounding of their frequencies to float32 shows in their phases."""
-    model, duration = problem.model, float(record_times(problem)[-1])
-    if _is_one_exact_flow(stages) and len(stages[0].drive.static) == 1:
-        # A field that all spins share loses its whole turns in float64, and few steps remain.
-        stages = [replace(stages[0], drive=replace(stages[0].drive, static=per_spin()))]
-    phase = math.hypot(*_frequencies(model, stages, duration)) * _coherence_time(model, duration)
-    return bool(phase * np.finfo(np.float32).epsneg > _PHASE_ERROR)
+class StepRule:
+    def __init__(self, problem: Problem, stages: list[Stage]) -> None:
+        model, self._problem, self._stages = problem.model, problem, stages
+        self._duration, self._ends = float(record_times(problem)[-1]), segment_ends(problem)
+        self._motion = spins = motion(model, stages, self._duration)
+        per_time = np.full(len(spins.shares), fastest_rate(model) / _DECAY_PER_STEP)
+        if not _is_one_exact_flow(stages):
+            turning = np.hypot(spins.total, model.cavity.kappa if model.cavity else 0.0) / _PHASE_PER_STEP
+            drifting = np.sqrt(spins.frequency_error * spins.coherence_time / _PHASE_ERROR)
+            per_time = np.maximum.reduce([per_time, turning, drifting])
+        with np.errstate(divide="ignore"):
+            self._needed = 1 / per_time
+            """The step that each kind of spin asks for."""
+
+    def automatic(self) -> float:
+        """The step at which the bias lies below the statistical error of some thousand trajectories."""
+        shortest, order = float(self._needed.min()), np.argsort(self._needed)
+        median = self._needed[order[np.searchsorted(self._motion.shares[order].cumsum(), 0.5 - 1e-9)]]
+        step = min(float(median), float(np.diff(self._ends, prepend=0.0).max()))
+        if step <= _WORTH_RESOLVING * shortest:
+            return shortest
+        # Error bars fall as 1/√N, so a larger system has less room for the outliers' error.
+        tolerance = min(max(0.15 / math.sqrt(self._problem.model.size), 0.001), 0.01)
+        while step > shortest:
+            # A step that is only a little shorter may take a spin off a false resonance.
+            candidates = step * 2.0 ** -np.linspace(0, 1, _RUNGS, endpoint=False)
+            shifts = [self._shift(candidate) for candidate in candidates]
+            for candidate, shift in zip(candidates, shifts, strict=True):
+                if shift <= min(tolerance, 2 * min(shifts)):
+                    return max(float(candidate), shortest)
+            step /= 2
+        return shortest
+
+    def _shift(self, step: float) -> float:
+        outliers = self.outliers(step_counts(self._ends, step))
+        return outliers.shift if outliers else 0.0
+
+    def outliers(self, counts: np.ndarray) -> Outliers | None:
+        """Those of a run that takes `counts` steps in its segments."""
+        spins, lengths = self._motion, np.diff(self._ends, prepend=0.0)
+        steps = lengths / np.maximum(counts, 1)
+        too_fast = self._needed < steps.max() * (1 - 1e-6)
+        if not too_fast.any():
+            return None
+        longest = np.argsort(-lengths, kind="stable")[: min(np.count_nonzero(lengths), _MOST_STEP_LENGTHS)]
+        errors = _errors(spins, steps[longest, None], fastest_rate(self._problem.model))
+        bend, phase = (too_fast * np.average(error, axis=0, weights=lengths[longest]) for error in errors)
+        # Errors of phase add up only among spins that oscillate in step with each other.
+        _, in_step = np.unique(np.floor(spins.total * spins.coherence_time), return_inverse=True)
+        dephased = float(np.linalg.norm(np.bincount(in_step, spins.shares * phase)))
+        return Outliers(
+            # A spin that has gone wrong altogether is off by about a half.
+            shift=0.5 * math.hypot(spins.shares @ bend, dephased),
+            worst=0.5 * float(np.hypot(bend, phase).max()),
+            resolving_step=float(self._needed.min()),
+        )
+
+    def outruns_float32(self) -> bool:
+        """Whether spins turn so far that the rounding of their frequencies to float32 shows in the output."""
+        spins, stage = self._motion, self._stages[0]
+        if _is_one_exact_flow(self._stages) and len(stage.drive.static) == 1:
+            # A field that all spins share loses its whole turns in float64, and few steps remain.
+            rest = replace(stage, drive=replace(stage.drive, static=per_spin()))
+            spins = motion(self._problem.model, [rest], self._duration)
+        errors = np.minimum(spins.total * spins.coherence_time * np.finfo(np.float32).epsneg, 1)
+        error = errors.max() if self._problem.observe.resolves_sites else spins.shares @ errors
+        return bool(error > _PHASE_ERROR)
 
 
-def record_times(problem: Problem) -> np.ndarray:
-    """The output times, followed by the delays of a two-time correlation."""
-    spectrum = problem.observe.spectrum
-    if spectrum is None:
-        return problem.times
-    return np.concatenate([problem.times, problem.times[-1] + spectrum.delays[1:]])
-
-
-def segment_ends(problem: Problem) -> np.ndarray:
-    """The sorted times at which a step must end. Between two of them every coefficient is linear in time."""
-    times, breakpoints = record_times(problem), problem.model.breakpoints
-    if not len(breakpoints):
-        return times
-    return np.union1d(times, snapped(breakpoints[breakpoints >= 0], times).clip(max=times[-1]))
-
-
-def snapped(events: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """`events`, where those within rounding of one of the sorted `times` are moved onto it."""
-    candidates = times[np.searchsorted(times, events * (1 - 1e-12)).clip(max=len(times) - 1)]
-    return np.where(np.abs(candidates - events) <= 1e-12 * events, candidates, events)
-
-
-def step_counts(ends: np.ndarray, step: float) -> np.ndarray:
-    """How many equal steps of at most `step` lead up to each of `ends`. As floats: they can be huge."""
-    lengths = np.diff(ends, prepend=0.0)
-    return np.maximum(np.ceil(lengths / step * (1 - 1e-9)), lengths > 0)
+def _errors(spins: Motion, dt: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
+    """How far a step bends the orbit of each kind of spin and shifts its phase, both up to 1."""
+    angle, across, time = spins.largest * dt, np.hypot(spins.others, rate), spins.coherence_time
+    # Past half a turn in a step, a spin acts as one at a lower frequency, and as resonant near whole turns.
+    aliased = np.maximum(np.abs((angle + np.pi) % math.tau - np.pi) - spins.unsteady * dt, 0)
+    mixing = across / np.maximum(2 * np.sin(aliased / 2) / dt, 1e-100)
+    bend = np.where(angle < np.pi, angle * across * dt / 6, mixing)
+    phase = np.where(angle < np.pi, spins.frequency_error * dt**2, mixing * across / 2) * time
+    return np.minimum(bend, 1), np.minimum(phase, 1)
 
 
 def _is_one_exact_flow(stages: list[Stage]) -> bool:
     stage = stages[0]
     coupled_to_relaxing_spins = stage.strengths is not None and stage.rate.any()
     return len(stages) == 1 and not (coupled_to_relaxing_spins or stage.colored_noise or stage.evolves_cavity)
-
-
-def _frequencies(model: Model, stages: list[Stage], duration: float) -> list[float]:
-    frequencies = [_precession_bound(stage) for stage in stages if stage.kind == Kind.PRECESS]
-    return frequencies + (_cavity_frequencies(model, model.cavity, duration) if model.cavity else [])
-
-
-def _frequency_error(frequencies: list[float]) -> float:
-    """Splitting rotations at a and b about perpendicular axes shifts the frequency ω by (ab dt)² / 24ω."""
-    largest, *others = sorted(frequencies, reverse=True) or [0.0]
-    if not largest:
-        return 0.0
-    mixed = largest * math.hypot(*others)
-    return mixed * (mixed / (24 * math.hypot(*frequencies)))
-
-
-def _coherence_time(model: Model, duration: float) -> float:
-    """How long an error in a frequency can add up."""
-    damping = float(np.mean(model.dephasing + (model.decay + model.pump) / 2))
-    damping += model.collective_dephasing + model.collective_decay / 2
-    if (cavity := model.cavity) and cavity.kappa:
-        g = math.sqrt(np.mean(cavity.g**2))
-        damping += cavity.kappa * (g / math.hypot(cavity.kappa, cavity.detuning, g)) ** 2
-    return min(duration, 1 / damping) if damping else duration
-
-
-def _precession_bound(stage: Stage) -> float:
-    bound = stage.drive.peak
-    if stage.strengths is not None:
-        bound += (
-            2 * stage.strengths.row_bound * (stage.coupling_schedule.peak if stage.coupling_schedule else 1)
-        )
-    if noise := stage.colored_noise:
-        # Fast noise is motionally narrowed to white noise of rate σ²τ, and is integrated exactly.
-        bound += 2 * noise.sigma * min(1.0, 2 * noise.sigma * noise.tau)
-    return bound
-
-
-def _cavity_frequencies(model: Model, cavity: Cavity, duration: float) -> list[float]:
-    """The mode's detuning, its exchange with the spins, and the Rabi frequency that its field causes."""
-    size, response = model.size, math.hypot(cavity.kappa, cavity.detuning)
-    g = math.sqrt(np.mean(cavity.g**2))
-    drive = cavity.drive.peak if isinstance(cavity.drive, Schedule) else abs(cavity.drive)
-    build_up = min(duration, 1 / response) if response else duration
-    storage = min(duration, 0.5 / cavity.kappa) if cavity.kappa else duration
-    photons_per_spin = 4 + float(model.pump.mean()) * storage / 2
-    from_spins = math.sqrt(size) * min(g * build_up / 2, math.sqrt(photons_per_spin))
-    amplitude = abs(cavity.initial) + drive * build_up + from_spins
-    return [abs(cavity.detuning), g, 2 * float(np.abs(cavity.g).max()) * amplitude / math.sqrt(size)]
-
-
-def _fastest_rate(model: Model) -> float:
-    individual = float((model.decay + model.pump + model.dephasing).max())
-    return individual + model.collective_dephasing + model.collective_decay

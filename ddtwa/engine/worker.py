@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from ddtwa.engine.fft import FourierCoupling
+from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.integrator import integrate
 from ddtwa.engine.kernel.outside import Convolve
@@ -15,7 +16,6 @@ from ddtwa.engine.kernel.stencil import scratch_size
 from ddtwa.engine.layout import LANES, Layout
 from ddtwa.engine.planning import RESPONSE_KICKS
 from ddtwa.engine.program import aligned_zeros
-from ddtwa.engine.step import record_times
 from ddtwa.errors import SolverError
 from ddtwa.model import Problem
 from ddtwa.statistics.samples import Samples

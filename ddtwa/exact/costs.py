@@ -14,7 +14,8 @@ MAX_ENTRIES = 20_000_000
 DENSE_SIZE = 150
 """Up to this many unknowns, a dense exponential covers any time in one step."""
 
-_BASE_SECONDS = 0.3
+BASE_SECONDS = 0.3
+"""Of any solve, for its imports."""
 _BASE_MEMORY_MB = 120.0
 
 
@@ -139,7 +140,7 @@ def master_equation_cost(
         products += 1.2 * rate * duration
     if spectrum:
         products += 3.6 * rate * spectrum.delays[-1] + 40 * len(spectrum.delays)
-    seconds = _BASE_SECONDS + 2e-7 * stored + products * product_seconds(stored)
+    seconds = BASE_SECONDS + 2e-7 * stored + products * product_seconds(stored)
     memory = 80 * stored + _output_bytes(problem)
     if steady:
         iterating = 60 * damping_degree(rate, max(structure.damping_rates(model))) * product_seconds(stored)
@@ -159,7 +160,7 @@ def closed_form_cost(problem: Problem, *, steady: bool) -> tuple[float, float]:
     if not steady and (coupled or structure.pair_components(problem)):
         seconds += 2e-7 * stops * size**2 + coupled * size**3 * (4e-7 + 5e-8 * stops)
         memory += 40 * size**2 + 1e8
-    return _BASE_SECONDS + seconds, _BASE_MEMORY_MB + memory / 1e6
+    return BASE_SECONDS + seconds, _BASE_MEMORY_MB + memory / 1e6
 
 
 def _output_bytes(problem: Problem) -> float:

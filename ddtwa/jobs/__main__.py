@@ -72,6 +72,8 @@ def aggregate(output: str) -> None:
     shards = [[Path(path) for path in paths] for paths in job["shards"]]
     dataset = aggregating.aggregate(Spec.model_validate_json(job["spec"]), shards, job["preset"])
     write_result(dataset, output)
+    for line in dataset.attrs.get("cross_check", "").splitlines():
+        print(f"{output}: cross-check of {line}", file=sys.stderr)
     for line in dataset.attrs["warnings"].splitlines():
         print(f"warning: {output}: {line}", file=sys.stderr)
 

@@ -27,7 +27,9 @@ def aggregate(spec: Spec, shards: list[list[Path]], preset: str) -> xr.Dataset:
             "\n  ".join(["nothing was merged, because of these shards:", *faults])
             + "\nRun the same snakemake command again: it recomputes what is missing and keeps the rest."
         )
-    return collect(spec, list(paths), lambda task: map(read_shard, paths[task]), preset)
+    return collect(
+        spec, list(paths), lambda task: map(read_shard, paths[task]), preset, checks_by_default=True
+    )
 
 
 def _coverage_faults(task: Task, paths: list[Path]) -> Iterator[str]:

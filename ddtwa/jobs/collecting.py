@@ -7,13 +7,16 @@ from functools import reduce
 
 import xarray as xr
 
+from ddtwa.accuracy.doubts import doubts
+from ddtwa.jobs.checking import check
 from ddtwa.jobs.identity import file_digest, source_digest
 from ddtwa.jobs.tasks import Task
 from ddtwa.spec.build import build, data_files, time_unit
+from ddtwa.spec.plot import as_list
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
 from ddtwa.statistics.moments import Moments
-from ddtwa.statistics.observables import Estimate, doubts, from_moments
+from ddtwa.statistics.observables import Estimate, from_moments
 from ddtwa.statistics.variables import coordinates, dimensions
 from ddtwa.store.dataset import Record, assemble
 from ddtwa.store.shards import Shard
@@ -22,7 +25,12 @@ _NUMBER = re.compile(r"[-+−]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?")
 
 
 def collect(
-    spec: Spec, tasks: list[Task], shards_of: Callable[[Task], Iterable[Shard]], preset: str
+    spec: Spec,
+    tasks: list[Task],
+    shards_of: Callable[[Task], Iterable[Shard]],
+    preset: str,
+    *,
+    checks_by_default: bool,
 ) -> xr.Dataset:
     """Shards are asked for one at a time and merged at once, so memory does not grow with their number."""
     data = {path for task in tasks for path in data_files(task.point.experiment)}
@@ -31,15 +39,19 @@ def collect(
         "data_files": json.dumps({str(path): file_digest(path) for path in sorted(data)}),
         "source_digests": json.dumps({package: source_digest(package) for package in ("engine", "exact")}),
     }
-    records, raised = [], []
+    plotted = [name for row in (*spec.plot.y, *spec.plot.color) for name in as_list(row)] if spec.plot else []
+    records, raised = {}, []
     for task in tasks:
-        record, messages = _record(task, shards_of(task))
-        records.append(record)
+        records[task], messages = _record(task, shards_of(task), plotted)
         raised += [(task, message) for message in messages]
-    return assemble(spec, expand(spec), records, provenance | {"warnings": "\n".join(condense(raised))})
+    if checks_by_default if spec.cross_check == "auto" else spec.cross_check:
+        report, failed = check(spec, records)
+        provenance, raised = provenance | report, raised + failed
+    provenance["warnings"] = "\n".join(condense(raised))
+    return assemble(spec, expand(spec), list(records.values()), provenance)
 
 
-def _record(task: Task, shards: Iterable[Shard]) -> tuple[Record, list[str]]:
+def _record(task: Task, shards: Iterable[Shard], plotted: list[str]) -> tuple[Record, list[str]]:
     experiment = task.point.experiment
     messages = list(task.warnings)
     details = {"algorithm": task.description}
@@ -53,10 +65,13 @@ def _record(task: Task, shards: Iterable[Shard]) -> tuple[Record, list[str]]:
     if task.method == "ddtwa":
         moments = reduce(Moments.merge, (Moments.from_arrays(arrays(shard)) for shard in shards))
         estimates = from_moments(moments, problem)
-        messages += doubts(estimates)
     else:
         (shard,) = shards
         estimates = {name: Estimate(*pair) for name, pair in arrays(shard).items()}
+    size = problem.model.size
+    messages += doubts(
+        estimates, size=size, trajectories=task.trajectories, outliers=task.outliers, plotted=plotted
+    )
     record = Record(
         label=task.label,
         index=task.point.index,
@@ -75,7 +90,8 @@ def condense(raised: Iterable[tuple[Task, str]]) -> list[str]:
     """One line for each solver and kind of warning. Messages that differ only in numbers are of one kind."""
     kinds: dict[tuple[str, str], dict[Task, str]] = {}
     for task, message in raised:
-        kinds.setdefault((task.label, _NUMBER.sub("", message)), {}).setdefault(task, message)
+        kind = "cross-check" if message.startswith("cross-check: beside") else _NUMBER.sub("", message)
+        kinds.setdefault((task.label, kind), {}).setdefault(task, message)
     lines = []
     for messages in kinds.values():
         task, message = next(iter(messages.items()))

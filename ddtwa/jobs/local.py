@@ -14,7 +14,12 @@ from ddtwa.store.shards import Shard
 
 
 def run_spec(
-    spec: Spec, *, threads: int, progress: Callable[[float], None] | None = None, preset: str = "full"
+    spec: Spec,
+    *,
+    threads: int,
+    progress: Callable[[float], None] | None = None,
+    preset: str = "full",
+    checks_by_default: bool = False,
 ) -> xr.Dataset:
     """Solve every point. `progress` gets the fraction done, and doubts are raised as AccuracyWarning."""
     tasks = plan_tasks(spec)
@@ -40,7 +45,7 @@ def run_spec(
             advance(weights[task])
         return [shard]
 
-    dataset = collect(spec, tasks, shards_of, preset)
+    dataset = collect(spec, tasks, shards_of, preset, checks_by_default=checks_by_default)
     advance(total)
     for line in dataset.attrs["warnings"].splitlines():
         warnings.warn(line, AccuracyWarning, stacklevel=3)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ddtwa.engine.planning import plan
+from ddtwa.engine.step import Outliers
 from ddtwa.exact.choice import choose
 from ddtwa.jobs.identity import Work, source_digest
 from ddtwa.jobs.solving import engine_settings, exact_arguments
@@ -31,6 +32,7 @@ class Task:
     """For each thread."""
     dt: float | None = None
     warnings: tuple[str, ...] = ()
+    outliers: Outliers | None = None
     trajectories: int = 0
     """Zero for a deterministic solver."""
     batch: int = 1
@@ -71,6 +73,7 @@ def _estimate(work: Work, problem: Problem, solver: dict[str, Any]) -> dict[str,
         "memory_mb": planned.memory_mb,
         "dt": planned.dt,
         "warnings": planned.warnings,
+        "outliers": planned.outliers,
         "trajectories": trajectories,
         "batch": planned.batch,
         "shard_size": None if shard_size == "auto" else shard_size,

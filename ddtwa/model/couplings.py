@@ -50,6 +50,11 @@ class AllToAll:
         """max_i Σ_j |J_ij|."""
         return abs(self.mean)
 
+    @property
+    def row_bounds(self) -> np.ndarray:
+        """A bound on Σ_j |J_ij| for each spin, or one for all."""
+        return np.array([self.row_bound])
+
 
 @dataclass(frozen=True, eq=False)
 class DenseMatrix:
@@ -64,9 +69,13 @@ class DenseMatrix:
     def mean(self) -> float:
         return float(self.matrix.sum() / len(self.matrix))
 
-    @cached_property
+    @property
     def row_bound(self) -> float:
-        return float(np.abs(self.matrix).sum(axis=1).max())
+        return float(self.row_bounds.max())
+
+    @cached_property
+    def row_bounds(self) -> np.ndarray:
+        return np.asarray(np.abs(self.matrix).sum(axis=1))
 
 
 @dataclass(frozen=True)
@@ -122,6 +131,10 @@ class LatticePowerLaw:
             distance = np.abs(np.arange(length) - length // 2)
             total = np.tensordot(np.bincount(distance, minlength=reach + 1)[: reach + 1], total, axes=1)
         return float(total)
+
+    @property
+    def row_bounds(self) -> np.ndarray:
+        return np.array([self.row_bound])
 
 
 Strengths = AllToAll | DenseMatrix | LatticePowerLaw

@@ -82,7 +82,7 @@ def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
 
 def _is_reported(name: str, problem: Problem) -> bool:
     observe = problem.observe
-    if match := re.fullmatch(r"(pair|correlation)_(.).", name):
+    if match := re.fullmatch(r"(pair|correlation)_(.).(_same_site)?", name):
         return AXES.index(match[2]) in (observe.pairs if match[1] == "pair" else observe.displacements)
     if name.startswith("site_"):
         return observe.sites

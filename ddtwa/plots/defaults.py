@@ -6,6 +6,7 @@ from math import prod
 from ddtwa.errors import InputError
 from ddtwa.plots.outline import Outline, is_geometric, is_numeric
 from ddtwa.spec.plot import Plot, as_list
+from ddtwa.statistics.variables import ESTIMATORS
 
 FEW_CURVES = 6
 """Up to this many points of a sweep are drawn against time."""
@@ -22,9 +23,13 @@ def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -
         rows = [plot.model_copy(update={"y": [row]}) for row in plot.y]
         return [_with_x(row, outline, sizes) for row in rows]
     if plot.x is not None and plot.x in OWN_AXES:
-        names = [name for name, dims in outline.variables.items() if plot.x in dims]
+        names = [name for name, dims in _by_default_estimator(outline).items() if plot.x in dims]
         return [plot.model_copy(update={"y": [name for name in names if "pair" not in name] or names})]
     return _overview(plot, outline, sizes) + (_resolved_output(plot, outline, sizes) if not plot.x else [])
+
+
+def _by_default_estimator(outline: Outline) -> dict[str, tuple[str, ...]]:
+    return {name: dims for name, dims in outline.variables.items() if not name.endswith(tuple(ESTIMATORS))}
 
 
 def _parameters(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[str]:
@@ -102,7 +107,7 @@ def _resolved_output(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> 
     """One plot for each kind of output that the spec's `observe` asked for."""
     plain = plot.model_copy(update={"log": [], "limits": {}})
     plots = []
-    for name, dims in outline.variables.items():
+    for name, dims in _by_default_estimator(outline).items():
         if name == "spectrum":
             plots.append(plain.model_copy(update={"x": "frequency", "y": [name]}))
         elif name.startswith("pair_"):

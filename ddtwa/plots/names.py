@@ -9,7 +9,7 @@ from matplotlib.mathtext import MathTextParser
 
 from ddtwa.plots.outline import shown
 from ddtwa.spec.plot import Wording
-from ddtwa.statistics.variables import VARIABLES
+from ddtwa.statistics.variables import ESTIMATORS, VARIABLES
 
 SOLVERS = {"ddtwa": "DDTWA", "mean_field": "mean field", "steady_state": "steady state"}
 
@@ -80,9 +80,12 @@ class Names:
         return self.given(name) or (VARIABLES[name].symbol if name in VARIABLES else literal(name))
 
     def among(self, name: str, names: tuple[str, ...]) -> str:
-        """The two estimators share a symbol, so they are told apart where they meet."""
-        twin = name.removesuffix("_classical")
-        return self.variable(name) + (", classical" if twin != name and twin in names else "")
+        """Estimators share a symbol, so they are told apart where they meet."""
+        for ending, estimator in ESTIMATORS.items():
+            stem = name.removesuffix(ending)
+            if stem != name and any(other != name and other.startswith(stem) for other in names):
+                return f"{self.variable(name)}, {estimator}"
+        return self.variable(name)
 
     def variables(self, names: tuple[str, ...]) -> str:
         """For an axis: S_k for several components, with the unit that they share."""

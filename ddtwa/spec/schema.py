@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
 from ddtwa.limits import MAX_TIMES
 from ddtwa.spec.base import Section
 from ddtwa.spec.grids import Grid, TimesValue, VariedValues
-from ddtwa.spec.numbers import Positive, whole
+from ddtwa.spec.numbers import Positive, shown, whole
 from ddtwa.spec.origin import Origin
 from ddtwa.spec.plot import Plot
 from ddtwa.spec.solvers import DdtwaSolver, ExactSolver, MeanFieldSolver, Solver, Solvers, label_text
@@ -71,6 +71,12 @@ def _list_varied(vary: Any) -> Any:
     return {key: values for key, values in plain(vary).items() if values is not None}
 
 
+def _switch(value: Any) -> Any:
+    if value != "auto" and not isinstance(value, bool):
+        raise ValueError(f"{shown(value)} is not a choice; write auto, true or false")
+    return value
+
+
 class Spec(Experiment):
     """An experiment, the solvers to run on it, and the parameters to sweep."""
 
@@ -90,5 +96,10 @@ class Spec(Experiment):
         default_factory=dict,
         description="Overrides of this spec under the quick preset. What they leave unsaid is cut to "
         "256 trajectories and three values of each varied key.",
+    )
+    cross_check: Annotated[Literal["auto", True, False], BeforeValidator(_switch)] = Field(
+        "auto",
+        description="Compare `ddtwa` with an exact solver, on a cut of the model if need be, and warn of "
+        "a large gap. `auto` is on for the command and the workflow, and off in Python.",
     )
     plot: Plot | None = Field(None, description="The figure. Without it, a default is drawn.")

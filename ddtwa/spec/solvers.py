@@ -32,9 +32,10 @@ class DdtwaSolver(Section):
     dt: AutoStep = Field("auto", description="The largest time step.")
     step_scale: Positive = Field(1.0, description="Multiplies the step; 0.5 checks convergence.")
     sampling: Literal["discrete", "gaussian"] = Field("discrete", description="How initial spins are drawn.")
-    decay_noise: Literal["standard", "improved", "qle", "jump"] = Field(
-        "standard",
-        description="`improved` keeps the spin length better, and is also what a pump uses under `standard`.",
+    decay_noise: Literal["reset", "standard", "improved", "qle", "jump"] = Field(
+        "reset",
+        description="The process for `decay` and `pump`. `reset` is this project's, `standard` and "
+        "`improved` are the paper's, and `qle` and `jump` are the rivals that it compares with.",
     )
     precision: Literal["single", "double"] = Field("single", description="Of trajectories; sums are double.")
     shard_size: AutoCount = Field("auto", description="Trajectories in one job of the workflow.")

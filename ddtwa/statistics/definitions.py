@@ -11,10 +11,11 @@ _NO_PHOTONS = 1e-10
 
 
 def spin_observables(
-    spin: np.ndarray, covariance: np.ndarray, classical: np.ndarray, size: int
+    spin: np.ndarray, classical: np.ndarray, same_site: np.ndarray, size: int
 ) -> dict[str, np.ndarray]:
+    """From the mean spin and its covariance by each estimator. The classical one is the default."""
     values = {f"S{axis}": spin[..., k] for k, axis in enumerate(AXES)}
-    for suffix, matrix in (("", covariance), ("_classical", classical)):
+    for suffix, matrix in (("", classical), ("_classical", classical), ("_same_site", same_site)):
         values |= {f"var_S{axis}{suffix}": matrix[..., k, k] for k, axis in enumerate(AXES)}
         values[f"xi2{suffix}"] = squeezing(spin, matrix, size)
     return values

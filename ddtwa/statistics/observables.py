@@ -13,12 +13,10 @@ from ddtwa.statistics.moments import Moments, outer, weights_for
 from ddtwa.statistics.samples import same_site_correction, symmetric_matrix
 from ddtwa.statistics.variables import AXES
 
-__all__ = ["Estimate", "doubts", "from_expectations", "from_moments"]
+__all__ = ["Estimate", "from_expectations", "from_moments"]
 
 _RESOLVED = 3.0
 """A ratio is undefined until its denominator lies this many standard errors from zero."""
-_LENGTH_DRIFT = 0.25
-_UNDECAYED_CORRELATION = 0.05
 
 
 def from_moments(moments: Moments, problem: Problem) -> dict[str, Estimate]:
@@ -26,7 +24,7 @@ def from_moments(moments: Moments, problem: Problem) -> dict[str, Estimate]:
         estimates = {name: estimate(values, moments.counts) for name, values in _resampled(moments, problem)}
     spin = [estimates[f"S{axis}"] for axis in AXES]
     no_spin = sum(k.value**2 for k in spin) < _RESOLVED**2 * sum(k.error**2 for k in spin)
-    undefined = dict.fromkeys(("xi2", "xi2_classical"), no_spin)
+    undefined = dict.fromkeys(("xi2", "xi2_classical", "xi2_same_site"), no_spin)
     if photons := estimates.get("photons"):
         undefined["g2"] = photons.value < _RESOLVED * photons.error
     return {name: _masked(each, undefined.get(name, False)) for name, each in estimates.items()}
@@ -37,27 +35,6 @@ def from_expectations(expectations: Expectations, problem: Problem) -> dict[str,
         name: _masked(Estimate(value, np.zeros(value.shape)), False)
         for name, value in _deterministic(expectations, problem).items()
     }
-
-
-def doubts(estimates: dict[str, Estimate]) -> list[str]:
-    """Reasons not to trust a run of trajectories."""
-    found = []
-    length = estimates["spin_length"]
-    drift = np.abs(length.value - 3) - _RESOLVED * np.nan_to_num(length.error)
-    if drift.max() > 3 * _LENGTH_DRIFT:
-        found.append(
-            f"the mean spin length s² drifts to {length.value[drift.argmax()]:.3g} instead of staying at 3, "
-            "so interactions and fluctuations are misjudged. "
-            "Of the decay noises, decay_noise: improved holds it best; use that if this run did not."
-        )
-    if "spectrum" in estimates:
-        re, im = estimates["field_correlation_re"], estimates["field_correlation_im"]
-        remainder = np.hypot(re.value[-1], im.value[-1]) - _RESOLVED * np.hypot(re.error[-1], im.error[-1])
-        if remainder > _UNDECAYED_CORRELATION * abs(re.value[0]):
-            found.append(
-                "the field correlation has not decayed by max_delay, so the spectrum rings. Raise it."
-            )
-    return found
 
 
 def _masked(each: Estimate, undefined: np.ndarray | bool) -> Estimate:
@@ -78,8 +55,8 @@ def _resampled(moments: Moments, problem: Problem) -> Iterator[tuple[str, np.nda
         means["spin"] - spin[0]
     )
     classical = symmetric_matrix(_unbiased(resample(about_mean, counts) - outer(spin - spin[0]), counts))
-    covariance = classical + same_site_correction(same_site, size)
-    yield from definitions.spin_observables(spin, covariance, classical, size).items()
+    corrected = classical + same_site_correction(same_site, size)
+    yield from definitions.spin_observables(spin, classical, corrected, size).items()
     yield "spin_length", same_site[..., :3].sum(axis=-1) / size
     if problem.model.cavity:
         # Averages over the Wigner function are symmetrically ordered.
@@ -99,23 +76,23 @@ def _resampled(moments: Moments, problem: Problem) -> Iterator[tuple[str, np.nda
 def _resampled_by_site(
     moments: Moments, problem: Problem, sites: np.ndarray
 ) -> Iterator[tuple[str, np.ndarray]]:
-    """On one site ⟨s²⟩ is replaced by 1, so that the correlations sum to the same-site variance."""
+    """Correlations sum to the variance by their estimator. The same-site one has ⟨s²⟩ = 1 on one site."""
     counts, observe, lattice = moments.counts, problem.observe, problem.model.lattice
     if observe.sites:
         yield from definitions.site_observables(sites).items()
     for k in observe.pairs:
         products, along = resample(moments.means[f"pairs_{k}"], counts), sites[:, :, k]
         connected = _unbiased(products - along[..., :, None] * along[..., None, :], counts)
-        site = np.arange(problem.model.size)
-        connected[..., site, site] += 1 - products[..., site, site]
         yield f"pair_{AXES[k] * 2}", connected
+        yield f"pair_{AXES[k] * 2}_same_site", connected + (1 - products) * np.eye(problem.model.size)
     for k in observe.displacements:
         assert lattice is not None
         products = resample(moments.means[f"displacements_{k}"], counts)
         connected = _unbiased(products - mean_product(sites[:, :, k], lattice), counts)
-        origin = no_displacement(lattice)
-        connected[origin] += 1 - products[origin]
+        corrected, origin = connected.copy(), no_displacement(lattice)
+        corrected[origin] += 1 - products[origin]
         yield f"correlation_{AXES[k] * 2}", connected
+        yield f"correlation_{AXES[k] * 2}_same_site", corrected
 
 
 def _unbiased(covariance: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -142,7 +119,7 @@ def _deterministic(result: Expectations, problem: Problem) -> dict[str, np.ndarr
         values |= definitions.site_observables(result.sites)
     on_site = 1 - result.sites**2
     for k in observe.pairs:
-        values[f"pair_{AXES[k] * 2}"] = (
+        values[f"pair_{AXES[k] * 2}"] = values[f"pair_{AXES[k] * 2}_same_site"] = (
             on_site[:, k, :, None] * np.eye(size) if result.uncorrelated else result.pairs[k]
         )
     for k in observe.displacements:
@@ -152,5 +129,5 @@ def _deterministic(result: Expectations, problem: Problem) -> dict[str, np.ndarr
             correlation[no_displacement(lattice)] = on_site[:, k].mean(axis=-1)
         else:
             correlation = mean_by_displacement(result.pairs[k], lattice)
-        values[f"correlation_{AXES[k] * 2}"] = correlation
+        values[f"correlation_{AXES[k] * 2}"] = values[f"correlation_{AXES[k] * 2}_same_site"] = correlation
     return values

@@ -1,6 +1,6 @@
 """The names, meanings and dimensions of everything that a solver reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,25 +18,35 @@ class Variable:
     """For axis labels, in Matplotlib's mathtext."""
 
 
+ESTIMATORS = {"_classical": "classical", "_same_site": "same-site"}
+"""The endings that name an estimator of second moments. Without one, a name means the solver's default."""
+
+
+def _by_estimator(name: str, variable: Variable, *endings: str) -> dict[str, Variable]:
+    return {name: variable} | {
+        name + ending: replace(variable, long_name=f"{variable.long_name}, {ESTIMATORS[ending]} estimator")
+        for ending in endings
+    }
+
+
 def _for_axis(k: str) -> dict[str, Variable]:
-    variance, pair = rf"$(\Delta S_{k})^2$", rf"\langle\sigma^{k}_i\sigma^{k}_{{%s}}\rangle_c"
+    product = rf"\langle\sigma^{k}_i\sigma^{k}_{{%s}}\rangle_c"
+    variance = Variable(f"variance of S{k}", "hbar^2", rf"$(\Delta S_{k})^2$")
+    pair = Variable(f"connected {k}{k} correlation of two sites", "1", f"${product % 'j'}$")
+    correlation = Variable(f"connected {k}{k} correlation by displacement", "1", f"${product % 'i+d'}$")
     return {
         f"S{k}": Variable(f"mean collective spin along {k}", "hbar", rf"$\langle S_{k}\rangle$"),
-        f"var_S{k}": Variable(f"variance of S{k}", "hbar^2", variance),
-        f"var_S{k}_classical": Variable(f"variance of S{k}, classical estimator", "hbar^2", variance),
+        **_by_estimator(f"var_S{k}", variance, *ESTIMATORS),
         f"site_{k}": Variable(f"mean of each spin's Pauli {k}", "1", rf"$\langle\sigma^{k}_i\rangle$"),
-        f"pair_{k}{k}": Variable(f"connected {k}{k} correlation of two sites", "1", f"${pair % 'j'}$"),
-        f"correlation_{k}{k}": Variable(
-            f"connected {k}{k} correlation by displacement", "1", f"${pair % 'i+d'}$"
-        ),
+        **_by_estimator(f"pair_{k}{k}", pair, "_same_site"),
+        **_by_estimator(f"correlation_{k}{k}", correlation, "_same_site"),
     }
 
 
 _TWO_TIME = r"\langle\delta a^\dagger(\tau)\,\delta a(0)\rangle"
 VARIABLES: dict[str, Variable] = {
     **{name: variable for k in AXES for name, variable in _for_axis(k).items()},
-    "xi2": Variable("Wineland squeezing parameter", "1", r"$\xi^2$"),
-    "xi2_classical": Variable("Wineland squeezing parameter, classical estimator", "1", r"$\xi^2$"),
+    **_by_estimator("xi2", Variable("Wineland squeezing parameter", "1", r"$\xi^2$"), *ESTIMATORS),
     "spin_length": Variable("mean squared length of a spin", "1", r"$\langle\langle s^2\rangle\rangle$"),
     "photons": Variable("mean photon number", "1", r"$\langle a^\dagger a\rangle$"),
     "g2": Variable("equal-time photon correlation", "1", r"$g^{(2)}(0)$"),

@@ -8,8 +8,9 @@ import xarray as xr
 
 from ddtwa.errors import InputError
 from ddtwa.store.atomic import replacing
+from ddtwa.store.migration import from_format_1
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # Many cluster file systems have no locks, and a file that appears by renaming needs none.
 # HDF5 reads this once, when the first NetCDF file is opened.
@@ -27,7 +28,7 @@ def write_result(dataset: xr.Dataset, path: str | Path) -> None:
 
 
 def open_result(path: str | Path) -> xr.Dataset:
-    """Load a stored result into memory, and check that this release understands its format."""
+    """Load a stored result into memory, in the present format whichever release wrote it."""
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file. `ddtwa run` and the workflow write results as .nc files.")
     try:
@@ -46,4 +47,4 @@ def open_result(path: str | Path) -> xr.Dataset:
             f"{path} has format_version {version}, and this release of ddtwa reads up to {FORMAT_VERSION}. "
             "Upgrade ddtwa to open it."
         )
-    return dataset
+    return from_format_1(dataset) if version == 1 else dataset

@@ -9,6 +9,7 @@ import ddtwa
 from ddtwa.jobs.tasks import plan_tasks
 from ddtwa.spec.build import spin_count
 from ddtwa.spec.config import load_config
+from ddtwa.spec.sweep import varied_values
 
 CONFIG = Path(__file__).parents[2] / "config"
 EXAMPLES = sorted((CONFIG / "examples").glob("*.yaml"))
@@ -35,6 +36,29 @@ def test_example(path):
             gap = abs(compared[name].isel(solver=0) - compared[name].isel(solver=1))
             allowed = 5 * compared[f"{name}_err"].isel(solver=0) + METHOD_ERROR.get(path.stem, 0.05) * half
             assert (gap <= allowed).all()
+
+
+@pytest.mark.filterwarnings("ignore::ddtwa.AccuracyWarning")
+@pytest.mark.parametrize(
+    ("example", "name", "method_error"),
+    [("trapped_ions", "xi2", 0.1), ("squeezing_vs_n", "xi2", 0.1), ("cavity_spectrum", "spectrum", 0.1)],
+)
+def test_an_example_gets_the_quantity_that_it_is_about(example, name, method_error):
+    """At full size, on its last point. Half and twice the exact value are ruled out."""
+    spec = ddtwa.load_spec(CONFIG / "examples" / f"{example}.yaml")
+    last = {key: varied_values(key, values)[-1:] for key, values in spec.vary.items()}
+    result = ddtwa.run(
+        spec.model_dump(mode="json", exclude_none=True) | {"vary": last, "plot": None}, threads=1
+    )
+    if name == "xi2":
+        result = result.isel(time=result.xi2.sel(solver="exact", drop=True).argmin("time"))
+    sampled, exact = result.sel(solver="ddtwa"), result[name].sel(solver="exact")
+    allowed = 4.5 * sampled[f"{name}_err"] + method_error * (exact if name == "xi2" else exact.max())
+    assert [bool((abs(sampled[name] - k * exact) <= allowed).all()) for k in (0.5, 1, 2)] == [
+        False,
+        True,
+        False,
+    ]
 
 
 def half_the_spins(path):

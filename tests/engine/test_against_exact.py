@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, by_ddtwa, pose, reference_rows
+from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, by_ddtwa, exactly, pose, reference_rows
 
 
 @pytest.mark.parametrize("alpha", [0, 1, 3])
@@ -36,19 +36,75 @@ def test_driven_ising_dynamics(drive):
 
 
 @pytest.mark.parametrize(("drive", "slack"), [(0.5, 0.1), (1, 2), (1.1, 2), (2, 0.1)])
-def test_driven_ising_with_decay(drive, slack):
+def test_driven_ising_with_the_papers_decay_noise(drive, slack):
     exact = reference_rows("ising", drive=drive, decay=0.2, t=80)
     problem = pose([80], spins=64, initial="-z", field={"x": drive}, couplings=ALL_TO_ALL_ZZ, decay=0.2)
-    result = by_ddtwa(problem, 2000)
+    result = by_ddtwa(problem, 2000, decay_noise="standard")
     assert all(agrees(result[name], exact[name], slack) for name in ("Sx", "Sy", "Sz"))
 
 
-def test_the_same_site_estimator_mends_variances_under_decay():
-    exact = reference_rows("ising", drive=0.5, decay=0.2, t=80)
+@pytest.mark.parametrize("noise", ["reset", "standard"])
+@pytest.mark.parametrize(("drive", "slack"), [(0.5, 0.1), (1, 2), (2, 0.1)])
+def test_driven_ising_with_decay_tells_the_rate_from_half_and_twice(noise, drive, slack):
+    """At weak drive the late state hardly depends on the rate, so the way there is compared too."""
+    model = {"spins": 64, "initial": "-z", "field": {"x": drive}, "couplings": ALL_TO_ALL_ZZ}
+    exact = exactly(pose([2, 4, 8], decay=0.2, **model))
+
+    def matches(rate):
+        result = by_ddtwa(pose([2, 4, 8], decay=rate, **model), 2000, decay_noise=noise)
+        return all(agrees(result[name], exact[name], max(slack / 4, 0.1)) for name in ("Sx", "Sy", "Sz"))
+
+    assert [matches(rate) for rate in (0.1, 0.2, 0.4)] == [False, True, False]
+
+
+def test_resets_and_the_same_site_estimator_each_mend_the_variances_of_the_papers_noise():
+    exact = reference_rows("ising", drive=0.5, decay=0.2, t=80)["var_Sx"]
     problem = pose([80], spins=64, initial="-z", field={"x": 0.5}, couplings=ALL_TO_ALL_ZZ, decay=0.2)
-    result = by_ddtwa(problem, 2000)
-    assert agrees(result["var_Sx"], exact["var_Sx"], slack=0.8)
-    assert result["var_Sx_classical"].value < 0.6 * exact["var_Sx"]
+    standard = by_ddtwa(problem, 2000, decay_noise="standard")
+    assert standard["var_Sx"].value < 0.6 * exact
+    assert agrees(standard["var_Sx_same_site"], exact, slack=0.8)
+    assert agrees(by_ddtwa(problem, 2000)["var_Sx"], exact, slack=0.8)
+
+
+def test_variances_under_collective_decay():
+    model = {"spins": 40, "initial": "+z", "field": {"x": 0.5}}
+    exact = exactly(pose([0.5, 1, 2, 4], collective_decay=0.1, **model))
+
+    def matches(rate):
+        result = by_ddtwa(pose([0.5, 1, 2, 4], collective_decay=rate, **model), 20000)
+        return [
+            agrees(result[f"var_S{k}"], exact[f"var_S{k}"], 0.03 * exact[f"var_S{k}"].max()) for k in "xyz"
+        ]
+
+    assert all(matches(0.1))
+    assert not any(matches(0.05) + matches(0.2))
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        lambda k: {"couplings": {"zz": {"strength": k, "divide_by_n": True}}},
+        lambda k: {"cavity": {"g": k, "kappa": 1}},
+    ],
+    ids=["couplings", "cavity"],
+)
+def test_pulses_act_on_interacting_spins(term):
+    pulses = [
+        {"time": 0.5, "axis": "y", "angle": 1},
+        {"time": 1.25, "axis": {"theta": 1, "phi": 2}, "angle": 2},
+    ]
+
+    def problem(strength, count=2):
+        return pose([0.5, 1, 2], spins=20, initial={"theta": 2}, pulses=pulses[:count], **term(strength))
+
+    exact = exactly(problem(1))
+
+    def matches(posed):
+        result = by_ddtwa(posed, 10000)
+        return all(agrees(result[name], exact[name], slack=0.01 * 10) for name in ("Sx", "Sy", "Sz"))
+
+    assert matches(problem(1))
+    assert not any(map(matches, (problem(0.5), problem(2), problem(1, count=1))))
 
 
 @pytest.mark.parametrize(

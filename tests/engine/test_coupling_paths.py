@@ -94,3 +94,18 @@ def test_a_lattice_knows_its_sums_without_the_matrix(shape, periodic, cutoff):
     strengths = LatticePowerLaw(Lattice(tuple(shape), periodic), -0.7, 2, cutoff)
     dense = DenseMatrix(strengths.dense())
     assert (strengths.mean, strengths.row_bound) == pytest.approx((dense.mean, dense.row_bound))
+
+
+@pytest.mark.parametrize("axes", [(0, 0), (2, 2), (0, 2)])
+def test_two_couplings_on_the_same_axes_add_up(axes):
+    lattice = Lattice((3, 4))
+    first, second = LatticePowerLaw(lattice, 0.3, 3), AllToAll(12, -0.1)
+    base = tangled(12, second, lattice)
+
+    def spins(*strengths):
+        model = replace(base.model, couplings=tuple(Coupling(axes, each) for each in strengths))
+        return mean_field(replace(base, model=model), Settings()).sites
+
+    np.testing.assert_allclose(
+        spins(first, second), spins(DenseMatrix(first.dense() + second.dense())), atol=1e-5
+    )

@@ -64,13 +64,18 @@ def test_sites_and_correlations_match_the_full_solver_at_short_times():
     problem = pose([0, 0.1, 0.2], EVERY_SITE_OUTPUT, **CHAIN)
     result, exact = by_ddtwa(problem, 100000), exactly(problem)
     # The errors come from 16 blocks and there are hundreds of entries, hence 6σ.
-    for name in ("site_x", "site_y", "site_z", "pair_yy", "pair_zz", "correlation_yy", "correlation_zz"):
+    second = [f"{name}_same_site" for name in ("pair_yy", "pair_zz", "correlation_yy", "correlation_zz")]
+    for name in ("site_x", "site_y", "site_z", *second):
         assert agrees(result[name], exact[name], sigmas=6), name
     # Along the initial spin the method misses a term of second order, 4 (J_yy² + J_zz²) t².
     missed = 4 * (0.2**2 + 0.5**2) * problem.times[:, None, None] ** 2
-    assert agrees(result["pair_xx"], exact["pair_xx"], slack=missed, sigmas=6)
+    assert agrees(result["pair_xx_same_site"], exact["pair_xx"], slack=missed, sigmas=6)
+    apart = ~np.eye(7, dtype=bool)
+    np.testing.assert_array_equal(
+        result["pair_yy"].value[:, apart], result["pair_yy_same_site"].value[:, apart]
+    )
     uncorrelated = exact["pair_yy"] * np.eye(7)
-    assert not agrees(result["pair_yy"], uncorrelated, sigmas=6)
+    assert not agrees(result["pair_yy_same_site"], uncorrelated, sigmas=6)
 
 
 @pytest.mark.parametrize(
@@ -86,8 +91,11 @@ def test_sites_and_correlations_sum_to_the_collective_moments(spins):
             np.testing.assert_allclose(
                 result[f"pair_{k}{k}"].sum(axis=(1, 2)) / 4, result[f"var_S{k}"], atol=1e-9
             )
-        weighted = result["correlation_yy"] * pair_counts(problem.model.lattice)
-        np.testing.assert_allclose(weighted.reshape(2, -1).sum(axis=1) / 4, result["var_Sy"], atol=1e-9)
+        for ending in ("", "_same_site"):
+            variance = result[f"var_Sy{ending}"]
+            weighted = result[f"correlation_yy{ending}"] * pair_counts(problem.model.lattice)
+            np.testing.assert_allclose(weighted.reshape(2, -1).sum(axis=1) / 4, variance, atol=1e-9)
+            np.testing.assert_allclose(result[f"pair_yy{ending}"].sum(axis=(1, 2)) / 4, variance, atol=1e-9)
 
 
 def test_an_empty_driven_cavity_scatters_only_elastically():
@@ -102,7 +110,7 @@ def test_an_empty_driven_cavity_scatters_only_elastically():
 
 def test_the_spectrum_of_a_small_coupled_system_follows_qutip():
     qutip = pytest.importorskip("qutip")
-    size, fock, pump, decay, detuning = 4, 7, 0.3, 0.5, 0.5
+    size, fock, pump, decay, detuning = 4, 9, 1.0, 0.3, 0.5
     omega = np.linspace(-2, 2, 9)
     a = qutip.tensor(qutip.destroy(fock), *[qutip.qeye(2)] * size)
     lowering = [qutip.expand_operator(qutip.sigmam(), a.dims[0], 1 + i) for i in range(size)]
@@ -118,7 +126,18 @@ def test_the_spectrum_of_a_small_coupled_system_follows_qutip():
     problem = pose(
         [20], {"spectrum": spectrum}, spins=size, initial="-z", cavity=cavity, pump=pump, decay=decay
     )
-    result = by_ddtwa(problem, 40000, decay_noise="improved")
+    result = by_ddtwa(problem, 40000)
     assert agrees(result["spectrum"], exact, slack=0.05 * exact.max())
+    for factor in (0.8, 1.2):
+        assert not agrees(result["spectrum"], factor * exact, slack=0.05 * exact.max())
     assert not agrees(result["spectrum"], exact[::-1], slack=0.05 * exact.max())
     assert not agrees(result["spectrum_symmetric"], exact, slack=0.05 * exact.max())
+
+
+@pytest.mark.parametrize(
+    ("initial", "angles"), [("-z", ["pi"]), ("-z", ["pi/3", "2pi/3"]), ({"theta": "pi/4"}, ["-pi/4"])]
+)
+def test_rounding_in_a_pulse_seeds_no_instability_in_mean_field(initial, angles):
+    pulses = [{"time": 0, "axis": "y", "angle": angle} for angle in angles]
+    problem = pose([16], spins=1000, initial=initial, cavity={"g": 3, "kappa": 0.5}, pulses=pulses)
+    assert by_mean_field(problem)["Sz"] == pytest.approx(500)

@@ -82,7 +82,7 @@ def test_all_terms_together_converge_at_second_order():
     assert error(None) < 2e-5
 
 
-@pytest.mark.parametrize("noise", ["standard", "improved", "qle"])
+@pytest.mark.parametrize("noise", ["reset", "standard", "improved", "qle"])
 def test_noisy_means_converge_at_second_order(noise):
     """Uncoupled spins obey the Bloch equations exactly, so the whole gap is the step's."""
     problem = pose([2.0], spins=8192, initial="-z", field={"x": 2}, decay=1, dephasing=0.5)
@@ -93,9 +93,10 @@ def test_noisy_means_converge_at_second_order(noise):
     assert abs(ratio - 4) < SIGMAS * uncertainty < 1.9
 
 
-def test_noisy_variances_of_coupled_spins_converge_at_second_order():
+@pytest.mark.parametrize("noise", ["reset", "standard"])
+def test_noisy_variances_of_coupled_spins_converge_at_second_order(noise):
     problem = pose([3.0], spins=8, initial="-z", field={"x": 1.5}, couplings=ALL_TO_ALL_ZZ, decay=0.3)
-    runs = [by_ddtwa(problem, 1_500_000, dt=dt)["var_Sz"] for dt in (0.5, 0.25, 0.125)]
+    runs = [by_ddtwa(problem, 1_500_000, dt=dt, decay_noise=noise)["var_Sz"] for dt in (0.5, 0.25, 0.125)]
     first, second = np.diff([run.value[0] for run in runs])
     uncertainty = abs(first / second) * np.hypot(runs[1].error[0], runs[2].error[0]) / abs(second)
     assert abs(first / second - 4) < SIGMAS * uncertainty < 1.9
@@ -139,11 +140,14 @@ def test_output_falls_on_the_requested_times_whatever_the_step(times):
     np.testing.assert_allclose(result["Sx"], np.cos(5 * np.array(times)), atol=1e-10)
 
 
-def test_a_weak_rate_survives_float32():
+@pytest.mark.parametrize("noise", ["reset", "standard"])
+def test_a_weak_rate_survives_float32(noise):
     """Each of the 10⁵ steps changes a spin by less than float32 resolves."""
     model = {"spins": 64, "couplings": ALL_TO_ALL_ZZ, "initial": "+z", "decay": 1e-6}
     problem = pose([7500.0], **model)
-    single, double = (by_ddtwa(problem, 256, precision=precision) for precision in ("single", "double"))
+    single, double = (
+        by_ddtwa(problem, 256, precision=precision, decay_noise=noise) for precision in ("single", "double")
+    )
     assert_law(single["Sz"], lambda k: 32 * (2 * np.exp(-7500e-6 * k) - 1))
     for name in ("Sz", "spin_length"):
         assert agrees(single[name], double[name].value, sigmas=0.2)
@@ -180,12 +184,6 @@ def test_a_huge_field_keeps_its_phase_in_float32_or_is_warned_about():
 def test_half_the_step_is_half_also_when_the_output_times_set_it():
     problem = pose({"stop": 3, "points": 101}, spins=40, field={"x": 1}, couplings=ALL_TO_ALL_ZZ)
     assert plan(problem, Settings(step_scale=0.5)).steps == 2 * plan(problem, Settings()).steps == 200
-
-
-def test_a_step_far_too_large_is_warned_about():
-    problem = pose([8], spins=8, initial="-z", field={"x": 1}, couplings=ALL_TO_ALL_ZZ)
-    assert not plan(problem, Settings()).warnings
-    assert "dt = 2 is too large" in plan(problem, Settings(dt=2)).warnings[0]
 
 
 def test_too_many_steps_are_refused_with_what_would_fit():

@@ -6,7 +6,7 @@ from physics import agrees, assert_law, by_ddtwa, by_mean_field, pose
 from scipy.integrate import cumulative_simpson
 
 T = np.array([0.0, 0.01, 0.5, 1.0, 3.0])
-DECAY_NOISES = ["standard", "improved", "qle", "jump"]
+DECAY_NOISES = ["reset", "standard", "improved", "qle", "jump"]
 BOTH_LAYOUTS = pytest.mark.parametrize(("size", "trajectories"), [(20, 4000), (1001, 128)])
 
 
@@ -28,7 +28,7 @@ def test_collective_dephasing_turns_all_spins_together(size):
     assert_law(result["var_Sy"], lambda k: size / 4 + size * (size - 1) / 8 * (1 - np.exp(-1.2 * k * T)))
 
 
-@pytest.mark.parametrize("noise", ["standard", "improved", "qle"])
+@pytest.mark.parametrize("noise", ["reset", "standard", "improved", "qle"])
 @BOTH_LAYOUTS
 def test_decay_and_pump(noise, size, trajectories):
     result = by_ddtwa(free_spins(size, decay=0.5, pump=0.2), trajectories, decay_noise=noise)
@@ -55,7 +55,7 @@ def test_mean_field_damps_at_the_same_rates():
     np.testing.assert_allclose(2 * result["Sz"], np.exp(-0.2 * T) - 1, rtol=1e-9)
 
 
-@pytest.mark.parametrize("noise", ["standard", "improved", "qle"])
+@pytest.mark.parametrize("noise", ["reset", "standard", "improved", "qle"])
 @pytest.mark.parametrize("size", [6, 600])
 def test_each_spin_has_its_own_rates(noise, size):
     decay, dephasing = np.linspace(0, 1, size), np.linspace(0.4, 0, size)
@@ -75,7 +75,7 @@ def test_spin_length_follows_the_papers_equation(noise):
     problem = pose(times.tolist(), spins=size, initial="-z", field={"x": 1}, decay=0.4)
     result = by_ddtwa(problem, 20000, decay_noise=noise)
     z, length = 2 * result["Sz"].value / size, result["spin_length"].value
-    z2 = 1 - 4 * (result["var_Sz"].value - result["var_Sz_classical"].value) / size
+    z2 = 1 - 4 * (result["var_Sz_same_site"].value - result["var_Sz_classical"].value) / size
     slope = {"standard": 1 - z2, "improved": (4 - length - z2) / 2, "qle": -2 * z}[noise]
     assert_law(result["spin_length"], lambda k: 3 + 0.4 * k * cumulative_simpson(slope, x=times, initial=0))
 

@@ -63,7 +63,9 @@ def test_threads_and_shards_change_nothing(name, threads, cuts):
 @pytest.mark.parametrize("size", [32, 512])
 def test_spins_trajectories_and_seeds_are_independent(size):
     problem = pose([1], spins=size, initial="+z", decay=0.01)
-    runs = [trace(problem, Settings(seed=seed), 2**16 // size)[:, 0, 2] for seed in (0, 1)]
+    runs = [
+        trace(problem, Settings(seed=seed, decay_noise="standard"), 2**16 // size)[:, 0, 2] for seed in (0, 1)
+    ]
     first, second = (run - run.mean() for run in runs)
     shifted = [np.roll(first, by, axis) for axis in (0, 1) for by in (1, 16)] + [
         second,

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from physics import ALL_TO_ALL_ZZ, by_ddtwa, by_mean_field, pose
+from physics import by_ddtwa, by_mean_field, pose
 from scipy import stats
 
 from ddtwa.statistics.definitions import squeezing
 from ddtwa.statistics.moments import Moments
-from ddtwa.statistics.observables import doubts, from_moments
+from ddtwa.statistics.observables import from_moments
 from ddtwa.statistics.samples import Samples
 
 
@@ -47,7 +47,7 @@ def test_error_bars_cover_the_truth_at_the_nominal_rate():
     problem, seeds = pose([1.5], {"sites": True}, **model), 400
     truth = by_ddtwa(problem, 1_000_000, seed=seeds)
     runs = [by_ddtwa(problem, 1000, seed=seed) for seed in range(seeds)]
-    for name in ("Sz", "var_Sx", "var_Sz_classical", "xi2", "photons", "g2", "site_y"):
+    for name in ("Sz", "var_Sx_same_site", "var_Sz", "xi2", "photons", "g2", "site_y"):
         pulls = np.array([((run[name].value - truth[name].value) / run[name].error).flat[0] for run in runs])
         for width in (1, 2):
             nominal = 2 * stats.t.cdf(width, 15 if name == "site_y" else 63) - 1
@@ -66,23 +66,5 @@ def test_squeezing_is_the_least_variance_across_the_mean_spin():
 def test_undefined_ratios_are_nan_and_never_infinite():
     problem = pose([0], spins=2, initial=["+x", "-x"], cavity={"g": 1, "kappa": 1})
     sampled, deterministic = by_ddtwa(problem, 1000), by_mean_field(problem)
-    for name in ("xi2", "xi2_classical", "g2"):
+    for name in ("xi2", "xi2_classical", "xi2_same_site", "g2"):
         assert np.isnan([sampled[name].value, sampled[name].error, deterministic[name]]).all()
-
-
-def test_a_drifting_spin_length_is_doubted_and_the_named_remedy_works():
-    problem = pose([32], spins=64, initial="-z", field={"x": 0.5}, couplings=ALL_TO_ALL_ZZ, decay=0.5)
-    (doubt,) = doubts(by_ddtwa(problem, 1000))
-    assert "spin length" in doubt
-    assert "decay_noise: improved" in doubt
-    assert not doubts(by_ddtwa(problem, 1000, decay_noise="improved"))
-
-
-def test_a_spectrum_cut_off_too_early_is_doubted():
-    def doubts_for(max_delay):
-        spectrum = {"max_delay": max_delay, "delays": 21, "frequencies": {"start": 0, "stop": 1, "points": 2}}
-        model = {"spins": 4, "initial": "-z", "cavity": {"g": 1, "kappa": 1}, "pump": 1, "decay": 1}
-        return doubts(by_ddtwa(pose([10], {"spectrum": spectrum}, **model), 2000, decay_noise="improved"))
-
-    assert "max_delay" in doubts_for(0.5)[0]
-    assert not doubts_for(15)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import xarray as xr
 from workflow_project import assert_same_numbers, small_spec
 
 from ddtwa.errors import AccuracyWarning
@@ -24,7 +23,6 @@ def run(spec, **options):
 
 def test_a_result_stored_in_format_1_opens_whole():
     result = open_result(STORED)
-    assert result.identical(xr.load_dataset(STORED))
     assert dict(result.sizes) == {"solver": 2, "case": 2, "spins": 2, "time": 3, "site": 3}
     assert result.site_z.dims == ("solver", "case", "spins", "time", "site")
     assert result.method.values.tolist() == ["ddtwa", "exact"]
@@ -42,7 +40,7 @@ def test_a_result_stored_in_format_1_opens_whole():
 def test_the_stored_spec_still_gives_the_stored_layout_and_exact_numbers():
     stored = open_result(STORED)
     fresh = run(stored.attrs["spec"])
-    assert set(stored.attrs) <= set(fresh.attrs)
+    assert set(stored.attrs) - {"migrated_from"} <= set(fresh.attrs)
     for name, variable in stored.data_vars.items():
         assert fresh[name].dims == variable.dims
         exact = {"solver": "exact"}
@@ -110,7 +108,7 @@ def test_doubts_are_raised_and_stored_once_for_each_solver_and_kind():
         result = run(small_spec(solvers=solvers, times=[0, 2], vary={"field.x": [2, 3, 4]}))
     lines = result.attrs["warnings"].splitlines()
     assert [str(warning.message) for warning in raised] == lines
-    (line,) = (line for line in lines if "too large" in line)
+    (line,) = (line for line in lines if "unchecked" in line)
     assert line.startswith("solver coarse at field.x=2 (and at 2 more points): dt = 2")
 
 

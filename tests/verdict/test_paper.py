@@ -66,7 +66,7 @@ def test_a_step_check_reruns_a_point_of_its_figure_at_half_the_step(paper, figur
 def test_both_presets_give_the_same_figures(paper):
     quick = load_config([], {"preset": "quick"}, PAPER)
     figures = Outputs(paper, "results", "figures").figures
-    assert Counter(figures) == Counter(["fig1", *FIGURES, "dephasing", "estimators"])
+    assert Counter(figures) == Counter(["fig1", *FIGURES, "dephasing", "estimators", "resets"])
     assert Outputs(quick, "results", "figures").figures == figures
 
 
@@ -101,3 +101,19 @@ def test_trajectories_with_a_doubled_rate_flip_the_verdict(paper):
 def test_a_config_that_breaks_a_figure_or_claim_is_refused_before_any_solve(change, message):
     with pytest.raises(InputError, match=message):
         Outputs(load_config([], change, PAPER), "results", "figures")
+
+
+def test_the_papers_figures_name_the_papers_noises(paper):
+    for name, spec in paper.sweeps.items():
+        if name.startswith("fig") and any(point.experiment.model.decay for point in expand(spec).points):
+            sampled = [solver for solver in spec.solvers.values() if solver.method == "ddtwa"]
+            assert all(solver.decay_noise != "reset" for solver in sampled), name
+
+
+def test_the_figure_of_resets_reuses_the_exact_results_of_the_paper(paper):
+    for figure in ("fig4", "fig5", "fig9"):
+        ours, theirs = (
+            {task.key for task in plan_tasks(paper.sweeps[name]) if task.method == "exact"}
+            for name in (f"resets_{figure}", figure)
+        )
+        assert ours <= theirs

@@ -61,7 +61,7 @@ def test_labels_stay_text_and_warnings_reach_the_terminal_once_with_directory_el
     result = Project(tmp_path / "out put").result()
     assert (result.solver.values.tolist(), result.case.values.tolist()) == ([label], [label, "plain"])
     assert not list(tmp_path.rglob("run"))
-    (line,) = (line for line in result.attrs["warnings"].splitlines() if "too large" in line)
+    (line,) = (line for line in result.attrs["warnings"].splitlines() if "unchecked" in line)
     assert "(and at 1 more point)" in line
     assert output.count(f"warning: {RESULT}: {line}") == 1
 

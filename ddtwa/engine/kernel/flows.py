@@ -7,7 +7,8 @@ most models need them only once for all spins.
 """
 
 from ddtwa.engine.kernel.jit import inline
-from ddtwa.engine.kernel.lanes import Lanes, like, magnitude, sqrt, where
+from ddtwa.engine.kernel.lanes import Lanes, like, magnitude, sqrt, where, with_sign_of
+from ddtwa.engine.kernel.rng import UNIFORM_RANGE
 
 Factors = tuple[Lanes, ...]
 Spin = tuple[Lanes, Lanes, Lanes]
@@ -67,6 +68,32 @@ def improved_decay(spin: Spin, pole: float, w: Lanes, factors: Factors) -> Spin:
     (x, y, z), (loss, spread, for_population) = spin, factors
     z, _ = standard_decay(z, pole, w, for_population)
     return x - (loss * x + spread * w), y - (loss * y - spread * w), z
+
+
+@inline
+def reset_factors(rate: Lanes, pump: Lanes, dt: float) -> Factors:
+    """The chances of a reset of s_z, of one of the whole spin, and that a reset ends at +z.
+
+    `rate` is the sum of decay and pump. They are scaled to compare with `two_uniforms`.
+    """
+    upwards = where(pump < rate, pump / rate, like(rate, 2.0))
+    return UNIFORM_RANGE * _lost(rate * dt), UNIFORM_RANGE * _lost(0.5 * dt * rate), UNIFORM_RANGE * upwards
+
+
+@inline
+def reset(spin: Spin, first: Lanes, second: Lanes, factors: Factors) -> Spin:
+    """Decay and pump as two Poisson clocks, each at half the rate: one sets s_z, the other the whole spin.
+
+    The size of the uniform number `first` decides which clocks rang, and that of `second` picks the pole.
+    Their signs are the fresh s_x and s_y.
+    """
+    (x, y, z), (any_clock, second_clock, upwards), one = spin, factors, like(first, 1.0)
+    chance = magnitude(first)
+    return (
+        where(chance < second_clock, with_sign_of(one, first), x),
+        where(chance < second_clock, with_sign_of(one, second), y),
+        where(chance < any_clock, where(magnitude(second) < upwards, one, like(one, -1.0)), z),
+    )
 
 
 @inline

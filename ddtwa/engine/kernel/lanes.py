@@ -50,11 +50,11 @@ def _convert(context: Any, builder: Any, value: Any, source: Any, target: LanesT
     return (builder.fpext if target.dtype == types.float64 else builder.fptrunc)(value, vector)
 
 
-def _call_llvm(builder: Any, name: str, vector: Any) -> Any:
-    suffix = f"v{LANES}{vector.type.element.intrinsic_name}"
-    signature = ir.FunctionType(vector.type, [vector.type])
+def _call_llvm(builder: Any, name: str, *vectors: Any) -> Any:
+    kind = vectors[0].type
+    signature, suffix = ir.FunctionType(kind, [kind] * len(vectors)), f"v{LANES}{kind.element.intrinsic_name}"
     return builder.call(
-        cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), [vector]
+        cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), vectors
     )
 
 
@@ -127,6 +127,11 @@ def _function(name: str) -> Any:
 
 
 magnitude, sqrt, log, cos, nearest_integer = map(_function, ("fabs", "sqrt", "log", "cos", "rint"))
+
+
+@intrinsic
+def with_sign_of(typing_context: Any, size: Any, sign: Any) -> Any:
+    return size(size, size), lambda context, builder, _, args: _call_llvm(builder, "copysign", *args)
 
 
 @intrinsic

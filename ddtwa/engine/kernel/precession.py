@@ -3,10 +3,12 @@
 import numpy as np
 
 from ddtwa.engine.kernel.jit import inline, keep_out_of_line, loop
-from ddtwa.engine.kernel.lanes import Lanes, any_lane, like, load, store
+from ddtwa.engine.kernel.lanes import Lanes, any_lane, like, load, magnitude, store, where
 from ddtwa.engine.kernel.records import SOURCE, Record
 from ddtwa.engine.kernel.rotation import is_large, rotate, shear, shear_factors, small_part, wrapped
 from ddtwa.engine.kernel.rows import load_spin
+
+_ROUNDING = 1e-14
 
 
 @inline
@@ -64,10 +66,12 @@ def precess_apart(
 
 @loop
 def apply_pulse(spins: np.ndarray, rows: int, rotation: np.ndarray) -> None:
+    """What rounding leaves of a component is removed: in mean field it would seed an instability."""
     for row in range(rows):
         x, y, z = load_spin(spins, row)
         for k in range(3):
-            store(spins[k], row, rotation[k, 0] * x + rotation[k, 1] * y + rotation[k, 2] * z)
+            turned = rotation[k, 0] * x + rotation[k, 1] * y + rotation[k, 2] * z
+            store(spins[k], row, where(magnitude(turned) < _ROUNDING, like(turned, 0.0), turned))
 
 
 @inline

@@ -17,14 +17,12 @@ STAGE = np.dtype(
     [
         *((name, "i8") for name in ("kind", "axis", "tilt", "path", "coupling_index")),
         *((name, "i8") for name in ("field_schedule", "coupling_schedule")),
-        *(
-            (name, "i8")
-            for name in ("moves_spins", "turns_spins_apart", "evolves_cavity", "noise_is_collective")
-        ),
+        *((name, "i8") for name in ("moves_spins", "turns_spins_apart", "evolves_cavity")),
+        *((name, "i8") for name in ("noise_is_collective", "resets")),
         *((name, "f8") for name in ("start", "duration", "coupling", "self_share", "drag", "pole")),
         *((name, "f8") for name in ("collective_diffusion", "noise_sigma", "noise_tau")),
         *((name, PARAMETER) for name in ("field", "field_profile", "cavity_coupling", "diffusion")),
-        *((name, PARAMETER) for name in ("rate", "transverse_rate", "drift")),
+        *((name, PARAMETER) for name in ("rate", "pump", "transverse_rate", "drift")),
     ]
 )
 """A `splitting.Stage` at its place in the step. `value` is non-zero whenever a parameter has a table."""

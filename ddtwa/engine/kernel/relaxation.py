@@ -13,6 +13,7 @@ from ddtwa.engine.kernel.rng import (
     open_stream,
     random_sign,
     symmetric_uniform,
+    two_uniforms,
 )
 from ddtwa.engine.kernel.rows import load_spin, parameter, store_spin, table_row
 
@@ -40,6 +41,33 @@ def decay(
         store(population, row, new_z)
         store(source, row, z + new_z)
         store(angles, row, angle)
+    close_stream(streams, INDIVIDUAL, stream)
+
+
+@loop
+def decay_by_resets(
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
+) -> None:
+    """It comes first in the stage about z, and fills SOURCE as `decay` does.
+
+    Fresh s_x and s_y are then turned for the whole stage, which leaves their moments up to the third alone.
+    """
+    keep_out_of_line()
+    xs, ys, zs, source = spins[0], spins[1], spins[2], spins[SOURCE]
+    varies = max(stage.rate.table, stage.pump.table) != ABSENT
+    factors = flows.reset_factors(like(spins, stage.rate.value), like(spins, stage.pump.value), dt)
+    stream = open_stream(streams, INDIVIDUAL)
+    for row in range(rows):
+        if varies:
+            rate, pump = parameter(stage.rate, tables, row), parameter(stage.pump, tables, row)
+            factors = flows.reset_factors(rate, pump, dt)
+        z = load(zs, row)
+        first, second, stream = two_uniforms(stream, z)
+        new_x, new_y, new_z = flows.reset((load(xs, row), load(ys, row), z), first, second, factors)
+        store(xs, row, new_x)
+        store(ys, row, new_y)
+        store(zs, row, new_z)
+        store(source, row, z + new_z)
     close_stream(streams, INDIVIDUAL, stream)
 
 

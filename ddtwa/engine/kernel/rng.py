@@ -30,7 +30,8 @@ def _increment_coefficients() -> tuple[float, float]:
     return float(ratio * cubic), cubic
 
 
-_BITS_TO_UNIT = 2.0**-31
+UNIFORM_RANGE = 2.0**31
+_BITS_TO_UNIT = 1 / UNIFORM_RANGE
 _LINEAR, _CUBIC = _increment_coefficients()
 
 
@@ -81,6 +82,17 @@ def next_bits(stream: Stream) -> tuple[Lanes, Stream]:
 def symmetric_uniform(stream: Stream, precision: Lanes) -> tuple[Lanes, Stream]:
     bits, stream = next_bits(stream)
     return like(precision, bits) * _BITS_TO_UNIT, stream
+
+
+@inline
+def two_uniforms(stream: Stream, precision: Lanes) -> tuple[Lanes, Lanes, Stream]:
+    """Two numbers between −UNIFORM_RANGE and UNIFORM_RANGE for one step of the generator.
+
+    Its output sums two of its four words. The sum of the other two is independent of that.
+    """
+    spare = stream[1] + stream[2]
+    bits, stream = next_bits(stream)
+    return like(precision, bits), like(precision, spare), stream
 
 
 @inline

@@ -28,7 +28,13 @@ from ddtwa.engine.kernel.records import (
     Record,
     State,
 )
-from ddtwa.engine.kernel.relaxation import damp_without_noise, decay, decay_by_jumps, decay_improved
+from ddtwa.engine.kernel.relaxation import (
+    damp_without_noise,
+    decay,
+    decay_by_jumps,
+    decay_by_resets,
+    decay_improved,
+)
 from ddtwa.engine.kernel.rotation import wrapped
 from ddtwa.engine.kernel.rows import add_to, clear_padding, total, total_of_products
 from ddtwa.engine.kernel.stencil import add_stencil_field
@@ -85,7 +91,12 @@ def _precess(
 
     source, weight = stage.axis, 1.0
     if stage.rate.value:
-        decay(spins, rows, state.streams, tables, stage, dt)
+        if stage.resets:
+            decay_by_resets(spins, rows, state.streams, tables, stage, dt)
+            keep_padding_empty(spins[0], program)
+            keep_padding_empty(spins[1], program)
+        else:
+            decay(spins, rows, state.streams, tables, stage, dt)
         keep_padding_empty(spins[2], program)
         keep_padding_empty(spins[SOURCE], program)
         source, weight = SOURCE, 0.5

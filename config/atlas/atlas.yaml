@@ -1,0 +1,151 @@
+# yaml-language-server: $schema=../schema.json
+# The accuracy atlas: each case is one model, solved by trajectories and exactly. See docs/accuracy.md.
+paper: false
+sweeps:
+  ising:
+    model: {initial: +x}
+    times: {stop: 3, points: 31, unit: mean_coupling}
+    solvers: &solvers
+      ddtwa: {trajectories: 20000}
+      exact: {}
+    cross_check: false
+    cases:
+      Ising, all-to-all: {spins: 64, couplings: {zz: {divide_by_n: true}}}
+      Ising, 1/r³, 8×8: {spins: {lattice: [8, 8]}, couplings: {zz: {exponent: 3}}}
+      Ising, nearest neighbours: {spins: {lattice: [32]}, couplings: {zz: &nearest {exponent: 1, cutoff: 1}}}
+      Ising, 1/r³, random positions: {spins: &gas {positions: gas.csv}, couplings: {zz: {exponent: 3}}}
+
+  driven_ising:
+    model: {initial: -z}
+    times: &long {stop: 8, points: 41}
+    solvers: *solvers
+    cross_check: false
+    cases:
+      Ising, all-to-all, weak drive: {spins: 200, field: {x: 0.5}, couplings: &collective {zz: {divide_by_n: true}}}
+      Ising, all-to-all, strong drive: {spins: 200, field: {x: 4}, couplings: *collective}
+      Ising, 1/r, weak drive:
+        {spins: &chain {lattice: [14]}, field: {x: 0.5}, couplings: &ions {zz: {strength: 0.22, exponent: 1}}}
+      Ising, 1/r, strong drive: {spins: *chain, field: {x: 4}, couplings: *ions}
+      Ising, nearest neighbours, weak drive:
+        {spins: *chain, field: {x: 0.3}, couplings: &bonds {zz: {<<: *nearest, strength: 0.5}}}
+      Ising, nearest neighbours, critical drive: {spins: *chain, field: {x: 1}, couplings: *bonds}
+      Ising, nearest neighbours, strong drive: {spins: *chain, field: {x: 4}, couplings: *bonds}
+
+  exchange:
+    model: {initial: +x}
+    times: {stop: 3, points: 31, unit: mean_coupling}
+    solvers: *solvers
+    cross_check: false
+    cases:
+      XY, all-to-all: {spins: 100, couplings: {xx: {divide_by_n: true}, yy: {divide_by_n: true}}}
+      XY, 1/r³, 3×4: {spins: &array {lattice: [3, 4]}, couplings: &dipolar {xx: {exponent: 3}, yy: {exponent: 3}}}
+      XY, nearest neighbours: {spins: &twelve {lattice: [12]}, couplings: {xx: *nearest, yy: *nearest}}
+      XY, 1/r³, random positions: {spins: *gas, couplings: *dipolar}
+      XY, 1/r, from a Néel state:
+        spins: *twelve
+        initial: &neel [+z, -z, +z, -z, +z, -z, +z, -z, +z, -z, +z, -z]
+        couplings: {xx: {exponent: 1}, yy: {exponent: 1}}
+      XY, 1/r³, 3×4, strong drive: {spins: *array, initial: -z, field: {x: 20}, couplings: *dipolar}
+      XXZ, all-to-all:
+        spins: 100
+        couplings: {xx: {divide_by_n: true}, yy: {divide_by_n: true}, zz: {strength: 0.5, divide_by_n: true}}
+      XXZ, 1/r³, 3×4: {spins: *array, couplings: {<<: *dipolar, zz: {strength: 0.5, exponent: 3}}}
+      XXZ, nearest neighbours:
+        {spins: *twelve, couplings: {xx: *nearest, yy: *nearest, zz: {<<: *nearest, strength: -0.7}}}
+      XXZ, 1/r⁶, random positions:
+        spins: *gas
+        couplings: &van_der_waals
+          xx: {strength: 0.25, exponent: 6}
+          yy: {strength: 0.25, exponent: 6}
+          zz: {strength: -0.175, exponent: 6}
+      Heisenberg, all-to-all, disordered fields:
+        spins: 12
+        field: {z: {std: 1, seed: 1}}
+        couplings: {xx: {divide_by_n: true}, yy: {divide_by_n: true}, zz: {divide_by_n: true}}
+      Heisenberg, 1/r³, 3×4, disordered fields:
+        {spins: *array, field: {z: {std: 4, seed: 1}}, couplings: {<<: *dipolar, zz: {exponent: 3}}}
+      Heisenberg, nearest neighbours, disordered fields:
+        spins: *twelve
+        field: {z: {std: 4, seed: 1}}
+        couplings: &heisenberg {xx: *nearest, yy: *nearest, zz: *nearest}
+      Heisenberg, nearest neighbours, from a Néel state: {spins: *twelve, initial: *neel, couplings: *heisenberg}
+
+  # V n_i n_j is a zz coupling of V/4, and a field of V/2 for each neighbour.
+  blockade:
+    model: {initial: -z, field: {x: 1}}
+    times: *long
+    solvers: *solvers
+    cross_check: false
+    cases:
+      Rydberg pair, V = 50Ω: {spins: 2, field: {z: 25}, couplings: {zz: {strength: 12.5}}}
+      Rydberg ring, V = 8Ω:
+        {spins: &ring {lattice: [14], periodic: true}, field: {z: 8.14}, couplings: {zz: {strength: 2, exponent: 6}}}
+      Rydberg ring, V = Ω/2: {spins: *ring, field: {z: 0.509}, couplings: {zz: {strength: 0.125, exponent: 6}}}
+      Rydberg superatom, V = 8Ω: {spins: 16, field: {z: 60}, couplings: {zz: {strength: 2}}}
+
+  cavity:
+    model: {cavity: {g: 1, kappa: 0.5}}
+    times: *long
+    solvers: *solvers
+    cross_check: false
+    cases:
+      Cavity, weak drive: {spins: 20, field: {x: 0.3}}
+      Cavity, strong drive: {spins: 16, field: {x: 2}}
+      Cavity, superradiant burst: {spins: 30, initial: +z, cavity: {kappa: 2}}
+      Cavity, one spin, strong coupling: {spins: 1, initial: +z, cavity: {kappa: 0.05}}
+
+  dephasing:
+    model: &driven {spins: 32, initial: -z, field: {x: 1}, couplings: *collective}
+    times: *long
+    solvers: *solvers
+    cross_check: false
+    cases:
+      Driven Ising, weak dephasing: {dephasing: 0.05}
+      Driven Ising, strong dephasing: {dephasing: 1}
+      Driven Ising, weak collective dephasing: {collective_dephasing: 0.05}
+      Driven Ising, strong collective dephasing: {collective_dephasing: 1}
+      Driven Ising, weak collective decay: {collective_decay: 0.005}
+      Driven Ising, strong collective decay: {collective_decay: 0.1}
+      Ising, weak coloured noise: {initial: +x, field: {x: 0}, colored_noise: {sigma: 0.2, tau: 2}}
+      Ising, strong coloured noise: {initial: +x, field: {x: 0}, colored_noise: {sigma: 2, tau: 2}}
+
+  decay:
+    model: *driven
+    times: *long
+    solvers: &noises
+      <<: *solvers
+      standard: {method: ddtwa, decay_noise: standard, trajectories: 20000}
+      improved: {method: ddtwa, decay_noise: improved, trajectories: 20000}
+    cross_check: false
+    cases:
+      Driven Ising, weak decay: {decay: 0.05}
+      Driven Ising, strong decay: {decay: 1}
+      Driven Ising, weak pump: {pump: 0.05}
+      Driven Ising, strong pump: {pump: 1}
+      Ising, all-to-all, decay: {initial: +x, field: {x: 0}, decay: 0.1}
+
+  open_arrays:
+    model: {initial: +x}
+    times: {stop: 3.2, points: 33}
+    solvers: *noises
+    cross_check: false
+    cases:
+      Ising, 1/r⁶, 4×4, decay: {spins: {lattice: [4, 4]}, couplings: {zz: {exponent: 6}}, decay: 0.2}
+      XY, 1/r³, 2×4, weak decay:
+        spins: &ladder {lattice: [2, 4]}
+        couplings: &molecules {xx: {strength: -0.25, exponent: 3}, yy: {strength: -0.25, exponent: 3}}
+        decay: 0.2
+      XY, 1/r³, 2×4, strong decay: {spins: *ladder, couplings: *molecules, decay: 2}
+      XXZ, 1/r⁶, close pairs, decay: {spins: {positions: dimers.csv}, couplings: *van_der_waals, decay: 0.1}
+
+  laser:
+    model: {initial: -z}
+    times: {stop: 12, points: 25}
+    solvers: *noises
+    cross_check: false
+    cases:
+      Superradiant laser, weak pump: {spins: 30, decay: 0.1, collective_decay: 0.1, pump: 0.5}
+      Superradiant laser, strong pump: {spins: 30, decay: 0.1, collective_decay: 0.1, pump: 2.5}
+      Cavity laser, above threshold: {spins: 6, cavity: {g: 1, kappa: 0.3}, decay: 0.2, pump: 1}
+      Cavity laser, below threshold: {spins: 6, cavity: {g: 1, kappa: 0.5}, decay: 0.4, pump: 0.1}
+      Cavity, spins in the ground state: {spins: 10, cavity: {g: 2, kappa: 1}, decay: 1}

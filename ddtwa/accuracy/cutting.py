@@ -1,0 +1,149 @@
+"""A model cut down to a few of its spins, each of which still feels the field that it felt before."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ddtwa.model import (
+    AllToAll,
+    Cavity,
+    Coupling,
+    DenseMatrix,
+    Field,
+    LatticePowerLaw,
+    Model,
+    PerSpin,
+    Schedule,
+    per_spin,
+)
+
+MOST_SPINS = 64
+_NEIGHBOURHOOD = 512
+"""A patch of a larger lattice is chosen among about this many sites at its centre."""
+
+
+class Cutter:
+    """With local couplings it keeps a compact patch, and otherwise a fair sample of the spins."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        local = [coupling for coupling in model.couplings if not isinstance(coupling.strengths, AllToAll)]
+        self._sites = _central_sites(local[0].strengths, model.size) if local else np.arange(0)
+        self._bonds = {coupling: _bonds(coupling, self._sites) for coupling in local}
+        self._patch = self._grow_patch() if local else None
+
+    def cut(self, size: int) -> Model:
+        model, share = self._model, size / self._model.size
+        kept = _fair_sample(model, size) if self._patch is None else self._sites[self._patch[:size]]
+
+        def each(values: PerSpin) -> PerSpin:
+            return values if len(values) == 1 else per_spin(values[kept])
+
+        x, y, z = (Field(each(field.static), each(field.profile), field.schedule) for field in model.fields)
+        return replace(
+            model,
+            size=size,
+            lattice=None,
+            initial=each(model.initial),
+            fields=(x, y, z),
+            couplings=self._couplings(size),
+            cavity=model.cavity and _weaker_light(replace(model.cavity, g=each(model.cavity.g)), share),
+            dephasing=each(model.dephasing),
+            decay=each(model.decay),
+            pump=each(model.pump),
+            collective_decay=model.collective_decay / share,
+        )
+
+    def fluctuations(self) -> float:
+        """The variance of a typical spin's field that comes from the quantum noise of the rest.
+
+        The method's error grows with it. In a collective model it falls as 1/N.
+        """
+        model = self._model
+        total = model.collective_decay**2 * model.size / 2
+        total += 2 * float(np.mean(model.cavity.g**2)) / model.size if model.cavity else 0.0
+        for coupling in model.couplings:
+            if isinstance(coupling.strengths, AllToAll):
+                squares = coupling.strengths.value**2 * (model.size - 1)
+            else:
+                bonds = self._bonds[coupling][0]
+                squares = float(np.median(np.einsum("ij,ij->i", bonds, bonds)))
+            total += 4 * squares * _peak(coupling) ** 2
+        return total
+
+    def _strengths_from(self, site: int) -> np.ndarray:
+        return np.asarray(sum(_peak(c) * np.abs(bonds[site]) for c, (bonds, _, _) in self._bonds.items()))
+
+    def _grow_patch(self) -> np.ndarray:
+        """From a spin of median coupling, always adding the one that is bound most strongly to the rest."""
+        totals = sum(_peak(coupling) * bounds for coupling, (_, _, bounds) in self._bonds.items())
+        typical = np.argsort(totals, kind="stable")[len(self._sites) // 2]
+        patch = [int(typical) if np.ptp(totals) else len(self._sites) // 2]
+        pull = np.zeros(len(self._sites))
+        while len(patch) < min(MOST_SPINS, len(self._sites)):
+            pull += self._strengths_from(patch[-1])
+            pull[patch[-1]] = -np.inf
+            patch.append(int(pull.argmax()))
+        return np.array(patch)
+
+    def _couplings(self, size: int) -> tuple[Coupling, ...]:
+        cut = []
+        for coupling in self._model.couplings:
+            if isinstance(coupling.strengths, AllToAll):
+                cut.append(replace(coupling, strengths=AllToAll(size, coupling.strengths.mean / (size - 1))))
+                continue
+            assert self._patch is not None
+            kept, (bonds, sums, bounds) = self._patch[:size], self._bonds[coupling]
+            matrix = _closed(bonds[np.ix_(kept, kept)], sums[kept], bounds[kept])
+            cut.append(replace(coupling, strengths=DenseMatrix(matrix)))
+        return tuple(cut)
+
+
+def _peak(coupling: Coupling) -> float:
+    return coupling.schedule.peak if coupling.schedule else 1.0
+
+
+def _central_sites(strengths: object, size: int) -> np.ndarray:
+    if not isinstance(strengths, LatticePowerLaw) or size <= _NEIGHBOURHOOD:
+        return np.arange(size)
+    shape, room, window = strengths.lattice.shape, float(_NEIGHBOURHOOD), {}
+    for done, axis in enumerate(np.argsort(shape)):
+        side = min(shape[axis], math.ceil(room ** (1 / (len(shape) - done))) | 1)
+        window[axis], room = np.arange(side) + (shape[axis] - side) // 2, room / side
+    return np.asarray(np.ravel_multi_index(np.ix_(*(window[k] for k in range(len(shape)))), shape)).ravel()
+
+
+def _bonds(coupling: Coupling, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """J_ij among `sites`, and for each of them Σ_j J_ij and Σ_j |J_ij| over all spins."""
+    strengths = coupling.strengths
+    if isinstance(strengths, LatticePowerLaw) and len(sites) < strengths.lattice.size:
+        bonds = strengths.at([k[:, None] - k for k in np.unravel_index(sites, strengths.lattice.shape)])
+        bounds = np.full(len(sites), strengths.row_bound)
+        return bonds, np.sign(strengths.strength) * bounds, bounds
+    bonds = strengths.dense()
+    return bonds, bonds.sum(axis=1), DenseMatrix(bonds).row_bounds
+
+
+def _closed(inside: np.ndarray, sums: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """Ties the bonds that left the patch back into it, so that a piece of a chain becomes a ring."""
+    missing, loose = sums - inside.sum(axis=1), bounds - np.abs(inside).sum(axis=1)
+    partners = np.where(loose > 1e-9 * bounds, loose, 0.0) * (1 - np.eye(len(inside)))
+    offered = missing[:, None] * partners / np.maximum(partners.sum(axis=1, keepdims=True), 1e-300)
+    return np.asarray(inside + (offered + offered.T) / 2)
+
+
+def _fair_sample(model: Model, size: int) -> np.ndarray:
+    """Spins spread evenly over the ranks of whatever tells them apart."""
+    traits = [model.dephasing, model.pump, model.decay, *([model.cavity.g] if model.cavity else [])]
+    traits += [values for field in model.fields for values in (field.profile, field.static)]
+    varied = [values for values in (*traits, *model.initial.T) if len(values) > 1]
+    ranks = ((np.arange(size) + 0.5) * model.size / size).astype(int)
+    return np.asarray(np.lexsort(varied)[ranks]) if varied else ranks
+
+
+def _weaker_light(cavity: Cavity, share: float) -> Cavity:
+    """The same number of photons for each spin."""
+    factor, drive = math.sqrt(share), cavity.drive
+    drive = replace(drive, values=factor * drive.values) if isinstance(drive, Schedule) else factor * drive
+    return replace(cavity, initial=factor * cavity.initial, drive=drive)

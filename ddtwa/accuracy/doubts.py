@@ -1,0 +1,118 @@
+"""Reasons not to trust a result that can be seen from the result itself."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+import numpy as np
+
+from ddtwa.engine.step import Outliers
+from ddtwa.statistics.jackknife import Estimate
+from ddtwa.statistics.moments import BLOCKS, SITE_BLOCKS
+from ddtwa.statistics.variables import AXES
+
+Estimates = Mapping[str, Estimate]
+
+_SIGMAS = 3.0
+_LENGTH_DRIFT = 0.25
+_UNDECAYED_CORRELATION = 0.05
+_FALSE_ALARMS = 1e-3
+"""The chance that noise alone takes any value of one variable out of its range."""
+_SLACK = 0.002
+"""Of a variable's scale: what rounding and the automatic step may add where there is no noise."""
+_FEWEST_SAMPLES = 64
+"""Fewer discrete spins can all be alike by chance, and then have no error bar."""
+_SITE_ERROR = 0.05
+
+
+def doubts(
+    estimates: Estimates,
+    *,
+    size: int,
+    trajectories: int,
+    outliers: Outliers | None = None,
+    plotted: Collection[str] = (),
+) -> list[str]:
+    """`trajectories` is zero for a deterministic solver. Same-site variances count if they are `plotted`."""
+    return [
+        *_drifting_length(estimates, trajectories),
+        *_cut_off_correlation(estimates),
+        *_unphysical(estimates, size, trajectories, plotted),
+        *(_unresolved(estimates, size, outliers) if outliers else ()),
+    ]
+
+
+def _drifting_length(estimates: Estimates, trajectories: int) -> Iterator[str]:
+    length = estimates["spin_length"]
+    drift = np.abs(length.value - 3) - _SIGMAS * np.nan_to_num(length.error)
+    if trajectories and drift.max() > 3 * _LENGTH_DRIFT:
+        yield (
+            f"the mean spin length s² drifts to {length.value[drift.argmax()]:.3g} instead of staying at 3, "
+            "so interactions and fluctuations are misjudged. "
+            "Of the decay noises, decay_noise: reset holds it best; use that if this run did not."
+        )
+
+
+def _cut_off_correlation(estimates: Estimates) -> Iterator[str]:
+    if "spectrum" in estimates:
+        re, im = estimates["field_correlation_re"], estimates["field_correlation_im"]
+        remainder = np.hypot(re.value[-1], im.value[-1]) - _SIGMAS * np.hypot(re.error[-1], im.error[-1])
+        # The floor is for a coherent field, whose exact correlation is nothing but the truncation's error.
+        if remainder > max(_UNDECAYED_CORRELATION * abs(re.value[0]), 1e-5):
+            yield "the field correlation has not decayed by max_delay, so the spectrum rings. Raise it."
+
+
+def _unphysical(
+    estimates: Estimates, size: int, trajectories: int, plotted: Collection[str]
+) -> Iterator[str]:
+    half = size / 2
+    # (lowest, highest, scale)
+    ranges = {"photons": (0.0, np.inf, 0.5), "g2": (0.0, np.inf, 1.0)}
+    for k in AXES:
+        ranges |= {f"S{k}": (-half, half, half), f"site_{k}": (-1, 1, 1)}
+        for name in (f"var_S{k}", *{f"var_S{k}_same_site"}.intersection(plotted)):
+            ranges[name] = (0, np.inf, size / 4)
+    if "spectrum" in estimates:
+        # Cutting the correlation off leaves ripples of this size even in an exact spectrum.
+        ranges["spectrum"] = (0, np.inf, np.abs(estimates["spectrum"].value).max() * 0.1 / _SLACK + 0.5)
+    for name in filter(estimates.__contains__, ranges):
+        (low, high, scale), each, by_site = ranges[name], estimates[name], name.startswith("site_")
+        if 0 < trajectories * (1 if by_site else size) < _FEWEST_SAMPLES:
+            continue
+        if name == "photons" and trajectories:
+            # A sample that lies too low by chance also has too small an error. The vacuum's is the least.
+            each = Estimate(each.value, np.maximum(each.error, 0.5 / np.sqrt(trajectories)))
+        excess = np.maximum(low - each.value, each.value - high) - _SLACK * scale
+        if not (excess > _SIGMAS * each.error).any():
+            continue
+        blocks = min(trajectories, SITE_BLOCKS if by_site else BLOCKS)
+        excess = np.nan_to_num(excess - _unlikely(blocks, each.value.size) * each.error, nan=-np.inf)
+        if excess.max() > 0:
+            value, error = each.value.flat[excess.argmax()], each.error.flat[excess.argmax()]
+            side = f"below {low:g}" if value < low else f"above {high:g}"
+            yield (
+                f"{name} reaches {value:.3g} ± {error:.1g}, but no state has a value {side}. This is the "
+                "method's own error, so do not rely on differences of that size; compare with the solver "
+                "exact on a small system."
+            )
+
+
+def _unlikely(blocks: int, values: int) -> float:
+    """How many errors noise alone rarely takes any of `values` away. An error from few blocks is rough."""
+    from scipy.special import stdtrit  # only here: most results never come this far
+
+    return float(-stdtrit(max(blocks - 1, 1), _FALSE_ALARMS / values))
+
+
+def _unresolved(estimates: Estimates, size: int, outliers: Outliers) -> Iterator[str]:
+    error = max(np.nan_to_num(estimates[f"S{k}"].error).max() for k in AXES) / (size / 2)
+    by_site = any(name.startswith(("site_", "pair_")) for name in estimates)
+    if by_site and outliers.worst > _SITE_ERROR:
+        effect = f"the output for their sites can be off by {outliers.worst:.1g}"
+    elif outliers.shift > max(4 * error, _SLACK):
+        effect = f"the mean spin can be off by {outliers.shift:.1%} of N/2, which the error bars do not cover"
+    else:
+        return
+    yield (
+        "a few spins are far detuned or very close to another. The automatic step does not follow them, so "
+        f"{effect}. Compare with step_scale: 0.5, or follow every spin with "
+        f"dt: {outliers.resolving_step:.2g}."
+    )

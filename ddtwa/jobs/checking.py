@@ -1,0 +1,69 @@
+"""Runs the cross-check on the records of a sweep."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from ddtwa.accuracy import cross_check
+from ddtwa.accuracy.cross_check import Finding, Index
+from ddtwa.jobs.solving import engine_settings
+from ddtwa.jobs.tasks import Task
+from ddtwa.spec.build import build, output_times, spin_count
+from ddtwa.spec.schema import Spec
+from ddtwa.store.dataset import Record
+
+
+def check(spec: Spec, records: Mapping[Task, Record]) -> tuple[dict[str, str], list[tuple[Task, str]]]:
+    """The dataset's attributes, and the warnings."""
+    findings = dict(_findings(spec, records))
+    worst_first = sorted(findings.items(), key=lambda item: -item[1].severity)
+    raised = [(task, finding.warning) for task, finding in worst_first if finding.warning]
+    if spec.cross_check is True:
+        raised += [
+            (task, f"cross-check: {each.summary}")
+            for task, each in findings.items()
+            if "reason" in each.details
+        ]
+    details = [{"solver": task.label, "point": task.point.label, **f.details} for task, f in findings.items()]
+    lines = [f"{task.work.where}: {findings[task].summary}" for task in _worth_a_line(findings)]
+    text = "\n".join(" ".join(line.split()) for line in lines)
+    return {"cross_check": text, "cross_check_gaps": json.dumps(details)}, raised
+
+
+def _worth_a_line(findings: Mapping[Task, Finding]) -> list[Task]:
+    """For each solver, the point with the largest gap and the first that could not be checked."""
+    kinds: dict[tuple[str, bool], list[Task]] = defaultdict(list)
+    for task, finding in findings.items():
+        kinds[task.label, "reason" in finding.details].append(task)
+    return [max(tasks, key=lambda task: findings[task].severity) for tasks in kinds.values()]
+
+
+def _findings(spec: Spec, records: Mapping[Task, Record]) -> Iterator[tuple[Task, Finding]]:
+    sampled: dict[Index, list[Task]] = defaultdict(list)
+    for task in records:
+        if task.method == "ddtwa":
+            sampled[task.point.index].append(task)
+    exact = {task.point.index: record for task, record in records.items() if task.method == "exact"}
+    times = output_times(spec.times)
+    if exact or not sampled:
+        for index, tasks in sampled.items():
+            problem = build(tasks[0].point.experiment)
+            for task in tasks:
+                ours, settings = records[task].estimates, engine_settings(task.work.options)
+                yield task, cross_check.beside_exact(ours, exact[index].estimates, problem, settings, times)
+        return
+    count, seconds = cross_check.budget(sum(task.seconds for task in records))
+    results = {
+        index: (records[first].estimates, spin_count(first.point.experiment))
+        for index, (first, *_) in sampled.items()
+    }
+    chosen = cross_check.telling_points(results, count)
+    for tasks in (sampled[index] for index in chosen):
+        found = cross_check.on_a_cut(
+            {task.label: records[task].estimates for task in tasks},
+            build(tasks[0].point.experiment),
+            {task.label: engine_settings(task.work.options) for task in tasks},
+            times,
+            seconds / len(chosen),
+        )
+        yield from ((task, found[task.label]) for task in tasks)

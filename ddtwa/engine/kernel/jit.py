@@ -1,20 +1,26 @@
-"""Compilation options, and a cache that notices every edit to the engine."""
+"""How the kernels are compiled."""
 
-import hashlib
-import os
-import tempfile
-from collections.abc import Callable, Iterator
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import numba
 import numba.extending
-import platformdirs
+
+from ddtwa.engine.kernel.disk_cache import attach_cache
+
+
+def _if_known(**options: bool) -> dict[str, Any]:
+    """Those of some undocumented options that this Numba has. They only save time."""
+    try:
+        known = numba.core.registry.cpu_target.options
+    except AttributeError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(known, name)}
+
 
 # Without Numba's reference counting, passing an array to a function costs nothing.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"} | _if_known(_nrt=False, no_cfunc_wrapper=True)
+_INTERNAL: dict[str, Any] = _OPTIONS | _if_known(no_cpython_wrapper=True)
 
 
 def inline(function: Callable[..., Any]) -> Any:
@@ -44,50 +50,7 @@ def keep_out_of_line(typing_context: Any) -> Any:
 
 
 def entry_point(function: Callable[..., Any]) -> Any:
-    """A function that Python calls. It is cached on disk together with everything that it uses."""
-    config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, cache_folder()
-    try:
-        kernel: Any = numba.njit(function, nogil=True, cache=bool(cache_folder()), **_OPTIONS)
-    finally:
-        config.CACHE_DIR = previous
-    # Before it reads its cache, Numba loads SciPy and all its compiler's registries. A cached kernel needs
-    # none of them, and they would take nearly half of a short job's time.
-    if hasattr(kernel._cache, "_load_overload"):
-        kernel._cache.load_overload = kernel._cache._load_overload
+    """A function that Python calls, cached on disk. It may use what its own file and the engine define."""
+    kernel = numba.njit(function, nogil=True, **_OPTIONS)
+    attach_cache(kernel, needs_runtime="_nrt" not in _OPTIONS)
     return kernel
-
-
-@cache
-def cache_folder() -> str:
-    """A writable folder named after the engine's source, or "" if there is none.
-
-    Numba itself watches only the file that defines a cached function, and misses edits to what it inlines.
-    """
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-    for root in _cache_roots():
-        folder = root / f"kernels-{digest}"
-        try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds code, so a folder that someone else planted in /tmp must not be trusted.
-            if root.parent == Path(tempfile.gettempdir()) and root.stat().st_uid != os.getuid():
-                continue
-            folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return str(folder)
-    return ""
-
-
-def _cache_roots() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen)
-    try:
-        users_own = platformdirs.user_cache_path("ddtwa")
-    except RuntimeError:  # no home folder
-        users_own = Path()
-    if users_own.is_absolute():
-        yield users_own
-    yield Path(tempfile.gettempdir()) / f"ddtwa-{os.getuid()}"

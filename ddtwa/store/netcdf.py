@@ -9,6 +9,7 @@ import xarray as xr
 from ddtwa.errors import InputError
 from ddtwa.store.atomic import replacing
 from ddtwa.store.migration import from_format_1
+from ddtwa.store.reading import load_netcdf
 
 FORMAT_VERSION = 2
 
@@ -31,14 +32,7 @@ def open_result(path: str | Path) -> xr.Dataset:
     """Load a stored result into memory, in the present format whichever release wrote it."""
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file. `ddtwa run` and the workflow write results as .nc files.")
-    try:
-        # Absolute, because netCDF4 takes some relative names for addresses.
-        dataset = xr.load_dataset(Path(path).absolute(), engine="netcdf4", decode_timedelta=False)
-    except (OSError, RuntimeError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(
-            f"{path} cannot be read as NetCDF ({reason}). If it is a damaged result, delete it and run again."
-        ) from error
+    dataset = load_netcdf(path)
     version = dataset.attrs.get("format_version")
     if not isinstance(version, Integral):
         raise InputError(f"{path} is not a ddtwa result: it has no whole number as its format_version.")

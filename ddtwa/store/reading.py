@@ -1,0 +1,61 @@
+"""Loading a NetCDF file, and telling a locked one from a damaged one, which HDF5 reports alike."""
+
+import fcntl
+from pathlib import Path
+from typing import BinaryIO
+
+import xarray as xr
+
+from ddtwa.errors import InputError
+
+_UNREADABLE = (OSError, RuntimeError, ValueError)
+
+
+def load_netcdf(path: str | Path) -> xr.Dataset:
+    """The whole file in memory, or an InputError that says why not."""
+    try:
+        return _load(path)
+    except _UNREADABLE:
+        # HDF5 takes locks despite our setting if netCDF4 was imported before ddtwa.
+        return _load_minding_locks(path)
+
+
+def _load_minding_locks(path: str | Path) -> xr.Dataset:
+    try:
+        with Path(path).open("rb") as file:
+            # HDF5 asks for no lock on a copy in memory.
+            content = None if _lock_for_reading(file, path) else file.read()
+            try:
+                return _load(path, content)
+            except _UNREADABLE as error:
+                reason = getattr(error, "strerror", None) or error
+                raise InputError(
+                    f"{path} cannot be read as NetCDF ({reason}). "
+                    "If it is a damaged result, delete it and run again."
+                ) from error
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+
+
+def _lock_for_reading(file: BinaryIO, path: str | Path) -> bool:
+    """Take the lock that HDF5 takes, until `file` is closed. False if the file system has no locks."""
+    try:
+        fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(
+            f"{path} is locked by a program that has it open for writing. Close it there, and try again."
+        ) from None
+    except OSError:
+        return False
+    return True
+
+
+def _load(path: str | Path, content: bytes | None = None) -> xr.Dataset:
+    # Absolute, because netCDF4 takes some relative names for addresses.
+    name = Path(path).absolute()
+    if content is None:
+        return xr.load_dataset(name, engine="netcdf4", decode_timedelta=False)
+    import netCDF4  # Not at the top: HDF5 must start after ddtwa has turned its locks off.
+
+    store = xr.backends.NetCDF4DataStore(netCDF4.Dataset(name, memory=content))
+    return xr.load_dataset(store, decode_timedelta=False)

@@ -16,7 +16,7 @@ dependencies:
   - ruamel.yaml>=0.19
   - scipy>=1.14
   - snakemake>=9.10
-  - snakemake-executor-plugin-slurm>=2.0
+  - snakemake-executor-plugin-slurm>=2.1
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - typer>=0.19

@@ -29,3 +29,10 @@ def test_the_lock_pins_every_dependency_within_its_bounds_and_holds_no_url():
             (exact,) = pin.specifier
             assert exact.operator == "=="
             assert exact.version in wanted.specifier
+
+
+def test_no_slurm_plugin_is_allowed_that_rejects_the_profile():
+    """`slurm-pass-command-as-script` came with 2.1.0."""
+    requirements = map(Requirement, PROJECT["dependencies"])
+    (plugin,) = (each for each in requirements if each.name == "snakemake-executor-plugin-slurm")
+    assert list(plugin.specifier.filter(["2.0.0", "2.0.3", "2.1.0"])) == ["2.1.0"]

@@ -13,10 +13,9 @@ from collections.abc import AsyncIterator
 from typing import Any
 
 _FORGOTTEN = "FORGOTTEN"
-_ENDED = {
-    *("BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY"),
-    *("PREEMPTED", "TIMEOUT", _FORGOTTEN),
-}
+"""Our name for the state of a job that Slurm does not list."""
+_FAILED = {"BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "TIMEOUT"}
+_ENDED = _FAILED | {"COMPLETED", "PREEMPTED", _FORGOTTEN}
 
 
 def mend_slurm_plugin() -> None:

@@ -1,5 +1,7 @@
 # Sweeps from config/ to results/NAME.nc, figures/ and the verdict. See docs/workflow.md.
 
+import atexit
+
 from snakemake.utils import min_version
 
 min_version("9.10")
@@ -17,7 +19,11 @@ include: "workflow/rules/docs.smk"
 
 
 onstart:
-    lift_rate_limit()
+    start_run()
+
+
+onsuccess:
+    atexit.register(print, PROJECT.summary(), file=sys.stderr)  # after Snakemake's own last words
 
 
 rule all:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks import budgets, engine, equal_bias, instructions, others, precision, scaling, spectrum
 from benchmarks.timing import Table
-from ddtwa.verdict.publishing import refreshed
+from ddtwa.jobs.publishing import refreshed
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 

@@ -8,6 +8,7 @@ import numpy as np
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field, simulate
 from ddtwa.exact.solve import solve
+from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.spec.build import build
 from ddtwa.spec.loading import load_spec
 from ddtwa.spec.sweep import expand
@@ -62,3 +63,7 @@ def reference_rows(name, **wanted):
     rows = [row for row in rows if all(row[key] == value for key, value in wanted.items())]
     assert rows
     return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+
+
+def plan_warnings(problem, **options):
+    return DdtwaSolver(**options).plan(problem).warnings

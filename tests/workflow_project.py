@@ -92,4 +92,4 @@ class Project:
         return open_result(self.folder / RESULT)
 
     def shards(self):
-        return sorted((self.folder / "results" / "shards").glob("*.npz"))
+        return sorted((self.folder / "results" / "shards").glob("*.nc"))

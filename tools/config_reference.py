@@ -64,6 +64,7 @@ HEADINGS = {
     "DdtwaSolver": "ddtwa solver",
     "MeanFieldSolver": "mean-field solver",
     "ExactSolver": "exact solver",
+    "SteadyStateSolver": "steady-state solver",
     "ObserveSpec": "observe",
     "SpectrumSpec": "spectrum",
     "Plot": "plot",

@@ -8,18 +8,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ddtwa.accuracy.cutting import MOST_SPINS, Cutter
 from ddtwa.accuracy.gaps import Gap, gaps
-from ddtwa.engine.planning import plan
-from ddtwa.engine.settings import Settings
 from ddtwa.errors import InputError, SolverError
-from ddtwa.exact.choice import choose
 from ddtwa.exact.costs import BASE_SECONDS
-from ddtwa.exact.solve import solve
 from ddtwa.model import Problem
-from ddtwa.statistics.observables import from_expectations, from_moments
+from ddtwa.solvers.protocol import Solver
+from ddtwa.solvers.quantum import ExactSolver
 
 _SIZES = (MOST_SPINS, 48, 40, 32, 24, 20, 16, 14, 12, 10, 8, 6, 4, 3, 2)
 _MOST_TIMES = 51
@@ -39,7 +35,7 @@ class Comparison:
 
 
 def compare(
-    problem: Problem, solvers: Mapping[str, Settings], seconds: float, photons: float
+    problem: Problem, solvers: Mapping[str, Solver], seconds: float, photons: float
 ) -> dict[str, Comparison] | str:
     """A comparison for each solver, or the reason why there is none. `photons` is the full run's peak."""
     count, model = len(problem.times), problem.model
@@ -71,42 +67,37 @@ def compare(
     return reason
 
 
-def _obstacle(problem: Problem, solvers: Mapping[str, Settings], seconds: float) -> str:
+def _obstacle(problem: Problem, solvers: Mapping[str, Solver], seconds: float) -> str:
     model = problem.model
     try:
-        cost = choose(problem, steady=False).seconds - BASE_SECONDS
+        cost = ExactSolver().plan(problem).seconds - BASE_SECONDS
     except InputError:
         if model.colored_noise:
             return "no exact solver takes coloured noise together with the other terms of this model"
         cost = math.inf
     if cost > _EXACT_SHARE * seconds or not all(
-        _affordable_trajectories(problem, settings, seconds / len(solvers)) >= _FEWEST_TRAJECTORIES
-        for settings in solvers.values()
+        _affordable_trajectories(problem, solver, seconds / len(solvers)) >= _FEWEST_TRAJECTORIES
+        for solver in solvers.values()
     ):
         return f"even {model.size} of its spins would take too long"
     return ""
 
 
-def _affordable_trajectories(problem: Problem, settings: Settings, seconds: float) -> int:
+def _affordable_trajectories(problem: Problem, solver: Solver, seconds: float) -> int:
     try:
-        each = plan(problem, settings).seconds_per_trajectory
+        each = solver.plan(problem).seconds
     except InputError:
         return 0
     return min(int((1 - _EXACT_SHARE) * seconds / each), _MOST_TRAJECTORIES)
 
 
 def _gaps(
-    problem: Problem, solvers: Mapping[str, Settings], seconds: float, photons: float
+    problem: Problem, solvers: Mapping[str, Solver], seconds: float, photons: float
 ) -> dict[str, dict[str, Gap]]:
-    from ddtwa.engine.simulate import simulate  # a sweep with an exact solver of its own needs no Numba
-
-    with threadpool_limits(1):
-        estimates = from_expectations(solve(problem, steady=False), problem)
-    exact, found = {name: each.value for name, each in estimates.items()}, {}
-    for label, settings in solvers.items():
-        count = max(_affordable_trajectories(problem, settings, seconds / len(solvers)), _FEWEST_TRAJECTORIES)
-        sampled = from_moments(simulate(problem, settings, 0, count), problem)
-        found[label] = gaps(sampled, exact, problem.model.size, photons)
+    exact, found = {name: each.value for name, each in ExactSolver().run(problem).items()}, {}
+    for label, solver in solvers.items():
+        count = max(_affordable_trajectories(problem, solver, seconds / len(solvers)), _FEWEST_TRAJECTORIES)
+        found[label] = gaps(solver.run(problem, count), exact, problem.model.size, photons)
     return found
 
 

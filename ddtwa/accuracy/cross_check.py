@@ -7,8 +7,8 @@ import numpy as np
 
 from ddtwa.accuracy.comparison import Comparison, compare
 from ddtwa.accuracy.gaps import MEANS, VARIANCES, Gap, gaps, worst
-from ddtwa.engine.settings import Settings
 from ddtwa.model import Problem
+from ddtwa.solvers.protocol import Solver
 from ddtwa.statistics.jackknife import Estimate
 
 Estimates = Mapping[str, Estimate]
@@ -56,18 +56,18 @@ def telling_points(results: Mapping[Index, tuple[Estimates, int]], count: int) -
 
 
 def beside_exact(
-    sampled: Estimates, exact: Estimates, problem: Problem, settings: Settings, times: np.ndarray
+    sampled: Estimates, exact: Estimates, problem: Problem, solver: Solver, times: np.ndarray
 ) -> Finding:
     """From a sweep's own exact solver. `times` are the output times in the spec's unit."""
     size = problem.model.size
     found = gaps(sampled, {name: each.value for name, each in exact.items()}, size)
-    return _finding(Comparison(size, np.arange(len(times)), found), problem, settings, times, has_exact=True)
+    return _finding(Comparison(size, np.arange(len(times)), found), problem, solver, times, has_exact=True)
 
 
 def on_a_cut(
     sampled: Mapping[str, Estimates],
     problem: Problem,
-    solvers: Mapping[str, Settings],
+    solvers: Mapping[str, Solver],
     times: np.ndarray,
     seconds: float,
 ) -> dict[str, Finding]:
@@ -79,7 +79,7 @@ def on_a_cut(
 
 
 def _finding(
-    comparison: Comparison, problem: Problem, settings: Settings, times: np.ndarray, has_exact: bool = False
+    comparison: Comparison, problem: Problem, solver: Solver, times: np.ndarray, has_exact: bool = False
 ) -> Finding:
     size, found = problem.model.size, list(comparison.gaps.values())
     is_whole = comparison.spins == size
@@ -95,7 +95,7 @@ def _finding(
         gap = worst([gap for gap in large if gap.variable in MEANS] or large)
         assert gap is not None
         onset = times[comparison.times[min(each.is_large.argmax() for each in large)]]
-        remedies = ", or ".join(_remedies(problem, settings, onset > times[0], is_whole, has_exact))
+        remedies = ", or ".join(_remedies(problem, solver, onset > times[0], is_whole, has_exact))
         others = [each.variable for each in large if each is not gap]
         also = f"Also large are the gaps in {', '.join(others)}" if others else "No other gap is large"
         warning = (
@@ -116,12 +116,12 @@ def _worded(gap: Gap) -> str:
 
 
 def _remedies(
-    problem: Problem, settings: Settings, starts_well: bool, is_whole: bool, has_exact: bool
+    problem: Problem, solver: Solver, starts_well: bool, is_whole: bool, has_exact: bool
 ) -> Iterator[str]:
-    model = problem.model
-    if settings.dt or settings.step_scale > 1:
+    model, options = problem.model, solver.options
+    if options.get("dt", "auto") != "auto" or options.get("step_scale", 1) > 1:
         yield "try the automatic step"
-    if settings.decay_noise != "reset" and (model.decay.any() or model.pump.any()):
+    if options.get("decay_noise", "reset") != "reset" and (model.decay.any() or model.pump.any()):
         yield "try decay_noise: reset"
     if starts_well:
         yield "rely on earlier times only"

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 
 from ddtwa.engine.step import Outliers
+from ddtwa.model import AXES
 from ddtwa.statistics.jackknife import Estimate
 from ddtwa.statistics.moments import BLOCKS, SITE_BLOCKS
-from ddtwa.statistics.variables import AXES
 
 Estimates = Mapping[str, Estimate]
 

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from ddtwa import __version__
+from ddtwa.cli import report
 from ddtwa.cli.interrupt import interruptible
 from ddtwa.cli.outputs import check_outputs, write_output
 from ddtwa.limits import MAX_THREADS
@@ -89,7 +90,7 @@ def run(
         lambda: solve(spec, chosen, threads=threads, progress=sys.stderr.isatty(), checks_by_default=True)
     )
     for line in dataset.attrs.get("cross_check", "").splitlines():
-        print(f"Cross-check of {line}")
+        report(f"Cross-check of {line}")
     for path in outputs:
         write_output(dataset, path, inputs)
 
@@ -168,13 +169,18 @@ def init(
     folder: Annotated[
         Path, typer.Argument(metavar="DIR", help="Where to put it; made if it is missing.")
     ] = Path(),
+    update: Annotated[
+        bool, typer.Option("--update", help="Bring the rules and the paper's config of a project up to date.")
+    ] = False,
 ) -> None:
     """Make a working copy of the workflow, its config and the examples.
 
-    Files that already exist are kept as they are.
+    Files that already exist are kept as they are, or with --update moved to DIR/before-update-N.
     """
-    from ddtwa.cli.scaffold import copy_workflow
+    from ddtwa.cli.scaffold import copy_workflow, set_aside_outdated
 
+    for path in set_aside_outdated(folder) if update else ():
+        print(f"Moved the earlier file to {path}")
     written, kept = copy_workflow(folder)
     for path in kept:
         print(f"Kept your {path}, which differs from this release's")

@@ -1,19 +1,20 @@
 """A working copy of the workflow, for `ddtwa init`."""
 
 from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 
 from ddtwa.errors import InputError
 
 PARTS = ("Snakefile", "environment.yml", "workflow", "config", "profiles")
 """What pyproject.toml puts into the wheel, under ddtwa/template."""
+USERS_OWN = ("environment.yml", "config/config.yaml", "config/examples", "profiles/slurm")
+"""Meant to be edited, so an update leaves them alone."""
 
 
 def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
     """The files written, and the files that were already there with other content."""
-    package = Path(__file__).resolve().parents[1]
-    # An editable install has no template, and takes the files from the checkout.
-    root = package / "template" if (package / "template").is_dir() else package.parent
+    root = _template()
     written, kept = [], []
     for source in _files(root):
         target, content = folder / source.relative_to(root), source.read_bytes()
@@ -27,6 +28,32 @@ def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
                 f"{error.filename or target} cannot be written ({error.strerror}); choose another folder"
             ) from None
     return written, kept
+
+
+def set_aside_outdated(folder: Path) -> list[Path]:
+    """Moves the release's own files that differ from this release's into a new folder. Returns where to."""
+    root = _template()
+    if not (folder / "Snakefile").is_file():
+        raise InputError(f"{folder} has no Snakefile, so there is no project to update; leave out --update")
+    ours = [path.relative_to(root) for path in _files(root)]
+    outdated = [
+        path
+        for path in ours
+        if not any(map(path.is_relative_to, USERS_OWN))
+        and (folder / path).is_file()
+        and (folder / path).read_bytes() != (root / path).read_bytes()
+    ]
+    aside = next(path for n in count(1) if not (path := folder / f"before-update-{n}").exists())
+    for path in outdated:
+        (aside / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).rename(aside / path)
+    return [aside / path for path in outdated]
+
+
+def _template() -> Path:
+    package = Path(__file__).resolve().parents[1]
+    # An editable install has no template, and takes the files from the checkout.
+    return package / "template" if (package / "template").is_dir() else package.parent
 
 
 def _files(root: Path) -> Iterator[Path]:

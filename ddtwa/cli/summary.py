@@ -26,7 +26,7 @@ def summarise(spec: Spec) -> str:
     by_solver = {label: [task for task in tasks if task.label == label] for label in spec.solvers}
     rows = [_row(label, own) for label, own in by_solver.items()]
     for label, own in by_solver.items():
-        _warn(label, [task for task in own if task.warnings])
+        _warn(label, [task for task in own if task.cost.warnings])
     total = (
         f"Estimated: {_duration(sum(task.seconds for task in tasks))} of CPU time, "
         f"and {_memory(tasks)} of memory for each thread."
@@ -37,10 +37,10 @@ def summarise(spec: Spec) -> str:
 def _row(label: str, tasks: list[Task]) -> tuple[str, ...]:
     return (
         label,
-        tasks[0].method,
-        ", ".join(dict.fromkeys(task.description for task in tasks)),
-        f"{tasks[0].trajectories:,}" if tasks[0].trajectories else "-",
-        _span((task.dt for task in tasks if task.dt), ".3g"),
+        tasks[0].solver.method,
+        ", ".join(dict.fromkeys(task.cost.description for task in tasks)),
+        f"{tasks[0].solver.samples:,}" if tasks[0].solver.samples else "-",
+        _span((task.cost.dt for task in tasks if task.cost.dt), ".3g"),
         _duration(sum(task.seconds for task in tasks)),
         _memory(tasks),
     )
@@ -50,7 +50,7 @@ def _warn(label: str, doubtful: list[Task]) -> None:
     for task in doubtful[:1]:
         at = f" at {task.point.label}" if task.point.label else ""
         also = f" (and at {len(doubtful) - 1} more)" if len(doubtful) > 1 else ""
-        for message in task.warnings:
+        for message in task.cost.warnings:
             warnings.warn(f"solver {label}{at}{also}: {message}", AccuracyWarning, stacklevel=1)
 
 
@@ -74,7 +74,7 @@ def _duration(seconds: float) -> str:
 
 
 def _memory(tasks: list[Task]) -> str:
-    return f"{max(1, *(task.memory_mb for task in tasks)):,.0f} MB"
+    return f"{max(1, *(task.cost.memory_mb for task in tasks)):,.0f} MB"
 
 
 def _aligned(rows: list[Any]) -> str:

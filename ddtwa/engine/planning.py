@@ -9,7 +9,7 @@ from ddtwa.engine.grid import record_times, segment_ends, step_counts
 from ddtwa.engine.layout import LANES, Layout, choose_layout
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.splitting import Stage, palindrome, split
-from ddtwa.engine.step import Outliers, StepRule
+from ddtwa.engine.step import StepRule
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_STEPS
 from ddtwa.model import LatticePowerLaw, Problem
@@ -19,8 +19,6 @@ RESPONSE_KICKS = (0.1, -0.1, 0.1j, -0.1j)
 """The displacements of α from which a spectrum's linear response is found. Each costs one more run."""
 _MEAN_FIELD_REFINEMENT = 16
 """Mean field has no statistical error for a step bias to hide in, and needs only one trajectory."""
-_DOUBTFUL_STEP = 4.0
-"""A step this many times the automatic one has 16 times its bias."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +30,12 @@ class Plan:
     seconds_per_trajectory: float
     memory_mb: float
     """For each thread, beyond that of the interpreter."""
-    warnings: tuple[str, ...]
-    outliers: Outliers | None
-    """The spins that the automatic step leaves unresolved."""
+    automatic_dt: float
+    rule: StepRule
     layout: Layout
     cycle: list[tuple[Stage, float, float]]
     segment_ends: np.ndarray
     segment_steps: np.ndarray
-
-    @property
-    def batch(self) -> int:
-        return self.layout.batch
 
 
 def plan(problem: Problem, settings: Settings) -> Plan:
@@ -78,8 +71,8 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         path=", ".join(sorted(paths)) or "uncoupled",
         seconds_per_trajectory=float(nanoseconds) * 1e-9 * (layout.batch if settings.mean_field else 1),
         memory_mb=_memory_bytes(problem, settings, layout, stages) / 1e6,
-        warnings=_step_warnings(dt, automatic) + _precision_warnings(rule, settings),
-        outliers=rule.outliers(counts) if settings.dt is None and settings.step_scale <= 1 else None,
+        automatic_dt=automatic,
+        rule=rule,
         layout=layout,
         cycle=cycle,
         segment_ends=ends,
@@ -95,24 +88,6 @@ def _check_mean_field(problem: Problem) -> None:
         )
     if problem.observe.spectrum:
         raise InputError("mean field has no fluctuations, so it has no spectrum. Use ddtwa or exact for it.")
-
-
-def _step_warnings(dt: float, automatic: float) -> tuple[str, ...]:
-    if dt <= _DOUBTFUL_STEP * automatic:
-        return ()
-    return (
-        f"dt = {dt:.3g} is unchecked: it is {dt / automatic:.0f} times the automatic step of "
-        f"{automatic:.3g}. Compare with a run at half of it, or set dt: auto.",
-    )
-
-
-def _precision_warnings(rule: StepRule, settings: Settings) -> tuple[str, ...]:
-    if settings.dtype == "float64" or not rule.outruns_float32():
-        return ()
-    return (
-        "the spins can turn through more radians than single precision keeps track of, so their phases "
-        "are in doubt. Set precision: double, or remove a large common frequency by a rotating frame.",
-    )
 
 
 def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:

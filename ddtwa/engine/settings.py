@@ -1,9 +1,10 @@
 """How the engine is asked to integrate."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, fields
+from typing import Any, Literal
 
 Precision = Literal["single", "double"]
+DecayNoise = Literal["reset", "standard", "improved", "qle", "jump"]
 CouplingPath = Literal["all-to-all", "dense", "stencil", "fft"]
 
 
@@ -14,11 +15,18 @@ class Settings:
     step_scale: float = 1.0
     seed: int = 0
     sampling: Literal["discrete", "gaussian"] = "discrete"
-    decay_noise: Literal["reset", "standard", "improved", "qle", "jump"] = "reset"
+    decay_noise: DecayNoise = "reset"
     precision: Precision = "single"
     mean_field: bool = False
     lattice_path: CouplingPath | None = None
     """Overrides the cheapest path for lattice couplings, so that the paths can be compared."""
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> "Settings":
+        """From the options of a solver."""
+        known = {field.name for field in fields(cls)}
+        given = {name: value for name, value in options.items() if name in known and value != "auto"}
+        return cls(**given, mean_field=options["method"] == "mean_field")
 
     @property
     def dtype(self) -> str:

@@ -37,10 +37,14 @@ def simulate(
     """The moments of the trajectories start … stop − 1. `progress` is told how many more are done."""
     planned = plan(problem, settings)
     program, by_fft = assemble(problem, settings, planned)
-    shares = _shares(start, stop, planned.batch, threads)
+    shares = _shares(start, stop, planned.layout.batch, threads)
     workers = [Worker(problem, planned.layout, program, by_fft) for _ in shares]
     runs = 1 + len(RESPONSE_KICKS) if problem.observe.spectrum else 1
-    all_steps = runs * max(planned.steps, 1) * (math.ceil(stop / planned.batch) - start // planned.batch)
+    all_steps = (
+        runs
+        * max(planned.steps, 1)
+        * (math.ceil(stop / planned.layout.batch) - start // planned.layout.batch)
+    )
     reported = 0.0
 
     def report(finished: bool) -> None:

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
+from typing import Any
 
 from ddtwa.errors import InputError
 from ddtwa.exact import costs, structure
@@ -17,6 +18,7 @@ MAX_IDENTICAL_SPINS = 30_000
 """Identical coupled spins in the closed form: rounding in a squeezed variance grows as N³."""
 MAX_SECONDS = 86_400.0
 """Estimated time of one solve."""
+MAX_MEMORY_MB = 4000.0
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,15 @@ class Choice:
     algorithm: str
     seconds: float
     memory_mb: float
+
+
+def arguments(options: dict[str, Any]) -> dict[str, Any]:
+    """Those of `choose` and `solve`, from the options of a solver."""
+    return {
+        "steady": options["method"] == "steady_state",
+        "algorithm": options["algorithm"],
+        "fock_states": None if options["fock_states"] == "auto" else options["fock_states"],
+    }
 
 
 def choose(
@@ -56,6 +67,11 @@ def choose(
             reasons.append(
                 f"{name} would take about {outcome.seconds / 3600:.3g} hours, past the limit of "
                 f"{MAX_SECONDS / 3600:.0f} (use fewer spins or {remedy})"
+            )
+        elif outcome.memory_mb > MAX_MEMORY_MB:
+            reasons.append(
+                f"{name} would need about {outcome.memory_mb / 1000:,.0f} GB, past the limit of "
+                f"{MAX_MEMORY_MB / 1000:.0f} (use fewer spins or times, or observe no pairs or displacements)"
             )
         else:
             return outcome

@@ -1,7 +1,6 @@
 """Dynamics and steady states in a basis of the spins, with as many Fock states as the cavity needs."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ddtwa.errors import AccuracyWarning, SolverError
+from ddtwa.errors import SolverError
 from ddtwa.exact import costs, structure
 from ddtwa.exact.bases import DickeBasis, ProductBasis
 from ddtwa.exact.linear import reachable, restrict
@@ -24,8 +23,6 @@ from ddtwa.statistics.expectations import Expectations
 
 _AUTOMATIC_TAIL = 1e-7
 """The automatic truncation grows until the last Fock state holds less than this."""
-_DOUBTFUL_TAIL = 1e-5
-"""A truncation given by the user draws a warning above this."""
 _RADIANS_BETWEEN_CHECKS = 30
 
 
@@ -168,13 +165,7 @@ def solve(problem: Problem, *, steady: bool, algorithm: str, fock_states: int | 
         if problem.observe.spectrum:
             fields |= run.field_correlations(problem.observe.spectrum.delays, steady=steady)
         details["fock_states"] = run.system.fock_states
-        if run.tail > _DOUBTFUL_TAIL:
-            warnings.warn(
-                f"fock_states = {fock_states} is too few: the last Fock state holds up to {run.tail:.1e} of "
-                "the population, so the result is in doubt. Raise fock_states, or set it to auto.",
-                AccuracyWarning,
-                stacklevel=3,
-            )
+        details["fock_tail"] = float(run.tail)
     return Expectations(**fields, details=details)
 
 

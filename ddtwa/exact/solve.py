@@ -1,11 +1,14 @@
 """The entry to the exact solvers."""
 
 from dataclasses import replace
+from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from ddtwa.exact import closed_form
-from ddtwa.exact.choice import choose
+from ddtwa.exact.choice import arguments, choose
 from ddtwa.model import Problem
-from ddtwa.statistics.expectations import Expectations
+from ddtwa.statistics.expectations import Arrays, Expectations
 
 
 def solve(
@@ -13,8 +16,7 @@ def solve(
 ) -> Expectations:
     """Expectation values at the problem's times or, if `steady`, in the state that the initial one reaches.
 
-    Raises InputError if no algorithm applies and SolverError if one fails. Warns with AccuracyWarning if
-    `fock_states` is too few.
+    Raises InputError if no algorithm applies and SolverError if one fails.
     """
     algorithm = choose(problem, steady=steady, algorithm=algorithm, fock_states=fock_states).algorithm
     if algorithm == "closed_form":
@@ -24,3 +26,10 @@ def solve(
 
         result = master_equation.solve(problem, steady=steady, algorithm=algorithm, fock_states=fock_states)
     return replace(result, details={"algorithm": algorithm, **result.details})
+
+
+def compute(problem: Problem, options: dict[str, Any], *_: object) -> tuple[Arrays, dict[str, Any]]:
+    # The time goes into sparse products and short vectors, where more BLAS threads only wait on each other.
+    with threadpool_limits(1):
+        result = solve(problem, **arguments(options))
+    return result.completed(problem).to_arrays(), result.details

@@ -1,7 +1,9 @@
 """Merging a sweep's stored shards, once every one of them is known to be the right one."""
 
+import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -10,12 +12,23 @@ from ddtwa.jobs.collecting import collect
 from ddtwa.jobs.sharding import parse_name
 from ddtwa.jobs.tasks import Task, plan_tasks
 from ddtwa.spec.schema import Spec
+from ddtwa.store.netcdf import write_result
 from ddtwa.store.shards import read_shard
 
 MAX_FAULTS_SHOWN = 20
 
 
-def aggregate(spec: Spec, shards: list[list[Path]], preset: str) -> xr.Dataset:
+def aggregate(job: dict[str, Any], output: str) -> None:
+    shards = [[Path(path) for path in paths] for paths in job["shards"]]
+    dataset = merged(Spec.model_validate_json(job["spec"]), shards, job["preset"])
+    write_result(dataset, output)
+    for line in dataset.attrs.get("cross_check", "").splitlines():
+        print(f"{output}: cross-check of {line}", file=sys.stderr)
+    for line in dataset.attrs["warnings"].splitlines():
+        print(f"warning: {output}: {line}", file=sys.stderr)
+
+
+def merged(spec: Spec, shards: list[list[Path]], preset: str) -> xr.Dataset:
     """`shards` has a list for each task of `plan_tasks(spec)`. Raises InputError naming the faulty ones."""
     paths = dict(zip(plan_tasks(spec), shards, strict=True))
     faults = [fault for task, own in paths.items() for fault in _coverage_faults(task, own)]
@@ -43,7 +56,7 @@ def _coverage_faults(task: Task, paths: list[Path]) -> Iterator[str]:
             yield f"{path} is foreign to {task.work.where}: its parameters, data files or code are others"
     if not paths:
         yield f"every shard of {task.work.where} is missing"
-    if not task.trajectories:
+    if not task.solver.samples:
         yield from (f"{path} is duplicated" for _, _, path in own[1:])
         return
     covered = 0
@@ -52,11 +65,11 @@ def _coverage_faults(task: Task, paths: list[Path]) -> Iterator[str]:
             yield f"trajectories {covered} to {start - 1} of {task.work.where} are missing"
         if start < covered:
             yield f"{path} is duplicated: it repeats trajectories {start} to {min(covered, stop) - 1}"
-        if stop > task.trajectories:
-            yield f"{path} is foreign to {task.work.where}, which has {task.trajectories} trajectories"
+        if stop > task.solver.samples:
+            yield f"{path} is foreign to {task.work.where}, which has {task.solver.samples} trajectories"
         covered = max(covered, stop)
-    if own and covered < task.trajectories:
-        yield f"trajectories {covered} to {task.trajectories - 1} of {task.work.where} are missing"
+    if own and covered < task.solver.samples:
+        yield f"trajectories {covered} to {task.solver.samples - 1} of {task.work.where} are missing"
 
 
 def _content_fault(path: Path) -> str | None:

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Mapping
 
 from ddtwa.accuracy import cross_check
 from ddtwa.accuracy.cross_check import Finding, Index
-from ddtwa.jobs.solving import engine_settings
+from ddtwa.jobs.dataset import Record
 from ddtwa.jobs.tasks import Task
 from ddtwa.spec.build import build, output_times, spin_count
 from ddtwa.spec.schema import Spec
-from ddtwa.store.dataset import Record
 
 
 def check(spec: Spec, records: Mapping[Task, Record]) -> tuple[dict[str, str], list[tuple[Task, str]]]:
@@ -41,16 +40,16 @@ def _worth_a_line(findings: Mapping[Task, Finding]) -> list[Task]:
 def _findings(spec: Spec, records: Mapping[Task, Record]) -> Iterator[tuple[Task, Finding]]:
     sampled: dict[Index, list[Task]] = defaultdict(list)
     for task in records:
-        if task.method == "ddtwa":
+        if task.solver.role == "sampled":
             sampled[task.point.index].append(task)
-    exact = {task.point.index: record for task, record in records.items() if task.method == "exact"}
+    exact = {task.point.index: record for task, record in records.items() if task.solver.role == "exact"}
     times = output_times(spec.times)
     if exact or not sampled:
         for index, tasks in sampled.items():
             problem = build(tasks[0].point.experiment)
             for task in tasks:
-                ours, settings = records[task].estimates, engine_settings(task.work.options)
-                yield task, cross_check.beside_exact(ours, exact[index].estimates, problem, settings, times)
+                ours, theirs = records[task].estimates, exact[index].estimates
+                yield task, cross_check.beside_exact(ours, theirs, problem, task.solver, times)
         return
     count, seconds = cross_check.budget(sum(task.seconds for task in records))
     results = {
@@ -62,7 +61,7 @@ def _findings(spec: Spec, records: Mapping[Task, Record]) -> Iterator[tuple[Task
         found = cross_check.on_a_cut(
             {task.label: records[task].estimates for task in tasks},
             build(tasks[0].point.experiment),
-            {task.label: engine_settings(task.work.options) for task in tasks},
+            {task.label: task.solver for task in tasks},
             times,
             seconds / len(chosen),
         )

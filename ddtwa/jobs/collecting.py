@@ -2,23 +2,25 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable
-from functools import reduce
+from typing import Any
 
 import xarray as xr
 
 from ddtwa.accuracy.doubts import doubts
 from ddtwa.jobs.checking import check
-from ddtwa.jobs.identity import file_digest, source_digest
-from ddtwa.jobs.tasks import Task
+from ddtwa.jobs.dataset import Record, assemble
+from ddtwa.jobs.identity import file_digest, shard_digest
+from ddtwa.jobs.tasks import Task, made_from
+from ddtwa.solvers.classical import DdtwaSolver
+from ddtwa.solvers.quantum import ExactSolver
 from ddtwa.spec.build import build, data_files, time_unit
 from ddtwa.spec.plot import as_list
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
-from ddtwa.statistics.moments import Moments
-from ddtwa.statistics.observables import Estimate, from_moments
-from ddtwa.statistics.variables import coordinates, dimensions
-from ddtwa.store.dataset import Record, assemble
+from ddtwa.statistics.expectations import Arrays
+from ddtwa.statistics.variables import coordinates, variables_of
 from ddtwa.store.shards import Shard
 
 _NUMBER = re.compile(r"[-+−]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?")
@@ -33,57 +35,57 @@ def collect(
     checks_by_default: bool,
 ) -> xr.Dataset:
     """Shards are asked for one at a time and merged at once, so memory does not grow with their number."""
+    cross_checked = spec.is_cross_checked(checks_by_default)
     data = {path for task in tasks for path in data_files(task.point.experiment)}
-    provenance = {
+    sources = {"engine": DdtwaSolver.source, "exact": ExactSolver.source}
+    attributes = {
         "preset": preset,
+        "made_from": made_from(spec, tasks, preset, cross_checked=cross_checked),
         "data_files": json.dumps({str(path): file_digest(path) for path in sorted(data)}),
-        "source_digests": json.dumps({package: source_digest(package) for package in ("engine", "exact")}),
+        "source_digests": json.dumps({name: shard_digest(source) for name, source in sources.items()}),
     }
     plotted = [name for row in (*spec.plot.y, *spec.plot.color) for name in as_list(row)] if spec.plot else []
+    versions: dict[str, set[str]] = defaultdict(set)
     records, raised = {}, []
     for task in tasks:
-        records[task], messages = _record(task, shards_of(task), plotted)
+        records[task], messages = _record(task, shards_of(task), plotted, versions)
         raised += [(task, message) for message in messages]
-    if checks_by_default if spec.cross_check == "auto" else spec.cross_check:
+    if cross_checked:
         report, failed = check(spec, records)
-        provenance, raised = provenance | report, raised + failed
-    provenance["warnings"] = "\n".join(condense(raised))
-    return assemble(spec, expand(spec), list(records.values()), provenance)
+        attributes, raised = attributes | report, raised + failed
+    attributes["warnings"] = "\n".join(condense(raised))
+    attributes |= {f"{name}_version": ", ".join(sorted(used)) for name, used in versions.items()}
+    return assemble(spec, expand(spec), list(records.values()), attributes)
 
 
-def _record(task: Task, shards: Iterable[Shard], plotted: list[str]) -> tuple[Record, list[str]]:
-    experiment = task.point.experiment
-    messages = list(task.warnings)
-    details = {"algorithm": task.description}
+def _record(
+    task: Task, shards: Iterable[Shard], plotted: list[str], versions: dict[str, set[str]]
+) -> tuple[Record, list[str]]:
+    solver, cost, problem = task.solver, task.cost, build(task.point.experiment)
+    details: dict[str, Any] = {"algorithm": cost.description}
 
-    def arrays(shard: Shard) -> dict:
-        messages.extend(shard.warnings)
+    def arrays(shard: Shard) -> Arrays:
         details.update(shard.details)
+        for name, used in shard.versions.items():
+            versions[name].add(used)
         return shard.arrays
 
-    problem = build(experiment)
-    if task.method == "ddtwa":
-        moments = reduce(Moments.merge, (Moments.from_arrays(arrays(shard)) for shard in shards))
-        estimates = from_moments(moments, problem)
-    else:
-        (shard,) = shards
-        estimates = {name: Estimate(*pair) for name, pair in arrays(shard).items()}
-    size = problem.model.size
-    messages += doubts(
-        estimates, size=size, trajectories=task.trajectories, outliers=task.outliers, plotted=plotted
-    )
+    estimates, size = solver.merge(map(arrays, shards), problem), problem.model.size
+    seen = doubts(estimates, size=size, trajectories=solver.samples, outliers=cost.outliers, plotted=plotted)
     record = Record(
         label=task.label,
         index=task.point.index,
         estimates=estimates,
-        dimensions={name: dimensions(name, problem) for name in estimates},
+        dimensions={
+            name: variable.dimensions_in(problem) for name, variable in variables_of(problem).items()
+        },
         coordinates=coordinates(problem),
-        dt=task.dt,
-        trajectories=task.trajectories,
-        time_unit=time_unit(experiment),
+        dt=cost.dt,
+        trajectories=solver.samples,
+        time_unit=time_unit(task.point.experiment),
         details=details,
     )
-    return record, messages
+    return record, [*cost.warnings, *solver.doubts(details), *seen]
 
 
 def condense(raised: Iterable[tuple[Task, str]]) -> list[str]:

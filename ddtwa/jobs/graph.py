@@ -2,74 +2,110 @@
 
 import json
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from ddtwa.errors import InputError
 from ddtwa.jobs.resources import Demand, demand
 from ddtwa.jobs.sharding import automatic_size, shard_name, shards_on_disk, tile
-from ddtwa.jobs.tasks import Task, plan_tasks
+from ddtwa.jobs.tasks import Task, made_from, plan_tasks
 from ddtwa.limits import MAX_SHARDS
+from ddtwa.solvers.protocol import Cost
 from ddtwa.spec.schema import Spec
+from ddtwa.store.atomic import replacing
 
 
 class JobGraph:
     """Plans every sweep at once, so that a bad one stops the run before any job starts."""
 
     def __init__(self, sweeps: Mapping[str, Spec], folder: str, preset: str) -> None:
-        self._sweeps, self._folder, self._preset = sweeps, folder, preset
-        self._tasks = {name: plan_tasks(spec) for name, spec in sweeps.items()}
-        everything = [task for tasks in self._tasks.values() for task in tasks]
-        self._by_key = {task.key: task for task in reversed(everything)}
-        self._shards = _share_shards(everything, Path(folder))
+        self._folder, self._preset = folder, preset
+        self._sweeps: dict[str, Spec] = {}
+        self._tasks: dict[str, list[Task]] = {}
+        self._by_key: dict[str, Task] = {}
+        self._shards: dict[Task, list[range]] = {}
+        self.add(sweeps)
+
+    @cached_property
+    def _known(self) -> dict[str, set[range]]:
+        return shards_on_disk(Path(self._folder))
+
+    def add(self, sweeps: Mapping[str, Spec]) -> None:
+        """Tasks with one key share shards. The shortest goes first, and the longer ones extend it."""
+        tasks = {name: plan_tasks(spec) for name, spec in sweeps.items()}
+        self._sweeps |= sweeps
+        self._tasks |= tasks
+        count = 0
+        for task in sorted((task for own in tasks.values() for task in own), key=lambda t: t.solver.samples):
+            self._by_key.setdefault(task.key, task)
+            size = _shard_size(task)
+            count += max(-(-task.solver.samples // size), 1)
+            if count > MAX_SHARDS:
+                raise task.point.experiment.origin.error(
+                    ("solvers", task.label),
+                    f"its jobs take the workflow past its limit of {MAX_SHARDS:,} shards. "
+                    "Raise shard_size, or run the sweeps in parts.",
+                )
+            self._shards[task] = tile(task.solver.samples, size, self._known[task.key]) or [range(0)]
+            self._known[task.key].update(self._shards[task])
 
     def shards(self, sweep: str) -> list[str]:
-        return list(dict.fromkeys(path for own in self._paths(sweep) for path in own))
+        return list(dict.fromkeys(path for task in self._tasks[sweep] for path in self._paths(task)))
+
+    def made_from(self, sweep: str) -> str:
+        spec = self._sweeps[sweep]
+        return made_from(spec, self._tasks[sweep], self._preset, cross_checked=spec.is_cross_checked(True))
 
     def aggregate_job(self, sweep: str) -> str:
-        spec = self._sweeps[sweep].model_dump_json()
-        return json.dumps({"spec": spec, "preset": self._preset, "shards": self._paths(sweep)})
+        spec, shards = self._sweeps[sweep].model_dump_json(), list(map(self._paths, self._tasks[sweep]))
+        return json.dumps({"spec": spec, "preset": self._preset, "shards": shards})
 
     def solver_job(self, key: str) -> str:
-        return self._task(key).work.to_json()
+        return json.dumps(
+            self._by_key[key].work.to_dict() if key in self._by_key else self._ticket(key)["work"]
+        )
+
+    def cost(self, key: str) -> Cost:
+        return self._by_key[key].cost if key in self._by_key else Cost(**self._ticket(key)["cost"])
 
     def demand(self, key: str, start: int | str = 0, stop: int | str = 0) -> Demand:
-        return demand(self._task(key), range(int(start), int(stop)))
+        return demand(self.cost(key), range(int(start), int(stop)))
 
-    def precision(self, key: str) -> str:
-        """Of the kernels that an engine task needs. Mean field has no such option and runs in double."""
-        return self._task(key).work.options.get("precision", "double")
+    def write_tickets(self) -> None:
+        """A node learns its job from a ticket, and so reads and plans nothing else."""
+        for key, task in self._by_key.items():
+            cost = {
+                name: getattr(task.cost, name)
+                for name in ("description", "seconds", "memory_mb", "batch", "kernels")
+            }
+            path, text = self._ticket_path(key), json.dumps({"work": task.work.to_dict(), "cost": cost})
+            if not path.is_file() or path.read_text() != text:
+                with replacing(path) as temporary:
+                    temporary.write_text(text)
 
-    def _task(self, key: str) -> Task:
-        if key not in self._by_key:
+    def _ticket_path(self, key: str) -> Path:
+        return Path(self._folder, "tickets", f"{key}.json")
+
+    def _ticket(self, key: str) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self._ticket_path(key).read_bytes()))
+        except (OSError, ValueError):
             raise InputError(
                 f"no sweep has the task {key} any more: the config, a data file or the code was edited after "
                 "this job was submitted. Run snakemake again to compute what the config now asks for."
-            )
-        return self._by_key[key]
+            ) from None
 
-    def _paths(self, sweep: str) -> list[list[str]]:
+    def _paths(self, task: Task) -> list[str]:
         return [
-            [f"{self._folder}/{shard_name(task.key, task.work, shard)}" for shard in self._shards[task]]
-            for task in self._tasks[sweep]
+            f"{self._folder}/{shard_name(task.key, task.solver.rule, shard)}" for shard in self._shards[task]
         ]
 
 
-def _share_shards(tasks: list[Task], folder: Path) -> dict[Task, list[range]]:
-    """Tasks with one key share shards. The shortest goes first, and the longer ones extend it."""
-    known = shards_on_disk(folder)
-    shards, count = {}, 0
-    for task in sorted(tasks, key=lambda task: task.trajectories):
-        if not task.trajectories:
-            shards[task] = [range(0)]
-            continue
-        size = task.shard_size or automatic_size(task.trajectories, task.seconds, task.batch)
-        count += task.trajectories // size
-        if count > MAX_SHARDS:
-            raise task.point.experiment.origin.error(
-                ("solvers", task.label),
-                f"shards of {size:,} trajectories take the workflow past its limit of "
-                f"{MAX_SHARDS:,} shards. Raise shard_size, or run the sweeps in parts.",
-            )
-        shards[task] = tile(task.trajectories, size, known[task.key])
-        known[task.key].update(shards[task])
-    return shards
+def _shard_size(task: Task) -> int:
+    given = getattr(task.solver, "shard_size", "auto")
+    return (
+        automatic_size(max(task.solver.samples, 1), task.seconds, task.cost.batch)
+        if given == "auto"
+        else int(given)
+    )

@@ -1,42 +1,96 @@
-"""What decides a task's numbers, as one hash: its parameters, its data and the source that computes it."""
+"""What decides a file's content, as one hash: its parameters, its data and the source that computes it."""
 
 import hashlib
 import json
-from collections.abc import Iterable
-from dataclasses import dataclass
+import re
+import sys
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from ddtwa.errors import InputError
+from ddtwa.jobs.solving import Work
 from ddtwa.spec.build import data_files
-from ddtwa.spec.schema import Experiment
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
-SHARED_SOURCE = ("model", "spec", "statistics", "store/shards.py", "jobs/solving.py")
-# These cannot change a shard: they label things, or act through the resolved experiment, which is hashed.
-EXEMPT = {"statistics/variables.py"} | {
-    f"spec/{name}.py"
-    for name in ("claims", "config", "document", "loading", "messages", "origin", "plot", "quick", "sweep")
-}
+NO_NUMBERS = ("errors", "limits", "spec.origin", "store.atomic", "engine.kernel.disk_cache")
+"""Solver jobs import these modules, but they only refuse, word a refusal or keep files."""
+
+_IMPORT = re.compile(r"^ *from (ddtwa[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
-def source_files(*parts: str) -> list[Path]:
-    """The Python files of sub-packages such as "engine", or single files such as "spec/plot.py"."""
-    paths = [PACKAGE / part for part in parts]
-    return [file for path in paths for file in (sorted(path.rglob("*.py")) if path.is_dir() else [path])]
+def shard_digest(source: str) -> str:
+    """Of the code that computes a shard with the solver whose `compute` is in the module `source`."""
+    return code_digest(shard_files(source))
 
 
-def source_digest(solver_package: str) -> str:
-    """Of everything that computes a shard with "engine" or with "exact"."""
-    exempt = {PACKAGE / name for name in EXEMPT}
-    return code_digest(file for file in source_files(*SHARED_SOURCE, solver_package) if file not in exempt)
+def shard_files(source: str) -> set[Path]:
+    exempt = {_file_of(f"ddtwa.{name}") for name in NO_NUMBERS}
+    return imported_files(*_with_packages("ddtwa.jobs.solving"), *_with_packages(source)) - exempt
+
+
+def task_key(work: Work, code: str) -> str:
+    """The hash of a task, given its `shard_digest`."""
+    experiment = by_content(work.experiment.model_dump_json(), data_files(work.experiment))
+    return short_hash([experiment, work.options, code])
+
+
+def derived_from(module: str, job: dict[str, Any], datasets: list[str | None]) -> str:
+    """The hash of what `module` makes of `job` and of the datasets that have these `made_from`."""
+    return short_hash([json.dumps(job), datasets, code_digest(imported_files(module))])
+
+
+def by_content(text: str, files: Iterable[Path]) -> str:
+    """JSON in which the digest of each data file stands for its path."""
+    for path in files:
+        for spelling in (json.dumps(str(path)), json.dumps(str(path), ensure_ascii=False)):
+            text = text.replace(spelling, file_digest(path))
+    return text
+
+
+def imported_files(*modules: str) -> set[Path]:
+    """The source of these modules and of all in the package that they import, at once or on use."""
+    files, pending = set(), [file for file in map(_file_of, modules) if file]
+    while pending:
+        if (file := pending.pop()) not in files:
+            files.add(file)
+            pending += _imports(file, file_digest(file))
+    return files
+
+
+@lru_cache(maxsize=1024)
+def _imports(file: Path, _digest: str) -> list[Path]:
+    """A pattern finds them, because parsing every file would add a tenth to a short job."""
+    return [found for found in map(_file_of, _imported_names(file.read_text(encoding="utf-8"))) if found]
+
+
+def _imported_names(text: str) -> Iterator[str]:
+    for module, names in _IMPORT.findall(text):
+        yield from _with_packages(module)
+        yield from (f"{module}.{name}" for name in re.findall(r"\w+", names))
+
+
+def _with_packages(module: str) -> list[str]:
+    return [module.rsplit(".", depth)[0] for depth in range(max(module.count("."), 1))]
+
+
+def _file_of(module: str) -> Path | None:
+    package, _, inner = module.partition(".")
+    if package != "ddtwa":
+        found = find_spec(module)
+        return Path(found.origin) if found and found.origin else None
+    path = PACKAGE.joinpath(*inner.split("."))
+    # The package's own __init__.py only names what is public.
+    candidates = (path / "__init__.py", path.with_suffix(".py")) if inner.islower() else ()
+    return next((file for file in candidates if file.is_file()), None)
 
 
 def code_digest(files: Iterable[Path]) -> str:
-    """Of some of the package's source files, wherever it is installed."""
-    return _short_hash({file.relative_to(PACKAGE).as_posix(): file_digest(file) for file in files})
+    """Of source files, wherever they are installed."""
+    return short_hash(sorted((file.name, file_digest(file)) for file in files))
 
 
 def file_digest(path: Path) -> str:
@@ -54,45 +108,12 @@ def _read_digest(path: Path, *_version: int) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-@dataclass(frozen=True, eq=False)
-class Work:
-    """One experiment under one solver: all that a job is told, apart from its range of trajectories."""
-
-    experiment: Experiment
-    options: dict[str, Any]
-    """The solver's options that affect a trajectory or a solution, with `method`."""
-    where: str
-    """The solver's label and the point, for messages."""
-
-    @property
-    def method(self) -> str:
-        return self.options["method"]
-
-    @property
-    def package(self) -> str:
-        return "engine" if self.method in ("ddtwa", "mean_field") else "exact"
-
-    def key(self, source: str) -> str:
-        """The hash, given the `source_digest` of `package`. Data files enter by content, not by path."""
-        experiment: Any = self.experiment.model_dump_json()
-        if digests := {str(path): file_digest(path) for path in data_files(self.experiment)}:
-            experiment = json.loads(experiment, object_hook=lambda fields: _by_content(fields, digests))
-        return _short_hash([experiment, self.options, source])
-
-    def to_json(self) -> str:
-        """Without defaults, because Snakemake prints it with the command of a failed job."""
-        experiment = json.loads(self.experiment.model_dump_json(exclude_defaults=True))
-        return json.dumps({"where": self.where, "solver": self.options, "experiment": experiment})
-
-    @classmethod
-    def from_json(cls, text: str) -> "Work":
-        fields = json.loads(text)
-        return cls(Experiment.model_validate(fields["experiment"]), fields["solver"], fields["where"])
-
-
-def _by_content(fields: dict[str, Any], digests: dict[str, str]) -> dict[str, Any]:
-    return fields | {key: digests[fields[key]] for key in ("file", "positions") if fields.get(key)}
-
-
-def _short_hash(value: Any) -> str:
+def short_hash(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def __getattr__(name: str) -> None:
+    """The rules that release 0.1.0 copied into projects import these before they do anything."""
+    if name in ("source_digest", "source_files"):
+        sys.exit("error: this project's rules are older than the installed ddtwa. Run: ddtwa init --update")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -37,11 +37,11 @@ def run_spec(
         shard = compute(
             task.work,
             task.key,
-            range(task.trajectories),
+            range(task.solver.samples),
             threads=threads,
-            progress=lambda count: advance(weights[task] * count / task.trajectories),
+            progress=lambda count: advance(weights[task] * count / task.solver.samples),
         )
-        if not task.trajectories:
+        if not task.solver.samples:
             advance(weights[task])
         return [shard]
 

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from ddtwa.jobs.tasks import Task
+from ddtwa.solvers.protocol import Cost
 
-MAX_THREADS = 4
+THREADS_OF_A_JOB = 4
 """More parallelism comes from more shards, which a queue places more easily than wide jobs."""
 SECONDS_FOR_A_THREAD = 2.0
 THREADS_MEMORY_MB = 600
@@ -35,15 +35,15 @@ class Demand:
         return math.ceil(1 + 4 * self.seconds / 60) * 3 ** (attempt - 1)
 
 
-def demand(task: Task, trajectories: range) -> Demand:
-    if task.method != "ddtwa":
-        return Demand(task.seconds, 1, task.memory_mb)
-    seconds = task.seconds * len(trajectories) / task.trajectories
+def demand(cost: Cost, trajectories: range) -> Demand:
+    if not trajectories:
+        return Demand(cost.seconds, 1, cost.memory_mb)
+    seconds = cost.seconds * len(trajectories)
     useful = min(
-        MAX_THREADS,
+        THREADS_OF_A_JOB,
         seconds / SECONDS_FOR_A_THREAD,
-        math.ceil(len(trajectories) / task.batch),
-        THREADS_MEMORY_MB / max(task.memory_mb, 1),
+        math.ceil(len(trajectories) / cost.batch),
+        THREADS_MEMORY_MB / max(cost.memory_mb, 1),
     )
     threads = max(int(useful), 1)
-    return Demand(seconds, threads, threads * task.memory_mb)
+    return Demand(seconds, threads, threads * cost.memory_mb)

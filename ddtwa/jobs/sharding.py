@@ -6,20 +6,17 @@ from collections import defaultdict
 from pathlib import Path
 
 from ddtwa.errors import InputError
-from ddtwa.jobs.identity import Work
 
 SHARD_SECONDS = 240.0
 """CPU time of a full shard: the most that a kill can waste, and enough to be worth a place in a queue."""
 MAX_AUTOMATIC_SHARDS = 1000
 """Of one task. Past it, shards grow longer instead."""
 
-_NAME = re.compile(r"(?P<key>[0-9a-f]+)\.(?:(?P<start>\d+)-(?P<stop>\d+)|[a-z_]+)\.npz")
+_NAME = re.compile(r"(?P<key>[0-9a-f]+)\.(?:(?P<start>\d+)-(?P<stop>\d+)|[a-z_]+)\.nc")
 
 
-def shard_name(key: str, work: Work, trajectories: range) -> str:
-    if work.method == "ddtwa":
-        return f"{key}.{trajectories.start}-{trajectories.stop}.npz"
-    return f"{key}.{'mean_field' if work.method == 'mean_field' else 'exact'}.npz"
+def shard_name(key: str, rule: str, trajectories: range) -> str:
+    return f"{key}.{trajectories.start}-{trajectories.stop}.nc" if trajectories else f"{key}.{rule}.nc"
 
 
 def parse_name(name: str) -> tuple[str, range]:

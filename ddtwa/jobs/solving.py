@@ -1,33 +1,43 @@
-"""Computing one shard. Solvers are imported on use: a job needs only one, and must start quickly."""
+"""Computing one shard. A solver's code is imported on use: a job needs only one, and must start quickly."""
 
-import warnings
+import json
+import platform
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from importlib.metadata import version
 from typing import Any
 
-import numpy as np
-
-from ddtwa.engine.settings import Settings
-from ddtwa.errors import AccuracyWarning, InputError, SolverError
-from ddtwa.jobs.identity import Work
-from ddtwa.model import Problem
+from ddtwa.errors import InputError, SolverError
 from ddtwa.spec.build import build
-from ddtwa.statistics.expectations import Expectations
+from ddtwa.spec.experiment import Experiment
 from ddtwa.store.shards import Shard
 
 
-def engine_settings(options: dict[str, Any]) -> Settings:
-    known = {field.name for field in fields(Settings)}
-    given = {name: value for name, value in options.items() if name in known and value != "auto"}
-    return Settings(**given, mean_field=options["method"] == "mean_field")
+@dataclass(frozen=True, eq=False)
+class Work:
+    """One experiment under one solver: all that a job is told, apart from its range of trajectories."""
 
+    experiment: Experiment
+    options: dict[str, Any]
+    source: str
+    where: str
+    """The solver's label and the point, for messages."""
 
-def exact_arguments(options: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "steady": options["method"] == "steady_state",
-        "algorithm": options["algorithm"],
-        "fock_states": None if options["fock_states"] == "auto" else options["fock_states"],
-    }
+    def to_dict(self) -> dict[str, Any]:
+        """Without defaults, because Snakemake prints it with the command of a failed job."""
+        experiment = json.loads(self.experiment.model_dump_json(exclude_defaults=True))
+        return {"where": self.where, "source": self.source, "options": self.options, "experiment": experiment}
+
+    @classmethod
+    def from_dict(cls, fields: dict[str, Any]) -> "Work":
+        return cls(
+            Experiment.model_validate(fields["experiment"]),
+            fields["options"],
+            fields["source"],
+            fields["where"],
+        )
 
 
 def compute(
@@ -36,54 +46,22 @@ def compute(
     trajectories: range,
     *,
     threads: int,
-    progress: Callable[[float], None] | None = None,
+    progress: Callable[[float], None] = lambda count: None,
 ) -> Shard:
-    """Moments of `trajectories` for DDTWA, and finished estimates for a deterministic solver."""
-    details: dict[str, Any] = {}
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", AccuracyWarning)
-            problem = build(work.experiment)
-            if work.method == "ddtwa":
-                from ddtwa.engine.simulate import simulate
-
-                settings = engine_settings(work.options)
-                start, stop = trajectories.start, trajectories.stop
-                arrays = simulate(
-                    problem, settings, start, stop, threads=threads, progress=progress
-                ).to_arrays()
-            else:
-                expectations = _solve(work, problem)
-                arrays, details = _estimates(expectations, problem), expectations.details
+        problem = build(work.experiment)
+        arrays, details = import_module(work.source).compute(
+            problem, work.options, trajectories, threads, progress
+        )
     except (InputError, SolverError) as error:
         raise type(error)(f"{work.where}: {error}\nParameters: {_parameters(work)}") from error
-    for other in caught:
-        if not issubclass(other.category, AccuracyWarning):
-            warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
-    doubts = [str(doubt.message) for doubt in caught if issubclass(doubt.category, AccuracyWarning)]
-    return Shard(name, arrays, doubts, details)
+    return Shard(name, arrays, details, _versions(), work.to_dict())
 
 
-def _solve(work: Work, problem: Problem) -> Expectations:
-    if work.method == "mean_field":
-        from ddtwa.engine.simulate import mean_field
-
-        return mean_field(problem, engine_settings(work.options))
-
-    from threadpoolctl import threadpool_limits
-
-    from ddtwa.exact.solve import solve
-
-    # The time goes into sparse products and short vectors, where more BLAS threads only wait on each other.
-    with threadpool_limits(1):
-        return solve(problem, **exact_arguments(work.options))
-
-
-def _estimates(expectations: Expectations, problem: Problem) -> dict[str, np.ndarray]:
-    from ddtwa.statistics.observables import from_expectations
-
-    estimates = from_expectations(expectations, problem)
-    return {name: np.stack([estimate.value, estimate.error]) for name, estimate in estimates.items()}
+@cache
+def _versions() -> dict[str, str]:
+    packages = {package: version(package) for package in ("ddtwa", "numba", "numpy", "scipy")}
+    return packages | {"python": platform.python_version()}
 
 
 def _parameters(work: Work) -> str:

@@ -1,80 +1,64 @@
 """A spec as tasks, one for each point and solver, each with its hash and its estimated cost."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from ddtwa.engine.planning import plan
-from ddtwa.engine.step import Outliers
-from ddtwa.exact.choice import choose
-from ddtwa.jobs.identity import Work, source_digest
-from ddtwa.jobs.solving import engine_settings, exact_arguments
-from ddtwa.model import Problem
-from ddtwa.spec.build import build
+from ddtwa.jobs.identity import by_content, code_digest, imported_files, shard_digest, short_hash, task_key
+from ddtwa.jobs.solving import Work
+from ddtwa.limits import MAX_RESULT_VALUES
+from ddtwa.solvers.protocol import Cost, Solver
+from ddtwa.spec.build import build, data_files
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import Point, expand
-
-# These say how many trajectories there are and how they are split, and leave each one as it is.
-COUNTS = {"trajectories", "shard_size"}
+from ddtwa.statistics.variables import value_count
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     point: Point
     label: str
+    solver: Solver
     work: Work
     key: str
     """Equal for tasks that compute the same thing, in any sweep."""
-    description: str
-    """The engine's coupling path, or the exact algorithm."""
-    seconds: float
-    """Estimated CPU time of the whole task."""
-    memory_mb: float
-    """For each thread."""
-    dt: float | None = None
-    warnings: tuple[str, ...] = ()
-    outliers: Outliers | None = None
-    trajectories: int = 0
-    """Zero for a deterministic solver."""
-    batch: int = 1
-    shard_size: int | None = None
-    """As the spec gives it, if it does."""
+    cost: Cost
 
     @property
-    def method(self) -> str:
-        return self.work.method
+    def seconds(self) -> float:
+        """Estimated CPU time of the whole task."""
+        return self.cost.seconds * max(self.solver.samples, 1)
 
 
 def plan_tasks(spec: Spec) -> list[Task]:
     """Raises InputError, naming the point and the solver, if any task cannot be run."""
-    sources = {package: source_digest(package) for package in ("engine", "exact")}
-    solvers = {label: solver.model_dump(mode="json") for label, solver in spec.solvers.items()}
-    tasks = []
-    for point in expand(spec).points:
-        at = f" at {point.label}" if point.label else ""
+    digests = {solver.source: shard_digest(solver.source) for solver in spec.solvers.values()}
+    options = {label: solver.options for label, solver in spec.solvers.items()}
+    points, tasks = expand(spec).points, []
+    for point in points:
         problem = build(point.experiment)
-        for label, solver in solvers.items():
-            options = {name: value for name, value in solver.items() if name not in COUNTS}
-            work = Work(point.experiment, options, f"solver {label}{at}")
+        _check_size(spec, len(points), value_count(problem))
+        for label, solver in spec.solvers.items():
+            where = f"solver {label} at {point.label}" if point.label else f"solver {label}"
+            work = Work(point.experiment, options[label], solver.source, where)
             with point.experiment.origin.blaming("solvers", label):
-                estimate = _estimate(work, problem, solver)
-            tasks.append(Task(point, label, work, work.key(sources[work.package]), **estimate))
+                cost = solver.plan(problem)
+            tasks.append(Task(point, label, solver, work, task_key(work, digests[solver.source]), cost))
     return tasks
 
 
-def _estimate(work: Work, problem: Problem, solver: dict[str, Any]) -> dict[str, Any]:
-    if work.package == "exact":
-        choice = choose(problem, **exact_arguments(work.options))
-        return {"description": choice.algorithm, "seconds": choice.seconds, "memory_mb": choice.memory_mb}
-    planned = plan(problem, engine_settings(work.options))
-    trajectories, shard_size = solver.get("trajectories", 0), solver.get("shard_size", "auto")
-    return {
-        "description": planned.path,
-        "seconds": planned.seconds_per_trajectory * max(trajectories, 1),
-        "memory_mb": planned.memory_mb,
-        "dt": planned.dt,
-        "warnings": planned.warnings,
-        "outliers": planned.outliers,
-        "trajectories": trajectories,
-        "batch": planned.batch,
-        "shard_size": None if shard_size == "auto" else shard_size,
-    }
+def made_from(spec: Spec, tasks: list[Task], preset: str, *, cross_checked: bool) -> str:
+    """The hash of all that decides a sweep's dataset. It is the same in any folder and on any machine."""
+    files = {path for task in tasks for path in data_files(task.point.experiment)}
+    labels, code = [task.work.where for task in tasks], code_digest(imported_files("ddtwa.jobs.collecting"))
+    described = by_content(spec.model_dump_json(), files)
+    return short_hash([described, labels, [task.key for task in tasks], preset, cross_checked, code])
+
+
+def _check_size(spec: Spec, points: int, each: int) -> None:
+    """Every point takes the room of the largest."""
+    if (total := each * points * len(spec.solvers)) > MAX_RESULT_VALUES:
+        raise spec.origin.error(
+            ("vary",) if spec.vary else ("times",),
+            f"the dataset would hold {total:,} values and errors, past the limit of {MAX_RESULT_VALUES:,}. "
+            f"{MAX_RESULT_VALUES // each:,} runs of a solver at a point would fit; split the sweep, or ask "
+            "for fewer times or less under observe",
+        )

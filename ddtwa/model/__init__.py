@@ -3,9 +3,10 @@
 from ddtwa.model.couplings import AllToAll, Coupling, DenseMatrix, Lattice, LatticePowerLaw, Strengths
 from ddtwa.model.problem import Observe, Problem, Spectrum
 from ddtwa.model.schedule import Schedule
-from ddtwa.model.system import Cavity, ColoredNoise, Field, Model, PerSpin, Pulse, per_spin
+from ddtwa.model.system import AXES, Cavity, ColoredNoise, Field, Model, PerSpin, Pulse, per_spin
 
 __all__ = [
+    "AXES",
     "AllToAll",
     "Cavity",
     "ColoredNoise",

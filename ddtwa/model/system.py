@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from ddtwa.model.couplings import Coupling, Lattice
 from ddtwa.model.schedule import Schedule
 
+AXES = "xyz"
+
 PerSpin = np.ndarray
 """float64 with a leading axis of length N, or of length 1 exactly when all spins have the same value."""
 

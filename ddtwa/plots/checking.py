@@ -1,20 +1,18 @@
 """Checks plots against their specs before any solver runs. It imports no plotting library."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ddtwa.errors import InputError
-from ddtwa.model import Problem
 from ddtwa.plots.layout import arrange, arrange_panel
-from ddtwa.plots.outline import Outline
+from ddtwa.query.outline import Outline
 from ddtwa.spec.build import build, output_times
 from ddtwa.spec.plot import Figure
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
-from ddtwa.statistics.variables import AXES, VARIABLES, coordinates, dimensions
+from ddtwa.statistics.variables import VARIABLES, coordinates, variables_of
 
 MAX_TRACED_SPINS = 4096
 MAX_TRACED_POINTS = 6
@@ -68,9 +66,10 @@ def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
         problem = build(point.experiment)
         for dim, values in coordinates(problem).items():
             inner[dim] = np.union1d(inner.get(dim, values), values)
-        for name in VARIABLES:
-            if _is_reported(name, problem):
-                variables[name] = max(variables.get(name, ()), (*outer, *dimensions(name, problem)), key=len)
+        for name, variable in variables_of(problem).items():
+            variables[name] = max(
+                variables.get(name, ()), (*outer, *variable.dimensions_in(problem)), key=len
+            )
     return Outline(
         outer | {dim: values.tolist() for dim, values in inner.items()},
         {name: variables[name] for name in VARIABLES if name in variables},
@@ -78,14 +77,3 @@ def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
         {label: solver.method for label, solver in spec.solvers.items()},
         quick,
     )
-
-
-def _is_reported(name: str, problem: Problem) -> bool:
-    observe = problem.observe
-    if match := re.fullmatch(r"(pair|correlation)_(.).(_same_site)?", name):
-        return AXES.index(match[2]) in (observe.pairs if match[1] == "pair" else observe.displacements)
-    if name.startswith("site_"):
-        return observe.sites
-    if name.startswith(("spectrum", "field_correlation")):
-        return observe.spectrum is not None
-    return problem.model.cavity is not None or not name.startswith(("photons", "g2", "amplitude"))

@@ -15,8 +15,8 @@ from matplotlib.lines import Line2D
 from ddtwa.plots import placement, scales, style
 from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names
-from ddtwa.plots.outline import is_geometric
-from ddtwa.plots.reduction import reduce_time, take
+from ddtwa.query.outline import is_geometric
+from ddtwa.query.reduction import reduce_time, take
 
 MOST_MARKERS = 41
 """On a curve beside an exact line. A longer one shows every n-th point."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from math import prod
 
 from ddtwa.errors import InputError
-from ddtwa.plots.outline import Outline, is_geometric, is_numeric
+from ddtwa.query.outline import Outline, is_geometric, is_numeric
 from ddtwa.spec.plot import Plot, as_list
 from ddtwa.statistics.variables import ESTIMATORS
 

@@ -6,10 +6,10 @@ import matplotlib.figure
 import xarray as xr
 
 from ddtwa.plots.layout import arrange_panel
-from ddtwa.plots.outline import Outline
 from ddtwa.plots.page import DataPanel, Picture, draw_page
 from ddtwa.plots.sketch import sketch_panel
 from ddtwa.plots.sphere import trajectory_panels
+from ddtwa.query.outline import Outline
 from ddtwa.spec.plot import Figure
 
 

@@ -8,7 +8,7 @@ from ddtwa.plots import scales, style
 from ddtwa.plots.curves import REDUCTIONS
 from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names
-from ddtwa.plots.reduction import reduce_time, take
+from ddtwa.query.reduction import reduce_time, take
 
 BOTH_SIGNS = 0.15
 """The smaller sign's share of the range from which the colours diverge from zero."""

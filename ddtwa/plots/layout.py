@@ -6,7 +6,7 @@ from math import prod
 
 from ddtwa.errors import InputError
 from ddtwa.plots.defaults import complete
-from ddtwa.plots.outline import Outline, is_numeric
+from ddtwa.query.outline import Outline, is_numeric
 from ddtwa.spec.plot import Panel, Plot, Reduction, Wording, as_list
 
 MAX_PANELS = 48

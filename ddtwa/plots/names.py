@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 from matplotlib.mathtext import MathTextParser
 
-from ddtwa.plots.outline import shown
+from ddtwa.query.outline import shown
 from ddtwa.spec.plot import Wording
 from ddtwa.statistics.variables import ESTIMATORS, VARIABLES
 

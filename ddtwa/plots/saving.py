@@ -14,13 +14,14 @@ UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 """Without a date, the same data gives the same file."""
 
 
-def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
-    """Each file gets the format of its suffix, and appears only when it is complete."""
+def save_figure(figure: Figure, paths: Iterable[str | Path], keyword: str = "ddtwa") -> None:
+    """Each file gets the format of its suffix and `keyword`, and appears only when it is complete."""
     targets = [(Path(path), Path(path).suffix[1:].lower()) for path in paths]
     for path, suffix in targets:
         if suffix not in figure.canvas.get_supported_filetypes():
             raise InputError(f"{path}: this is not the name of a picture. End it in .png, .pdf or .svg.")
     for path, suffix in targets:
-        options: dict[str, Any] = {"metadata": UNDATED[suffix]} if suffix in UNDATED else {}
+        metadata = {"Keywords": [keyword] if suffix == "svg" else keyword, **UNDATED.get(suffix, {})}
+        options: dict[str, Any] = {"metadata": metadata} if suffix in ("png", "pdf", "svg") else {}
         with journal(), replacing(path) as temporary:
             figure.savefig(temporary, format=suffix, **options)

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from ddtwa.errors import InputError
 from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names
-from ddtwa.plots.outline import is_numeric
+from ddtwa.query.outline import is_numeric
 
 Direction = Literal["x", "y"]
 PADDING = 0.05

@@ -29,15 +29,15 @@ CAMERA = np.array([_RIGHT, np.cross(_TOWARDS, _RIGHT), _TOWARDS])
 def trajectory_panels(dataset: xr.Dataset, panel: Panel) -> list[Picture]:
     """One panel for each point of the sweep. Datasets hold no trajectories, so the first few run again."""
     # Imported here, because no other panel needs Numba.
+    from ddtwa.engine.settings import Settings
     from ddtwa.engine.simulate import trace
-    from ddtwa.jobs.solving import engine_settings
     from ddtwa.spec.build import build
     from ddtwa.spec.loading import load_spec
     from ddtwa.spec.sweep import expand
 
     spec = load_spec(dataset.attrs["spec"])
     label = next(label for label, solver in spec.solvers.items() if solver.method == "ddtwa")
-    settings = engine_settings(spec.solvers[label].model_dump())
+    settings = Settings.of(spec.solvers[label].options)
     sweep, names = expand(spec), Names(dataset, panel)
     pictures = []
     for point in sweep.points:

@@ -6,8 +6,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ddtwa.plots.layout import arrange
-from ddtwa.plots.outline import Outline
 from ddtwa.plots.page import DataPanel, draw_page
+from ddtwa.query.outline import Outline
 from ddtwa.spec.plot import Plot
 
 

@@ -28,8 +28,8 @@ from ddtwa.model import (
     per_spin,
 )
 from ddtwa.spec.data import Source, read_column, read_positions
+from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.grids import Times, spaced
-from ddtwa.spec.schema import Experiment
 from ddtwa.spec.strengths import strengths
 from ddtwa.spec.system import CouplingSpec, LatticeSpec, PositionsSpec
 from ddtwa.spec.tree import lookup

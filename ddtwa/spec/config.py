@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
+from ddtwa.errors import InputError
 from ddtwa.limits import MAX_NAME_LENGTH
 from ddtwa.spec.base import Section
 from ddtwa.spec.claims import Claim
@@ -15,10 +16,11 @@ from ddtwa.spec.loading import parse_spec, read_document, sweep_document
 from ddtwa.spec.messages import validate
 from ddtwa.spec.plot import Figure
 from ddtwa.spec.schema import Preset, Spec
-from ddtwa.spec.tree import assign
+from ddtwa.spec.tree import assign, merge
 
 NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]*"
 _NAMED = ("sweeps", "figures", "claims")
+_WORDS = {"null": None, "~": None, "true": True, "false": False}
 
 
 class Config(Section):
@@ -40,22 +42,58 @@ class Config(Section):
 
 def load_config(files: list[Path], overrides: Mapping[str, Any], paper_dir: Path) -> Config:
     """Merge the paper's files, if `paper` is true, then `files` in order, then `overrides`."""
-    own = [_fragment(read_document(Path(path)), Path(path).parent) for path in files]
-    own.append(_fragment(Document.of(overrides, "--config"), Path.cwd()))
-    document = _merged(own)
-    switches = {key: value for key, value in document.data.items() if key not in _NAMED}
-    settings = validate(Config, switches, document.origin)
-    if settings.paper:
-        paper = [_fragment(read_document(path), paper_dir) for path in sorted(paper_dir.glob("*.yaml"))]
-        document = _merged([*paper, *own])
+    settings, document = load_switches(files, overrides), Document({})
+    for path in [*(sorted(paper_dir.glob("*.yaml")) if settings.paper else ()), *map(Path, files)]:
+        fragment = _fragment(read_document(path), path.parent)
+        _refuse_blends(document, fragment)
+        document = document.merged(fragment)
+    document = document.merged(_fragment(Document.of(_typed(overrides), "--config"), Path.cwd()))
     named = {section: _entries(document, section) for section in _NAMED}
     sweeps = {name: parse_spec(document.child("sweeps", name), settings.preset) for name in named["sweeps"]}
     resolved = {"preset": settings.preset, "paper": settings.paper, "sweeps": sweeps}
     return validate(Config, document.data | named | resolved, document.origin)
 
 
-def _fragment(document: Document, folder: Path) -> Document:
-    """One file's part of the config, with the specs it names read in and its paths made absolute."""
+def load_switches(files: list[Path], overrides: Mapping[str, Any]) -> Config:
+    """The config without its sweeps, figures and claims."""
+    switches = Document({})
+    for document in [
+        *(read_document(Path(path)) for path in files),
+        Document.of(_typed(overrides), "--config"),
+    ]:
+        _check_shape(document)
+        data = {key: value for key, value in document.data.items() if key not in _NAMED}
+        switches = switches.merged(Document(data, document.places))
+    return validate(Config, switches.data, switches.origin)
+
+
+def _typed(value: Any) -> Any:
+    """Inside a value of --config, Snakemake leaves null, true and false as text."""
+    if isinstance(value, Mapping):
+        return {key: _typed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_typed, value))
+    return _WORDS.get(value.lower(), value) if isinstance(value, str) else value
+
+
+def _refuse_blends(earlier: Document, later: Document) -> None:
+    """A spec that runs by itself must mean the same here, whatever its name."""
+    for name, entry in later.data.get("sweeps", {}).items():
+        if merge(earlier.data.get("sweeps", {}).get(name), entry) == entry:
+            continue
+        try:
+            parse_spec(later.child("sweeps", name), "full")
+        except InputError:
+            continue
+        raise later.origin.error(
+            ("sweeps", name),
+            f"this is a whole spec, but {earlier.places['sweeps', name]} has a sweep of the same name, and "
+            "the two would be merged. Rename yours, or leave the paper's out with paper: false. To change "
+            "that sweep instead, give fewer keys here, and set times or model.spins with --config",
+        )
+
+
+def _check_shape(document: Document) -> None:
     if not isinstance(document.data, dict):
         raise document.origin.error((), "a config is a mapping; write sweeps: {NAME: spec}")
     if "model" in document.data:
@@ -63,6 +101,11 @@ def _fragment(document: Document, folder: Path) -> Document:
             "this is a single spec; run it with `ddtwa run`, or put it under sweeps: {NAME: spec or path}"
         )
         raise document.origin.error(("model",), message)
+
+
+def _fragment(document: Document, folder: Path) -> Document:
+    """One file's part of the config, with the specs it names read in and its paths made absolute."""
+    _check_shape(document)
     # An empty section adds nothing. Merged as null, it would remove what other files put there.
     data = {key: value for key, value in document.data.items() if value is not None or key not in _NAMED}
     places = dict(document.places)
@@ -74,13 +117,6 @@ def _fragment(document: Document, folder: Path) -> Document:
         data = assign(data, ("sweeps", name), spec.data)
         places |= spec.under("sweeps", name).places
     return Document(data, places)
-
-
-def _merged(documents: list[Document]) -> Document:
-    result = Document({})
-    for document in documents:
-        result = result.merged(document)
-    return result
 
 
 def _entries(document: Document, section: str) -> dict[str, Any]:

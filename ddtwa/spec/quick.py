@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ddtwa.spec.schema import DdtwaSolver, Spec
+from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import varied_values
 from ddtwa.spec.tree import contains, plain
 
@@ -13,8 +13,8 @@ def shrink(spec: Spec, stated: dict[str, Any]) -> Spec:
     """Cut the trajectories and the varied values that the overrides in `stated` do not set."""
     solvers = dict(spec.solvers)
     for label, solver in solvers.items():
-        if isinstance(solver, DdtwaSolver) and not contains(stated, ("solvers", label, "trajectories")):
-            trajectories = min(solver.trajectories, QUICK_TRAJECTORIES)
+        if solver.samples and not contains(stated, ("solvers", label, "trajectories")):
+            trajectories = min(solver.samples, QUICK_TRAJECTORIES)
             solvers[label] = solver.model_copy(update={"trajectories": trajectories})
     vary = dict(spec.vary)
     for key in vary:

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ddtwa.limits import MAX_SWEEP_POINTS
+from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.grids import Grid
 from ddtwa.spec.messages import validate
 from ddtwa.spec.origin import Key, Origin
-from ddtwa.spec.schema import Experiment, Spec
+from ddtwa.spec.schema import Spec
 from ddtwa.spec.tree import assign, contains, lookup, merge, plain
 
 

@@ -2,23 +2,11 @@
 
 import numpy as np
 
-from ddtwa.model import Spectrum
-from ddtwa.statistics.variables import AXES
+from ddtwa.model import Problem
 
 _NO_MEAN_SPIN = 1e-7
 """A mean spin below this fraction of N/2 is rounding error."""
 _NO_PHOTONS = 1e-10
-
-
-def spin_observables(
-    spin: np.ndarray, classical: np.ndarray, same_site: np.ndarray, size: int
-) -> dict[str, np.ndarray]:
-    """From the mean spin and its covariance by each estimator. The classical one is the default."""
-    values = {f"S{axis}": spin[..., k] for k, axis in enumerate(AXES)}
-    for suffix, matrix in (("", classical), ("_classical", classical), ("_same_site", same_site)):
-        values |= {f"var_S{axis}{suffix}": matrix[..., k, k] for k, axis in enumerate(AXES)}
-        values[f"xi2{suffix}"] = squeezing(spin, matrix, size)
-    return values
 
 
 def squeezing(spin: np.ndarray, covariance: np.ndarray, size: int) -> np.ndarray:
@@ -38,31 +26,15 @@ def squeezing(spin: np.ndarray, covariance: np.ndarray, size: int) -> np.ndarray
     )
 
 
-def cavity_observables(
-    amplitude: np.ndarray, photons: np.ndarray, photon_pairs: np.ndarray
-) -> dict[str, np.ndarray]:
-    return {
-        "photons": photons,
-        "g2": photon_pairs / np.where(photons > _NO_PHOTONS, photons, np.nan) ** 2,
-        "amplitude_re": amplitude.real,
-        "amplitude_im": amplitude.imag,
-    }
+def photon_correlation(photons: np.ndarray, photon_pairs: np.ndarray) -> np.ndarray:
+    return np.asarray(photon_pairs / np.where(photons > _NO_PHOTONS, photons, np.nan) ** 2)
 
 
-def spectral_observables(
-    normal: np.ndarray, symmetric: np.ndarray, spectrum: Spectrum
-) -> dict[str, np.ndarray]:
+def power_spectrum(correlation: np.ndarray, problem: Problem) -> np.ndarray:
     """S(ω) = 2 Re ∫ e^{−iωτ} C(τ) dτ by the trapezoid rule, so that ∫ S dω / 2π = C(0)."""
+    spectrum = problem.observe.spectrum
+    assert spectrum is not None
     weights = np.full(len(spectrum.delays), spectrum.delays[1])
     weights[[0, -1]] /= 2
     transform = 2 * weights[:, None] * np.exp(-1j * np.outer(spectrum.delays, spectrum.frequencies))
-    return {
-        "field_correlation_re": normal.real,
-        "field_correlation_im": normal.imag,
-        "spectrum": (normal @ transform).real,
-        "spectrum_symmetric": (symmetric @ transform).real,
-    }
-
-
-def site_observables(sites: np.ndarray) -> dict[str, np.ndarray]:
-    return {f"site_{axis}": sites[..., k, :] for k, axis in enumerate(AXES)}
+    return np.asarray((correlation @ transform).real)

@@ -1,34 +1,94 @@
-"""What a deterministic solver returns."""
+"""Expectation values: what a deterministic solver returns, and what every variable is computed from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+
+from ddtwa.model import AXES, Problem
+from ddtwa.statistics.displacements import mean_by_displacement, no_displacement, pair_counts
+
+Arrays = dict[str, tuple[tuple[str, ...], np.ndarray]]
+"""Arrays by name, each with the names of its dimensions."""
+DISPLACEMENT = ("dx", "dy", "dz")
+
+
+_DIMENSIONS = {
+    "spin": ("time", "axis"),
+    "covariance": ("time", "axis", "other_axis"),
+    "sites": ("time", "axis", "site"),
+    "pairs": ("time", "site", "other_site"),
+    "displacements": ("time", *DISPLACEMENT),
+    **dict.fromkeys(("amplitude", "photons", "photon_pairs", "spin_length"), ("time",)),
+    **dict.fromkeys(("normal_correlation", "symmetric_correlation"), ("delay",)),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Expectations:
-    """Expectation values at each output time. A steady state is repeated along the time axis."""
+    """At each output time. Those of trajectories have one more axis in front, for the jackknife."""
 
     spin: np.ndarray
-    """⟨S_k⟩, shaped (time, 3)."""
     covariance: np.ndarray
-    """½⟨S_k S_l + S_l S_k⟩ − ⟨S_k⟩⟨S_l⟩, shaped (time, 3, 3)."""
+    """½⟨S_k S_l + S_l S_k⟩ − ⟨S_k⟩⟨S_l⟩."""
     amplitude: np.ndarray | None = None
-    """⟨a⟩, complex, shaped (time,)."""
     photons: np.ndarray | None = None
-    """⟨a†a⟩."""
     photon_pairs: np.ndarray | None = None
     """⟨a†a†aa⟩."""
     sites: np.ndarray | None = None
-    """⟨σᵏ_i⟩, shaped (time, 3, N), whenever the problem resolves sites."""
+    """⟨σᵏ_i⟩, whenever the problem resolves sites."""
     pairs: dict[int, np.ndarray] = field(default_factory=dict)
-    """⟨σᵏ_i σᵏ_j⟩ − ⟨σᵏ_i⟩⟨σᵏ_j⟩, shaped (time, N, N), for each k in `pairs` or `displacements`."""
-    uncorrelated: bool = False
-    """Stands in for `pairs` when distinct spins have no correlation."""
+    """⟨σᵏ_i σᵏ_j⟩ − ⟨σᵏ_i⟩⟨σᵏ_j⟩ for each k. Without an entry, distinct spins have no correlation."""
+    displacements: dict[int, np.ndarray] = field(default_factory=dict)
+    """Its mean at each displacement. A solver may leave that to `completed`."""
     normal_correlation: np.ndarray | None = None
-    """⟨a†(t₀ + τ) a(t₀)⟩ − ⟨a†(t₀ + τ)⟩⟨a(t₀)⟩, complex, shaped (delay,)."""
+    """⟨a†(t₀ + τ) a(t₀)⟩ − ⟨a†(t₀ + τ)⟩⟨a(t₀)⟩."""
     symmetric_correlation: np.ndarray | None = None
     """The same with ½⟨a†(t₀ + τ) a(t₀) + a(t₀) a†(t₀ + τ)⟩."""
-    spin_length: np.ndarray | float = 3.0
+    spin_length: np.ndarray | None = None
+    """The mean s², where it is not 3."""
+    same_site: "Expectations | None" = None
+    """The same with second moments by the same-site estimator, where that differs."""
     details: dict[str, int | float | str] = field(default_factory=dict)
-    """How it was computed, for the dataset's attributes: the solver's name, the Fock states used."""
+    """How it was computed, for the dataset's attributes: the algorithm, the Fock states used."""
+
+    def completed(self, problem: Problem) -> "Expectations":
+        """With just the pairs and displacements that `problem` asks for."""
+        if (sites := self.sites) is None:
+            return self
+        observe, size, lattice = problem.observe, problem.model.size, problem.model.lattice
+        pairs = {
+            k: self.pairs[k] if k in self.pairs else (1 - sites[:, k, :, None] ** 2) * np.eye(size)
+            for k in observe.pairs
+        }
+        displacements = dict(self.displacements)
+        for k in set(observe.displacements) - set(displacements):
+            assert lattice is not None
+            if k in self.pairs:
+                displacements[k] = mean_by_displacement(self.pairs[k], lattice)
+            else:
+                displacements[k] = np.zeros((len(sites), *pair_counts(lattice).shape))
+                displacements[k][no_displacement(lattice)] = (1 - sites[:, k] ** 2).mean(axis=-1)
+        return replace(self, pairs=pairs, displacements=displacements)
+
+    def to_arrays(self) -> Arrays:
+        arrays: Arrays = {}
+        for name, dimensions in _DIMENSIONS.items():
+            if (value := getattr(self, name)) is not None:
+                parts = (
+                    {f"{name}_{AXES[k]}": value[k] for k in value}
+                    if isinstance(value, dict)
+                    else {name: value}
+                )
+                arrays |= {key: (dimensions[: array.ndim], array) for key, array in parts.items()}
+        return arrays
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "Expectations":
+        values: dict[str, Any] = {}
+        for name, (_, array) in arrays.items():
+            if name in _DIMENSIONS:
+                values[name] = array
+            else:
+                values.setdefault(name[:-2], {})[AXES.index(name[-1])] = array
+        return cls(**values)

@@ -4,18 +4,26 @@ Trajectory n belongs to block n mod BLOCKS, so the blocks, and with them the jac
 however a run is cut into shards and threads. Their size does not depend on the number of trajectories.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from ddtwa.model import Problem
 from ddtwa.statistics.displacements import displacement_axes, mean_product
+from ddtwa.statistics.expectations import DISPLACEMENT, Arrays
 from ddtwa.statistics.samples import FIRST_COMPONENT, SECOND_COMPONENT, Samples
 
 BLOCKS = 64
 SITE_BLOCKS = 16
 """Site-resolved moments are large, so they are kept in fewer blocks."""
+_DIMENSIONS = {
+    "spin": ("block", "time", "axis"),
+    "same_site": ("block", "time", "xx_yy_zz_xy_yz_zx"),
+    "sites": ("site_block", "time", "axis", "site"),
+    "pairs": ("site_block", "time", "site", "other_site"),
+    "displacements": ("site_block", "time", *DISPLACEMENT),
+    **dict.fromkeys(("later", "two_time", "response"), ("block", "delay")),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +61,20 @@ class Moments:
         gap = outer(other.means["spin"] - self.means["spin"])
         return Moments(counts, means, self.spread + other.spread + between * gap)
 
-    def to_arrays(self) -> dict[str, np.ndarray]:
-        return {"counts": self.counts, "spread": self.spread} | {
-            f"mean_{k}": v for k, v in self.means.items()
+    def to_arrays(self) -> Arrays:
+        arrays: Arrays = {
+            "counts": (("block",), self.counts),
+            "spread": (_DIMENSIONS["same_site"], self.spread),
         }
+        for name, mean in self.means.items():
+            dimensions = _DIMENSIONS.get(name.rstrip("_012"), ("block", "time"))
+            arrays[f"mean_{name}"] = dimensions[: mean.ndim], mean
+        return arrays
 
     @classmethod
-    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "Moments":
-        means = {name.removeprefix("mean_"): arrays[name] for name in arrays if name.startswith("mean_")}
-        return cls(arrays["counts"], means, arrays["spread"])
+    def from_arrays(cls, arrays: Arrays) -> "Moments":
+        means = {name.removeprefix("mean_"): arrays[name][1] for name in arrays if name.startswith("mean_")}
+        return cls(arrays["counts"][1], means, arrays["spread"][1])
 
 
 def moments_bytes(problem: Problem) -> float:

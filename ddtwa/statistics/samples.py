@@ -51,6 +51,5 @@ def product_state(samples: Samples, problem: Problem) -> Expectations:
         photons=None if amplitude is None else np.abs(amplitude) ** 2,
         photon_pairs=None if amplitude is None else np.abs(amplitude) ** 4,
         sites=samples.sites[0] if samples.sites is not None and observe.resolves_sites else None,
-        uncorrelated=True,
         spin_length=same_site[:, :3].sum(axis=-1) / size,
     )

@@ -1,97 +1,187 @@
-"""The names, meanings and dimensions of everything that a solver reports."""
+"""Everything that a solver reports: its name, meaning and dimensions, when it exists, how it is computed."""
 
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from ddtwa.model import Problem
+from ddtwa.model import AXES, Problem
+from ddtwa.statistics.definitions import photon_correlation, power_spectrum, squeezing
 from ddtwa.statistics.displacements import displacement_axes
-
-AXES = "xyz"
-
-
-@dataclass(frozen=True)
-class Variable:
-    long_name: str
-    units: str
-    symbol: str
-    """For axis labels, in Matplotlib's mathtext."""
-
+from ddtwa.statistics.expectations import DISPLACEMENT
 
 ESTIMATORS = {"_classical": "classical", "_same_site": "same-site"}
 """The endings that name an estimator of second moments. Without one, a name means the solver's default."""
 
 
-def _by_estimator(name: str, variable: Variable, *endings: str) -> dict[str, Variable]:
-    return {name: variable} | {
-        name + ending: replace(variable, long_name=f"{variable.long_name}, {ESTIMATORS[ending]} estimator")
-        for ending in endings
-    }
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    long_name: str
+    symbol: str
+    """For axis labels, in Matplotlib's mathtext."""
+    compute: Callable[[Any, Problem], np.ndarray]
+    """From `Expectations`. Their leading axes must pass through, which gives the standard error."""
+    units: str = "1"
+    dimensions: tuple[str, ...] = ("time",)
+    exists: Callable[[Problem], object] = lambda problem: True
+    denominator: tuple[str, ...] = ()
+    """It is undefined where all of these variables are zero within their errors."""
+
+    def dimensions_in(self, problem: Problem) -> tuple[str, ...]:
+        """A lattice with fewer axes has fewer displacements."""
+        lattice = problem.model.lattice
+        unused = DISPLACEMENT[len(lattice.shape) :] if lattice else ()
+        return tuple(dim for dim in self.dimensions if dim not in unused)
 
 
-def _for_axis(k: str) -> dict[str, Variable]:
-    product = rf"\langle\sigma^{k}_i\sigma^{k}_{{%s}}\rangle_c"
-    variance = Variable(f"variance of S{k}", "hbar^2", rf"$(\Delta S_{k})^2$")
-    pair = Variable(f"connected {k}{k} correlation of two sites", "1", f"${product % 'j'}$")
-    correlation = Variable(f"connected {k}{k} correlation by displacement", "1", f"${product % 'i+d'}$")
-    return {
-        f"S{k}": Variable(f"mean collective spin along {k}", "hbar", rf"$\langle S_{k}\rangle$"),
-        **_by_estimator(f"var_S{k}", variance, *ESTIMATORS),
-        f"site_{k}": Variable(f"mean of each spin's Pauli {k}", "1", rf"$\langle\sigma^{k}_i\rangle$"),
-        **_by_estimator(f"pair_{k}{k}", pair, "_same_site"),
-        **_by_estimator(f"correlation_{k}{k}", correlation, "_same_site"),
-    }
+def _by_estimator(variable: Variable, *endings: str) -> Iterator[Variable]:
+    def same_site(values: Any, problem: Problem) -> np.ndarray:
+        return variable.compute(values.same_site or values, problem)
+
+    yield variable
+    for ending in endings:
+        yield replace(
+            variable,
+            name=variable.name + ending,
+            long_name=f"{variable.long_name}, {ESTIMATORS[ending]} estimator",
+            compute=same_site if ending == "_same_site" else variable.compute,
+        )
 
 
-_TWO_TIME = r"\langle\delta a^\dagger(\tau)\,\delta a(0)\rangle"
+def _along(k: int, a: str) -> Iterator[Variable]:
+    yield Variable(
+        f"S{a}",
+        f"mean collective spin along {a}",
+        rf"$\langle S_{a}\rangle$",
+        lambda e, _: e.spin[..., k],
+        "hbar",
+    )
+    variance = Variable(
+        f"var_S{a}",
+        f"variance of S{a}",
+        rf"$(\Delta S_{a})^2$",
+        lambda e, _: e.covariance[..., k, k],
+        "hbar^2",
+    )
+    yield from _by_estimator(variance, *ESTIMATORS)
+    yield Variable(
+        f"site_{a}",
+        f"mean of each spin's Pauli {a}",
+        rf"$\langle\sigma^{a}_i\rangle$",
+        lambda e, _: e.sites[..., k, :],
+        dimensions=("time", "site"),
+        exists=lambda problem: problem.observe.sites,
+    )
+    pair = Variable(
+        f"pair_{a}{a}",
+        f"connected {a}{a} correlation of two sites",
+        rf"$\langle\sigma^{a}_i\sigma^{a}_{{j}}\rangle_c$",
+        lambda e, _: e.pairs[k],
+        dimensions=("time", "site", "other_site"),
+        exists=lambda problem: k in problem.observe.pairs,
+    )
+    yield from _by_estimator(pair, "_same_site")
+    correlation = Variable(
+        f"correlation_{a}{a}",
+        f"connected {a}{a} correlation by displacement",
+        rf"$\langle\sigma^{a}_i\sigma^{a}_{{i+d}}\rangle_c$",
+        lambda e, _: e.displacements[k],
+        dimensions=("time", *DISPLACEMENT),
+        exists=lambda problem: k in problem.observe.displacements,
+    )
+    yield from _by_estimator(correlation, "_same_site")
+
+
+def _of_all_spins() -> Iterator[Variable]:
+    xi2 = Variable(
+        "xi2",
+        "Wineland squeezing parameter",
+        r"$\xi^2$",
+        lambda e, problem: squeezing(e.spin, e.covariance, problem.model.size),
+        denominator=("Sx", "Sy", "Sz"),
+    )
+    yield from _by_estimator(xi2, *ESTIMATORS)
+    yield Variable(
+        "spin_length",
+        "mean squared length of a spin",
+        r"$\langle\langle s^2\rangle\rangle$",
+        lambda e, _: np.full(len(e.spin), 3.0) if e.spin_length is None else e.spin_length,
+    )
+
+
+def _parts(name: str, long_name: str, symbol: str, field: str, **rest: Any) -> Iterator[Variable]:
+    re, im = (rf"$\mathrm{{{part}}}\,{symbol}$" for part in ("Re", "Im"))
+    yield Variable(f"{name}_re", f"real part of {long_name}", re, lambda e, _: getattr(e, field).real, **rest)
+    yield Variable(
+        f"{name}_im", f"imaginary part of {long_name}", im, lambda e, _: getattr(e, field).imag, **rest
+    )
+
+
+def _of_the_cavity() -> Iterator[Variable]:
+    light: dict[str, Any] = {"exists": lambda problem: problem.model.cavity}
+    yield Variable(
+        "photons", "mean photon number", r"$\langle a^\dagger a\rangle$", lambda e, _: e.photons, **light
+    )
+    yield Variable(
+        "g2",
+        "equal-time photon correlation",
+        r"$g^{(2)}(0)$",
+        lambda e, _: photon_correlation(e.photons, e.photon_pairs),
+        denominator=("photons",),
+        **light,
+    )
+    yield from _parts("amplitude", "the cavity amplitude", r"\langle a\rangle", "amplitude", **light)
+    delays: dict[str, Any] = {"exists": lambda problem: problem.observe.spectrum, "dimensions": ("delay",)}
+    two_time = r"\langle\delta a^\dagger(\tau)\,\delta a(0)\rangle"
+    yield from _parts("field_correlation", "the field correlation", two_time, "normal_correlation", **delays)
+    frequencies: dict[str, Any] = delays | {"dimensions": ("frequency",), "units": "1/frequency"}
+    yield Variable(
+        "spectrum",
+        "inelastic emission spectrum of the cavity",
+        r"$S(\omega)$",
+        lambda e, problem: power_spectrum(e.normal_correlation, problem),
+        **frequencies,
+    )
+    yield Variable(
+        "spectrum_symmetric",
+        "symmetrised spectrum of the cavity's fluctuations",
+        r"$S_\mathrm{sym}(\omega)$",
+        lambda e, problem: power_spectrum(e.symmetric_correlation, problem),
+        **frequencies,
+    )
+
+
 VARIABLES: dict[str, Variable] = {
-    **{name: variable for k in AXES for name, variable in _for_axis(k).items()},
-    **_by_estimator("xi2", Variable("Wineland squeezing parameter", "1", r"$\xi^2$"), *ESTIMATORS),
-    "spin_length": Variable("mean squared length of a spin", "1", r"$\langle\langle s^2\rangle\rangle$"),
-    "photons": Variable("mean photon number", "1", r"$\langle a^\dagger a\rangle$"),
-    "g2": Variable("equal-time photon correlation", "1", r"$g^{(2)}(0)$"),
-    "amplitude_re": Variable("real part of the cavity amplitude", "1", r"$\mathrm{Re}\,\langle a\rangle$"),
-    "amplitude_im": Variable(
-        "imaginary part of the cavity amplitude", "1", r"$\mathrm{Im}\,\langle a\rangle$"
-    ),
-    "field_correlation_re": Variable(
-        "real part of the field correlation", "1", rf"$\mathrm{{Re}}\,{_TWO_TIME}$"
-    ),
-    "field_correlation_im": Variable(
-        "imaginary part of the field correlation", "1", rf"$\mathrm{{Im}}\,{_TWO_TIME}$"
-    ),
-    "spectrum": Variable("inelastic emission spectrum of the cavity", "1/frequency", r"$S(\omega)$"),
-    "spectrum_symmetric": Variable(
-        "symmetrised spectrum of the cavity's fluctuations", "1/frequency", r"$S_\mathrm{sym}(\omega)$"
-    ),
+    variable.name: variable
+    for group in (*(_along(k, a) for k, a in enumerate(AXES)), _of_all_spins(), _of_the_cavity())
+    for variable in group
 }
 
 
-def dimensions(name: str, problem: Problem) -> tuple[str, ...]:
-    if name.startswith("site_"):
-        return ("time", "site")
-    if name.startswith("pair_"):
-        return ("time", "site", "other_site")
-    if name.startswith("correlation_"):
-        return ("time", *_displacements(problem))
-    if name.startswith("field_correlation_"):
-        return ("delay",)
-    return ("frequency",) if name.startswith("spectrum") else ("time",)
+def variables_of(problem: Problem) -> dict[str, Variable]:
+    return {name: variable for name, variable in VARIABLES.items() if variable.exists(problem)}
 
 
 def coordinates(problem: Problem) -> dict[str, np.ndarray]:
-    """The values along every dimension but time."""
-    observe, sites = problem.observe, problem.model.size
-    values = _displacements(problem) if observe.displacements else {}
+    """The values along every dimension but time that a variable of `problem` has."""
+    observe, model = problem.observe, problem.model
+    values: dict[str, np.ndarray] = {}
+    if observe.displacements and model.lattice:
+        values |= zip(DISPLACEMENT, displacement_axes(model.lattice), strict=False)
     if observe.sites or observe.pairs:
-        values["site"] = np.arange(sites)
+        values["site"] = np.arange(model.size)
     if observe.pairs:
-        values["other_site"] = np.arange(sites)
+        values["other_site"] = np.arange(model.size)
     if observe.spectrum:
         values |= {"delay": observe.spectrum.delays, "frequency": observe.spectrum.frequencies}
     return values
 
 
-def _displacements(problem: Problem) -> dict[str, np.ndarray]:
-    assert problem.model.lattice is not None
-    return {f"d{k}": axis for k, axis in zip(AXES, displacement_axes(problem.model.lattice), strict=False)}
+def value_count(problem: Problem) -> int:
+    """How many values and errors one solver reports."""
+    sizes = {"time": len(problem.times)} | {dim: len(values) for dim, values in coordinates(problem).items()}
+    shapes = (variable.dimensions_in(problem) for variable in variables_of(problem).values())
+    return 2 * sum(math.prod(sizes[dim] for dim in shape) for shape in shapes)

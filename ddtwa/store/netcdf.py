@@ -1,6 +1,5 @@
 """Reading and writing a sweep's dataset as NetCDF."""
 
-import os
 from numbers import Integral
 from pathlib import Path
 
@@ -12,10 +11,6 @@ from ddtwa.store.migration import from_format_1
 from ddtwa.store.reading import load_netcdf
 
 FORMAT_VERSION = 2
-
-# Many cluster file systems have no locks, and a file that appears by renaming needs none.
-# HDF5 reads this once, when the first NetCDF file is opened.
-os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 
 def write_result(dataset: xr.Dataset, path: str | Path) -> None:

@@ -1,4 +1,7 @@
-"""One job's output: arrays in an .npz file, with a header that says what they are and a checksum."""
+"""One job's output, as a NetCDF file that says what it is and carries a checksum of its own bytes.
+
+It is in the classic 64-bit format, which has no locks and lets the checksum be verified before any parsing.
+"""
 
 import hashlib
 import json
@@ -9,7 +12,13 @@ from typing import Any
 import numpy as np
 
 from ddtwa.errors import InputError
+from ddtwa.statistics.expectations import Arrays
 from ddtwa.store.atomic import replacing
+
+_TITLE = "A shard of ddtwa: what one solver found at one point of a sweep, before any variable is derived"
+_MARK, _BLANK = b"sha256:", b"0" * 64
+_PART = "re_im"
+"""NetCDF has no complex numbers, so they get this last dimension."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,40 +26,64 @@ class Shard:
     """`name` is the file name that it was computed for, so a copy under another name gives itself away."""
 
     name: str
-    arrays: dict[str, np.ndarray]
-    warnings: list[str] = field(default_factory=list)
+    arrays: Arrays
     details: dict[str, Any] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+    """Of the software that computed it."""
+    job: dict[str, Any] = field(default_factory=dict)
+    """The solver's options and the experiment."""
+
+
+_AS_JSON = ("details", "versions", "job")
 
 
 def write_shard(shard: Shard, path: Path) -> None:
-    header = json.dumps({"name": shard.name, "warnings": shard.warnings, "details": shard.details})
-    arrays: dict[str, Any] = {"_header": np.array(header), **shard.arrays}
-    with replacing(path) as temporary, temporary.open("wb") as file:
-        np.savez(file, _checksum=np.array(_checksum(arrays)), **arrays)
+    import netCDF4  # Not at the top: HDF5 must start after ddtwa has turned its locks off.
+
+    file = netCDF4.Dataset("shard", "w", format="NETCDF3_64BIT_DATA", memory=1)
+    file.set_fill_off()
+    file.setncatts({"checksum": (_MARK + _BLANK).decode(), "title": _TITLE, "shard": shard.name})
+    file.setncatts({name: json.dumps(getattr(shard, name)) for name in _AS_JSON})
+    arrays = {
+        name: ((*dims, _PART), np.stack([array.real, array.imag], -1))
+        if np.iscomplexobj(array)
+        else (dims, array)
+        for name, (dims, array) in shard.arrays.items()
+    }
+    for name, (dims, array) in arrays.items():
+        for dim, size in zip(dims, array.shape, strict=True):
+            if dim not in file.dimensions:
+                file.createDimension(dim, size)
+        file.createVariable(name, array.dtype, dims)
+    for name, (_, array) in arrays.items():
+        file[name][...] = array
+    content = bytearray(file.close())
+    place = _place(content)
+    content[place] = hashlib.sha256(content).hexdigest().encode()
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
 
 
 def read_shard(path: Path) -> Shard:
     """Raises InputError if the content is damaged, and OSError if the file cannot be opened at all."""
-    with path.open("rb") as file:
-        try:
-            arrays = dict(np.load(file, allow_pickle=False))
-            checksum = str(arrays.pop("_checksum"))
-        except MemoryError:
-            raise
-        except (
-            Exception
-        ) as error:  # zipfile and NumPy fail in a dozen ways, depending on the byte that is hit.
-            raise InputError(f"{path} is damaged: it is cut short or is not a shard") from error
-    if checksum != _checksum(arrays):
+    import netCDF4
+
+    content = bytearray(path.read_bytes())
+    place = _place(content)
+    checksum, content[place] = content[place], _BLANK
+    if checksum != hashlib.sha256(content).hexdigest().encode():
         raise InputError(f"{path} is damaged: its content does not match its checksum")
-    header = json.loads(str(arrays.pop("_header")))
-    return Shard(arrays=arrays, **header)
+    # The library reads ahead of a short file's end.
+    content += bytes(8192)
+    with netCDF4.Dataset("shard", memory=content) as file:
+        file.set_auto_mask(False)
+        arrays: Arrays = {}
+        for name, variable in file.variables.items():
+            dims, array = variable.dimensions, variable[...]
+            arrays[name] = (dims[:-1], array[..., 0] + 1j * array[..., 1]) if _PART in dims else (dims, array)
+        return Shard(file.shard, arrays, **{name: json.loads(file.getncattr(name)) for name in _AS_JSON})
 
 
-def _checksum(arrays: dict[str, np.ndarray]) -> str:
-    digest = hashlib.sha256()
-    for name in sorted(arrays):
-        array = np.asarray(arrays[name])
-        digest.update(f"{name} {array.dtype.str} {array.shape}".encode())
-        digest.update(array.tobytes())
-    return digest.hexdigest()
+def _place(content: bytearray) -> slice:
+    start = content.find(_MARK) + len(_MARK)
+    return slice(start, start + len(_BLANK))

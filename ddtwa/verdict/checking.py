@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ddtwa.errors import InputError
-from ddtwa.plots.outline import Outline
+from ddtwa.query.outline import Outline
 from ddtwa.spec.claims import Claim
 from ddtwa.spec.plot import StepCheck
 

@@ -17,6 +17,29 @@ def judge(claims: Mapping[str, Claim], datasets: Mapping[str, xr.Dataset]) -> li
     return [_row(name, claim, datasets) for name, claim in claims.items()]
 
 
+def deciding_number(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
+    """The number that lies furthest out of its bounds, or else nearest to them."""
+    numbers = [
+        (check, value)
+        for check in claim.checks
+        for value in measure(check, datasets[check.sweep]).values.flat
+    ]
+
+    def excess(number: tuple[Check, float]) -> float:
+        check, value = number
+        bounds = [
+            (sign, bound) for sign, bound in ((-1, check.at_least), (1, check.at_most)) if bound is not None
+        ]
+        return (
+            max(sign * (value - bound) / (abs(bound) or 1) for sign, bound in bounds)
+            if np.isfinite(value)
+            else np.inf
+        )
+
+    check, value = max(numbers, key=excess)
+    return {"deciding number": _number(value, check), "bound": _criterion(check)}
+
+
 def _row(name: str, claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
     measured, criteria, passed = [], [], []
     for number, check in enumerate(claim.checks):

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ddtwa.plots.outline import Outline
-from ddtwa.plots.reduction import Series, reduce_time, take
-from ddtwa.spec.build import build
+from ddtwa.query.outline import Outline
+from ddtwa.query.reduction import Series, reduce_time, take
+from ddtwa.spec.build import spin_count
 from ddtwa.spec.claims import Check
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
@@ -47,7 +47,7 @@ def _measure(
     ]
     scale: Any = 1.0
     if check.scale == "spin":
-        sizes = _spin_counts(dataset.attrs["spec"])
+        sizes = spin_counts(dataset.attrs["spec"])
         positions = outline.select(selection, f"{key}.select")
         scale = sizes.isel({dim: positions[dim] for dim in positions if dim in sizes.dims}, drop=True) / 2
 
@@ -84,9 +84,9 @@ def _oscillation(curves: np.ndarray) -> np.ndarray:
 
 
 @lru_cache
-def _spin_counts(stored_spec: str) -> xr.DataArray:
+def spin_counts(stored_spec: str) -> xr.DataArray:
     """N at each point of the sweep."""
     sweep = expand(Spec.model_validate_json(stored_spec))
-    sizes = [build(point.experiment).model.size for point in sweep.points]
+    sizes = [spin_count(point.experiment) for point in sweep.points]
     shape = [len(values) for values in sweep.dims.values()]
     return xr.DataArray(np.reshape(sizes, shape), sweep.dims, list(sweep.dims))

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from ddtwa.plots.outline import Outline, shown
-from ddtwa.plots.reduction import Series, reduce_time, take
+from ddtwa.query.outline import Outline, shown
+from ddtwa.query.reduction import Series, reduce_time, take
 from ddtwa.spec.plot import StepCheck
 from ddtwa.verdict.checking import HALF, step_runs
 from ddtwa.verdict.tables import NOT_JUDGED, Row

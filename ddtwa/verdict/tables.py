@@ -2,6 +2,7 @@
 
 import csv
 import html
+from collections import Counter
 from pathlib import Path
 
 from ddtwa.store.atomic import replacing
@@ -12,6 +13,7 @@ NOT_JUDGED = "not judged (quick preset)"
 
 PAGE = """<!doctype html>
 <meta charset="utf-8">
+<meta name="keywords" content="{stamp}">
 <title>{title}</title>
 <style>
   body {{ font: 14px/1.4 sans-serif; margin: 1.5em; }}
@@ -26,6 +28,16 @@ PAGE = """<!doctype html>
 """
 
 
+def headline(verdict: list[Row]) -> str:
+    counts = Counter(row["status"] for row in verdict)
+    if counts[NOT_JUDGED]:
+        return f"The quick preset judges none of the {len(verdict)} claims."
+    return (
+        f"Of {len(verdict)} claims, {counts['reproduced']} are reproduced, {counts['partly']} partly "
+        f"and {counts['not reproduced']} not."
+    )
+
+
 def write_csv(rows: list[Row], path: Path) -> None:
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
@@ -38,14 +50,16 @@ def read_csv(path: Path) -> list[Row]:
         return list(csv.DictReader(file))
 
 
-def write_page(rows: list[Row], title: str, path: Path) -> None:
+def write_page(rows: list[Row], title: str, path: Path, stamp: str) -> None:
     def line(tag: str, cells: list[str]) -> str:
         texts = (html.escape(cell).replace("; (", "<br>(") for cell in cells)
         return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
 
     lines = [line("th", list(rows[0])), *(line("td", list(row.values())) for row in rows)]
     with replacing(path) as temporary:
-        temporary.write_text(PAGE.format(title=html.escape(title), rows="\n".join(lines)), encoding="utf-8")
+        temporary.write_text(
+            PAGE.format(stamp=stamp, title=html.escape(title), rows="\n".join(lines)), encoding="utf-8"
+        )
 
 
 def markdown_text(text: str) -> str:
@@ -56,5 +70,7 @@ def markdown(rows: list[Row]) -> str:
     def line(cells: list[str]) -> str:
         return "| " + " | ".join(markdown_text(cell).replace("; (", "<br>(") for cell in cells) + " |"
 
-    header = [column.replace("_", " ").capitalize() if column != "dt" else column for column in rows[0]]
+    header = [
+        column if column == "dt" else column[0].upper() + column[1:].replace("_", " ") for column in rows[0]
+    ]
     return "\n".join([line(header), "|---" * len(header) + "|", *(line(list(row.values())) for row in rows)])

@@ -2,3 +2,5 @@
 scheduler: greedy
 rerun-incomplete: true
 show-failed-logs: true
+# The rules judge an output by its content, so Snakemake's records of earlier runs are not consulted.
+rerun-triggers: mtime

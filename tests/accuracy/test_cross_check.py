@@ -98,7 +98,7 @@ def test_auto_is_on_for_the_command_and_off_in_python_and_changes_no_number(tmp_
     command = [sys.executable, "-m", "ddtwa", "run", "pair.yaml"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "warning: solver ddtwa: cross-check" in done.stderr
-    assert "Cross-check of solver ddtwa" in done.stdout
+    assert "Cross-check of solver ddtwa" in done.stderr
     unchecked = ddtwa.run(spec)
     assert "cross_check" not in unchecked.attrs and not unchecked.attrs["warnings"]
     assert_same_numbers(unchecked, ddtwa.open_result(tmp_path / "pair.nc"))

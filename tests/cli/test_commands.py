@@ -68,7 +68,7 @@ def test_a_stored_result_runs_again_to_the_same_numbers(command, tmp_path):
     first = ddtwa.open_result("spec.nc")
     xr.testing.assert_identical(first, ddtwa.open_result("again.nc"))
     xr.testing.assert_equal(first, ddtwa.run(first.attrs["spec"]))
-    xr.testing.assert_identical(first, ddtwa.run("spec.yaml", preset="quick"))
+    xr.testing.assert_equal(first, ddtwa.run("spec.yaml", preset="quick"))
     assert "is also an input" in command("run", "spec.nc", status=2)
     assert "only the quick form" in command("check", "spec.nc", "--preset", "full", status=2)
     write(tmp_path, "1\n2\n3\n", "rates.csv")
@@ -81,7 +81,7 @@ def test_check_shows_points_solvers_and_costs(command, tmp_path):
     assert re.search(r"ddtwa +ddtwa +\S+ +1,000 +0\.\d+.* s +\d+ MB\nexact +exact +closed_form", printed)
     write(tmp_path, "sweeps: {one: spec.yaml, two: spec.yaml}", "both.yaml")
     assert command("check", "both.yaml").count("Estimated") == 2
-    assert command("run", "both.yaml", "--sweep", "two") == "Wrote two.nc\n"
+    assert command("run", "both.yaml", "--sweep", "two").startswith("Wrote two.nc\n")
     write(tmp_path, "sweeps: {../x: spec.yaml}", "unsafe.yaml")
     assert "'../x' cannot be a file name" in command("check", "unsafe.yaml", status=2)
 

@@ -60,3 +60,24 @@ def test_a_wheel_carries_a_working_project(tmp_path):
     write(folder, f"model: {model}\ntimes: [1]\nsolvers: {{exact: {{}}}}")
     python(site / "bin/ddtwa", "run", "spec.yaml")
     assert (folder / "spec.nc").is_file()
+
+
+def test_a_project_of_an_earlier_release_says_how_to_update_and_loses_nothing(tmp_path):
+    copy_workflow(tmp_path)
+    earlier = "from ddtwa.jobs.identity import PACKAGE, code_digest, source_digest, source_files\n"
+    write(tmp_path, earlier, "workflow/rules/common.smk")
+    mine = write(tmp_path, "paper: false\nsweeps: {a: {model: {spins: 1}, times: [1]}}", "config/config.yaml")
+
+    def python(*arguments):
+        return subprocess.run(
+            [sys.executable, "-m", *arguments], cwd=tmp_path, capture_output=True, text=True
+        )
+
+    refused = python("snakemake", "--dry-run")
+    assert (
+        refused.returncode and "ddtwa init --update" in refused.stderr and "Traceback" not in refused.stderr
+    )
+    assert "before-update-1" in python("ddtwa", "init", "--update").stdout
+    assert (tmp_path / "before-update-1/workflow/rules/common.smk").read_text() == earlier
+    assert mine.read_text().startswith("paper: false")
+    assert "results/a.nc" in python("snakemake", "--dry-run").stdout

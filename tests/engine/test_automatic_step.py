@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, by_ddtwa, by_mean_field, pose
+from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, by_ddtwa, by_mean_field, plan_warnings, pose
 from scipy import stats
 
 from ddtwa.engine.planning import plan
@@ -47,7 +47,7 @@ def test_lorentzian_tails_neither_set_it_nor_spoil_the_result(tmp_path):
         for law in (stats.cauchy, stats.norm)
     )
     assert step(lorentzian) > step(gaussian) / 10
-    assert not plan(lorentzian, Settings()).warnings + plan(lorentzian, Settings(dt=0.02)).warnings
+    assert not plan_warnings(lorentzian) + plan_warnings(lorentzian, dt=0.02)
     # In linear response the ensemble is one mode that decays at the half width.
     values, vectors = np.linalg.eig([[-0.05, -1j], [-1j, -0.25]])
     response = (vectors[0] * np.linalg.inv(vectors)[:, 0]) @ np.exp(np.outer(values, lorentzian.times))
@@ -102,6 +102,6 @@ def test_fast_spins_that_are_many_or_in_a_small_system_are_resolved():
 
 def test_a_users_longer_step_is_called_unchecked():
     problem = pose([8], spins=8, initial="-z", field={"x": 1}, couplings=ALL_TO_ALL_ZZ)
-    assert not plan(problem, Settings()).warnings
-    (warning,) = plan(problem, Settings(dt=2)).warnings
+    assert not plan_warnings(problem)
+    (warning,) = plan_warnings(problem, dt=2)
     assert "dt = 2 is unchecked" in warning and "bias" not in warning

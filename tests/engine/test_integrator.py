@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, assert_law, by_ddtwa, by_mean_field, pose
+from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, assert_law, by_ddtwa, by_mean_field, plan_warnings, pose
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
@@ -175,10 +175,10 @@ def test_a_huge_field_keeps_its_phase_in_float32_or_is_warned_about():
     model = {"spins": 64, "initial": "+x", "dephasing": 1e-3}
     shared = pose(times.tolist(), field={"z": field}, **model)
     assert_law(by_ddtwa(shared, 2000)["Sx"], lambda k: 32 * np.cos(field * times) * np.exp(-1e-3 * k * times))
-    assert not plan(shared, Settings()).warnings
+    assert not plan_warnings(shared)
     individual = pose(times.tolist(), field={"z": {"mean": field, "std": 1, "seed": 0}}, **model)
-    assert "precision: double" in plan(individual, Settings()).warnings[0]
-    assert not plan(individual, Settings(precision="double")).warnings
+    assert "precision: double" in plan_warnings(individual)[0]
+    assert not plan_warnings(individual, precision="double")
 
 
 def test_half_the_step_is_half_also_when_the_output_times_set_it():

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
-from ddtwa.errors import AccuracyWarning, InputError, SolverError
+from ddtwa.errors import InputError, SolverError
 from ddtwa.exact import costs
 from ddtwa.exact.choice import ALGORITHMS, choose
 from ddtwa.exact.solve import solve
@@ -30,6 +29,7 @@ from ddtwa.model import (
     Spectrum,
     per_spin,
 )
+from ddtwa.solvers.quantum import ExactSolver
 
 EACH_ALGORITHM = pytest.mark.parametrize("algorithm", ALGORITHMS)
 
@@ -180,14 +180,14 @@ def test_an_empty_driven_cavity_is_analytic(steady):
     ],
 )
 def test_too_few_fock_states_draw_a_warning(model, steady):
-    with pytest.warns(AccuracyWarning, match="fock_states = 5 is too few"):
-        solve(at(model, 30), steady=steady, fock_states=5)
+    (doubt,) = ExactSolver(fock_states=5).doubts(solve(at(model, 30), steady=steady, fock_states=5).details)
+    assert "fock_states = 5 is too few" in doubt
 
 
 def test_automatic_fock_states_catch_a_burst_between_outputs():
     problem = at(dicke(16, 0, initial=UP, kappa=0.2), 12)
-    with warnings.catch_warnings(action="error"):
-        automatic, complete = (solve(problem, steady=False, fock_states=count) for count in (None, 18))
+    automatic, complete = (solve(problem, steady=False, fock_states=count) for count in (None, 18))
+    assert not ExactSolver().doubts(automatic.details) + ExactSolver().doubts(complete.details)
     assert automatic.details["fock_states"] > 12
     assert_same(automatic, complete, 1e-5)
 

@@ -14,10 +14,10 @@ from ddtwa.errors import InputError
 from ddtwa.jobs.local import run_spec
 from ddtwa.plots.figure import plot_figure
 from ddtwa.plots.page import QUICK_STAMP
-from ddtwa.plots.reduction import Series, reduce_time
 from ddtwa.plots.saving import save_figure
 from ddtwa.plots.sphere import CAMERA
 from ddtwa.plots.sweep import plot_sweep
+from ddtwa.query.reduction import Series, reduce_time
 from ddtwa.spec.plot import Figure, Plot
 
 ALL_SOLVERS = {"ddtwa": {}, "exact": {}, "steady_state": {}, "mean_field": {}}

@@ -12,7 +12,7 @@ from ddtwa.errors import InputError
 from ddtwa.jobs.local import run_spec
 from ddtwa.plots.checking import check_plot, outline_of
 from ddtwa.plots.layout import MAX_PANELS, arrange
-from ddtwa.plots.outline import Outline
+from ddtwa.query.outline import Outline
 from ddtwa.spec.loading import load_spec
 from ddtwa.spec.plot import Plot
 
@@ -123,7 +123,7 @@ def test_a_refusal_gives_the_file_and_line(tmp_path):
 
 
 def test_checking_imports_no_heavy_library():
-    code = "import sys, ddtwa.verdict.outputs; print({'matplotlib', 'xarray', 'numba'} & set(sys.modules))"
+    code = "import sys, ddtwa.jobs.outputs; print({'matplotlib', 'xarray', 'numba'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 

@@ -95,3 +95,23 @@ def test_schema_accepts_the_shipped_configs_and_finds_mistakes():
     for model in ({"dephaseing": 1}, {"decay": -1}, {"initial": "up"}, {"cavity": {"g": "much"}}):
         assert not validator.is_valid(spec_of(model))
         assert not validator.is_valid({"sweeps": {"a": spec_of(cases={"a": model})}})
+
+
+def test_a_whole_spec_is_never_blended_with_another_of_its_name(load):
+    own = "sweeps:\n  fig: {model: {spins: 2}, times: [1]}"
+    with pytest.raises(
+        InputError, match=r"mine.yaml:2: sweeps.fig: .*fig.yaml:2 has a sweep of the same name"
+    ):
+        load(own)
+    assert load(f"paper: false\n{own}").sweeps["fig"].model.decay == 0
+    assert load(f"sweeps: {{fig: {SMALL.replace('4', '6')}}}").sweeps["fig"].model.spins == 6
+    changed = load("sweeps: {fig: {model: {spins: 2}}}", sweeps={"fig": {"times": ["3"]}}).sweeps["fig"]
+    assert (changed.model.spins, changed.model.decay, changed.times.grid) == (2, 1, (3,))
+
+
+def test_null_and_false_on_the_command_line_mean_what_they_do_in_a_file(load):
+    sweeps = load(
+        "", sweeps={"other": "null", "fig": {"cross_check": "false", "model": {"decay": "~"}}}
+    ).sweeps
+    assert list(sweeps) == ["fig"]
+    assert (sweeps["fig"].cross_check, sweeps["fig"].model.decay) == (False, 0)

@@ -9,9 +9,11 @@ from hypothesis import strategies as st
 from spec_files import problems, refusal, spec_of, write
 
 from ddtwa.errors import InputError
+from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.loading import load_spec
-from ddtwa.spec.schema import Experiment, ModelSpec, Spec
+from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
+from ddtwa.spec.system import ModelSpec
 
 PULSE = {"time": 1, "axis": "x", "angle": "pi"}
 

@@ -17,7 +17,11 @@ from ddtwa.store.atomic import replacing
 from ddtwa.store.netcdf import FORMAT_VERSION, open_result, write_result
 from ddtwa.store.shards import Shard, read_shard, write_shard
 
-SHARD = Shard("ab.0-9.npz", {"sums": np.arange(40.0).reshape(5, 8), "count": np.array(9)}, ["ξ²?"], {"n": 3})
+ARRAYS = {
+    "sums": (("block", "time"), np.arange(40.0).reshape(5, 8) * (1 - 2j)),
+    "counts": (("block",), np.arange(5)),
+}
+SHARD = Shard("ab.0-9.nc", ARRAYS, {"n": 3}, {"numba": "1"}, {"where": "ξ²?"})
 
 
 def dataset(size=3, version=FORMAT_VERSION):
@@ -53,7 +57,7 @@ def test_writing_through_a_link_keeps_the_link(tmp_path):
     "write",
     [
         "from ddtwa.store.netcdf import *; write_result(xr.Dataset({'a': ('t', [0.5] * 10**5)}), 'out')",
-        "from ddtwa.store.shards import *; write_shard(Shard('a', {'a': np.ones(10**5)}), Path('out'))",
+        "from ddtwa.store.shards import *\nwrite_shard(Shard('', {'a': ('t', np.ones(10**5))}), Path('out'))",
     ],
     ids=["result", "shard"],
 )
@@ -120,9 +124,12 @@ def stored(tmp_path_factory):
 
 def is_intact(shard):
     return (
-        (shard.name, shard.warnings, shard.details) == (SHARD.name, SHARD.warnings, SHARD.details)
+        all(getattr(shard, name) == getattr(SHARD, name) for name in ("name", "details", "versions", "job"))
         and shard.arrays.keys() == SHARD.arrays.keys()
-        and all(np.array_equal(shard.arrays[name], array) for name, array in SHARD.arrays.items())
+        and all(
+            shard.arrays[name][0] == dims and np.array_equal(shard.arrays[name][1], array)
+            for name, (dims, array) in SHARD.arrays.items()
+        )
     )
 
 
@@ -139,16 +146,17 @@ def test_a_cut_or_a_flipped_bit_never_changes_a_shard_silently(stored, data):
         del content[position:]
     else:
         content[position] ^= 1 << data.draw(st.integers(0, 7))
-    damaged = stored.with_name("damaged.npz")
+    damaged = stored.with_name("damaged.nc")
     damaged.write_bytes(content)
     try:
         assert is_intact(read_shard(damaged))
     except InputError as error:
-        assert "damaged.npz is damaged" in str(error)
+        assert "damaged.nc is damaged" in str(error)
 
 
 def test_a_shard_saved_again_with_other_numbers_is_damaged(stored, tmp_path):
-    with np.load(stored) as archive:
-        np.savez(tmp_path / "edited.npz", **(dict(archive) | {"count": np.array(10)}))
+    edited = xr.load_dataset(stored)
+    edited["counts"][0] = 10
+    edited.to_netcdf(tmp_path / "edited.nc")
     with pytest.raises(InputError, match="checksum"):
-        read_shard(tmp_path / "edited.npz")
+        read_shard(tmp_path / "edited.nc")

@@ -8,12 +8,12 @@ from workflow_project import ROOT
 
 from ddtwa.errors import InputError
 from ddtwa.jobs.local import run_spec
+from ddtwa.jobs.outputs import Outputs
 from ddtwa.jobs.tasks import plan_tasks
 from ddtwa.spec.build import build
 from ddtwa.spec.config import load_config
 from ddtwa.spec.sweep import expand
 from ddtwa.verdict.judging import judge
-from ddtwa.verdict.outputs import Outputs
 
 PAPER = ROOT / "config" / "paper"
 FIGURES = [f"fig{number}" for number in range(2, 10)]
@@ -113,7 +113,7 @@ def test_the_papers_figures_name_the_papers_noises(paper):
 def test_the_figure_of_resets_reuses_the_exact_results_of_the_paper(paper):
     for figure in ("fig4", "fig5", "fig9"):
         ours, theirs = (
-            {task.key for task in plan_tasks(paper.sweeps[name]) if task.method == "exact"}
+            {task.key for task in plan_tasks(paper.sweeps[name]) if task.solver.method == "exact"}
             for name in (f"resets_{figure}", figure)
         )
         assert ours <= theirs

@@ -1,25 +1,43 @@
 """The target that refreshes the documentation."""
 
 import pytest
+from made_up_results import made_up
 from workflow_project import ROOT, Project
 
 from ddtwa.errors import InputError
-from ddtwa.verdict.publishing import publish
+from ddtwa.jobs.publishing import publish
+from ddtwa.store.netcdf import write_result
 from ddtwa.verdict.tables import NOT_JUDGED, write_csv
 
 
 def job(folder, status="partly"):
     """The project's real pages, so that a lost marker is noticed."""
     (folder / "docs").mkdir(exist_ok=True)
-    (folder / "docs" / "gallery.md").write_bytes((ROOT / "docs" / "gallery.md").read_bytes())
+    for page in ("gallery.md", "accuracy.md"):
+        (folder / "docs" / page).write_bytes((ROOT / "docs" / page).read_bytes())
     (folder / "README.md").write_text("Before\n<!-- verdict:start -->\nold\n<!-- verdict:end -->\nAfter\n")
     (folder / "fig2.png").write_bytes(b"picture")
-    claim = {"figure": "fig2", "claim": "a | <b>", "measured": "12.3%", "criterion": "≤ 5%", "status": status}
+    claim = {"figure": "fig2", "claim": "a | <b>", "measured": "many", "criterion": "", "status": status}
     write_csv([claim, claim | {"status": "reproduced"}], folder / "verdict.csv")
     write_csv([{"figure": "fig2", "bias": "0.0456", "status": "below"}], folder / "step_bias.csv")
-    figures = {"fig2": {"picture": folder / "fig2.png", "caption": "A red box."}}
-    return {"project": folder, "figures": figures} | {
-        n: folder / f"{n}.csv" for n in ("verdict", "step_bias")
+    gaps = {"mean_gap": "0.012", "variance_gap": "0.34", "xi2_gap": "", "photon_gap": "", "status": "rough"}
+    write_csv(
+        [{"model": "M", "spins": "4", "solver": s} | gaps for s in ("ddtwa", "standard")],
+        folder / "accuracy.csv",
+    )
+    write_result(made_up().assign_attrs(format_version=2), folder / "a.nc")
+    # The values are 1 to 5 over time, so the 5 is furthest out of bounds.
+    checks = [
+        {"name": name, "sweep": "a", "of": "Sz", "at_most": bound}
+        for name, bound in (("loose", 9), ("tight", 2))
+    ]
+    entry = {"figure": "fig2", "claim": "", "checks": checks}
+    return {
+        "project": folder,
+        "figures": {"fig2": {"picture": folder / "fig2.png", "caption": "A red box."}},
+        "datasets": {"a": folder / "a.nc"},
+        "entries": {"first": entry, "second": entry},
+        **{table: folder / f"{table}.csv" for table in ("verdict", "step_bias", "accuracy")},
     }
 
 
@@ -30,14 +48,16 @@ def test_the_tables_and_pictures_are_replaced_and_the_prose_is_kept(tmp_path):
     assert readme.startswith(
         "Before\n<!-- verdict:start -->\nOf 2 claims, 1 are reproduced, 1 partly and 0 not."
     )
-    assert readme.endswith("|\n<!-- verdict:end -->\nAfter\n")
+    assert readme.endswith(".\n<!-- verdict:end -->\nAfter\n")
     for text in (
         "![Fig. 2](images/fig2.png)",
         "A red box.",
-        r"| a \| &lt;b&gt; | partly | 12.3% |",
+        r"| a \| &lt;b&gt; | partly | 5 | tight: ≤ 2 |",
         "0.0456",
     ):
         assert text in gallery
+    atlas = (tmp_path / "docs" / "accuracy.md").read_text("utf-8")
+    assert "| M | 4 | rough | 1.2% | 34% |  |  |" in atlas and "| M | 1.2%, 34% | 1.2%, 34% |" in atlas
     assert (tmp_path / "docs" / "images" / "fig2.png").read_bytes() == b"picture"
     publish(work)
     assert (tmp_path / "docs" / "gallery.md").read_text("utf-8") == gallery

@@ -62,8 +62,12 @@ def test_a_cold_start_works_and_an_edit_reruns_what_the_edited_code_computes(tmp
     for path in package.rglob("*.py"):
         path.touch()
     edit(package / "plots" / "sweep.py")
-    pending = project.pending()
-    assert pending and not {"compile", "simulate", "exact", "aggregate"} & set(pending)
+    os.utime(package / "plots" / "sweep.py", (0, 0))
+    assert project.pending() == {"figure": 1, "all": 1}
+
+    for wording in ("accuracy/doubts.py", "statistics/variables.py", "solvers/classical.py", "spec/plot.py"):
+        edit(package / wording)
+    assert project.pending(RESULT) == {"aggregate": 1}
 
     # This file is only inlined into the cached function, so Numba by itself would not notice.
     edit(package / "engine" / "kernel" / "rotation.py")
@@ -73,3 +77,5 @@ def test_a_cold_start_works_and_an_edit_reruns_what_the_edited_code_computes(tmp
     shutil.rmtree(cache)
     edit(package / "exact" / "solve.py")
     assert project.pending(RESULT) == {"exact": 1, "aggregate": 1}
+    edit(next(package.rglob("lanes.py")))
+    assert project.pending(RESULT) == {"compile": 1, "simulate": 2, "exact": 1, "aggregate": 1}

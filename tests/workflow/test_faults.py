@@ -42,13 +42,14 @@ def kill_at_random(project, rng):
     return process.returncode != 0
 
 
-def test_ten_kills_at_random_moments_change_no_number(tmp_path):
+def test_kills_at_random_moments_change_no_number(tmp_path):
+    """Ten of them, or as many as DDTWA_KILLS says."""
     project, rng = Project(tmp_path), random.Random(0)
     spec = small_spec(solvers={"ddtwa": {"trajectories": 384, "shard_size": 64}, "exact": {}})
     clean = run_spec(load_spec(spec), threads=1)
     project.configure(spec)
     kills = 0
-    while kills < 10:
+    while kills < int(os.environ.get("DDTWA_KILLS", 10)):
         if kill_at_random(project, rng):
             kills += 1
             assert all(read_shard(path).name == path.name for path in project.shards())
@@ -60,8 +61,7 @@ def test_ten_kills_at_random_moments_change_no_number(tmp_path):
     assert_same_numbers(project.result(), clean)
 
 
-def test_a_job_that_waited_while_the_config_was_edited_writes_nothing(tmp_path):
-    """A cluster node reads the config again, and is then asked for the path that was planned at first."""
+def test_a_shard_that_the_config_no_longer_asks_for_is_not_written(tmp_path):
     (planned,) = JobGraph({"mine": load_spec(small_spec())}, "results/shards", "full").shards("mine")
     project = Project(tmp_path)
     project.configure(small_spec(times=[0, 1]))
@@ -75,6 +75,7 @@ def test_a_truncated_shard_is_named_and_the_same_command_mends_it(tmp_path):
     project.snakemake(RESULT)
     clean, victim = project.result(), project.shards()[1]
     os.truncate(victim, 1000)
+    (tmp_path / RESULT).unlink()
 
     output = project.snakemake(RESULT, succeeds=False)
     assert f"{victim.name} is damaged" in output

@@ -1,12 +1,17 @@
 """A task's hash changes exactly when its numbers can."""
 
+import ast
+import json
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from workflow_project import small_spec
 
+from ddtwa.jobs import identity
 from ddtwa.jobs.tasks import plan_tasks
 from ddtwa.spec.loading import load_spec
 from ddtwa.spec.tree import merge
@@ -95,3 +100,35 @@ def test_planning_loads_no_solver_and_no_plotting():
         "print({'numba', 'scipy', 'xarray', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("method", ["ddtwa", "mean_field", "exact"])
+def test_a_shards_identity_covers_the_code_that_computing_it_imports(method):
+    """What Python really loads to compute it, and no wording or plotting."""
+    model = {"spins": 45, "field": {"x": 1}, "couplings": {"zz": {"divide_by_n": True}}, "decay": 0.1}
+    (task,) = plan_tasks(load_spec(small_spec(model=model, times=[0.1], solvers={method: {}})))
+    script = (
+        "import json, sys; from ddtwa.jobs.solving import Work, compute\n"
+        "compute(Work.from_dict(json.load(sys.stdin)), '', range(16), threads=1)\n"
+        "print(*(m.__file__ for name, m in sys.modules.items() if name.startswith('ddtwa.')), sep='\\n')"
+    )
+    output = subprocess.check_output(
+        [sys.executable, "-c", script], input=json.dumps(task.work.to_dict()), text=True
+    )
+    loaded, covered = set(map(Path, output.splitlines())), identity.shard_files(task.work.source)
+    exempt = {identity.PACKAGE / f"{name.replace('.', '/')}.py" for name in identity.NO_NUMBERS}
+    assert loaded - exempt <= covered
+    assert "lanes.py" in {file.name for file in loaded}
+    for file in covered - loaded:
+        assert file.parent.name == "spec", f"{file} is not needed"
+    names = {file.relative_to(identity.PACKAGE).as_posix() for file in covered}
+    assert not [
+        n for n in names if re.match(r"plots|query|verdict|accuracy|solvers|cli|spec/(plot|claims)", n)
+    ]
+
+
+def test_the_package_is_imported_only_in_ways_that_an_identity_can_follow():
+    for file in identity.PACKAGE.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            assert not (isinstance(node, ast.ImportFrom) and node.level), file
+            assert not (isinstance(node, ast.Import) and any("ddtwa" in a.name for a in node.names)), file

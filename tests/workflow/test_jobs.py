@@ -10,12 +10,13 @@ import sys
 from pathlib import Path
 
 import pytest
+import xarray as xr
 from workflow_project import assert_same_numbers, small_spec
 
 from ddtwa.errors import InputError
 from ddtwa.jobs import solving
 from ddtwa.jobs.__main__ import main
-from ddtwa.jobs.aggregating import aggregate
+from ddtwa.jobs.aggregating import merged
 from ddtwa.jobs.graph import JobGraph
 from ddtwa.jobs.local import run_spec
 from ddtwa.jobs.sharding import parse_name
@@ -46,7 +47,7 @@ class Sweep:
 
     def merged(self, shards=None):
         planned = [list(map(Path, own)) for own in json.loads(self.jobs.aggregate_job("mine"))["shards"]]
-        return aggregate(self.spec, shards or planned, "full")
+        return merged(self.spec, shards or planned, "full")
 
 
 @pytest.fixture
@@ -169,3 +170,28 @@ def test_a_job_with_one_thread_works_on_one_thread_and_loads_no_plotting(sweep, 
     # One core cannot spend more CPU time than passes on the clock, however busy the machine is.
     assert after.children_user - before.children_user < 1.1 * (after.elapsed - before.elapsed)
     assert not re.search(r"\| +(xarray|matplotlib|typer)$", done.stderr, re.MULTILINE)
+
+
+def test_a_result_names_the_versions_that_computed_its_shards(sweep, monkeypatch):
+    mine, real = sweep(FIVE_SHARDS), solving._versions()
+    with monkeypatch.context() as older:
+        older.setattr(solving, "_versions", lambda: real | {"numba": "0.1"})
+        mine.solve_missing()
+    assert mine.merged().attrs["numba_version"] == "0.1"
+    mine.paths[0].unlink()
+    assert mine.solve_missing().merged().attrs["numba_version"] == f"0.1, {real['numba']}"
+
+
+def test_shards_open_in_plain_xarray_and_say_what_they_are(sweep):
+    model = {"spins": {"lattice": [2, 2]}, "cavity": {"g": 1, "kappa": 1}}
+    observe = {"sites": True, "pairs": ["zz"], "displacements": ["xx"]}
+    spec = merge(small_spec(observe=observe, times=[0, 0.1]), {"model": model, "solvers": {"exact": {}}})
+    sampled, exact = map(xr.load_dataset, sweep(spec).solve_missing().paths)
+    assert sampled.mean_spin.dims == ("block", "time", "axis")
+    assert sampled.mean_amplitude.dims == ("block", "time", "re_im")
+    assert sampled.counts.sum() == 200
+    assert exact.pairs_z.dims == ("time", "site", "other_site")
+    assert exact.displacements_x.dims == ("time", "dx", "dy")
+    assert exact.spin[0].values.tolist() == pytest.approx([0, 0, -2])
+    assert "shard of ddtwa" in exact.title
+    assert json.loads(exact.job)["options"]["method"] == "exact"

@@ -1,5 +1,6 @@
-# The config, the folders and the helpers that the rules share.
+# The project, and the helpers that the rules share.
 
+import html
 import os
 import re
 import shlex
@@ -8,43 +9,55 @@ from collections import UserString
 from pathlib import Path
 
 from ddtwa.errors import InputError
-from ddtwa.jobs.graph import JobGraph
-from ddtwa.jobs.identity import PACKAGE, code_digest, source_digest, source_files
-from ddtwa.spec.config import load_config
+from ddtwa.jobs.identity import PACKAGE, shard_digest
+from ddtwa.jobs.outputs import as_argument
+from ddtwa.jobs.project import Project, refuse_repeated_options
+from ddtwa.solvers import SOLVERS
 
-PROJECT = Path(workflow.basedir)
 
-try:
-    # Not the `configfile:` directive: our reader knows YAML 1.2, line numbers and each file's folder.
-    CONFIG = load_config(
-        [PROJECT / "config" / "config.yaml", *workflow.config_settings.configfiles],
-        workflow.config_settings.config,
-        PROJECT / "config" / "paper",
-    )
-    RESULTS, FIGURES, LOGS = (
-        folder if CONFIG.preset == "full" else f"{folder}/{CONFIG.preset}"
-        for folder in ("results", "figures", "logs")
-    )
-    SHARDS = f"{RESULTS}/shards"
-    JOBS = JobGraph(CONFIG.sweeps, SHARDS, CONFIG.preset)
-except InputError as error:
-    print(f"error: {error}", file=sys.stderr)
-    sys.exit(2)
+def or_exit(function, *arguments, **options):
+    """Bad input ends the run with its message, and without a traceback."""
+    try:
+        return function(*arguments, **options)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
 
-DATASETS = [f"{RESULTS}/{name}.nc" for name in CONFIG.sweeps]
-ENVIRONMENT = str(PROJECT / "environment.yml") if (PROJECT / "environment.yml").exists() else None
-KERNELS = f"{SHARDS}/kernels.{source_digest('engine')}.{{precision}}.compiled"
+
 # Inside a submission, jobs are made local. Otherwise each one would start another Snakemake through srun.
 ON_NODE = workflow.remote_exec
+if not ON_NODE:
+    or_exit(refuse_repeated_options, sys.argv[1:])
 
-# Snakemake reruns a job when one of its params changes, unless that param is of a type it does not record.
-# A shard's name covers all that matters, so a moved checkout or a renamed solver must not rerun it.
+# Not the `configfile:` directive: our reader knows YAML 1.2, line numbers and each file's folder.
+PROJECT = or_exit(
+    Project,
+    Path(workflow.basedir),
+    workflow.config_settings.configfiles,
+    workflow.config_settings.config,
+    rules=2,
+    on_node=ON_NODE,
+)
+CONFIG, JOBS, OUTPUTS = PROJECT.config, PROJECT.jobs, PROJECT.outputs
+RESULTS, FIGURES, LOGS, SHARDS = PROJECT.results, PROJECT.figures, PROJECT.logs, PROJECT.shards
+
+DATASETS = [OUTPUTS.dataset(name) for name in CONFIG.sweeps]
+ENVIRONMENT = (
+    str(PROJECT.folder / "environment.yml") if (PROJECT.folder / "environment.yml").exists() else None
+)
+KERNELS = f"{SHARDS}/kernels.{shard_digest(SOLVERS['ddtwa'].source)}.{{precision}}.compiled"
+STAMP = " (quick preset)" if CONFIG.preset == "quick" else ""
+
+# Snakemake can rerun a job when one of its params changes, unless that param is of a type it does not record.
+# A file's name or content says what it was made from, so a moved checkout must not rerun it.
 unrecorded = UserString
-PYTHON = unrecorded(f"{shlex.quote(sys.executable)} -P")
+RUN = unrecorded(f"{shlex.quote(sys.executable)} -P -m ddtwa.jobs")
 
 # Snakemake prefers a package beside the Snakefile to an installed one, and so must the jobs.
-if PACKAGE.parent == PROJECT.resolve():
-    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(PROJECT), os.getenv("PYTHONPATH")])))
+if PACKAGE.parent == PROJECT.folder.resolve():
+    os.environ.update(
+        PYTHONPATH=os.pathsep.join(filter(None, [str(PROJECT.folder), os.getenv("PYTHONPATH")]))
+    )
 
 
 wildcard_constraints:
@@ -54,13 +67,22 @@ wildcard_constraints:
     precision="single|double",
 
 
-def lift_rate_limit():
-    """Snakemake's limit on submissions adds a timer for each finished job, also when nothing is submitted.
-
-    Over 400 local jobs, those timers cost four times all its other work.
-    """
-    if workflow.local_exec:
+def start_run():
+    if not workflow.local_exec:
+        JOBS.write_tickets()
+    elif hasattr(getattr(workflow, "scheduler", None), "job_rate_limiter"):
+        # The limit on submissions adds a timer for each finished job, also when nothing is submitted.
+        # Over 400 local jobs, those timers cost four times all of Snakemake's other work.
         workflow.scheduler.job_rate_limiter = None
+
+
+def by_content(inputs, outdated):
+    """A job's inputs. Their dates count for nothing; `outdated` holds one more if the output is not current."""
+    return {"data": inputs if outdated else [ancient(path) for path in inputs], "outdated": outdated}
+
+
+def reported_datasets(sweeps):
+    return [report(OUTPUTS.dataset(name), category=f"Data{STAMP}", labels={"sweep": name}) for name in sweeps]
 
 
 def solver_job(wildcards):
@@ -68,7 +90,7 @@ def solver_job(wildcards):
 
 
 def kernels(wildcards):
-    return ancient(KERNELS.format(precision=JOBS.precision(wildcards.task)))
+    return ancient(KERNELS.format(precision=JOBS.cost(wildcards.task).kernels))
 
 
 def job_threads(wildcards):
@@ -96,3 +118,17 @@ def group_if_short(group):
 def one_of(names):
     """A wildcard constraint that matches exactly these names."""
     return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def inputs_of_dataset(wildcards):
+    return by_content(or_exit(PROJECT.shards_of, wildcards.sweep), PROJECT.outdated_dataset(wildcards.sweep))
+
+
+def inputs_of_figure(wildcards):
+    datasets = reported_datasets(OUTPUTS.sweeps_of(wildcards.figure))
+    return by_content(datasets, PROJECT.outdated_figure(wildcards.figure))
+
+
+def inputs_of_table(wildcards):
+    datasets = reported_datasets(or_exit(OUTPUTS.sweeps_behind, wildcards.table))
+    return by_content(datasets, PROJECT.outdated_table(wildcards.table))

@@ -12,6 +12,6 @@ rule compile:
         mem_mb=lambda wildcards, attempt: 1500 * attempt,
         runtime=lambda wildcards, attempt: 10 * attempt,
     params:
-        python=PYTHON,
+        run=RUN,
     shell:
-        "{params.python} -m ddtwa.jobs compile {wildcards.precision} 2> {log:q}"
+        "{params.run} compile {wildcards.precision} 2>&1 | tee {log:q} >&2"

@@ -1,11 +1,12 @@
 rule docs:
-    """Refresh docs/images/ and the tables in README.md and docs/gallery.md from the full run.
+    """Refresh docs/images/ and the tables in the README, the gallery and the atlas from the full run.
 
     They are not outputs: Snakemake would delete the pages before the job, and their prose with them.
     """
     input:
         FIGURE_TARGETS,
         VERDICT_TARGETS,
+        f"{RESULTS}/accuracy.csv",
     log:
         f"{LOGS}/docs.log",
     retries: 0
@@ -13,7 +14,7 @@ rule docs:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        job=docs_job,
+        run=RUN,
+        job=lambda wildcards: as_argument(or_exit(OUTPUTS.docs_job, PROJECT.folder)),
     shell:
-        "printf %s {params.job:q} | {params.python} -m ddtwa.verdict docs 2>&1 | tee {log:q} >&2"
+        "printf %s {params.job:q} | {params.run} publish 2>&1 | tee {log:q} >&2"

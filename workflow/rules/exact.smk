@@ -2,7 +2,7 @@ use rule simulate as exact with:
     input:
         [],
     output:
-        f"{SHARDS}/{{task}}.exact.npz",
+        f"{SHARDS}/{{task}}.exact.nc",
     log:
         f"{LOGS}/exact/{{task}}.log",
     group:

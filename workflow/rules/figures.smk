@@ -1,6 +1,3 @@
-include: "outputs.smk"
-
-
 report: "../report/workflow.rst"
 
 
@@ -10,8 +7,7 @@ FIGURE_TARGETS = [f"{FIGURES}/{name}.{suffix}" for name in OUTPUTS.figures for s
 rule figure:
     """Draw an entry of `figures`, or the plot of a sweep."""
     input:
-        datasets=lambda wildcards: reported_datasets(OUTPUTS.sweeps_of(wildcards.figure)),
-        code=source_files("plots", "spec/plot.py", "statistics/variables.py"),
+        unpack(inputs_of_figure),
     output:
         report(
             f"{FIGURES}/{{figure}}.png",
@@ -29,8 +25,8 @@ rule figure:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        job=lambda wildcards: OUTPUTS.figure_job(wildcards.figure),
+        run=RUN,
+        job=lambda wildcards: unrecorded(as_argument(OUTPUTS.figure_job(wildcards.figure))),
         caption=lambda wildcards: unrecorded(html.escape(OUTPUTS.caption(wildcards.figure))),
     shell:
-        "printf %s {params.job:q} | {params.python} -m ddtwa.plots {output:q} 2>&1 | tee {log:q} >&2"
+        "printf %s {params.job:q} | {params.run} draw {output:q} 2>&1 | tee {log:q} >&2"

@@ -3,7 +3,7 @@ rule simulate:
     input:
         kernels,
     output:
-        f"{SHARDS}/{{task}}.{{start}}-{{stop}}.npz",
+        f"{SHARDS}/{{task}}.{{start}}-{{stop}}.nc",
     log:
         f"{LOGS}/simulate/{{task}}.{{start}}-{{stop}}.log",
     group:
@@ -16,14 +16,14 @@ rule simulate:
         mem_mb=job_memory,
         runtime=job_minutes,
     params:
-        python=PYTHON,
+        run=RUN,
         job=solver_job,
     shell:
-        "printf %s {params.job:q} | {params.python} -m ddtwa.jobs solve {output:q} {threads} 2> {log:q}"
+        "printf %s {params.job:q} | {params.run} solve {output:q} {threads} 2> {log:q}"
 
 
 use rule simulate as mean_field with:
     output:
-        f"{SHARDS}/{{task}}.mean_field.npz",
+        f"{SHARDS}/{{task}}.mean_field.nc",
     log:
         f"{LOGS}/mean_field/{{task}}.log",

@@ -1,11 +1,10 @@
-VERDICT_TARGETS = [f"{RESULTS}/{table}.csv" for table in TABLES]
+VERDICT_TARGETS = [f"{RESULTS}/{table}.csv" for table in OUTPUTS.tables]
 
 
 rule verdict:
-    """Judge the claims, or the step checks, from the datasets."""
+    """Judge the claims, the step checks or the atlas from the datasets."""
     input:
-        datasets=lambda wildcards: reported_datasets(OUTPUTS.sweeps_behind(wildcards.table)),
-        code=source_files("verdict", "plots/outline.py", "plots/reduction.py", "spec/claims.py"),
+        unpack(inputs_of_table),
     output:
         [
             report(
@@ -19,14 +18,13 @@ rule verdict:
     log:
         f"{LOGS}/{{table}}.log",
     wildcard_constraints:
-        table=one_of(TABLES),
+        table=one_of([*OUTPUTS.tables, "accuracy"]),
     retries: 0
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        job=lambda wildcards: OUTPUTS.table_job(wildcards.table),
+        run=RUN,
+        job=lambda wildcards: unrecorded(as_argument(OUTPUTS.table_job(wildcards.table))),
     shell:
-        "printf %s {params.job:q} | {params.python} -m ddtwa.verdict {wildcards.table} {output:q} 2>&1"
-        " | tee {log:q} >&2"
+        "printf %s {params.job:q} | {params.run} tabulate {output:q} 2>&1 | tee {log:q} >&2"

@@ -1,30 +1,38 @@
 """Refreshes the pictures in the documentation, and its tables between marker comments."""
 
 import re
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from ddtwa.errors import InputError
+from ddtwa.spec.claims import Claim
 from ddtwa.store.atomic import replacing
-from ddtwa.verdict.tables import NOT_JUDGED, Row, markdown, markdown_text, read_csv
+from ddtwa.store.netcdf import open_result
+from ddtwa.verdict.judging import deciding_number
+from ddtwa.verdict.tables import NOT_JUDGED, Row, headline, markdown, markdown_text, read_csv
 
 STATUSES = ("reproduced", "partly", "not reproduced")
 
 
 def publish(job: dict[str, Any]) -> None:
-    """The job names the `project` folder, the two tables, and each figure's `picture` and `caption`."""
+    """The job is that of the verdict, with the `project` folder, the tables and the `figures`."""
     project = Path(job["project"])
-    verdict, bias = read_csv(Path(job["verdict"])), read_csv(Path(job["step_bias"]))
-    if any(row["status"] == NOT_JUDGED for row in verdict + bias):
+    verdict, bias, atlas = (read_csv(Path(job[table])) for table in ("verdict", "step_bias", "accuracy"))
+    if any(row["status"] == NOT_JUDGED for row in verdict + bias + atlas):
         raise InputError("these tables come from the quick preset. The documentation shows the full run.")
+    datasets = {name: open_result(path) for name, path in job["datasets"].items()}
+    claims = [
+        row | deciding_number(Claim.model_validate(claim), datasets)
+        for row, claim in zip(verdict, job["entries"].values(), strict=True)
+    ]
     sections = {
         project / "README.md": {"verdict": headline(verdict)},
         project / "docs" / "gallery.md": {
-            "verdict": headline(verdict),
-            "gallery": gallery(job["figures"], verdict),
+            "verdict": f"{headline(verdict)}\n\n{by_figure(verdict)}",
+            "gallery": gallery(job["figures"], claims),
             "step_bias": markdown(bias),
         },
+        project / "docs" / "accuracy.md": {"atlas": by_model(atlas), "noises": by_noise(atlas)},
     }
     # Every page is prepared before any is written, so that a missing marker changes nothing.
     texts = {path: refreshed(path, parts) for path, parts in sections.items()}
@@ -40,8 +48,7 @@ def heading(name: str) -> str:
     return f"Fig. {name[3:]}" if re.fullmatch(r"fig\d+", name) else name.replace("_", " ").capitalize()
 
 
-def headline(verdict: list[Row]) -> str:
-    counts = Counter(row["status"] for row in verdict)
+def by_figure(verdict: list[Row]) -> str:
     figures = list(dict.fromkeys(row["figure"] for row in verdict))
     rows = [
         {"claims": status}
@@ -51,10 +58,38 @@ def headline(verdict: list[Row]) -> str:
         }
         for status in STATUSES
     ]
-    return (
-        f"Of {len(verdict)} claims, {counts['reproduced']} are reproduced, {counts['partly']} partly "
-        f"and {counts['not reproduced']} not.\n\n{markdown(rows)}"
+    return markdown(rows)
+
+
+def by_model(atlas: list[Row]) -> str:
+    columns = {
+        "mean spin": "mean_gap",
+        "variance": "variance_gap",
+        "best ξ²": "xi2_gap",
+        "photons": "photon_gap",
+    }
+    rows = [row for row in atlas if row["solver"] == "ddtwa"]
+    return markdown(
+        [
+            {"model": row["model"], "N": row["spins"], "trust": row["status"]}
+            | {title: _percent(row[column]) for title, column in columns.items()}
+            for row in rows
+        ]
     )
+
+
+def by_noise(atlas: list[Row]) -> str:
+    models: dict[str, Row] = {}
+    for row in atlas:
+        second = max(row["variance_gap"], row["xi2_gap"], row["photon_gap"], key=lambda gap: float(gap or 0))
+        noise = "reset" if row["solver"] == "ddtwa" else row["solver"]
+        cell = f"{_percent(row['mean_gap'])}, {_percent(second)}"
+        models.setdefault(row["model"], {"model": row["model"]})[noise] = cell
+    return markdown([row for row in models.values() if len(row) > 2])
+
+
+def _percent(gap: str) -> str:
+    return f"{float(gap):.{0 if float(gap) >= 0.0995 else 1}%}" if gap else ""
 
 
 def gallery(figures: dict[str, dict[str, str]], verdict: list[Row]) -> str:
@@ -62,7 +97,7 @@ def gallery(figures: dict[str, dict[str, str]], verdict: list[Row]) -> str:
     for name in sorted(figures, key=lambda name: not heading(name).startswith("Fig. ")):
         parts += [f"## {heading(name)}", f"![{heading(name)}](images/{name}.png)"]
         parts.append(markdown_text(figures[name]["caption"]))
-        columns = ("claim", "status", "measured", "criterion")
+        columns = ("claim", "status", "deciding number", "bound")
         if rows := [{column: row[column] for column in columns} for row in verdict if row["figure"] == name]:
             parts.append(markdown(rows))
     return "\n\n".join(parts)

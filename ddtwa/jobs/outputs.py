@@ -1,12 +1,13 @@
 """The figures and tables that a config asks for, checked against its sweeps. It imports nothing heavy."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from ddtwa.errors import InputError
 from ddtwa.plots.checking import check_figure, check_plot, outline_of
-from ddtwa.plots.outline import unknown
+from ddtwa.query.outline import unknown
 from ddtwa.spec.config import Config
 from ddtwa.verdict.checking import check_claim, step_runs
 
@@ -16,10 +17,24 @@ DEFAULT_CAPTION = (
 )
 
 
+Job = dict[str, Any]
+
+
+def as_argument(job: Job) -> str:
+    # Snakemake pastes a job's parameters into the report's script and page as they are.
+    return json.dumps(job).replace("<", r"\u003c")
+
+
 class Outputs:
-    def __init__(self, config: Config, results: str, figures: str) -> None:
+    def __init__(
+        self, config: Config, results: str, figures: str, atlas: Callable[[], list[str]] = list
+    ) -> None:
         self.config, self.results, self.pictures = config, results, figures
+        self._atlas = atlas
         self.step_checks = {name: f.step_check for name, f in config.figures.items() if f.step_check}
+        self.tables = [
+            name for name, entries in (("verdict", config.claims), ("step_bias", self.step_checks)) if entries
+        ]
         used = self._used_sweeps()
         own = [name for name, spec in config.sweeps.items() if spec.plot or name not in used]
         self.figures = list(dict.fromkeys([*config.figures, *own]))
@@ -60,6 +75,8 @@ class Outputs:
         return self.config.figures[figure].drawn_sweeps if figure in self.config.figures else [figure]
 
     def sweeps_behind(self, table: str) -> list[str]:
+        if table == "accuracy":
+            return self._atlas()
         if table == "verdict":
             groups = [claim.sweeps for claim in self.config.claims.values()]
         else:
@@ -73,17 +90,17 @@ class Outputs:
             return f"Quick preset: sizes, points and trajectories are far fewer than in the full run. {text}"
         return text
 
-    def figure_job(self, figure: str) -> str:
+    def figure_job(self, figure: str) -> Job:
         layout = self.config.figures.get(figure)
         drawing = layout and layout.model_dump(exclude={"caption", "step_check"}, exclude_defaults=True)
         return self._job(self.sweeps_of(figure), figure=drawing)
 
-    def table_job(self, table: str) -> str:
-        entries = self.config.claims if table == "verdict" else self.step_checks
+    def table_job(self, table: str) -> Job:
+        entries: Any = {"verdict": self.config.claims, "step_bias": self.step_checks}.get(table, {})
         dumped = {name: entry.model_dump(exclude_defaults=True) for name, entry in entries.items()}
-        return self._job(self.sweeps_behind(table), entries=dumped)
+        return self._job(self.sweeps_behind(table), table=table, entries=dumped)
 
-    def docs_job(self, project: Path) -> str:
+    def docs_job(self, project: Path) -> Job:
         if self.config.preset == "quick" or not self.config.paper:
             raise InputError(
                 "the documentation shows the full paper. Leave out preset=quick and paper=false."
@@ -92,10 +109,8 @@ class Outputs:
             name: {"picture": f"{self.pictures}/{name}.png", "caption": self.caption(name)}
             for name in self.config.figures
         }
-        tables = {table: f"{self.results}/{table}.csv" for table in ("verdict", "step_bias")}
-        return self._job([], project=str(project), figures=figures, **tables)
+        tables = {table: f"{self.results}/{table}.csv" for table in ("verdict", "step_bias", "accuracy")}
+        return self.table_job("verdict") | tables | {"project": str(project), "figures": figures}
 
-    def _job(self, sweeps: list[str], **fields: Any) -> str:
-        # Snakemake pastes a job's parameters into the report's script and page as they are.
-        job = {"datasets": {sweep: self.dataset(sweep) for sweep in sweeps}, **fields}
-        return json.dumps(job).replace("<", r"\u003c")
+    def _job(self, sweeps: list[str], **fields: Any) -> Job:
+        return {"datasets": {sweep: self.dataset(sweep) for sweep in sweeps}, **fields}

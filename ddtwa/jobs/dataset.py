@@ -1,23 +1,22 @@
 """The labelled dataset of a sweep, from the estimates of each point and solver."""
 
 import json
-import platform
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ddtwa.spec.build import output_times
-from ddtwa.spec.schema import DdtwaSolver, Spec
+from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import Sweep
-from ddtwa.statistics.observables import Estimate
+from ddtwa.statistics.jackknife import Estimate
 from ddtwa.statistics.variables import VARIABLES
 from ddtwa.store.netcdf import FORMAT_VERSION
+from ddtwa.store.provenance import checksum
 
-AXES = {
+_DIMENSIONS = {
     "site": ("site", "1"),
     "other_site": ("other site", "1"),
     "dx": ("displacement along x", "lattice spacings"),
@@ -77,8 +76,11 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
     if spec.times.unit == "mean_coupling":
         units = (record.time_unit for record in records)
         variables["time_unit"] = for_each_run(units, float, "inverse mean coupling", "1 / rate unit")
-    return xr.Dataset(
+    dataset = xr.Dataset(
         variables, _coordinates(spec, sweep, axes), _global_attributes(spec, records, provenance)
+    )
+    return dataset.assign_attrs(
+        checksum=checksum({name: each.values for name, each in dataset.variables.items()})
     )
 
 
@@ -116,12 +118,14 @@ def _coordinates(spec: Spec, sweep: Sweep, axes: Mapping[str, np.ndarray]) -> di
         coordinates[dim] = (dim, values, {"key": key, "long_name": key} if key else {"long_name": dim})
     time_units = "1 / mean coupling" if spec.times.unit == "mean_coupling" else "1 / rate unit"
     for dim, labels in axes.items():
-        coordinates[dim] = (dim, labels, _attributes(*AXES.get(dim, (dim, time_units))))
+        coordinates[dim] = (dim, labels, _attributes(*_DIMENSIONS.get(dim, (dim, time_units))))
     return coordinates
 
 
 def _global_attributes(spec: Spec, records: list[Record], provenance: Mapping[str, str]) -> dict[str, Any]:
-    seeds = {label: solver.seed for label, solver in spec.solvers.items() if isinstance(solver, DdtwaSolver)}
+    seeds = {
+        label: solver.options["seed"] for label, solver in spec.solvers.items() if "seed" in solver.options
+    }
     steps: dict[str, list[float | None]] = {label: [] for label in spec.solvers}
     details: dict[str, list[Mapping[str, Any]]] = {label: [] for label in spec.solvers}
     for record in sorted(records, key=lambda record: record.index):
@@ -134,6 +138,4 @@ def _global_attributes(spec: Spec, records: list[Record], provenance: Mapping[st
         "seeds": json.dumps(seeds),
         "steps": json.dumps(steps),
         "details": json.dumps(details),
-        **{f"{package}_version": version(package) for package in ("ddtwa", "numba", "numpy", "scipy")},
-        "python_version": platform.python_version(),
     }

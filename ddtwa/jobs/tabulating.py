@@ -1,0 +1,31 @@
+"""The job of the verdict rule."""
+
+from pathlib import Path
+from typing import Any
+
+from ddtwa.jobs.identity import derived_from
+from ddtwa.spec.claims import Claim
+from ddtwa.spec.plot import StepCheck
+from ddtwa.store.netcdf import open_result
+from ddtwa.store.provenance import stamp
+from ddtwa.verdict.atlas import atlas
+from ddtwa.verdict.judging import judge
+from ddtwa.verdict.step_bias import step_bias
+from ddtwa.verdict.tables import NOT_JUDGED, write_csv, write_page
+
+
+def tabulate(job: dict[str, Any], table: str, page: str) -> None:
+    datasets = {name: open_result(path) for name, path in job["datasets"].items()}
+    made_from = derived_from(__name__, job, [dataset.attrs.get("made_from") for dataset in datasets.values()])
+    entries = job["entries"].items()
+    if job["table"] == "verdict":
+        rows = judge({name: Claim.model_validate(each) for name, each in entries}, datasets)
+    elif job["table"] == "step_bias":
+        rows = step_bias({name: StepCheck.model_validate(each) for name, each in entries}, datasets)
+    else:
+        rows = atlas(datasets.values())
+    title = job["table"].replace("_", " ").capitalize()
+    if any(row["status"] == NOT_JUDGED for row in rows):
+        title = f"Quick preset: these small runs say nothing about the paper ({title.lower()} table)"
+    write_csv(rows, Path(table))
+    write_page(rows, title, Path(page), stamp(made_from, Path(table).read_bytes()))

@@ -1,0 +1,1 @@
+"""Selecting from a dataset and reducing it, for plots and claims alike."""

@@ -1,0 +1,87 @@
+"""The solvers that run the engine."""
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ddtwa.engine.planning import plan
+from ddtwa.engine.settings import DecayNoise, Precision, Settings
+from ddtwa.limits import MAX_TRAJECTORIES
+from ddtwa.model import Problem
+from ddtwa.solvers.protocol import METHOD, AutoCount, AutoStep, Cost, Solver
+from ddtwa.spec.numbers import Positive, Seed, whole
+from ddtwa.statistics.expectations import Arrays
+from ddtwa.statistics.jackknife import Estimate
+from ddtwa.statistics.moments import Moments
+from ddtwa.statistics.observables import from_moments
+
+_DOUBTFUL_STEP = 4.0
+"""A step this many times the automatic one has 16 times its bias."""
+
+
+class _OnTheEngine(Solver):
+    source = "ddtwa.engine.computing"
+
+    def plan(self, problem: Problem) -> Cost:
+        settings = Settings.of(self.options)
+        planned, warnings = plan(problem, settings), []
+        if (ratio := planned.dt / planned.automatic_dt) > _DOUBTFUL_STEP:
+            warnings.append(
+                f"dt = {planned.dt:.3g} is unchecked: it is {ratio:.0f} times the automatic step of "
+                f"{planned.automatic_dt:.3g}. Compare with a run at half of it, or set dt: auto."
+            )
+        if settings.dtype == "float32" and planned.rule.outruns_float32():
+            warnings.append(
+                "the spins can turn through more radians than single precision keeps track of, so their "
+                "phases are in doubt. Set precision: double, or remove a large common frequency by a "
+                "rotating frame."
+            )
+        is_automatic = settings.dt is None and settings.step_scale <= 1
+        return Cost(
+            description=planned.path,
+            seconds=planned.seconds_per_trajectory,
+            memory_mb=planned.memory_mb,
+            batch=planned.layout.batch,
+            kernels="single" if settings.dtype == "float32" else "double",
+            dt=planned.dt,
+            warnings=tuple(warnings),
+            outliers=planned.rule.outliers(planned.segment_steps) if is_automatic else None,
+        )
+
+
+class DdtwaSolver(_OnTheEngine):
+    """Stochastic trajectories: the dissipative discrete truncated Wigner approximation."""
+
+    method: Literal["ddtwa"] = Field("ddtwa", description=METHOD)
+    trajectories: Annotated[int, whole(1, MAX_TRAJECTORIES)] = Field(
+        1000, description="Errors fall as one over its square root."
+    )
+    seed: Seed = Field(0, description="With a trajectory's index, fixes its random numbers.")
+    dt: AutoStep = Field("auto", description="The largest time step.")
+    step_scale: Positive = Field(1.0, description="Multiplies the step; 0.5 checks convergence.")
+    sampling: Literal["discrete", "gaussian"] = Field("discrete", description="How initial spins are drawn.")
+    decay_noise: DecayNoise = Field(
+        "reset",
+        description="The process for `decay` and `pump`. `reset` is this project's, `standard` and "
+        "`improved` are the paper's, and `qle` and `jump` are the rivals that it compares with.",
+    )
+    precision: Precision = Field("single", description="Of trajectories; sums are double.")
+    shard_size: AutoCount = Field("auto", description="Trajectories in one job of the workflow.")
+
+    role = "sampled"
+    rule = "simulate"
+
+    def merge(self, shards: Iterable[Arrays], problem: Problem) -> dict[str, Estimate]:
+        return from_moments(reduce(Moments.merge, map(Moments.from_arrays, shards)), problem)
+
+
+class MeanFieldSolver(_OnTheEngine):
+    """One trajectory without fluctuations."""
+
+    method: Literal["mean_field"] = Field("mean_field", description=METHOD)
+    dt: AutoStep = Field("auto", description="The largest time step.")
+    step_scale: Positive = Field(1.0, description="Multiplies the step.")
+
+    rule = "mean_field"

@@ -1,0 +1,89 @@
+"""What every solver is: its options, its plan, the code that computes it and the way its shards merge."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import WithJsonSchema
+
+from ddtwa.engine.step import Outliers
+from ddtwa.limits import MAX_TRAJECTORIES
+from ddtwa.model import Problem
+from ddtwa.spec.base import Section
+from ddtwa.spec.numbers import auto_or, positive, whole
+from ddtwa.statistics.expectations import Arrays, Expectations
+from ddtwa.statistics.jackknife import Estimate
+from ddtwa.statistics.observables import from_expectations
+
+Role = Literal["sampled", "exact", "steady", "approximate"]
+"""How a solver is drawn and compared: as points with errors, a line, a light line or dashes."""
+
+METHOD = "Needed when the label is not a method's name."
+
+
+def _or_auto(kind: str) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": [{"type": kind, "exclusiveMinimum": 0}, {"const": "auto"}]})
+
+
+AutoStep = Annotated[float | Literal["auto"], auto_or(positive), _or_auto("number")]
+AutoCount = Annotated[int | Literal["auto"], auto_or(whole(1, MAX_TRAJECTORIES).func), _or_auto("integer")]
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What a solver will do at one point, known without solving."""
+
+    description: str
+    """The engine's coupling path, or the exact algorithm."""
+    seconds: float
+    """Estimated CPU time: of one trajectory, or of a deterministic solve."""
+    memory_mb: float
+    """For each thread."""
+    batch: int = 1
+    kernels: str | None = None
+    """The precision of the engine's kernels, if they are needed."""
+    dt: float | None = None
+    warnings: tuple[str, ...] = ()
+    outliers: Outliers | None = None
+
+
+class Solver(Section):
+    """The fields of a subclass are its options. The defaults here suit a deterministic solver."""
+
+    method: str
+
+    role: ClassVar[Role] = "approximate"
+    source: ClassVar[str]
+    """The module whose `compute` makes a shard. It and what it imports decide the shard's identity."""
+    rule: ClassVar[str] = "exact"
+    """The workflow's rule that runs it."""
+
+    @abstractmethod
+    def plan(self, problem: Problem) -> Cost:
+        """Raises InputError if it cannot solve `problem`."""
+
+    def merge(self, shards: Iterable[Arrays], problem: Problem) -> dict[str, Estimate]:
+        (arrays,) = shards
+        return from_expectations(Expectations.from_arrays(arrays), problem)
+
+    def run(self, problem: Problem, trajectories: int = 0) -> dict[str, Estimate]:
+        """At once, on one thread."""
+        compute = import_module(self.source).compute
+        arrays, _ = compute(problem, self.options, range(trajectories), 1, lambda count: None)
+        return self.merge([arrays], problem)
+
+    def doubts(self, details: Mapping[str, Any]) -> list[str]:
+        """Warnings that follow from the details which `compute` returned."""
+        return []
+
+    @property
+    def samples(self) -> int:
+        """How many trajectories it runs."""
+        return getattr(self, "trajectories", 0)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """What `compute` is told. The number of trajectories and their split leave each one as it is."""
+        return self.model_dump(mode="json", exclude={"trajectories", "shard_size"})

@@ -1,6 +1,7 @@
 """The files that commands write: checked before any work, and replaced only when complete."""
 
 import os
+import re
 import tempfile
 from collections.abc import Collection, Iterable
 from pathlib import Path
@@ -19,6 +20,9 @@ _FINER_DIMENSIONS = {
     "frequency": "spectrum",
     "delay": "delays",
 }
+_SIGNED_NUMBER = re.compile(r"[-+][\d.]+(e[-+]?\d+)?(j|[-+][\d.]+(e[-+]?\d+)?j)?", re.I)
+_SIGNED_WORDS = re.compile(r"[-+]+|(?=.*\b[^\W\d])[-+\w .,/]+")
+_CELL_REFERENCE = re.compile(r"\b([a-z]{1,3}\d+|r\d*c\d*)\b", re.I)
 
 
 def check_outputs(paths: Iterable[Path], suffixes: tuple[str, ...], inputs: Collection[Path]) -> None:
@@ -50,6 +54,13 @@ def write_output(dataset: "Dataset", path: Path, inputs: Collection[Path]) -> No
         write_result(dataset, path)
         print(f"Wrote {path}")
         return
+    dataset = dataset.assign_coords(
+        {
+            name: (labels.dims, [_as_text(str(label)) for label in labels.values])
+            for name, labels in dataset.coords.items()
+            if labels.dtype.kind in "OUT"
+        }
+    )
     for part, names in _tables(dataset).items():
         target = path.with_suffix(f".{part}{path.suffix}") if part else path
         check_outputs([target], (".csv",), inputs)
@@ -57,6 +68,14 @@ def write_output(dataset: "Dataset", path: Path, inputs: Collection[Path]) -> No
         with replacing(target) as temporary:
             dataset[names].to_dataframe(dim_order=widest).to_csv(temporary)
         print(f"Wrote {target}")
+
+
+def _as_text(label: str) -> str:
+    """With an apostrophe in front if a spreadsheet would compute it. `+x` and `-0.5` compute nothing."""
+    bare = label.strip()
+    if not bare.startswith(("=", "@", "+", "-")) or _SIGNED_NUMBER.fullmatch(bare):
+        return label
+    return label if _SIGNED_WORDS.fullmatch(bare) and not _CELL_REFERENCE.search(bare) else f"'{label}"
 
 
 def _tables(dataset: "Dataset") -> dict[str, list[str]]:

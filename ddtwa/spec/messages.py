@@ -137,7 +137,8 @@ def did_you_mean(word: Any, choices: list[str] | Mapping[str, Any]) -> str:
 def _unknown_key(key: Key, value: Any, known: list[str], root: type[BaseModel]) -> str:
     name = key[-1]
     if value is None and re.fullmatch(r"\d+([eE][-+]?\d+)?", name):
-        return f"the comma before {name} ends the value; use a decimal point, as in 0.{name}"
+        separator = " and no thousands separator" if len(name) == 3 else ""
+        return f"the comma before {name} ends the value; use a decimal point{separator}"
     if value is None and re.search("[:=]", name):
         spaced = re.sub(" *[:=] *", ": ", name, count=1)
         return f"unknown key; write a colon and a space after the name, as in {spaced}"

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainVali
 from ddtwa.limits import MAX_MAGNITUDE
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
 _MULTIPLE_OF_PI = re.compile(rf"([-+]?)({_NUMBER})?\*?(?:pi|π)(?:/({_NUMBER}))?")
 
 
@@ -27,6 +28,14 @@ def shown(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def thousands_advice(written: str) -> str:
+    """What to write in place of a number such as 10,000."""
+    advice = f"{written} has a thousands separator; write {written.replace(',', '')}"
+    if written.count(",") == 1 and "." not in written and not written.endswith("000"):
+        advice += f", or {written.replace(',', '.')} if the comma marks decimals"
+    return advice
+
+
 def _number(value: Any) -> float:
     if not isinstance(value, bool | complex):
         try:
@@ -36,6 +45,8 @@ def _number(value: Any) -> float:
             return math.inf
         except (TypeError, ValueError):
             pass
+    if isinstance(value, str) and THOUSANDS.fullmatch(tidy(value)):
+        raise ValueError(thousands_advice(tidy(value)))
     if isinstance(value, str) and re.fullmatch(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?", tidy(value)):
         raise ValueError(f"{shown(value)} is not a number; use a decimal point: {value.replace(',', '.')}")
     raise ValueError(f"{shown(value)} is not a number; write one such as 0.5 or 1e-3, without a unit")
@@ -127,6 +138,23 @@ def _check_increasing(values: tuple[float, ...]) -> tuple[float, ...]:
     return values
 
 
+def _check_corners(times: tuple[float, ...]) -> tuple[float, ...]:
+    if not times:
+        raise ValueError("the list is empty; give at least one time")
+    for index in range(1, len(times)):
+        time = times[index]
+        if time < times[index - 1]:
+            raise ValueError(
+                f"times must not decrease, but {time:g} follows {times[index - 1]:g}; "
+                "sort them together with their values"
+            )
+        if index > 1 and time == times[index - 2]:
+            raise ValueError(
+                f"{time:g} is given three times; for a jump give it twice, with the values before and after"
+            )
+    return times
+
+
 def _number_or_text(pattern: str) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string", "pattern": pattern}]})
 
@@ -148,3 +176,4 @@ Angle = Annotated[float, BeforeValidator(_angle), _number_or_text("pi|π")]
 Complex = Annotated[complex, PlainValidator(_complex), PlainSerializer(dump_complex), _number_or_text("[ij]")]
 Seed = Annotated[int, whole(0, 2**63 - 1)]
 IncreasingTimes = Annotated[tuple[NonNegative, ...], AfterValidator(_check_increasing)]
+CornerTimes = Annotated[tuple[NonNegative, ...], AfterValidator(_check_corners)]

@@ -15,6 +15,7 @@ from ruamel.yaml.reader import ReaderError
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_NESTING, MAX_SPEC_BYTES, MAX_SPEC_VALUES
 from ddtwa.spec.document import Document
+from ddtwa.spec.numbers import THOUSANDS, thousands_advice
 from ddtwa.spec.origin import Key
 from ddtwa.spec.text import UNDECODED, read_text
 
@@ -31,9 +32,10 @@ def read_yaml(path: Path) -> Document:
 def parse_yaml(text: str, path: str) -> Document:
     yaml = YAML(typ="safe", pure=True)
     yaml.max_depth = MAX_NESTING + 2
+    trimmed = _without_trailing_space(text)
     try:
         with warnings.catch_warnings(action="ignore"):
-            root = yaml.compose(_without_trailing_space(text))
+            root = yaml.compose(trimmed)
     except MaxDepthExceededError as error:
         raise InputError(f"{path}:{error.problem_mark.line + 1}: {_TOO_DEEP}") from None
     except MarkedYAMLError as error:
@@ -47,7 +49,7 @@ def parse_yaml(text: str, path: str) -> Document:
         ) from None
     if root is None:
         return Document({}, {(): path})
-    converter = _Converter(path, yaml)
+    converter = _Converter(path, trimmed, yaml)
     converter.count(root, 0)
     return Document(converter.convert(root, ()), converter.places)
 
@@ -72,8 +74,9 @@ def _syntax_error(path: str, text: str, error: MarkedYAMLError) -> InputError:
 
 
 class _Converter:
-    def __init__(self, path: str, yaml: YAML) -> None:
+    def __init__(self, path: str, source: str, yaml: YAML) -> None:
         self.path = path
+        self.source = source
         self.constructor = yaml.constructor
         self.places: dict[Key, str] = {(): path}
         self.sizes: dict[int, int] = {}
@@ -122,17 +125,23 @@ class _Converter:
         raise self.error(node, key, f"the tag {node.tag} is not supported; write a plain value")
 
     def refuse_decimal_commas(self, node: SequenceNode, key: Key) -> None:
-        """To YAML, [0,5, 1,25] is four numbers. Its spacing shows that two were meant."""
+        """To YAML, [0,5, 1,25] is four numbers and [10,000] is two. Spacing or zeros show what was meant."""
         pairs = list(pairwise(node.value))
         tight = [second.start_mark.index - first.end_mark.index == 1 for first, second in pairs]
-        if not node.flow_style or all(tight) or any(map(all, pairwise(tight))):
-            return
+        is_spaced_in_pairs = not all(tight) and not any(map(all, pairwise(tight)))
+        doubtful = r"[-+]?\d+,\d+" if is_spaced_in_pairs else r"[-+]?(0|[1-9]\d*),0\d+"
         for first, second in compress(pairs, tight):
-            if re.fullmatch(r"[-+]?\d+,\d+", written := f"{first.value},{second.value}"):
-                message = (
-                    f"{written} may be one number or two; use a decimal point, or a space after the comma"
-                )
+            are_plain = all(isinstance(item, ScalarNode) and not item.style for item in (first, second))
+            if are_plain and re.fullmatch(doubtful, written := f"{first.value},{second.value}"):
+                fix = "no thousands separator" if THOUSANDS.fullmatch(written) else "a decimal point"
+                message = f"{written} may be one number or two; use {fix}, or a space after the comma"
                 raise self.error(first, key, message)
+
+    def refuse_thousands(self, value: Node, key: Key) -> None:
+        """To YAML, {trajectories: 10,000} is the value 10 and a key 000."""
+        written = THOUSANDS.match(self.source, value.start_mark.index)
+        if written and re.match(r"\s*[,}]", self.source[written.end() : written.end() + 100]):
+            raise self.error(value, key, thousands_advice(written[0]))
 
     def text(self, node: Node, key: Key) -> str:
         if not isinstance(node, ScalarNode):
@@ -160,6 +169,8 @@ class _Converter:
             if name in lines:
                 message = f"this key is repeated from line {lines[name]}; keep one of the two"
                 raise self.error(name_node, (*key, name), message)
+            if node.flow_style:
+                self.refuse_thousands(value, (*key, name))
             lines[name] = name_node.start_mark.line + 1
             self.places[(*key, name)] = self.place(name_node)
             result[name] = self.convert(value, (*key, name))

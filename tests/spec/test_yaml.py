@@ -172,3 +172,18 @@ def test_any_text_is_plain_data_or_a_located_error(text):
         json.dumps(parse_yaml(text, "file").data)
     except InputError as error:
         assert str(error).startswith("file:")
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ("solvers: {ddtwa: {trajectories: 10,000}}", "trajectories: 10,000 has a thousands separator"),
+        ("solvers: {ddtwa: {trajectories: 1,000,000, seed: 1}}", "thousands separator; write 1000000"),
+        ("solvers:\n  ddtwa:\n    trajectories: 10,000", "thousands separator; write 10000"),
+        ("cases: {a: {decay: 1,250}}", "write 1250, or 1.250 if the comma marks decimals"),
+        ("vary: {decay: [10,000]}", "10,000 may be one number or two; use no thousands separator"),
+        ("vary: {decay: [0,05]}", "0,05 may be one number or two; use a decimal point"),
+    ],
+)
+def test_a_thousands_separator_is_named(tmp_path, lines, expected):
+    assert expected in refusal(write(tmp_path, f"model: {{spins: 1}}\ntimes: [1]\n{lines}\n"))

@@ -1,12 +1,13 @@
 """What `ddtwa check` prints."""
 
+import textwrap
 import warnings
 from collections.abc import Iterable
 from typing import Any
 
 from ddtwa.errors import AccuracyWarning
 from ddtwa.jobs.tasks import Task, plan_tasks
-from ddtwa.spec.build import spin_count
+from ddtwa.spec.build import file_accounts, spin_count
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
 
@@ -31,7 +32,11 @@ def summarise(spec: Spec) -> str:
         f"Estimated: {_duration(sum(task.seconds for task in tasks))} of CPU time, "
         f"and {_memory(tasks)} of memory for each thread."
     )
-    return "\n\n".join((_aligned(facts), _aligned([_COLUMNS, *rows]), total))
+    files = "\n".join(
+        f"{key} reads {path}\n" + textwrap.indent(account, "  ")
+        for key, path, account in file_accounts(point.experiment for point in sweep.points)
+    )
+    return "\n\n".join(filter(None, (_aligned(facts), files, _aligned([_COLUMNS, *rows]), total)))
 
 
 def _row(label: str, tasks: list[Task]) -> tuple[str, ...]:

@@ -7,7 +7,10 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """`values` at increasing `times`, joined by lines or held until the next time; constant outside."""
+    """`values` at sorted `times`, joined by lines or held until the next time; constant outside.
+
+    A time that is given twice is a jump from its first value to its second.
+    """
 
     times: np.ndarray
     values: np.ndarray
@@ -15,16 +18,20 @@ class Schedule:
 
     def at(self, time: float | np.ndarray) -> np.ndarray:
         """The value at `time`. At a jump, the value just after it."""
-        if self.linear:
-            return np.asarray(np.interp(time, self.times, self.values))
-        return np.asarray(self.values[np.maximum(np.searchsorted(self.times, time, side="right") - 1, 0)])
+        return self.ends(time, time)[0]
 
     def ends(self, start: float | np.ndarray, stop: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The values at both ends of an interval that has none of `times` inside it."""
-        if self.linear:
-            return self.at(start), self.at(stop)
-        held = self.at((start + stop) / 2)
-        return held, held
+        """The values just inside both ends of an interval that has none of `times` inside it."""
+        # The middle picks the piece, because rounding may put an end on the far side of a jump.
+        passed = np.searchsorted(self.times, (start + stop) / 2, side="right")
+        left, right = np.maximum(passed - 1, 0), np.minimum(passed, len(self.times) - 1)
+        held = np.asarray(self.values[left])
+        if not self.linear:
+            return held, held
+        begin, end = self.times[left], self.times[right]
+        length, rise = np.where(end > begin, end - begin, 1.0), self.values[right] - held
+        first, last = (held + rise * ((np.clip(time, begin, end) - begin) / length) for time in (start, stop))
+        return np.asarray(first), np.asarray(last)
 
     @property
     def peak(self) -> float:

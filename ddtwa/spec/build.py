@@ -2,7 +2,8 @@
 
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +28,11 @@ from ddtwa.model import (
     Strengths,
     per_spin,
 )
-from ddtwa.spec.data import Source, read_column, read_positions
+from ddtwa.spec.data import Source, read_column, read_matrix, read_positions
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.grids import Times, spaced
-from ddtwa.spec.strengths import strengths
+from ddtwa.spec.origin import Key
+from ddtwa.spec.strengths import constant_factor, strengths
 from ddtwa.spec.system import CouplingSpec, LatticeSpec, PositionsSpec
 from ddtwa.spec.tree import lookup
 from ddtwa.spec.values import Angles, BaseSchedule, DataFile, Disorder, FieldSchedule, ScheduleSpec
@@ -58,20 +60,41 @@ def spin_count(experiment: Experiment) -> int:
     spins = experiment.model.spins
     if isinstance(spins, PositionsSpec):
         with experiment.origin.blaming("model", "spins", "positions"):
-            return len(read_positions(Source.at(spins.positions)))
+            return len(read_positions(Source.at(spins.positions, spins.array)).values)
     return math.prod(spins.shape) if isinstance(spins, LatticeSpec) else spins
 
 
 def data_files(experiment: Experiment) -> list[Path]:
-    return list(dict.fromkeys(_paths(experiment.model)))
+    return list(dict.fromkeys(path for _, path, _ in _file_sections(experiment.model)))
 
 
-def _paths(section: BaseModel) -> Iterator[Path]:
-    for value in vars(section).values():
+def file_accounts(experiments: Iterable[Experiment]) -> list[tuple[str, Path, str]]:
+    """The key, the path and what is taken, for each different use of a data file."""
+    accounts: dict[tuple[object, ...], tuple[str, Path, str]] = {}
+    for experiment in experiments:
+        for key, path, section in _file_sections(experiment.model):
+            source, column = (
+                Source.at(path, getattr(section, "array", None)),
+                getattr(section, "column", None),
+            )
+            if (key, source, column) in accounts:
+                continue
+            if isinstance(section, PositionsSpec):
+                reading = read_positions(source)
+            elif isinstance(section, DataFile):
+                reading = read_column(source, column, spin_count(experiment))
+            else:
+                reading = read_matrix(source, spin_count(experiment))
+            accounts[key, source, column] = (".".join(key), path, reading.account)
+    return list(accounts.values())
+
+
+def _file_sections(section: BaseModel, key: Key = ()) -> Iterator[tuple[Key, Path, BaseModel]]:
+    for name, value in vars(section).items():
         if isinstance(value, Path):
-            yield value
+            yield key, value, section
         elif isinstance(value, BaseModel):
-            yield from _paths(value)
+            yield from _file_sections(value, (*key, name))
 
 
 def _unit_vector(direction: str | Angles) -> tuple[float, float, float]:
@@ -87,6 +110,11 @@ def _unit_vector(direction: str | Angles) -> tuple[float, float, float]:
     # cos(π/2) is 6e-17 in floating point, but solvers look for exact zeros.
     x, y, z = (component if abs(component) > 1e-15 else 0.0 for component in vector)
     return x, y, z
+
+
+def _relative_values(strength: ScheduleSpec) -> np.ndarray:
+    """What is left of a scheduled strength once J_ij has taken its constant factor."""
+    return np.array(strength.values) / (constant_factor(strength) or 1.0)
 
 
 class _Builder:
@@ -134,8 +162,8 @@ class _Builder:
         means = [0.0]
         for name, built in self.strengths.items():
             strength = getattr(self.spec.couplings, name).strength
-            peak = max(map(abs, strength.values)) if isinstance(strength, ScheduleSpec) else 1.0
-            means.append(abs(built.mean) * peak)
+            peak = np.abs(_relative_values(strength)).max() if isinstance(strength, ScheduleSpec) else 1.0
+            means.append(abs(built.mean) * float(peak))
         if max(means) < 1e-30:
             message = "the mean coupling is zero, so it cannot be the unit; add a coupling, or remove unit"
             raise self.origin.error(("times", "unit"), message)
@@ -143,13 +171,17 @@ class _Builder:
 
     def _coupling(self, name: str) -> Coupling:
         strength = getattr(self.spec.couplings, name).strength
-        schedule = self._schedule(strength) if isinstance(strength, ScheduleSpec) else None
+        schedule = None
+        if isinstance(strength, ScheduleSpec):
+            schedule = replace(self._schedule(strength), values=_relative_values(strength))
         return Coupling(("xyz".index(name[0]), "xyz".index(name[1])), self.strengths[name], schedule)
 
     def _schedule(self, schedule: BaseSchedule) -> Schedule:
-        return Schedule(
-            np.array(schedule.times) * self.unit, np.array(schedule.values), schedule.shape == "linear"
-        )
+        times, values = np.array(schedule.times) * self.unit, np.array(schedule.values)
+        jumps, changes = np.diff(times) == 0, np.diff(values) != 0
+        # Square pulses are steps however they are written, and more exact solvers take steps than ramps.
+        is_square = jumps.any() and jumps[changes].all()
+        return Schedule(times, values, schedule.shape == "linear" and not is_square)
 
     def _field(self, axis: str) -> Field:
         value = getattr(self.spec.field, axis)
@@ -191,7 +223,8 @@ class _Builder:
             return per_spin(np.random.default_rng(seed).normal(value.mean, value.std, self.size))
         with self.origin.blaming("model", *key):
             if isinstance(value, DataFile):
-                return per_spin(read_column(Source.at(value.file), value.column, self.size).copy())
+                source = Source.at(value.file, value.array)
+                return per_spin(read_column(source, value.column, self.size).values.copy())
             return per_spin(self._one_each(value))
 
     def _one_each(self, values: tuple[Any, ...]) -> tuple[Any, ...]:

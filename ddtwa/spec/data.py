@@ -1,6 +1,5 @@
 """Users' positions, matrices and per-spin values, read once and checked."""
 
-import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -10,11 +9,11 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_ARRAY_BYTES, MAX_MAGNITUDE, MAX_SPINS
-from ddtwa.spec.tables import Table, read_table
-from ddtwa.spec.text import check_file, read_bytes
-
-_COUNTER = re.compile(r"|#|i|n|no\.?|nr\.?|id|idx|index|number|row|ion|atom|site|spin|qubit|unnamed: 0", re.I)
-_COORDINATE = re.compile(r"(?:pos(?:ition)?[\W_]*)?([xyz])(?![a-z])", re.I)
+from ddtwa.spec.formats import read_table
+from ddtwa.spec.headings import COUNTER, SUMMARY, coordinate_columns, has_coordinates, is_series
+from ddtwa.spec.numbers import shown
+from ddtwa.spec.table import Reading, Table
+from ddtwa.spec.text import check_file
 
 
 @dataclass(frozen=True)
@@ -22,31 +21,26 @@ class Source:
     """A file as it is now, so that a cache misses once it has been edited."""
 
     path: Path
+    array: str | None
     version: tuple[int, ...]
 
     @classmethod
-    def at(cls, path: Path) -> Self:
+    def at(cls, path: Path, array: str | None = None) -> Self:
         check_file(path, MAX_ARRAY_BYTES, "use fewer spins, or a lattice")
         status = path.stat()
-        return cls(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
+        return cls(path, array, (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
 
 
 @lru_cache(maxsize=16)
-def read_positions(source: Source) -> np.ndarray:
+def read_positions(source: Source) -> Reading:
     """Distinct points, shaped (spin, 1 to 3)."""
-    table = _read(source.path)
-    axes = [match[1].lower() if (match := _COORDINATE.match(name)) else "" for name in table.names]
-    named = sorted(filter(None, axes))
-    points = table.values
-    if len(named) == len(set(named)) and named:
-        others = [name for name, axis in zip(table.names, axes, strict=True) if not axis]
-        if others and len(named) == 1 and len(axes) <= 3:
-            message = f"{others[0]!r} may be a coordinate; head those x, y and z, and remove other columns"
-            raise InputError(f"{table.path}: {message}")
-        points = points[:, [axes.index(axis) for axis in named]]
+    table = _read(source)
+    if table.doubt:
+        raise InputError(table.doubt)
+    points, account = table.take(coordinate_columns(table))
     if points.shape[1] > 3:
         raise InputError(
-            f"{table.path} has {points.shape[1]} columns; write a row for each spin with one to three "
+            f"{table.path} has {points.shape[1]:,} columns; write a row for each spin with one to three "
             "coordinates, or head the coordinates x, y and z"
         )
     if len(points) > MAX_SPINS:
@@ -55,106 +49,125 @@ def read_positions(source: Source) -> np.ndarray:
     repeats = np.flatnonzero((points[order[1:]] == points[order[:-1]]).all(axis=1))
     if len(repeats):
         first, second = order[repeats[0] : repeats[0] + 2]
-        raise InputError(
-            f"{table.place(second)}: two spins are at the same position, this one and that of "
-            f"{table.place(first)}; move or remove one"
-        )
-    return points
+        message = f"two spins are at the same position, this one and that of {table.place(first)}"
+        raise table.error(second, f"{message}; move or remove one")
+    return Reading(points, account)
 
 
 @lru_cache(maxsize=32)
-def read_column(source: Source, column: str | None, size: int) -> np.ndarray:
+def read_column(source: Source, column: str | int | None, size: int) -> Reading:
     """One value for each of `size` spins, from a column or from a single row."""
-    table = _read(source.path, one_column=column is None)
-    values, names = table.values, [name.lower() for name in table.names]
-    if column is not None:
-        if names.count(column.lower()) != 1:
-            found = f"its columns are {', '.join(table.names)}" if names else "add a header row"
-            raise InputError(f"{table.path} has no single column named {column!r}; {found}")
-        values = values[:, [names.index(column.lower())]]
-    if min(values.shape) > 1:
-        remedy = f"choose one of {', '.join(table.names)}" if names else "add a header and choose one"
+    if isinstance(column, int):
+        table = _read(source, decimal_comma=None if column == 1 else False)
+    else:
+        table = _read(source, decimal_comma=True)
+    columns = table.data_columns if column is None else [_find(table, column)]
+    if len(columns) > 1 and len(table.values) > 1:
         raise InputError(
-            f"{table.path} has {values.shape[1]} columns; {remedy} with column: NAME. "
-            "If its commas mark decimals, use points"
+            f"{table.path} has {len(columns):,} columns; choose one of {table.listed(columns)} with "
+            "column: NAME or NUMBER, counting from 1. If its commas mark decimals, use points"
         )
+    values, account = table.take(columns)
     if values.size != size:
         raise InputError(
             f"{table.path} has {values.size:,} values for {size:,} spins; give one for each spin"
         )
-    return values.ravel()
+    return Reading(values.ravel(), account)
 
 
-def read_matrix(path: Path, size: int) -> np.ndarray:
+def read_matrix(source: Source, size: int) -> Reading:
     """A symmetric `size` × `size` matrix, with its diagonal set to zero."""
-    table = _read(path)
-    matrix = table.values
+    table = _read(source, decimal_comma=False)
+    matrix, account = table.take(table.data_columns)
     if matrix.shape != (size, size):
         raise InputError(
-            f"{path} is a {matrix.shape[0]}×{matrix.shape[1]} matrix, but {size} spins need {size}×{size}; "
-            "change the file or the number of spins"
+            f"{table.path} is a {matrix.shape[0]}×{matrix.shape[1]} matrix, but {size} spins need "
+            f"{size}×{size}; change the file or the number of spins"
         )
     np.fill_diagonal(matrix, 0.0)
+    has_upper, has_lower = (any(side[k, k:].any() for k in range(size)) for side in (matrix, matrix.T))
+    is_triangle = has_upper != has_lower
     # Asymmetry at the level of single-precision rounding is averaged away.
     tolerance = 1e-6 * max(matrix.max(), -matrix.min())
     for row in range(size):
         upper, lower = matrix[row, row:], matrix[row:, row].copy()
-        if (gap := np.abs(upper - lower)).max() > tolerance:
+        if not is_triangle and (gap := np.abs(upper - lower)).max() > tolerance:
             offset = int(gap.argmax())
-            raise InputError(
-                f"{table.place(row)}: the matrix is not symmetric: row {row + 1}, column {row + offset + 1} "
-                f"is {upper[offset]:.8g} but its mirror image is {lower[offset]:.8g}; make J_ij equal J_ji"
+            raise table.error(
+                row,
+                f"the matrix is not symmetric: row {row + 1}, column {row + offset + 1} is "
+                f"{upper[offset]:.8g} but its mirror image is {lower[offset]:.8g}; "
+                "make J_ij equal J_ji, or one triangle all zero",
             )
-        matrix[row:, row] = matrix[row, row:] = (upper + lower) / 2
-    return matrix
+        matrix[row:, row] = matrix[row, row:] = (upper + lower) / (1 if is_triangle else 2)
+    if is_triangle:
+        account += f"\nJ_ij = J_ji from the {'upper' if has_upper else 'lower'} triangle"
+    return Reading(matrix, account)
 
 
-def _read(path: Path, *, one_column: bool = False) -> Table:
-    magic = read_bytes(path, 6)
-    if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path} is a spreadsheet or an archive; export it as CSV, or use numpy.save")
-    is_array = magic == b"\x93NUMPY" or path.suffix == ".npy"
-    table = _read_array(path) if is_array else read_table(path, one_column=one_column)
-    if not (table.values.min() >= -MAX_MAGNITUDE and table.values.max() <= MAX_MAGNITUDE):
-        row, column = np.argwhere(~(np.abs(table.values) <= MAX_MAGNITUDE))[0]
-        value = str(table.values[row, column]).replace("nan", "NaN")
+def _find(table: Table, column: str | int) -> int:
+    width = table.values.shape[1]
+    named = [k for k, name in enumerate(table.names) if name == str(column)]
+    named = named or [k for k, name in enumerate(table.names) if name.lower() == str(column).lower()]
+    if isinstance(column, int) and named and named != [column - 1]:
         raise InputError(
-            f"{table.place(row)}: {value} cannot be used; write a finite number below {MAX_MAGNITUDE:g}"
+            f"{table.path}: column {column} may be counted from 1, or be the one headed {column}; "
+            f"for the heading write column: '{column}', or rename the columns"
         )
-    return _without_counter(table)
-
-
-def _read_array(path: Path) -> Table:
-    try:
-        # Mapping checks the header against the file's size before anything is allocated, and refuses pickles.
-        array = np.lib.format.open_memmap(path, mode="r")
-    except Exception as error:  # A damaged header can fail anywhere in NumPy's parser.
+    if isinstance(column, int) and column <= width:
+        return column - 1
+    if len(named) != 1:
         raise InputError(
-            f"{path} is not a .npy array of numbers ({error}); save it with numpy.save"
-        ) from None
-    if (
-        array.dtype.kind not in "biuf"
-        or array.ndim not in (1, 2)
-        or not 0 < 8 * array.size <= MAX_ARRAY_BYTES
-    ):
-        raise InputError(
-            f"{path} holds {array.dtype} values shaped {array.shape}; save between 1 and "
-            f"{MAX_ARRAY_BYTES // 8:,} real numbers with one or two axes"
+            f"{table.path} has no single column {shown(column)}; choose one of "
+            f"{table.listed(list(range(width)))}. A number counts from 1, and takes no quotes"
         )
-    return Table(path, np.array(array, dtype=float, order="C").reshape(len(array), -1))
+    return named[0]
 
 
-def _without_counter(table: Table) -> Table:
-    """Drop a first column that its header and its values show to number the rows."""
-    if len(table.names) < 2 or not _COUNTER.fullmatch(table.names[0]):
+def _read(source: Source, *, decimal_comma: bool | None = None) -> Table:
+    table = read_table(source.path, source.array, decimal_comma=decimal_comma)
+    _refuse_totals(table)
+    names = [table.names[column].lower() for column in table.data_columns] if table.names else []
+    if len(names) < 2 or not COUNTER.fullmatch(names[0]) or is_series(names):
         return table
-    first = table.values[:, 0]
-    if (np.diff(first) == 1).all() and first[0] in (0, 1):
-        return replace(table, values=np.ascontiguousarray(table.values[:, 1:]), names=table.names[1:])
-    is_identifier = (first % 1 == 0).all() and len(np.unique(first)) == len(first)
-    if is_identifier and not any(map(_COORDINATE.match, table.names)):
+    column = table.data_columns[0]
+    first = table.values[:, column]
+    if first[0] in (0, 1) and (first == first[0] + np.arange(len(first))).all():
+        return replace(table, not_data=table.not_data | {column: "row numbers"})
+    is_identifier = (first == np.floor(first)).all() and len(np.unique(first)) == len(first)
+    if is_identifier and not has_coordinates(table):
         raise InputError(
-            f"{table.path}: the column {table.names[0]!r} does not count up from 0 or 1; "
+            f"{table.path}: column {table.listed([column])} does not count up from 0 or 1; "
             "put the rows in the order of the spins, and remove it"
         )
     return table
+
+
+def _refuse_totals(table: Table) -> None:
+    """A total is known by its label, or by holding the sums or means under a label unlike the others."""
+    if not table.cells:
+        return
+    for column in {0, *table.not_data}:
+        labels = [cells[column] for cells in table.cells]
+        odd = [
+            row for row, label in enumerate(labels) if SUMMARY.fullmatch(label) and label != labels[row - 1]
+        ]
+        if column == 0 and len(labels) > 2 and _ends_unlike(labels) and _ends_in_sums(table.values):
+            odd.append(len(labels) - 1)
+        if odd:
+            message = f"the row {shown(labels[odd[0]])} may sum up the others"
+            raise table.error(odd[0], f"{message}; delete it, or label it like them if it is a spin")
+
+
+def _ends_unlike(labels: list[str]) -> bool:
+    """True if the last label is empty or a word, and the others are symbols or numbered."""
+    if not labels[-1]:
+        return all(labels[:-1])
+    is_word = [label.isalpha() and len(label) > 3 for label in labels]
+    return is_word[-1] and not any(is_word[:-1])
+
+
+def _ends_in_sums(values: np.ndarray) -> bool:
+    values = values[:, (np.abs(values) <= MAX_MAGNITUDE).all(axis=0)]
+    totals = (values[:-1].sum(axis=0), values[:-1].mean(axis=0))
+    return bool(values[-1].any()) and any(np.allclose(values[-1], total, 1e-3, 0) for total in totals)

@@ -1,5 +1,6 @@
 """From a coupling's spec to the cheapest form of its J_ij."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -17,16 +18,30 @@ _NO_PAIRS = "the cutoff removes every pair; lower it below 1 / r^exponent of the
 _lattice_power_law = lru_cache(maxsize=8)(LatticePowerLaw)
 
 
+def constant_factor(strength: float | ScheduleSpec) -> float:
+    """The part of a strength that goes into J_ij: all of a number, or the size of a schedule.
+
+    In SI units 1/r⁶ alone can overflow single precision. A power of two moves between J_ij and the schedule
+    without rounding either.
+    """
+    if not isinstance(strength, ScheduleSpec):
+        return strength
+    peak = max(map(abs, strength.values))
+    return 2.0 ** math.floor(math.log2(peak)) if peak else 0.0
+
+
 def strengths(coupling: CouplingSpec, spins: int | LatticeSpec | PositionsSpec, size: int) -> Strengths:
-    """J_ij, leaving out the factor that a schedule gives."""
-    scale = 1.0 if isinstance(coupling.strength, ScheduleSpec) else coupling.strength
+    """J_ij, with the `constant_factor` of its strength."""
+    scale = constant_factor(coupling.strength)
     scale /= size if coupling.divide_by_n else 1
     if coupling.file:
         _check_dense(size)
-        return _from_matrix(Source.at(coupling.file), size, scale)
+        return _from_matrix(Source.at(coupling.file, coupling.array), size, scale)
     if isinstance(spins, PositionsSpec) and coupling.exponent:
         _check_dense(size)
-        return _from_positions(Source.at(spins.positions), scale, coupling.exponent, coupling.cutoff)
+        return _from_positions(
+            Source.at(spins.positions, spins.array), scale, coupling.exponent, coupling.cutoff
+        )
     if coupling.cutoff > 1:
         raise InputError(_NO_PAIRS)
     if not coupling.exponent:
@@ -49,14 +64,19 @@ def _check_dense(size: int) -> None:
 
 @lru_cache(maxsize=3)
 def _from_matrix(source: Source, size: int, scale: float) -> DenseMatrix:
-    matrix = read_matrix(source.path, size)
+    matrix = read_matrix(source, size).values
     matrix *= scale
+    if max(matrix.max(), -matrix.min()) > MAX_MAGNITUDE:
+        raise InputError(
+            f"the strength times the matrix in {source.path} is past the limit of {MAX_MAGNITUDE:g}; "
+            "choose larger units"
+        )
     return DenseMatrix(matrix)
 
 
 @lru_cache(maxsize=3)
 def _from_positions(source: Source, scale: float, exponent: float, cutoff: float) -> DenseMatrix:
-    points = read_positions(source)
+    points = read_positions(source).values
     matrix = np.empty((len(points), len(points)))
     # A block of rows at a time, so that the matrix is the only large array.
     for start in range(0, len(points), 256):

@@ -10,6 +10,7 @@ from ddtwa.spec.base import ByShape, Section
 from ddtwa.spec.numbers import Angle, Complex, Duration, NonNegative, Real, whole
 from ddtwa.spec.values import (
     Angles,
+    ArrayName,
     Axis,
     Direction,
     DriveSchedule,
@@ -54,6 +55,7 @@ class PositionsSpec(Section):
     """Spins at any positions."""
 
     positions: FilePath = Field(description="A table with a row for each spin and one to three coordinates.")
+    array: ArrayName = None
 
 
 class FieldSpec(Section):
@@ -73,12 +75,17 @@ class CouplingSpec(Section):
     exponent: NonNegative = Field(0.0, description="0 is all-to-all. Any other needs a lattice or positions.")
     cutoff: NonNegative = Field(0.0, description="J_ij is zero where 1 / r^exponent is below this.")
     divide_by_n: bool = Field(False, description="Divide every J_ij by the number of spins.")
-    file: FilePath | None = Field(None, description="A symmetric N×N matrix. Its diagonal has no effect.")
+    file: FilePath | None = Field(
+        None, description="A symmetric or triangular N×N matrix. Its diagonal has no effect."
+    )
+    array: ArrayName = None
 
     @model_validator(mode="after")
     def _matrix_or_power_law(self) -> Self:
         if self.file and (self.exponent or self.cutoff):
             raise ValueError("a matrix file takes no exponent or cutoff; remove them, or remove file")
+        if self.array is not None and not self.file:
+            raise ValueError("array names a matrix in a file; add file, or remove array")
         return self
 
 

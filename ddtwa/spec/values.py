@@ -6,9 +6,18 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ddtwa.spec.base import ByShape, Section
-from ddtwa.spec.numbers import Angle, Complex, IncreasingTimes, NonNegative, Real, Seed, shown, tidy
+from ddtwa.spec.numbers import Angle, Complex, CornerTimes, NonNegative, Real, Seed, shown, tidy
 
 FilePath = Annotated[Path, AfterValidator(Path.absolute)]
+ArrayName = Annotated[
+    str | None, Field(description="Which array, if a `.npz`, `.mat` or JSON file holds several.")
+]
+
+
+def _column(value: Any) -> int | str:
+    if isinstance(value, str) or (isinstance(value, int) and not isinstance(value, bool) and value >= 1):
+        return value
+    raise ValueError(f"{shown(value)} is not a column; write its heading, or its number counting from 1")
 
 
 class Disorder(Section):
@@ -22,10 +31,13 @@ class Disorder(Section):
 
 
 class DataFile(Section):
-    """One value for each spin, from a text table or a `.npy` file."""
+    """One value for each spin, from a text table or a `.npy`, `.npz`, `.mat` or JSON file."""
 
     file: FilePath = Field(description="Path, relative to the file that names it.")
-    column: str | None = Field(None, description="The column's name in the header, if there are several.")
+    column: Annotated[int | str, BeforeValidator(_column)] | None = Field(
+        None, description="Which of several columns: its heading, or its number counting from 1."
+    )
+    array: ArrayName = None
 
 
 _PER_SPIN = "a number, a list with one for each spin, {mean, std, seed} or {file: PATH}"
@@ -34,7 +46,9 @@ PerSpinRate = Annotated[NonNegative | tuple[NonNegative, ...] | Disorder | DataF
 
 
 class BaseSchedule(Section):
-    times: IncreasingTimes = Field(description="The corners, in the unit of the output times.")
+    times: CornerTimes = Field(
+        description="The corners, in the unit of the output times. A time that is given twice is a jump."
+    )
     values: tuple[Any, ...]
     shape: Literal["linear", "step"] = Field(
         "linear", description="Join the values by lines, or hold each until the next time."

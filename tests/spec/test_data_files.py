@@ -11,7 +11,7 @@ from spec_files import model_of, problems, refusal, spec_of, write
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TABLE_BYTES
 from ddtwa.spec.data import Source, read_positions
-from ddtwa.spec.tables import read_table
+from ddtwa.spec.formats import read_table
 
 POINTS = [[0, 0.5], [-1.25, 2], [3, 0.001]]
 CLEAN = "0,0.5\n-1.25,2\n3,1e-3\n"
@@ -20,7 +20,7 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
 def positions(path):
-    return read_positions(Source.at(path)).tolist()
+    return read_positions(Source.at(path)).values.tolist()
 
 
 @pytest.mark.parametrize(
@@ -130,7 +130,7 @@ def test_per_spin_values_from_a_column_a_row_and_an_array(tmp_path):
     )
     found = [model.cavity.g, model.decay, model.fields[0].static, model.fields[2].static]
     assert np.array_equal(found, [[1, 2], [0.5, 0.25], [0.1, 0.2], [3, 4]])
-    assert "choose one of g, Rate with column: NAME" in refusal(
+    assert "choose one of 2 'g', 3 'Rate' with column: NAME" in refusal(
         spec_of({"spins": 2, "pump": {"file": table}})
     )
 
@@ -186,7 +186,7 @@ def test_written_numbers_are_read_back_exactly(tmp_path_factory, values, marks, 
     rows = [[f"c{k}" for k in range(values.shape[1])]] * has_header
     rows += [[f"{value:.17e}".replace(".", marks[1]) for value in row] for row in values]
     path = write(tmp_path_factory.getbasetemp(), "\n".join(map(marks[0].join, rows)), "numbers.csv")
-    assert np.array_equal(read_table(path, one_column=values.shape[1] == 1).values, values)
+    assert np.array_equal(read_table(path, decimal_comma=values.shape[1] == 1).values, values)
 
 
 @settings(derandomize=True, deadline=None, max_examples=300)
@@ -194,7 +194,7 @@ def test_written_numbers_are_read_back_exactly(tmp_path_factory, values, marks, 
 def test_any_text_is_finite_positions_or_a_named_error(tmp_path_factory, tokens):
     path = write(tmp_path_factory.getbasetemp(), "".join(tokens), "any.csv")
     try:
-        points = read_positions.__wrapped__(Source.at(path))
+        points = read_positions.__wrapped__(Source.at(path)).values
     except InputError as error:
         assert str(error).startswith(str(path))
     else:

@@ -1,0 +1,191 @@
+"""Arrays from NumPy, MATLAB and JSON files. Sizes are checked before anything expands, and nothing is run."""
+
+import io
+import json
+import math
+import struct
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from ddtwa.errors import InputError
+from ddtwa.limits import MAX_ARRAY_BYTES
+from ddtwa.spec.numbers import shown
+from ddtwa.spec.table import Table
+
+Loader = Callable[[Path, str | None], tuple[str, np.ndarray]]
+"""From a file and the name that was asked for, to the array's name and the array."""
+
+_HEADER_BYTES = 2**14
+_MAT_COMPRESSED, _MAT_SPARSE, _MAT_OBJECT, _MAT_COMPLEX = 15, 5, 17, 0x800
+_MAT_NUMERIC_CLASSES = range(5, 16)
+_MAT_NUMERIC_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
+
+
+def read_array(path: Path, name: str | None, load: Loader, form: str) -> Table:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            name, array = load(path, name)
+            values = np.array(array, dtype=float, order="C", copy=None).reshape(len(array), -1)
+    except InputError:
+        raise
+    except Exception as error:  # A damaged file can fail anywhere in a library's parser.
+        raise InputError(f"{path} is not {form} of numbers ({str(error)[:200]}); save it again") from None
+    return Table(path, values, array=name)
+
+
+def load_npy(path: Path, name: str | None) -> tuple[str, np.ndarray]:
+    refuse_name(path, name)
+    with path.open("rb") as file:
+        return "", _npy(path, file)
+
+
+def load_npz(path: Path, name: str | None) -> tuple[str, np.ndarray]:
+    if not zipfile.is_zipfile(path):
+        raise InputError(f"{path} is a damaged archive; save it again with numpy.savez, or export it as CSV")
+    with zipfile.ZipFile(path) as archive:
+        members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+        if not members:
+            raise InputError(f"{path} is a spreadsheet or an archive; export it as CSV, or use numpy.savez")
+        names = [member.filename.removesuffix(".npy") for member in members]
+        name = _choose(path, names, name)
+        member = members[names.index(name)]
+        # Other methods of compression cannot be expanded a piece at a time.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(f"{path} is not compressed as NumPy does it; save it with numpy.savez")
+        with archive.open(member) as file:
+            return name, _npy(path, file)
+
+
+def _npy(path: Path, file: IO[bytes]) -> np.ndarray:
+    header, form = io.BytesIO(file.read(_HEADER_BYTES)), np.lib.format
+    read_header = (
+        form.read_array_header_1_0 if form.read_magic(header)[0] == 1 else form.read_array_header_2_0
+    )
+    shape, _, dtype = read_header(header)
+    _check(path, shape, str(dtype), is_real=dtype.kind in "biuf")
+    file.seek(0)
+    array = form.read_array(file, allow_pickle=False)
+    if file.read(1):
+        raise InputError(f"{path} holds more than its array; save one with numpy.save, or use numpy.savez")
+    return np.asarray(array)
+
+
+def load_mat(path: Path, name: str | None) -> tuple[str, np.ndarray]:
+    """SciPy trusts the sizes and type codes in a file, so it gets one variable, once they are checked."""
+    from scipy.io import loadmat
+
+    data = memoryview(path.read_bytes())
+    order = {b"\0\1IM": "<", b"\1\0MI": ">"}.get(bytes(data[124:128]))
+    if order is None:
+        raise InputError(f"{path} is not in a MATLAB format that can be read; use save with the option -v7")
+    variables = []
+    for kind, body in _mat_elements(data[128:], order, padding=1):
+        parts = _mat_elements(_mat_variable(kind, body, _HEADER_BYTES), order, padding=8)
+        (flags,), shape = struct.unpack_from(order + "I", next(parts)[1]), next(parts)[1]
+        if label := bytes(shape if flags & 255 == _MAT_OBJECT else next(parts)[1]).decode("latin-1"):
+            variables.append((label, flags, shape, kind, body))
+    names = [variable[0] for variable in variables]
+    name, flags, shape, kind, body = variables[names.index(_choose(path, names, name))]
+    if flags & 255 not in _MAT_NUMERIC_CLASSES or flags & _MAT_COMPLEX:
+        raise InputError(f"{path}: {shown(name)} is not an array of real numbers; save it as a plain matrix")
+    sizes = tuple(np.frombuffer(shape, order + "i4").tolist())
+    _check(path, sizes, "real", is_real=True)
+    # A sparse matrix takes up to 12 bytes for an entry and 4 for a column.
+    room = min(16 * math.prod(sizes), MAX_ARRAY_BYTES) + _HEADER_BYTES
+    body = _mat_variable(kind, body, room)
+    if len(body) >= room:
+        raise InputError(f"{path}: {shown(name)} expands past its size or the limit; save it with full()")
+    if any(code not in _MAT_NUMERIC_TYPES for code, _ in list(_mat_elements(body, order, padding=8))[3:]):
+        raise ValueError("a type code is unknown")
+    array = loadmat(io.BytesIO(b"".join([data[:128], struct.pack(order + "II", 14, len(body)), body])))[name]
+    if flags & 255 == _MAT_SPARSE:
+        array.tocsc().check_format(full_check=True)
+        array = array.toarray()
+    # MATLAB has no arrays with one axis, so a row stands for one.
+    return name, array.ravel() if len(array) == 1 else array
+
+
+def _mat_elements(data: memoryview, order: str, *, padding: int) -> Iterator[tuple[int, memoryview]]:
+    """The type code and the bytes of each element."""
+    while data:
+        kind, size = struct.unpack_from(order + "II", data)
+        if kind >> 16:  # A short element is packed into its tag.
+            yield kind & 0xFFFF, data[4 : 4 + min(kind >> 16, 4)]
+            data = data[8:]
+        else:
+            yield kind, data[8 : 8 + size]
+            if size > len(data) - 8:
+                raise ValueError("it is cut short")
+            data = data[8 + size + -size % padding :]
+
+
+def _mat_variable(kind: int, body: memoryview, room: int) -> memoryview:
+    """Up to `room` bytes of a variable, without its tag."""
+    if kind != _MAT_COMPRESSED:
+        return body[:room]
+    stream = zlib.decompressobj()
+    expanded = memoryview(stream.decompress(body, room + 8))[8:]
+    if len(expanded) < room and not stream.eof:
+        raise ValueError("it is cut short")
+    return expanded
+
+
+def parse_json(path: Path, text: str, name: str | None) -> Table:
+    """A list of numbers or of rows, alone or under a name."""
+    try:
+        # Objects stay tuples of pairs, so that a repeated name is seen.
+        data = json.loads(text, parse_int=float, object_pairs_hook=tuple)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}:{error.lineno}: this is not valid JSON ({error.msg}); "
+            "write a list such as [[0, 0], [1, 0]]"
+        ) from None
+    except RecursionError:
+        raise InputError(f"{path}: lists are nested too deep; write one such as [[0, 0], [1, 0]]") from None
+    if isinstance(data, tuple):
+        name = _choose(path, [key for key, _ in data], name)
+        data = dict(data)[name]
+    else:
+        refuse_name(path, name)
+    rows: list[Any] = data if isinstance(data, list) and data else [None]
+    for index, row in enumerate(rows):
+        numbers = row if isinstance(row, list) else [row]
+        if not numbers or not all(isinstance(number, float) for number in numbers):
+            raise InputError(
+                f"{path}, row {index + 1}: this is not a number or a list of numbers; "
+                "write a list such as [[0, 0], [1, 0]], without quotes, null or objects"
+            )
+        if type(row) is not type(rows[0]) or (numbers is row and len(row) != len(rows[0])):
+            raise InputError(f"{path}, row {index + 1}: its length is not that of row 1; make all rows alike")
+    return Table(path, np.array(rows).reshape(len(rows), -1), array=name or "")
+
+
+def refuse_name(path: Path, name: str | None) -> None:
+    if name is not None:
+        raise InputError(f"{path} holds no named arrays; remove the key array")
+
+
+def _choose(path: Path, names: Collection[str], name: str | None) -> str:
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"{path} holds no array, or two with one name; save it again")
+    if name is None and len(names) == 1:
+        return next(iter(names))
+    if name is None or name not in names:
+        fault = "several arrays" if name is None else f"no array {shown(name)}"
+        choices = ", ".join(map(shown, list(names)[:20]))
+        raise InputError(f"{path} holds {fault}; choose one of {choices} with array: NAME")
+    return name
+
+
+def _check(path: Path, shape: tuple[int, ...], kind: str, *, is_real: bool) -> None:
+    if not is_real or len(shape) not in (1, 2) or min(shape) < 1 or 8 * math.prod(shape) > MAX_ARRAY_BYTES:
+        raise InputError(
+            f"{path} holds {kind} values shaped {shape}; save between 1 and {MAX_ARRAY_BYTES // 8:,} "
+            "real numbers, the limit, with one or two axes"
+        )

@@ -1,0 +1,101 @@
+"""What a data file holds, in any format, and an account of what is taken from it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ddtwa.errors import InputError
+from ddtwa.limits import MAX_MAGNITUDE
+from ddtwa.spec.numbers import shown
+
+
+class Reading(NamedTuple):
+    values: np.ndarray
+    account: str
+    """The rows and columns that were taken and skipped, as `ddtwa check` prints them."""
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    values: np.ndarray
+    """Shaped (row, column), with every column of the file. NaN where a cell is not a number."""
+    array: str = ""
+    """Its name, in a file that can hold several."""
+    names: tuple[str, ...] = ()
+    """The header, if there is one."""
+    units: dict[int, str] = field(default_factory=dict)
+    """From a row below the header."""
+    header_line: int = 0
+    is_header_a_comment: bool = False
+    lines: list[int] | None = None
+    cells: list[list[str]] | None = None
+    """The text of each cell, unless all are plain numbers."""
+    not_data: dict[int, str] = field(default_factory=dict)
+    """Columns that hold no values, each with the reason."""
+    skipped_lines: list[str] = field(default_factory=list)
+    doubt: str = ""
+    """An error about the top of the table. It matters only where no known size confirms the reading."""
+
+    @property
+    def data_columns(self) -> list[int]:
+        return [column for column in range(self.values.shape[1]) if column not in self.not_data]
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.place(row)}: {message}")
+
+    def place(self, row: int) -> str:
+        return f"{self.path}, row {row + 1}" if self.lines is None else f"{self.path}:{self.lines[row]}"
+
+    def listed(self, columns: list[int]) -> str:
+        """Columns as users count them, with their headings."""
+        if len(columns) > 12:
+            return f"{self.listed(columns[:2])}, ..., {self.listed(columns[-1:])}"
+        return ", ".join(
+            f"{column + 1} {shown(self.names[column])}"
+            if self.names and self.names[column]
+            else str(column + 1)
+            for column in columns
+        )
+
+    def take(self, columns: list[int]) -> Reading:
+        """These columns, which must hold a usable number in every row."""
+        if not columns:
+            raise self.error(0, "no column holds numbers; write plain numbers such as -1.5 or 2e-3")
+        is_all = columns == list(range(self.values.shape[1]))
+        values = self.values if is_all else np.ascontiguousarray(self.values[:, columns])
+        if not (values.min() >= -MAX_MAGNITUDE and values.max() <= MAX_MAGNITUDE):
+            row, index = divmod(int((np.abs(values) <= MAX_MAGNITUDE).argmin()), len(columns))
+            raise self.error(row, self._fault(row, columns[index]))
+        return Reading(values, self._account(columns))
+
+    def _fault(self, row: int, column: int) -> str:
+        value = self.values[row, column]
+        if self.cells is None or not np.isnan(value):
+            written = str(value).replace("nan", "NaN")
+            return f"{written} cannot be used; write a finite number below {MAX_MAGNITUDE:g}"
+        cell = self.cells[row][column]
+        fault = f"{shown(cell)} is not a number" if cell else "a value is missing"
+        return (
+            f"{fault} in column {self.listed([column])}; write plain numbers such as -1.5 or 2e-3, "
+            "and start notes with #"
+        )
+
+    def _account(self, columns: list[int]) -> str:
+        rows, width = self.values.shape
+        account = f"{rows:,} {'row' if rows == 1 else 'rows'}"
+        if self.array:
+            account += f" of the array {shown(self.array)}"
+        if self.lines:
+            account += f" in lines {self.lines[0]} to {self.lines[-1]}"
+        account += f", {'column' if len(columns) == 1 else 'columns'} {self.listed(columns)}"
+        if len(columns) < width or not self.names:
+            account += f" (of {width:,}, counted from 1)"
+        others = sorted(set(range(width)) - set(columns))
+        skipped = [*self.skipped_lines]
+        skipped += [f"column {self.listed([k])} ({self.not_data.get(k, 'not used')})" for k in others[:12]]
+        if len(others) > 12:
+            skipped.append(f"{len(others) - 12:,} more columns")
+        return f"{account}\nskipped {', '.join(skipped)}" if skipped else account

@@ -8,6 +8,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,8 +16,8 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_ARRAY_BYTES
+from ddtwa.spec.contents import Table
 from ddtwa.spec.numbers import shown
-from ddtwa.spec.table import Table
 
 Loader = Callable[[Path, str | None], tuple[str, np.ndarray]]
 """From a file and the name that was asked for, to the array's name and the array."""
@@ -100,12 +101,19 @@ def load_mat(path: Path, name: str | None) -> tuple[str, np.ndarray]:
     room = min(16 * math.prod(sizes), MAX_ARRAY_BYTES) + _HEADER_BYTES
     body = _mat_variable(kind, body, room)
     if len(body) >= room:
-        raise InputError(f"{path}: {shown(name)} expands past its size or the limit; save it with full()")
-    if any(code not in _MAT_NUMERIC_TYPES for code, _ in list(_mat_elements(body, order, padding=8))[3:]):
+        raise InputError(
+            f"{path}: {shown(name)} expands past its size or the limit; save it again, as a full matrix"
+        )
+    # After the flags, the shape and the name come the values, with their indices if they are sparse.
+    if any(code not in _MAT_NUMERIC_TYPES for code, _ in islice(_mat_elements(body, order, padding=8), 3, 6)):
         raise ValueError("a type code is unknown")
     array = loadmat(io.BytesIO(b"".join([data[:128], struct.pack(order + "II", 14, len(body)), body])))[name]
     if flags & 255 == _MAT_SPARSE:
-        array.tocsc().check_format(full_check=True)
+        array = array.tocsc()
+        array.check_format(full_check=True)
+        # That check is left out for a matrix that claims to be empty.
+        if (array.indptr[1:] < array.indptr[:-1]).any():
+            raise ValueError("its columns are out of order")
         array = array.toarray()
     # MATLAB has no arrays with one axis, so a row stands for one.
     return name, array.ravel() if len(array) == 1 else array

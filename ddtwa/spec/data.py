@@ -1,5 +1,6 @@
 """Users' positions, matrices and per-spin values, read once and checked."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -9,11 +10,15 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_ARRAY_BYTES, MAX_MAGNITUDE, MAX_SPINS
+from ddtwa.spec.contents import Reading, Table
+from ddtwa.spec.coordinates import COUNTER, coordinate_columns, has_coordinates, is_series
 from ddtwa.spec.formats import read_table
-from ddtwa.spec.headings import COUNTER, SUMMARY, coordinate_columns, has_coordinates, is_series
 from ddtwa.spec.numbers import shown
-from ddtwa.spec.table import Reading, Table
 from ddtwa.spec.text import check_file
+
+_SUMMARY = re.compile(
+    r"\W*((sub|grand ?)?totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|min|max|count)\W*", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -125,6 +130,7 @@ def _find(table: Table, column: str | int) -> int:
 
 
 def _read(source: Source, *, decimal_comma: bool | None = None) -> Table:
+    """A first column is left out if both its heading and its values show that it numbers the rows."""
     table = read_table(source.path, source.array, decimal_comma=decimal_comma)
     _refuse_totals(table)
     names = [table.names[column].lower() for column in table.data_columns] if table.names else []
@@ -150,7 +156,7 @@ def _refuse_totals(table: Table) -> None:
     for column in {0, *table.not_data}:
         labels = [cells[column] for cells in table.cells]
         odd = [
-            row for row, label in enumerate(labels) if SUMMARY.fullmatch(label) and label != labels[row - 1]
+            row for row, label in enumerate(labels) if _SUMMARY.fullmatch(label) and label != labels[row - 1]
         ]
         if column == 0 and len(labels) > 2 and _ends_unlike(labels) and _ends_in_sums(table.values):
             odd.append(len(labels) - 1)

@@ -7,8 +7,9 @@ from pathlib import Path
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TABLE_BYTES
 from ddtwa.spec import arrays
-from ddtwa.spec.table import Table
-from ddtwa.spec.tables import check_count, is_label, parse_table
+from ddtwa.spec.cells import is_label
+from ddtwa.spec.contents import Table
+from ddtwa.spec.tables import check_count, parse_table
 from ddtwa.spec.text import read_bytes, read_text
 
 
@@ -24,7 +25,8 @@ def read_table(path: Path, array: str | None = None, *, decimal_comma: bool | No
     if head.startswith((b"\xd0\xcf\x11\xe0", b"\x89HDF")):
         raise InputError(f"{path} is a spreadsheet or an HDF5 file; export it as CSV, or use numpy.save")
     text = read_text(path, MAX_TABLE_BYTES, "save it with numpy.save as a .npy file")
-    if re.match(r'\s*(\[\s*[-\d\[{\]]|\{\s*")', text) and (suffix == ".json" or text.rstrip()[-1] in "]}"):
+    is_json = re.match(r'\s*(\[\s*[-\d\[{\]]|\{\s*")', text) and text.rstrip()[-1] in "]}"
+    if is_json or (suffix == ".json" and "[" in text):
         return arrays.parse_json(path, text, array)
     if len(re.findall(r"(?m)^# name: .*\n# type: ", text)) > 1:
         raise InputError(f"{path} holds several Octave variables as text; use save with the option -v7")

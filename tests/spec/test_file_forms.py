@@ -37,7 +37,7 @@ def chain_signal(spins, zz=None):
 FORMS = {
     "error.csv": "x,y,x_err\n0,0,0.1\n1,0,0.9\n2,0,0.3\n",
     "only_error.csv": "x,x_err\n0,0.1\n1,0.9\n2,0.3\n",
-    "comment.csv": "# x y x_err\n# run 7\n\n0,0,0.1\n1,0,0.9\n2,0,0.3\n",
+    "comment.csv": "# x y x_err\n# um, um, um\n0,0,0.1\n1,0,0.9\n2,0,0.3\n",
     "units.txt": "x / um  y / um  shift / MHz\n0 0 0.1\n1 0 0.9\n2 0 0.3\n",
     "last_label.csv": "x,y\n0,0,a\n1,0,b\n2,0,c\n",
     "r.csv": 'position\n"1",0\n"2",1\n"3",2\n',
@@ -68,6 +68,7 @@ DOUBTS = {
     "two_units.csv": ("x,y\num,nm\n0,1\n1,5\n", "differ in their units"),
     "unit_row.csv": ("x,y\n(1.5),(2)\n0,1\n1,5\n", ":2: '(1.5)' is not a number"),
     "headings.csv": ("x,y\n0.5,1,2\n1.5,5,3\n", ":1: there are 2 headings for 3 columns"),
+    "spaces.txt": ("id x in um\n1 0.5\n2 1.5\n", ":1: there are 4 headings for 2 columns"),
     "total.csv": ("ion,x,y\nA,0,1\nB,1.5,1\nC,3,1.25\nTotal,4.5,3.25\n", ":5: the row 'Total' may sum up"),
     "means.csv": ("Yb1,0,1\nYb2,1,1\nYb3,5,4\nMittel,2,2\n", ":4: the row 'Mittel' may sum up"),
     "about.csv": ("ion,x,y\nA,about 0,0\nB,1,0\nC,2,0\n", ":2: 'about 0' is not a number in column 2 'x'"),
@@ -91,6 +92,12 @@ DOUBTS = {
     "pickle.npz": (saved(np.savez, np.array([{}])), "holds object values"),
     "complex.mat": (saved(savemat, {"r": CHAIN * 1j}), "'r' is not an array of real numbers"),
     "struct.mat": (saved(savemat, {"r": {"x": CHAIN}}), "'r' is not an array of real numbers"),
+    "offsets.mat": (
+        saved(savemat, {"r": sparse.csc_array(UPPER)}).replace(
+            struct.pack("=4i", 0, 0, 1, 3), struct.pack("=4i", 0, 2**30, 1, 0)
+        ),
+        "its columns are out of order",
+    ),
     "old.mat": (saved(savemat, {"r": CHAIN}, format="4"), "use save with the option -v7"),
     "hdf5.mat": (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "use save with the option -v7"),
 }

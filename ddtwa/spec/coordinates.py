@@ -1,14 +1,12 @@
-"""What the words around a table say: which columns are coordinates, and which rows are not spins."""
+"""What headings mean, and so which columns of a table are coordinates."""
 
 import re
 
 from ddtwa.errors import InputError
-from ddtwa.spec.table import Table
+from ddtwa.spec.contents import Table
 
 COUNTER = re.compile(r"|#|i|n|no\.?|nr\.?|id|idx|index|number|row|ion|atom|site|spin|qubit|unnamed: 0", re.I)
-SUMMARY = re.compile(
-    r"\W*((sub|grand ?)?totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|min|max|count)\W*", re.I
-)
+"""Headings of row numbers."""
 
 _NAMING = re.compile(
     r"(?<![a-z])(name|label|type|element|species|isotope|ion|atom|site|spin|qubit|pos|position|distance|coord)"
@@ -25,9 +23,10 @@ def is_units(cells: list[str]) -> bool:
     return all(_UNIT.fullmatch(cell) for cell in cells)
 
 
-def names_coordinates(cells: list[str]) -> bool:
+def names_coordinates(cells: list[str], at_least: int = 1) -> bool:
     """True of a header such as `ion,x,y`, and not of a title that mentions x."""
-    return 2 * sum(_is_plain(_axis_and_rest(cell)) for cell in cells) >= max(len(cells), 1)
+    axes = [parts for parts in map(_axis_and_rest, cells) if parts]
+    return any(map(_is_plain, axes)) and len(axes) >= max(len(cells) / 2, at_least)
 
 
 def has_coordinates(table: Table) -> bool:
@@ -42,8 +41,7 @@ def coordinate_columns(table: Table) -> list[int]:
     parts = {
         column: found
         for column, name in enumerate(table.names)
-        if (found := _axis_and_rest(name)) and table.not_data.get(column) != "empty"
-        if column in columns or _is_plain(found)
+        if (found := _axis_and_rest(name)) and (column in columns or _is_plain(found))
     }
     plain = [column for column in parts if _is_plain(parts[column])]
     are_alike = len({rest for _, rest in parts.values()}) == 1
@@ -61,8 +59,11 @@ def coordinate_columns(table: Table) -> list[int]:
     is_clear = bool(plain) or all(re.search(r"[(\[/]", table.names[column]) for column in chosen)
     is_clear = is_clear and (len(chosen) > 1 or len(columns) > 3)
     for column in sorted(set(columns) - set(chosen)):
-        is_known = is_clear or COUNTER.fullmatch(table.names[column])
-        if parts[column][0] not in axes if column in parts else not is_known:
+        if column in parts:
+            is_known = parts[column][0] in axes
+        else:
+            is_known = is_clear or bool(COUNTER.fullmatch(table.names[column]))
+        if not is_known:
             raise InputError(
                 f"{table.path}:{table.header_line}: column {table.listed([column])} may be a coordinate; "
                 "head the coordinates x, y and z, and rename or remove other columns"
@@ -110,6 +111,6 @@ def _bare(words: str) -> str:
     return _FILLER.sub("", re.sub("[µμ\ufffd]", "u", words.lower()))
 
 
-def _is_plain(parts: tuple[str, str] | None) -> bool:
+def _is_plain(parts: tuple[str, str]) -> bool:
     """An axis with nothing else but a unit of length."""
-    return parts is not None and re.fullmatch(f"|{_LENGTH}", parts[1]) is not None
+    return re.fullmatch(f"|{_LENGTH}", parts[1]) is not None

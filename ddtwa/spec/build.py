@@ -73,10 +73,8 @@ def file_accounts(experiments: Iterable[Experiment]) -> list[tuple[str, Path, st
     accounts: dict[tuple[object, ...], tuple[str, Path, str]] = {}
     for experiment in experiments:
         for key, path, section in _file_sections(experiment.model):
-            source, column = (
-                Source.at(path, getattr(section, "array", None)),
-                getattr(section, "column", None),
-            )
+            source = Source.at(path, getattr(section, "array", None))
+            column = getattr(section, "column", None)
             if (key, source, column) in accounts:
                 continue
             if isinstance(section, PositionsSpec):

@@ -9,6 +9,7 @@ from ddtwa.limits import MAX_TABLE_BYTES
 from ddtwa.spec import arrays
 from ddtwa.spec.cells import is_label
 from ddtwa.spec.contents import Table
+from ddtwa.spec.coordinates import names_coordinates
 from ddtwa.spec.tables import check_count, parse_table
 from ddtwa.spec.text import read_bytes, read_text
 
@@ -39,18 +40,18 @@ def read_table(path: Path, array: str | None = None, *, decimal_comma: bool | No
 def _xyz(path: Path, text: str) -> Table | None:
     """The standard form, if it is that: a count, any comment, then an element, x, y and z in each row."""
     count, comment, body = [*text.split("\n", 2), "", ""][:3]
-    rows = [row.split() for row in body.split("\n") if row.partition("#")[0].strip()]
+    rows, words = [row.split() for row in body.split("\n") if row.partition("#")[0].strip()], comment.split()
     if not re.fullmatch(r"\s*[0-9]{1,9}\s*", count) or not rows or len(rows[0]) < 4:
         return None
-    is_atom = list(map(is_label, comment.split())) == list(map(is_label, rows[0]))
-    if is_atom and len(rows) != int(count):
+    is_like_row = list(map(is_label, words)) == list(map(is_label, rows[0]))
+    is_header = len(words) == len(rows[0]) and names_coordinates(words, at_least=2)
+    if is_header or (is_like_row and len(rows) + 1 == int(count)):
         return None
     check_count(f"{path}:1", int(count), len(rows))
-    if not all(is_label(row[0]) or re.fullmatch(r"[1-9]\d{0,2}", row[0]) for row in rows):
+    elements = {row[0] for row in rows}
+    if not all(is_label(element) or re.fullmatch(r"[1-9]\d{0,2}", element) for element in elements):
         return None
-    is_header = len(comment.split()) == len(rows[0]) and "x" in comment.lower().split()
-    if is_header:
-        return None
+    is_atom = is_like_row and words[0] in elements
     if is_atom or re.search(r'(?i)properties=(?!"?\w+:[si]:1:pos:r:3)', comment):
         raise InputError(
             f"{path}:2: this comment looks like an atom, or puts other columns first; "

@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.timing import Table, best_times, figure
+from ddtwa import load_spec
 from ddtwa.engine.simulate import compile_kernels
 from ddtwa.jobs.graph import JobGraph
-from ddtwa.spec.loading import load_spec
 
 PROJECT = Path(__file__).resolve().parents[1]
 

@@ -9,11 +9,11 @@ import scipy.fft
 from benchmarks import euler, problems
 from benchmarks.problems import runner
 from benchmarks.timing import RATIO_HEADER, Table, best_times, one_core, ratio_row
-from ddtwa.engine.kernel.jit import entry_point
 from ddtwa.engine.kernel.stencil import add_stencil_field, scratch_size
 from ddtwa.engine.planning import plan
 from ddtwa.engine.program import aligned_zeros, assemble
 from ddtwa.engine.settings import Settings
+from ddtwa.simd.jit import entry_point
 
 FIG5 = {"size": 64, "drive": 1.0, "decay": 0.2}
 TRAJECTORIES = 2000

@@ -17,10 +17,10 @@ from benchmarks import problems
 from benchmarks.engine import nanoseconds_per_step
 from benchmarks.timing import Table, best_times, figure, one_core
 from ddtwa.engine.kernel.integrator import integrate
-from ddtwa.engine.kernel.jit import entry_point
-from ddtwa.engine.kernel.lanes import load, store
 from ddtwa.engine.layout import LANES
 from ddtwa.engine.simulate import compile_kernels
+from ddtwa.simd.jit import entry_point
+from ddtwa.simd.lanes import load, store
 
 MULTIPLICATIONS = 23
 """Multiplications and fused multiply-adds per spin and step of the Fig. 5 model: 7 for decay with its random

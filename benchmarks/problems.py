@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+from ddtwa import load_spec
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import simulate
 from ddtwa.model import Problem
 from ddtwa.spec.build import build
-from ddtwa.spec.loading import load_spec
 from ddtwa.spec.sweep import expand
 from ddtwa.statistics.observables import Estimate, from_moments
 

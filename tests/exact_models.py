@@ -1,20 +1,32 @@
 """The paper's models as problems for the exact solvers, and the stored reference values."""
 
 import csv
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ddtwa.model import AllToAll, Cavity, Coupling, Field, Model, Observe, Problem, per_spin
+from ddtwa.model.channels import CHANNELS
 
 DOWN, UP, ALONG_X = (np.array([vector], float) for vector in ((0, 0, -1), (0, 0, 1), (1, 0, 0)))
 EVERYTHING = Observe(sites=True, pairs=(0, 1, 2))
 
 
-def spins(size, initial=DOWN, *, field=(0, 0, 0), dephasing=0, decay=0, pump=0, **rest):
-    fields = tuple(value if isinstance(value, Field) else Field(per_spin(value)) for value in field)
-    rates = {"dephasing": per_spin(dephasing), "decay": per_spin(decay), "pump": per_spin(pump)}
-    return Model(size, initial, fields, **rates, **rest)
+def spins(size, initial=DOWN, *, field=(0, 0, 0), couplings=(), pulses=(), lattice=None, **rest):
+    """`rest` has a cavity, coloured noise, and rates under the names of their channels."""
+    fields = [value if isinstance(value, Field) else Field(per_spin(value)) for value in field]
+    rates = {channel: per_spin(rest.pop(channel.name, 0)) for channel in CHANNELS}
+    channels = [channel(rate) for channel, rate in rates.items() if rate.any()]
+    fields = [replace(each, axis=axis) for axis, each in enumerate(fields)]
+    return Model(
+        size, initial, (*fields, *couplings, *channels, *filter(None, rest.values()), *pulses), lattice
+    )
+
+
+def with_terms(model, kind, *terms):
+    """`model`, with `terms` in place of those of `kind`."""
+    return replace(model, terms=(*(term for term in model.terms if not isinstance(term, kind)), *terms))
 
 
 def ising(size, drive, *, axis=2, strength=1.0, **rest):

@@ -7,6 +7,7 @@ import qutip as qt
 from exact_models import spins
 
 from ddtwa.model import Cavity, Coupling, DenseMatrix, Field, Pulse, Schedule, per_spin
+from ddtwa.model.channels import CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
 from ddtwa.statistics.expectations import Expectations
 
 OPTIONS = {"atol": 1e-12, "rtol": 1e-10, "nsteps": 10**6, "method": "vern9", "normalize_output": False}
@@ -83,10 +84,13 @@ class Reference:
             orders = {coupling.axes, coupling.axes[::-1]}
             operator = sum(matrix[i, j] / 2 * s[k][i] * s[m][j] for i, j in pairs for k, m in orders)
             self.terms.append((operator, coupling.schedule))
-        channels = [(2 * model.collective_dephasing, self.total[2]), (model.collective_decay, sum(minus))]
-        channels += zip(each(model.dephasing / 2), s[2], strict=True)
-        channels += zip(each(model.decay), minus, strict=True)
-        channels += zip(each(model.pump), [m.dag() for m in minus], strict=True)
+        channels = [
+            (2 * model.rate(CollectiveDephasing)[0], self.total[2]),
+            (model.rate(CollectiveDecay)[0], sum(minus)),
+        ]
+        channels += zip(each(model.rate(Dephasing) / 2), s[2], strict=True)
+        channels += zip(each(model.rate(Decay)), minus, strict=True)
+        channels += zip(each(model.rate(Pump)), [m.dag() for m in minus], strict=True)
         kets = [
             (x * qt.sigmax() + y * qt.sigmay() + z * qt.sigmaz()).eigenstates()[1][1]
             for x, y, z in np.broadcast_to(model.initial, (size, 3))
@@ -124,7 +128,7 @@ class Reference:
                 slope = qt.liouvillian(self.hamiltonian(middle + third) - self.hamiltonian(middle)) / third
                 generator = qt.QobjEvo([self.liouvillian(middle), [slope, lambda t, c=middle: t - c]])
                 rho = qt.mesolve(generator, rho, [start, stop], options=OPTIONS).final_state
-            for pulse in self.model.pulses:
+            for pulse in self.model.all(Pulse):
                 if pulse.time == stop:
                     turn = (
                         -1j * pulse.angle * sum(n * s for n, s in zip(pulse.axis, self.total, strict=True))

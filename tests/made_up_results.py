@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from ddtwa import load_spec
 from ddtwa.plots.checking import outline_of
-from ddtwa.spec.loading import load_spec
 from ddtwa.statistics.variables import VARIABLES
 
 

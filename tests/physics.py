@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ddtwa import load_spec
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field, simulate
 from ddtwa.exact.solve import solve
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.spec.build import build
-from ddtwa.spec.loading import load_spec
 from ddtwa.spec.sweep import expand
 from ddtwa.statistics.observables import from_expectations, from_moments
 

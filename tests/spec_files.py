@@ -2,9 +2,9 @@
 
 import pytest
 
+from ddtwa import load_spec
 from ddtwa.errors import InputError
 from ddtwa.spec.build import build
-from ddtwa.spec.loading import load_spec
 from ddtwa.spec.sweep import expand
 
 

@@ -9,6 +9,7 @@ sweeps:
       ddtwa: {trajectories: 20000}
       exact: {}
     cross_check: false
+    acknowledge: &failures [no state has a value, the mean spin length]
     cases:
       Ising, all-to-all: {spins: 64, couplings: {zz: {divide_by_n: true}}}
       Ising, 1/r³, 8×8: {spins: {lattice: [8, 8]}, couplings: {zz: {exponent: 3}}}
@@ -20,6 +21,7 @@ sweeps:
     times: &long {stop: 8, points: 41}
     solvers: *solvers
     cross_check: false
+    acknowledge: *failures
     cases:
       Ising, all-to-all, weak drive: {spins: 200, field: {x: 0.5}, couplings: &collective {zz: {divide_by_n: true}}}
       Ising, all-to-all, strong drive: {spins: 200, field: {x: 4}, couplings: *collective}
@@ -36,6 +38,7 @@ sweeps:
     times: {stop: 3, points: 31, unit: mean_coupling}
     solvers: *solvers
     cross_check: false
+    acknowledge: *failures
     cases:
       XY, all-to-all: {spins: 100, couplings: {xx: {divide_by_n: true}, yy: {divide_by_n: true}}}
       XY, 1/r³, 3×4: {spins: &array {lattice: [3, 4]}, couplings: &dipolar {xx: {exponent: 3}, yy: {exponent: 3}}}
@@ -76,6 +79,7 @@ sweeps:
     times: *long
     solvers: *solvers
     cross_check: false
+    acknowledge: *failures
     cases:
       Rydberg pair, V = 50Ω: {spins: 2, field: {z: 25}, couplings: {zz: {strength: 12.5}}}
       Rydberg ring, V = 8Ω:
@@ -88,6 +92,7 @@ sweeps:
     times: *long
     solvers: *solvers
     cross_check: false
+    acknowledge: *failures
     cases:
       Cavity, weak drive: {spins: 20, field: {x: 0.3}}
       Cavity, strong drive: {spins: 16, field: {x: 2}}
@@ -99,6 +104,7 @@ sweeps:
     times: *long
     solvers: *solvers
     cross_check: false
+    acknowledge: *failures
     cases:
       Driven Ising, weak dephasing: {dephasing: 0.05}
       Driven Ising, strong dephasing: {dephasing: 1}
@@ -117,6 +123,7 @@ sweeps:
       standard: {method: ddtwa, decay_noise: standard, trajectories: 20000}
       improved: {method: ddtwa, decay_noise: improved, trajectories: 20000}
     cross_check: false
+    acknowledge: *failures
     cases:
       Driven Ising, weak decay: {decay: 0.05}
       Driven Ising, strong decay: {decay: 1}
@@ -129,6 +136,7 @@ sweeps:
     times: {stop: 3.2, points: 33}
     solvers: *noises
     cross_check: false
+    acknowledge: *failures
     cases:
       Ising, 1/r⁶, 4×4, decay: {spins: {lattice: [4, 4]}, couplings: {zz: {exponent: 6}}, decay: 0.2}
       XY, 1/r³, 2×4, weak decay:
@@ -143,6 +151,7 @@ sweeps:
     times: {stop: 12, points: 25}
     solvers: *noises
     cross_check: false
+    acknowledge: *failures
     cases:
       Superradiant laser, weak pump: {spins: 30, decay: 0.1, collective_decay: 0.1, pump: 0.5}
       Superradiant laser, strong pump: {spins: 30, decay: 0.1, collective_decay: 0.1, pump: 2.5}

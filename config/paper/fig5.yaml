@@ -15,6 +15,7 @@ sweeps:
       ddtwa: {decay_noise: standard, trajectories: 2000, seed: 5}
       exact: {}
       steady_state: {}
+    acknowledge: the mean spin length  # the verdict measures it
     cross_check: false
     quick:
       model: &small {spins: 6}

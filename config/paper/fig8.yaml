@@ -18,6 +18,7 @@ sweeps:
       jump: &jump {method: ddtwa, decay_noise: jump, trajectories: 2000, seed: 5}
       exact: {}
       steady_state: {}
+    acknowledge: the mean spin length  # the verdict measures it
     cross_check: false
     quick:
       model: &small {spins: 6}
@@ -37,6 +38,7 @@ sweeps:
       qle: *qle
       jump: *jump
       exact: {}
+    acknowledge: the mean spin length  # the verdict measures it
     cross_check: false
     quick:
       model: *small
@@ -53,6 +55,7 @@ sweeps:
       qle_half: {method: ddtwa, decay_noise: qle, trajectories: 64000, seed: 108, step_scale: 0.5}
       jump: {method: ddtwa, decay_noise: jump, trajectories: 32000, seed: 5}
       jump_half: {method: ddtwa, decay_noise: jump, trajectories: 32000, seed: 108, step_scale: 0.5}
+    acknowledge: the mean spin length  # the verdict measures it
     cross_check: false
     quick:
       model: *small

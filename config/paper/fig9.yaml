@@ -15,6 +15,7 @@ sweeps:
       ddtwa: &standard {decay_noise: standard, trajectories: 2000, seed: 5}
       exact: {}
       steady_state: {}
+    acknowledge: the mean spin length  # the verdict measures it
     cross_check: false
     quick: &quick
       model: &small {spins: 6}
@@ -32,6 +33,7 @@ sweeps:
       improved: *improved
       ddtwa: *standard
       exact: {}
+    acknowledge: the mean spin length  # the verdict measures it
     cross_check: false
     quick: *quick
 

@@ -8,6 +8,7 @@ import numpy as np
 from ddtwa.accuracy.comparison import Comparison, compare
 from ddtwa.accuracy.gaps import MEANS, VARIANCES, Gap, gaps, worst
 from ddtwa.model import Problem
+from ddtwa.model.channels import Decay, Pump
 from ddtwa.solvers.protocol import Solver
 from ddtwa.statistics.jackknife import Estimate
 
@@ -121,7 +122,7 @@ def _remedies(
     model, options = problem.model, solver.options
     if options.get("dt", "auto") != "auto" or options.get("step_scale", 1) > 1:
         yield "try the automatic step"
-    if options.get("decay_noise", "reset") != "reset" and (model.decay.any() or model.pump.any()):
+    if options.get("decay_noise", "reset") != "reset" and (model.rate(Decay).any() or model.rate(Pump).any()):
         yield "try decay_noise: reset"
     if starts_well:
         yield "rely on earlier times only"

@@ -7,16 +7,13 @@ import numpy as np
 
 from ddtwa.model import (
     AllToAll,
-    Cavity,
     Coupling,
     DenseMatrix,
-    Field,
     LatticePowerLaw,
     Model,
-    PerSpin,
-    Schedule,
     per_spin,
 )
+from ddtwa.model.channels import CollectiveDecay
 
 MOST_SPINS = 64
 _NEIGHBOURHOOD = 512
@@ -34,26 +31,11 @@ class Cutter:
         self._patch = self._grow_patch() if local else None
 
     def cut(self, size: int) -> Model:
-        model, share = self._model, size / self._model.size
+        model = self._model
         kept = _fair_sample(model, size) if self._patch is None else self._sites[self._patch[:size]]
-
-        def each(values: PerSpin) -> PerSpin:
-            return values if len(values) == 1 else per_spin(values[kept])
-
-        x, y, z = (Field(each(field.static), each(field.profile), field.schedule) for field in model.fields)
-        return replace(
-            model,
-            size=size,
-            lattice=None,
-            initial=each(model.initial),
-            fields=(x, y, z),
-            couplings=self._couplings(size),
-            cavity=model.cavity and _weaker_light(replace(model.cavity, g=each(model.cavity.g)), share),
-            dephasing=each(model.dephasing),
-            decay=each(model.decay),
-            pump=each(model.pump),
-            collective_decay=model.collective_decay / share,
-        )
+        terms = [term.cut(kept, model.size) for term in model.terms if not isinstance(term, Coupling)]
+        initial = model.initial if len(model.initial) == 1 else per_spin(model.initial[kept])
+        return Model(size, initial, (*terms, *self._couplings(size)))
 
     def fluctuations(self) -> float:
         """The variance of a typical spin's field that comes from the quantum noise of the rest.
@@ -61,7 +43,7 @@ class Cutter:
         The method's error grows with it. In a collective model it falls as 1/N.
         """
         model = self._model
-        total = model.collective_decay**2 * model.size / 2
+        total = float(model.rate(CollectiveDecay)[0]) ** 2 * model.size / 2
         total += 2 * float(np.mean(model.cavity.g**2)) / model.size if model.cavity else 0.0
         for coupling in model.couplings:
             if isinstance(coupling.strengths, AllToAll):
@@ -69,15 +51,15 @@ class Cutter:
             else:
                 bonds = self._bonds[coupling][0]
                 squares = float(np.median(np.einsum("ij,ij->i", bonds, bonds)))
-            total += 4 * squares * _peak(coupling) ** 2
+            total += 4 * squares * coupling.peak**2
         return total
 
     def _strengths_from(self, site: int) -> np.ndarray:
-        return np.asarray(sum(_peak(c) * np.abs(bonds[site]) for c, (bonds, _, _) in self._bonds.items()))
+        return np.asarray(sum(c.peak * np.abs(bonds[site]) for c, (bonds, _, _) in self._bonds.items()))
 
     def _grow_patch(self) -> np.ndarray:
         """From a spin of median coupling, always adding the one that is bound most strongly to the rest."""
-        totals = sum(_peak(coupling) * bounds for coupling, (_, _, bounds) in self._bonds.items())
+        totals = sum(coupling.peak * bounds for coupling, (_, _, bounds) in self._bonds.items())
         typical = np.argsort(totals, kind="stable")[len(self._sites) // 2]
         patch = [int(typical) if np.ptp(totals) else len(self._sites) // 2]
         pull = np.zeros(len(self._sites))
@@ -98,10 +80,6 @@ class Cutter:
             matrix = _closed(bonds[np.ix_(kept, kept)], sums[kept], bounds[kept])
             cut.append(replace(coupling, strengths=DenseMatrix(matrix)))
         return tuple(cut)
-
-
-def _peak(coupling: Coupling) -> float:
-    return coupling.schedule.peak if coupling.schedule else 1.0
 
 
 def _central_sites(strengths: object, size: int) -> np.ndarray:
@@ -135,15 +113,7 @@ def _closed(inside: np.ndarray, sums: np.ndarray, bounds: np.ndarray) -> np.ndar
 
 def _fair_sample(model: Model, size: int) -> np.ndarray:
     """Spins spread evenly over the ranks of whatever tells them apart."""
-    traits = [model.dephasing, model.pump, model.decay, *([model.cavity.g] if model.cavity else [])]
-    traits += [values for field in model.fields for values in (field.profile, field.static)]
-    varied = [values for values in (*traits, *model.initial.T) if len(values) > 1]
+    varied = [values for term in reversed(model.terms) for values in term.varied.values()]
+    varied += list(model.initial.T) if len(model.initial) > 1 else []
     ranks = ((np.arange(size) + 0.5) * model.size / size).astype(int)
     return np.asarray(np.lexsort(varied)[ranks]) if varied else ranks
-
-
-def _weaker_light(cavity: Cavity, share: float) -> Cavity:
-    """The same number of photons for each spin."""
-    factor, drive = math.sqrt(share), cavity.drive
-    drive = replace(drive, values=factor * drive.values) if isinstance(drive, Schedule) else factor * drive
-    return replace(cavity, initial=factor * cavity.initial, drive=drive)

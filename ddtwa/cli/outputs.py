@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
-from ddtwa.store.atomic import replacing
 
 if TYPE_CHECKING:
     from xarray import Dataset

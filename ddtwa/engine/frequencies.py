@@ -9,6 +9,7 @@ import numpy as np
 
 from ddtwa.engine.splitting import Kind, Stage
 from ddtwa.model import Cavity, Model, PerSpin, Schedule
+from ddtwa.model.channels import Pump
 
 _MOST_KINDS = 4096
 """Of more spins than this, the fastest are kept one by one and the others stand for their like."""
@@ -71,11 +72,6 @@ def motion(model: Model, stages: list[Stage], duration: float) -> Motion:
     )
 
 
-def fastest_rate(model: Model) -> float:
-    individual = float((model.decay + model.pump + model.dephasing).max())
-    return individual + model.collective_dephasing + model.collective_decay
-
-
 def _kinds(speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The spins that stand for all, from slow to fast, and the share of each."""
     size, order = len(speeds), np.argsort(speeds, kind="stable")
@@ -104,15 +100,14 @@ def _cavity_frequencies(model: Model, cavity: Cavity, duration: float) -> list[f
     drive = cavity.drive.peak if isinstance(cavity.drive, Schedule) else abs(cavity.drive)
     build_up = min(duration, 1 / response) if response else duration
     storage = min(duration, 0.5 / cavity.kappa) if cavity.kappa else duration
-    photons_per_spin = 4 + float(model.pump.mean()) * storage / 2
+    photons_per_spin = 4 + float(model.rate(Pump).mean()) * storage / 2
     from_spins = math.sqrt(size) * min(g * build_up / 2, math.sqrt(photons_per_spin))
     amplitude = abs(cavity.initial) + drive * build_up + from_spins
     return [abs(cavity.detuning), g, 2 * np.abs(cavity.g) * amplitude / math.sqrt(size)]
 
 
 def _coherence_time(model: Model, duration: float) -> float:
-    damping = model.dephasing + (model.decay + model.pump) / 2 + model.collective_decay / 2
-    damping = damping + model.collective_dephasing
+    damping = model.coherence_loss
     if (cavity := model.cavity) and cavity.kappa:
         g = math.sqrt(np.mean(cavity.g**2))
         # A drive keeps the spins turning, and each then loses its phase at its own, N times smaller rate.

@@ -12,8 +12,8 @@ import numpy as np
 
 from ddtwa.engine.settings import CouplingPath, Settings
 from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticePowerLaw, Model, PerSpin, Strengths
+from ddtwa.simd import LANES
 
-LANES = 16
 ROW_GROUP = 4
 """Sums and matrix products take this many rows at once, so arrays are padded with zero rows to a multiple."""
 STENCIL_DEPTH = 5

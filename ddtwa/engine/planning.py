@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ddtwa.engine.grid import record_times, segment_ends, step_counts
-from ddtwa.engine.layout import LANES, Layout, choose_layout
+from ddtwa.engine.grid import record_times, step_counts
+from ddtwa.engine.layout import Layout, choose_layout
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.splitting import Stage, palindrome, split
 from ddtwa.engine.step import StepRule
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_STEPS
 from ddtwa.model import LatticePowerLaw, Problem
+from ddtwa.simd import LANES
 from ddtwa.statistics.moments import moments_bytes
 
 RESPONSE_KICKS = (0.1, -0.1, 0.1j, -0.1j)
@@ -26,6 +27,8 @@ class Plan:
     dt: float
     """The longest step that is taken."""
     steps: int
+    runs: int
+    """Of the kernel for each trajectory."""
     path: str
     seconds_per_trajectory: float
     memory_mb: float
@@ -34,18 +37,14 @@ class Plan:
     rule: StepRule
     layout: Layout
     cycle: list[tuple[Stage, float, float]]
-    segment_ends: np.ndarray
     segment_steps: np.ndarray
 
 
 def plan(problem: Problem, settings: Settings) -> Plan:
-    if settings.mean_field:
-        _check_mean_field(problem)
     layout = choose_layout(problem.model, settings)
     stages = split(problem.model, settings)
     rule = StepRule(problem, stages)
-    automatic = rule.automatic()
-    ends = segment_ends(problem)
+    automatic, ends = rule.automatic(), rule.ends
     refinement = _MEAN_FIELD_REFINEMENT if settings.mean_field else 1
     wanted = (settings.dt or automatic / refinement) * settings.step_scale
     # A finer scale must also shorten the steps that the output times have already cut short.
@@ -68,6 +67,7 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     return Plan(
         dt=dt,
         steps=int(counts.sum()),
+        runs=runs,
         path=", ".join(sorted(paths)) or "uncoupled",
         seconds_per_trajectory=float(nanoseconds) * 1e-9 * (layout.batch if settings.mean_field else 1),
         memory_mb=_memory_bytes(problem, settings, layout, stages) / 1e6,
@@ -75,19 +75,8 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         rule=rule,
         layout=layout,
         cycle=cycle,
-        segment_ends=ends,
         segment_steps=counts.astype(np.int64),
     )
-
-
-def _check_mean_field(problem: Problem) -> None:
-    if problem.model.colored_noise and problem.model.colored_noise.sigma:
-        raise InputError(
-            "mean field has no noise, so it cannot describe colored_noise. Use the ddtwa solver, or replace "
-            "the noise: by dephasing = sigma² tau if it is fast, by field.z: {mean, std, seed} if static."
-        )
-    if problem.observe.spectrum:
-        raise InputError("mean field has no fluctuations, so it has no spectrum. Use ddtwa or exact for it.")
 
 
 def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:

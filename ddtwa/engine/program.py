@@ -7,14 +7,15 @@ import numpy as np
 
 from ddtwa.engine.coupling_tables import CouplingTables
 from ddtwa.engine.fft import FourierCoupling
-from ddtwa.engine.grid import record_times, snapped
+from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.records import ABSENT, Program
-from ddtwa.engine.layout import LANES
 from ddtwa.engine.planning import Plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.splitting import Stage
-from ddtwa.model import PerSpin, Problem, Pulse, Schedule, per_spin
+from ddtwa.model import PerSpin, Problem, Schedule, per_spin
+from ddtwa.model.timeline import intervals
+from ddtwa.simd import LANES
 
 _CACHE_LINE = 64
 
@@ -85,11 +86,8 @@ class _Assembler:
         path, index, factor = (
             self.couplings.add(stage.strengths) if stage.strengths else (records.UNCOUPLED, 0, 0.0)
         )
-        same_name = ("kind", "axis", "tilt", "drag", "pole", "collective_diffusion")
-        switches = ("resets", "evolves_cavity", "moves_spins", "turns_spins_apart")
-        parameters = ("cavity_coupling", "diffusion", "rate", "pump", "transverse_rate", "drift")
-        fields = {name: getattr(stage, name) for name in same_name + switches}
-        fields |= {name: self._parameter(getattr(stage, name)) for name in parameters}
+        fields = {name: getattr(stage, name) for name in records.STAGE_NUMBERS}
+        fields |= {name: self._parameter(getattr(stage, name)) for name in records.STAGE_PARAMETERS}
         if noise := stage.colored_noise:
             fields |= {
                 "noise_sigma": noise.sigma,
@@ -135,22 +133,21 @@ class _Assembler:
         return fields
 
     def _segments(self) -> tuple[np.ndarray, np.ndarray]:
-        ends, times = self.plan.segment_ends, record_times(self.problem)
-        segments = np.zeros(len(ends), records.SEGMENT)
+        timeline = intervals(self.problem.model, record_times(self.problem))
+        segments = np.zeros(len(timeline), records.SEGMENT)
         segments["steps"] = self.plan.segment_steps
-        segments["dt"] = np.diff(ends, prepend=0.0) / np.maximum(self.plan.segment_steps, 1)
-        segments["pulse"] = segments["record"] = ABSENT
-        segments["record"][np.searchsorted(ends, times)] = np.arange(len(times))
-        rotations: dict[int, np.ndarray] = {}
-        for pulse in self.problem.model.pulses:
-            index = int(np.searchsorted(ends, snapped(np.array([pulse.time]), times)[0]))
-            if index < len(ends):
-                rotations[index] = _rotation_matrix(pulse) @ rotations.get(index, np.eye(3))
-        segments["pulse"][list(rotations)] = np.arange(len(rotations))
-        return segments, np.array(list(rotations.values()), dtype=float).reshape(-1, 3, 3)
+        segments["dt"] = np.diff(self.plan.rule.ends, prepend=0.0) / np.maximum(self.plan.segment_steps, 1)
+        for name, marked in (
+            ("record", [i.is_output for i in timeline]),
+            ("pulse", [bool(i.pulses) for i in timeline]),
+        ):
+            segments[name] = np.where(marked, np.cumsum(marked) - 1, ABSENT)
+        return segments, np.array([interval.rotation for interval in timeline if interval.pulses]).reshape(
+            -1, 3, 3
+        )
 
     def _schedule_ends(self) -> np.ndarray:
-        stops = self.plan.segment_ends
+        stops = self.plan.rule.ends
         values = np.zeros((len(stops), len(self.schedules), 2), complex)
         for index, schedule in enumerate(self.schedules):
             values[:, index] = np.transpose(schedule.ends(np.concatenate([[0.0], stops[:-1]]), stops))
@@ -160,9 +157,3 @@ class _Assembler:
 def _fill(record: np.void, **fields: Any) -> None:
     for name, value in fields.items():
         record[name] = value
-
-
-def _rotation_matrix(pulse: Pulse) -> np.ndarray:
-    """Rodrigues' formula."""
-    cross = np.cross(np.eye(3), pulse.axis)
-    return np.asarray(np.eye(3) + math.sin(pulse.angle) * cross + (1 - math.cos(pulse.angle)) * cross @ cross)

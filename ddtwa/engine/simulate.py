@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ddtwa.engine.planning import RESPONSE_KICKS, plan
+from ddtwa.engine.planning import plan
 from ddtwa.engine.program import assemble
 from ddtwa.engine.settings import Precision, Settings
 from ddtwa.engine.worker import Worker
@@ -39,12 +39,8 @@ def simulate(
     program, by_fft = assemble(problem, settings, planned)
     shares = _shares(start, stop, planned.layout.batch, threads)
     workers = [Worker(problem, planned.layout, program, by_fft) for _ in shares]
-    runs = 1 + len(RESPONSE_KICKS) if problem.observe.spectrum else 1
-    all_steps = (
-        runs
-        * max(planned.steps, 1)
-        * (math.ceil(stop / planned.layout.batch) - start // planned.layout.batch)
-    )
+    batches = math.ceil(stop / planned.layout.batch) - start // planned.layout.batch
+    all_steps = planned.runs * max(planned.steps, 1) * batches
     reported = 0.0
 
     def report(finished: bool) -> None:

@@ -12,11 +12,38 @@ from enum import IntEnum
 import numpy as np
 
 from ddtwa.engine.settings import Settings
-from ddtwa.model import AllToAll, ColoredNoise, Field, Model, PerSpin, Schedule, Strengths, per_spin
+from ddtwa.model import (
+    AllToAll,
+    Cavity,
+    ColoredNoise,
+    Coupling,
+    Field,
+    Model,
+    PerSpin,
+    Pulse,
+    Schedule,
+    Strengths,
+    per_spin,
+)
+from ddtwa.model.channels import CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
 
 X, Y, Z = 0, 1, 2
 NO_TILT = -1
 NONE = per_spin(0.0)
+
+MEAN_FIELD_TERMS = {
+    Field,
+    Coupling,
+    Cavity,
+    Pulse,
+    Dephasing,
+    CollectiveDephasing,
+    Decay,
+    Pump,
+    CollectiveDecay,
+}
+TERMS = {*MEAN_FIELD_TERMS, ColoredNoise}
+"""What `split` takes. Pulses come between the steps."""
 
 
 class Kind(IntEnum):
@@ -37,8 +64,8 @@ class Stage:
     excludes_self: bool = True
     tilt: int = NO_TILT
     """The axis about which the frame is turned by 45° during this stage."""
-    drag: float = 0.0
-    """The collective decay rate, in the two stages that carry its drift."""
+    collective_decay: float = 0.0
+    """Its rate, in the two stages that carry its drift."""
     cavity_coupling: PerSpin = field(default_factory=per_spin)
     """g_i / √N."""
     evolves_cavity: bool = False
@@ -88,8 +115,6 @@ def split(model: Model, settings: Settings) -> list[Stage]:
     axes = [Stage(axis=axis, drive=model.fields[axis]) for axis in (X, Y, Z)]
     others = []
     for coupling in model.couplings:
-        if not coupling.strengths.row_bound:
-            continue
         k, m = coupling.axes
         if k != m:
             others += _diagonal_stages(3 - k - m, coupling.strengths, coupling.schedule)
@@ -101,8 +126,8 @@ def split(model: Model, settings: Settings) -> list[Stage]:
         for axis in (X, Y):
             axes[axis] = replace(axes[axis], cavity_coupling=model.cavity.g / math.sqrt(model.size))
         axes[Z] = replace(axes[Z], evolves_cavity=True)
-    if model.collective_decay:
-        others += _drag_stages(model, excludes_self=settings.mean_field)
+    if rate := float(model.rate(CollectiveDecay)[0]):
+        others += _collective_decay_stages(model.size, rate, excludes_self=settings.mean_field)
     if settings.mean_field:
         others.append(_mean_field_damping(model))
     else:
@@ -127,7 +152,7 @@ def palindrome(stages: list[Stage]) -> list[tuple[Stage, float, float]]:
 
 def _effort(stage: Stage) -> tuple[bool, ...]:
     """Independent of how a coupling is summed, so that every path takes the very same steps."""
-    coupled = stage.strengths is not None and not stage.drag
+    coupled = stage.strengths is not None and not stage.collective_decay
     return coupled, stage.turns_spins_apart, stage.moves_spins
 
 
@@ -137,50 +162,48 @@ def _diagonal_stages(normal: int, strengths: Strengths, schedule: Schedule | Non
     return [replace(tilted, axis=(normal + 1) % 3), replace(tilted, axis=(normal + 2) % 3, coupling_sign=-1)]
 
 
-def _drag_stages(model: Model, *, excludes_self: bool) -> list[Stage]:
+def _collective_decay_stages(size: int, rate: float, *, excludes_self: bool) -> list[Stage]:
     """The field γ(−Sy, Sx, 0) of collective decay."""
-    rate = model.collective_decay
-    drag = Stage(strengths=AllToAll(model.size, rate / 4), drag=rate, excludes_self=excludes_self)
-    return [replace(drag, axis=X, coupling_sign=-1), replace(drag, axis=Y)]
+    stage = Stage(strengths=AllToAll(size, rate / 4), collective_decay=rate, excludes_self=excludes_self)
+    return [replace(stage, axis=X, coupling_sign=-1), replace(stage, axis=Y)]
 
 
 def _mean_field_damping(model: Model) -> Stage:
     # A spin's own share of the collective decay is ordinary decay.
-    decay = model.decay + model.collective_decay
-    return Stage(
-        Kind.DAMP,
-        rate=decay + model.pump,
-        drift=model.pump - decay,
-        transverse_rate=model.dephasing + model.collective_dephasing + (decay + model.pump) / 2,
-    )
+    decay = model.rate(Decay) + model.rate(CollectiveDecay)
+    pump = model.rate(Pump)
+    return Stage(Kind.DAMP, rate=decay + pump, drift=pump - decay, transverse_rate=model.coherence_loss)
 
 
 def _with_noise(axes: list[Stage], model: Model, decay_noise: str) -> tuple[list[Stage], list[Stage]]:
     """Adds the noise that is a rotation to the three axis stages, and returns stages for the rest."""
-    channels = [(rate, pole) for rate, pole in ((model.decay, -1.0), (model.pump, 1.0)) if rate.any()]
-    in_plane, about_z = NONE, 2 * model.dephasing
+    decay, pump = model.rate(Decay), model.rate(Pump)
+    channels = [(rate, pole) for rate, pole in ((decay, -1.0), (pump, 1.0)) if rate.any()]
+    in_plane, about_z = NONE, 2 * model.rate(Dephasing)
     x, y, z = axes
     if decay_noise == "standard":
         # The standard process misjudges a laser's inversion by 5% of N/2, so pumping gets the improved one.
-        z = replace(z, rate=model.decay)
+        z = replace(z, rate=decay)
         channels = [(rate, pole) for rate, pole in channels if pole > 0]
     if decay_noise in ("standard", "improved"):
         # Of the paper's two increments, dW¹ + dW² only rotates about z.
         about_z = about_z + sum(rate for rate, _ in channels) / 2
         others = [Stage(Kind.IMPROVED_DECAY, rate=rate, pole=pole) for rate, pole in channels]
     elif decay_noise == "reset":
-        z, others = replace(z, resets=True, rate=model.decay + model.pump, pump=model.pump), []
+        z, others = replace(z, resets=True, rate=decay + pump, pump=pump), []
     elif decay_noise == "qle":
         # In Stratonovich form the Langevin noise is a random rotation about x and y, plus a constant drift.
-        in_plane = model.decay + model.pump
-        others = [Stage(Kind.DAMP, drift=model.pump - model.decay)]
+        in_plane = decay + pump
+        others = [Stage(Kind.DAMP, drift=pump - decay)]
     else:
         others = [Stage(Kind.JUMP, rate=rate, pole=pole) for rate, pole in channels]
-    x, y = (replace(s, diffusion=in_plane, collective_diffusion=model.collective_decay) for s in (x, y))
+    x, y = (
+        replace(s, diffusion=in_plane, collective_diffusion=model.rate(CollectiveDecay)[0]) for s in (x, y)
+    )
     z = replace(
         z,
         diffusion=np.asarray(about_z),
-        collective_diffusion=2 * model.collective_dephasing,
-        colored_noise=model.colored_noise if model.colored_noise and model.colored_noise.sigma else None,
+        collective_diffusion=2 * model.rate(CollectiveDephasing)[0],
+        colored_noise=model.colored_noise,
     )
     return [x, y, z], others

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ddtwa.engine.frequencies import Motion, fastest_rate, motion
-from ddtwa.engine.grid import record_times, segment_ends, step_counts
+from ddtwa.engine.frequencies import Motion, motion
+from ddtwa.engine.grid import record_times, step_counts
 from ddtwa.engine.splitting import Stage
 from ddtwa.model import Problem, per_spin
+from ddtwa.model.channels import Channel
+from ddtwa.model.timeline import stops
 
 _PHASE_PER_STEP = 0.15
 """Radians turned in a step at the highest frequency that a spin can reach."""
@@ -36,9 +38,9 @@ class Outliers:
 class StepRule:
     def __init__(self, problem: Problem, stages: list[Stage]) -> None:
         model, self._problem, self._stages = problem.model, problem, stages
-        self._duration, self._ends = float(record_times(problem)[-1]), segment_ends(problem)
+        self._duration, self.ends = float(record_times(problem)[-1]), stops(model, record_times(problem))
         self._motion = spins = motion(model, stages, self._duration)
-        per_time = np.full(len(spins.shares), fastest_rate(model) / _DECAY_PER_STEP)
+        per_time = np.full(len(spins.shares), model.rate(Channel).max() / _DECAY_PER_STEP)
         if not _is_one_exact_flow(stages):
             turning = np.hypot(spins.total, model.cavity.kappa if model.cavity else 0.0) / _PHASE_PER_STEP
             drifting = np.sqrt(spins.frequency_error * spins.coherence_time / _PHASE_ERROR)
@@ -51,7 +53,7 @@ class StepRule:
         """The step at which the bias lies below the statistical error of some thousand trajectories."""
         shortest, order = float(self._needed.min()), np.argsort(self._needed)
         median = self._needed[order[np.searchsorted(self._motion.shares[order].cumsum(), 0.5 - 1e-9)]]
-        step = min(float(median), float(np.diff(self._ends, prepend=0.0).max()))
+        step = min(float(median), float(np.diff(self.ends, prepend=0.0).max()))
         if step <= _WORTH_RESOLVING * shortest:
             return shortest
         # Error bars fall as 1/√N, so a larger system has less room for the outliers' error.
@@ -67,18 +69,18 @@ class StepRule:
         return shortest
 
     def _shift(self, step: float) -> float:
-        outliers = self.outliers(step_counts(self._ends, step))
+        outliers = self.outliers(step_counts(self.ends, step))
         return outliers.shift if outliers else 0.0
 
     def outliers(self, counts: np.ndarray) -> Outliers | None:
         """Those of a run that takes `counts` steps in its segments."""
-        spins, lengths = self._motion, np.diff(self._ends, prepend=0.0)
+        spins, lengths = self._motion, np.diff(self.ends, prepend=0.0)
         steps = lengths / np.maximum(counts, 1)
         too_fast = self._needed < steps.max() * (1 - 1e-6)
         if not too_fast.any():
             return None
         longest = np.argsort(-lengths, kind="stable")[: min(np.count_nonzero(lengths), _MOST_STEP_LENGTHS)]
-        errors = _errors(spins, steps[longest, None], fastest_rate(self._problem.model))
+        errors = _errors(spins, steps[longest, None], self._problem.model.rate(Channel).max())
         bend, phase = (too_fast * np.average(error, axis=0, weights=lengths[longest]) for error in errors)
         # Errors of phase add up only among spins that oscillate in step with each other.
         _, in_step = np.unique(np.floor(spins.total * spins.coherence_time), return_inverse=True)

@@ -13,11 +13,12 @@ from ddtwa.engine.kernel.outside import Convolve
 from ddtwa.engine.kernel.records import Program, State
 from ddtwa.engine.kernel.rng import STREAM_ROWS
 from ddtwa.engine.kernel.stencil import scratch_size
-from ddtwa.engine.layout import LANES, Layout
+from ddtwa.engine.layout import Layout
 from ddtwa.engine.planning import RESPONSE_KICKS
 from ddtwa.engine.program import aligned_zeros
 from ddtwa.errors import SolverError
 from ddtwa.model import Problem
+from ddtwa.simd import LANES
 from ddtwa.statistics.samples import Samples
 
 _CHUNK_BYTES = 4_000_000

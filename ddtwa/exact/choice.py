@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ddtwa.errors import InputError
-from ddtwa.exact import costs, structure
-from ddtwa.exact.timeline import intervals
-from ddtwa.model import Problem
+from ddtwa.exact import costs, structure, terms
+from ddtwa.model import Problem, Pulse
+from ddtwa.model.channels import Decay, Dephasing, Pump
+from ddtwa.model.timeline import intervals
 
 ALGORITHMS = ("closed_form", "permutation", "full")
 """From the cheapest to the most general."""
@@ -45,11 +46,7 @@ def choose(
         raise InputError(f"Unknown exact algorithm {algorithm!r}. Use auto, {', '.join(ALGORITHMS)}.")
     if fock_states is not None and fock_states < 2:
         raise InputError(f"fock_states = {fock_states} leaves no room for a photon. Use 2 or more, or auto.")
-    if (
-        steady
-        and not structure.damping_rates(problem.model)
-        and not structure.has_colored_noise(problem.model)
-    ):
+    if steady and not structure.damping_rates(problem.model) and not problem.model.colored_noise:
         raise InputError(
             "A model without dissipation never reaches a steady state. "
             "Add decay, dephasing or cavity loss, or use the solver `exact`."
@@ -87,18 +84,18 @@ def choose(
 def _closed_form(problem: Problem, steady: bool) -> Choice | str:
     """The choice, or the reason against it."""
     model = problem.model
-    couplings = structure.active_couplings(model)
-    if model.cavity or model.collective_decay:
-        return "allows no cavity and no collective decay"
+    couplings = model.couplings
+    if unknown := model.unknown_to(terms.CLOSED_FORM):
+        return f"allows no {unknown}"
     if model.fields[0].peak or model.fields[1].peak:
         return "allows no field along x or y"
     if len(couplings) > 1 or any(coupling.axes != (2, 2) for coupling in couplings):
         return "allows only a zz coupling"
     if steady:
-        flips = model.decay + model.pump
-        if not (flips + model.dephasing).all() or (model.pulses and not flips.all()):
+        flips = model.rate(Decay) + model.rate(Pump)
+        if not (flips + model.rate(Dephasing)).all() or (model.all(Pulse) and not flips.all()):
             return "has a steady state only if each spin has decay, pump or (without pulses) dephasing"
-    elif model.pulses and not structure.keeps_z_axis(intervals(model, problem.times)):
+    elif model.all(Pulse) and not structure.keeps_z_axis(intervals(model, problem.times)):
         return "allows, between the first and the last time, only π pulses about x or y and rotations about z"
     elif couplings:
         if couplings[0].schedule and couplings[0].schedule.linear:
@@ -112,10 +109,10 @@ def _closed_form(problem: Problem, steady: bool) -> Choice | str:
 def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int | None) -> Choice | str:
     """The choice, or the reason against it."""
     model = problem.model
-    if structure.has_colored_noise(model):
-        return "allows no coloured noise"
+    if unknown := model.unknown_to(terms.MASTER_EQUATION):
+        return f"allows no {unknown}"
     if name == "permutation" and (difference := structure.what_tells_spins_apart(model)):
-        return f"needs identical spins, but their {difference} differs"
+        return f"needs identical spins, but they differ in {difference}"
     likely = costs.likely_fock_states(model, math.inf if steady else float(problem.times[-1]))
     # The automatic truncation may stop short of the estimate, so half of it is enough to try.
     least = max(costs.first_fock_states(model), likely // 2)

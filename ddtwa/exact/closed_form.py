@@ -13,8 +13,9 @@ import numpy as np
 from ddtwa.exact import structure
 from ddtwa.exact.dephasing import phase_variances
 from ddtwa.exact.sites import identical_sites
-from ddtwa.exact.timeline import intervals
 from ddtwa.model import Problem
+from ddtwa.model.channels import Decay, Dephasing, Pump
+from ddtwa.model.timeline import intervals
 from ddtwa.statistics.expectations import Expectations
 
 _CHUNK = 2**19
@@ -29,14 +30,14 @@ class _Ising:
         self.timeline = intervals(model, problem.times)
         self.alike = structure.what_tells_spins_apart(model) is None
         self.count = min(model.size, 2) if self.alike else model.size
-        self.couplings = structure.active_couplings(model)
+        self.couplings = model.couplings
         self.outputs = np.array([interval.is_output for interval in self.timeline])
         frames = structure.pulse_frames(self.timeline)
         self.frames = frames[self.outputs]
         self.signs = np.sign(np.concatenate([[1.0], frames[:-1, 2, 2]]))
-        self.initial = self._each(model.initial @ structure.rotation(self.timeline[0].pulses).T)
-        self.relaxation = self._each(model.decay + model.pump) / 2
-        self.bias = self._each(model.decay - model.pump)
+        self.initial = self._each(model.initial @ self.timeline[0].rotation.T)
+        self.relaxation = self._each(model.rate(Decay) + model.rate(Pump)) / 2
+        self.bias = self._each(model.rate(Decay) - model.rate(Pump))
 
         starts, stops = np.array([interval[:2] for interval in self.timeline]).T
         individual, collective = phase_variances(model, stops - starts, self.signs)
@@ -46,7 +47,7 @@ class _Ising:
         if field.schedule:
             areas = self.signs * (stops - starts) * field.schedule.at((starts + stops) / 2)
             phase = phase + np.cumsum(areas)[self.outputs, None] * field.profile
-        damping = (self.relaxation + model.dephasing) * times + individual[self.outputs, None] / 2
+        damping = (self.relaxation + model.rate(Dephasing)) * times + individual[self.outputs, None] / 2
         # ⟨σˣ + iσʸ⟩ without couplings and collective noise, shaped (time, spin).
         self.bare = (self.initial[:, 0] + 1j * self.initial[:, 1]) * np.exp(1j * phase - damping)
 
@@ -69,7 +70,7 @@ class _Ising:
         schedule = self.couplings[0].schedule if self.couplings else None
         phi, psi = np.ones(len(spin), complex), self.initial[spin, 2].astype(complex)
         known = (np.nan, 0.0, 0.0)
-        for (start, stop, _, is_output), sign in zip(self.timeline, self.signs, strict=True):
+        for (start, stop, _, is_output, _), sign in zip(self.timeline, self.signs, strict=True):
             span, scale = stop - start, float(schedule.at((start + stop) / 2)) if schedule else 1.0
             if known[1:] != (sign, scale) or not abs(span - known[0]) <= 1e-13 * span:
                 known = (span, sign, scale)
@@ -203,10 +204,10 @@ def dynamics(problem: Problem) -> Expectations:
 def steady_state(problem: Problem) -> Expectations:
     """Every coherence has died, and each σᶻ has relaxed or, without decay and pump, kept its value."""
     model, count = problem.model, len(problem.times)
-    flips = model.decay + model.pump
+    flips = model.rate(Decay) + model.rate(Pump)
     means = np.zeros((1, 3, model.size))
     means[0, 2] = np.where(
-        flips > 0, (model.pump - model.decay) / np.where(flips > 0, flips, 1), model.initial[:, 2]
+        flips > 0, (model.rate(Pump) - model.rate(Decay)) / np.where(flips > 0, flips, 1), model.initial[:, 2]
     )
     spin, covariance = _independent(means, model.size)
     pairs = _diagonal_pairs(means, structure.pair_components(problem))

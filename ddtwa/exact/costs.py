@@ -1,12 +1,15 @@
 """The size of an exact calculation and its rough cost on one core, found without building anything."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
 from ddtwa.exact import structure
-from ddtwa.exact.timeline import settling_time
-from ddtwa.model import Model, Problem, Schedule
+from ddtwa.exact.terms import JUMPS
+from ddtwa.model import Model, Problem, Pulse, Schedule
+from ddtwa.model.channels import Channel
+from ddtwa.model.timeline import settling_time
 
 MAX_ENTRIES = 20_000_000
 """Non-zero entries of the sparse generator."""
@@ -57,17 +60,18 @@ def entries(problem: Problem, algorithm: str, fock_states: int, size: int) -> fl
     """About how many non-zero entries the generators have, if the problem had `size` spins."""
     model = problem.model
     flips = sum(field.peak > 0 for field in model.fields[:2]) + (model.cavity is not None)
-    axes = {coupling.axes for coupling in structure.active_couplings(model)}
+    axes = {coupling.axes for coupling in model.couplings}
     flips += len(axes & {(0, 2), (1, 2)})
     double_flips = bool(axes & {(0, 0), (1, 1)}) + ((0, 1) in axes)
-    channels = bool(model.decay.any()) + bool(model.pump.any())
-    flips = max(flips, bool(model.pulses))
+    # How many channels there are, by whether they are collective and whether they flip a spin.
+    channels = Counter((term.is_collective, JUMPS[type(term)][0] != 0) for term in model.all(Channel))
+    flips = max(flips, bool(model.all(Pulse)))
     if algorithm == "permutation":
         hamiltonian = 2.0 * (flips + double_flips)
-        jumps = 3.0 * channels + 2 * bool(model.dephasing.any()) + bool(model.collective_decay)
+        jumps = 3.0 * channels[False, True] + 2 * channels[False, False] + channels[True, True]
     else:
         hamiltonian = size * flips + size * (size - 1) / 2 * double_flips
-        jumps = size / 4 * channels + 0.75 * size**2 * bool(model.collective_decay)
+        jumps = size / 4 * channels[False, True] + 0.75 * size**2 * channels[True, True]
     hamiltonian += 2 * bool(_drive(model))
     if structure.stays_pure(problem):
         # Complex entries, and the spin operators beside the generator.
@@ -84,15 +88,10 @@ def fits(problem: Problem, algorithm: str, fock_states: int, size: int | None = 
 def _fastest_rate(model: Model, fock_states: int) -> float:
     """About the largest frequency of the generator."""
     rate = model.size * math.hypot(*(field.peak for field in model.fields))
-    for coupling in model.couplings:
-        rate += (
-            0.3
-            * model.size
-            * coupling.strengths.row_bound
-            * (coupling.schedule.peak if coupling.schedule else 1)
-        )
-    rate += 0.3 * model.size * float((model.dephasing + model.decay + model.pump).max())
-    rate += 0.05 * model.size**2 * (4 * model.collective_dephasing + model.collective_decay)
+    rate += 0.3 * model.size * sum(term.strengths.row_bound * term.peak for term in model.couplings)
+    for term in model.all(Channel):
+        per_rate = 0.05 * model.size * JUMPS[type(term)][1] ** 2 if term.is_collective else 0.3
+        rate += model.size * per_rate * float(term.rate.max())
     if cavity := model.cavity:
         rate += (
             1.5 * float(np.abs(cavity.g).max()) * math.sqrt(model.size) + 4 * _drive(model)
@@ -135,7 +134,7 @@ def master_equation_cost(
     ramps = [min(s.times[-1], duration) - max(s.times[0], 0) for s in model.schedules if s.linear]
     stops = len(model.breakpoints) + (0 if steady else len(problem.times))
     products = 6 * rate * max([0, *ramps]) + 5 * stops + 50 * len(model.breakpoints)
-    products += 2 * model.size * len(model.pulses)
+    products += 2 * model.size * len(model.all(Pulse))
     if length > DENSE_SIZE or model.cavity:
         products += 1.2 * rate * duration
     if spectrum:
@@ -156,7 +155,7 @@ def closed_form_cost(problem: Problem, *, steady: bool) -> tuple[float, float]:
     size = 2 if structure.what_tells_spins_apart(model) is None else model.size
     stops = 1 if steady else len(problem.times) + len(model.breakpoints)
     seconds, memory = stops * (2e-4 + 1e-7 * size), 150.0 * stops * size + _output_bytes(problem)
-    coupled = bool(structure.active_couplings(model))
+    coupled = bool(model.couplings)
     if not steady and (coupled or structure.pair_components(problem)):
         seconds += 2e-7 * stops * size**2 + coupled * size**3 * (4e-7 + 5e-8 * stops)
         memory += 40 * size**2 + 1e8

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ddtwa.model import ColoredNoise, Model
+from ddtwa.model.channels import CollectiveDephasing
 
 
 def phase_variances(model: Model, spans: np.ndarray, signs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -12,7 +13,7 @@ def phase_variances(model: Model, spans: np.ndarray, signs: np.ndarray) -> tuple
 
     During an interval of length `spans[i]` the spin feels the noise with the sign `signs[i]`.
     """
-    white = 2 * model.collective_dephasing * np.cumsum(spans)
+    white = 2 * model.rate(CollectiveDephasing) * np.cumsum(spans)
     noise = model.colored_noise
     colored = _ornstein_uhlenbeck(noise, spans, signs) if noise else np.zeros_like(white)
     return (np.zeros_like(white), white + colored) if noise and noise.collective else (colored, white)

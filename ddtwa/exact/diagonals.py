@@ -6,10 +6,10 @@ diagonal runs. Nearly all the time of a large exact solve goes into products wit
 
 import numpy as np
 
-from ddtwa.engine.kernel.jit import entry_point
-from ddtwa.engine.kernel.lanes import like, load, store
-from ddtwa.engine.layout import LANES
 from ddtwa.exact.bases import Operator
+from ddtwa.simd import LANES
+from ddtwa.simd.jit import entry_point
+from ddtwa.simd.lanes import like, load, store
 
 _LEAST_FILL = 0.3
 """Pieces that are emptier than this cost more than they save."""

@@ -17,8 +17,8 @@ from ddtwa.exact.sites import identical_sites
 from ddtwa.exact.states import DensityMatrices
 from ddtwa.exact.stationary import steady_estimates
 from ddtwa.exact.system import Measurement, System
-from ddtwa.exact.timeline import Interval, intervals, settling_time
 from ddtwa.model import Problem
+from ddtwa.model.timeline import Interval, intervals, settling_time
 from ddtwa.statistics.expectations import Expectations
 
 _AUTOMATIC_TAIL = 1e-7
@@ -90,11 +90,10 @@ class _Run:
     def follow(self, times: np.ndarray) -> list[Measurement]:
         """Go through all schedules and pulses, and measure at `times`."""
         model, measurements = self.problem.model, []
-        corners = set(model.breakpoints.tolist())
         stretch: dict[float, Interval] = {}
         for interval in intervals(model, times):
             stretch[interval.stop] = interval
-            if interval.pulses or interval.stop in corners or interval.stop == times[-1]:
+            if interval.is_breakpoint or interval.stop == times[-1]:
                 for stop in self.advance(list(stretch)):
                     for pulse in stretch[stop].pulses:
                         self.state = self.system.rotate(self.state, pulse)

@@ -2,15 +2,12 @@
 
 import numpy as np
 
-from ddtwa.exact.timeline import Interval
-from ddtwa.model import AllToAll, Coupling, LatticePowerLaw, Model, Problem, Pulse
+from ddtwa.model import AllToAll, Coupling, LatticePowerLaw, Model, Problem
+from ddtwa.model.channels import Channel
+from ddtwa.model.timeline import Interval
 
 # An angle typed as 3.14159 still counts as π.
 _TILT_TOLERANCE = 1e-5
-
-
-def active_couplings(model: Model) -> list[Coupling]:
-    return [coupling for coupling in model.couplings if coupling.strengths.row_bound > 0]
 
 
 def common_strength(coupling: Coupling, size: int) -> float | None:
@@ -30,34 +27,20 @@ def common_strength(coupling: Coupling, size: int) -> float | None:
 
 def what_tells_spins_apart(model: Model) -> str | None:
     """The name of a quantity that breaks permutation symmetry, or None if all spins are alike."""
-    values = [("initial state", model.initial), ("dephasing", model.dephasing)]
-    values += [("decay", model.decay), ("pump", model.pump)]
-    values += [("field", field.static) for field in model.fields]
-    values += [("field", field.profile) for field in model.fields if field.schedule]
-    values += [("cavity coupling", model.cavity.g)] if model.cavity else []
-    for name, value in values:
-        if len(value) > 1:
-            return name
-    uneven = any(common_strength(coupling, model.size) is None for coupling in active_couplings(model))
-    return "coupling" if uneven else None
-
-
-def has_colored_noise(model: Model) -> bool:
-    return model.colored_noise is not None and model.colored_noise.sigma > 0
+    uneven = [term.name for term in model.terms if term.varied]
+    uneven += [term.name for term in model.couplings if common_strength(term, model.size) is None]
+    return "initial state" if len(model.initial) > 1 else next(iter(uneven), None)
 
 
 def has_individual_loss(model: Model) -> bool:
     """Whether some channel acts on single spins, and so changes the total spin."""
-    return bool(model.dephasing.any() or model.decay.any() or model.pump.any())
+    return any(not channel.is_collective for channel in model.all(Channel))
 
 
 def damping_rates(model: Model) -> list[float]:
     """The typical rate of each dissipative channel that is present."""
-    individual = [float(rate.mean()) for rate in (model.dephasing, model.decay, model.pump)]
-    kappa = model.cavity.kappa if model.cavity else 0.0
-    return [
-        rate for rate in (*individual, model.collective_dephasing, model.collective_decay, kappa) if rate > 0
-    ]
+    rates = [float(channel.rate.mean()) for channel in model.all(Channel)]
+    return [*rates, model.cavity.kappa] if model.cavity and model.cavity.kappa else rates
 
 
 def stays_pure(problem: Problem) -> bool:
@@ -69,20 +52,11 @@ def pair_components(problem: Problem) -> list[int]:
     return sorted({*problem.observe.pairs, *problem.observe.displacements})
 
 
-def rotation(pulses: list[Pulse]) -> np.ndarray:
-    """The 3×3 rotation of a Bloch vector by pulses in turn (Rodrigues' formula)."""
-    total = np.eye(3)
-    for pulse in pulses:
-        cross = np.cross(np.eye(3), pulse.axis)
-        total = (np.eye(3) + np.sin(pulse.angle) * cross + (1 - np.cos(pulse.angle)) * cross @ cross) @ total
-    return total
-
-
 def pulse_frames(timeline: list[Interval]) -> np.ndarray:
     """The product of all pulses after t = 0 at the end of each interval, shaped (interval, 3, 3)."""
     frames = [np.eye(3)]
     for interval in timeline[1:]:
-        frames.append(rotation(interval.pulses) @ frames[-1] if interval.pulses else frames[-1])
+        frames.append(interval.rotation @ frames[-1] if interval.pulses else frames[-1])
     return np.array(frames)
 
 

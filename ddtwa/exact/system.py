@@ -13,7 +13,9 @@ from ddtwa.exact.bases import Basis, Operator, ProductBasis
 from ddtwa.exact.linear import norm_bound, reachable, restrict, scatter
 from ddtwa.exact.propagation import Propagator, ramp
 from ddtwa.exact.states import DensityMatrices, MomentReader, StateVectors
+from ddtwa.exact.terms import JUMPS
 from ddtwa.model import Problem, Pulse, Schedule
+from ddtwa.model.channels import Channel
 
 Measurement = dict[str | int, tuple[np.ndarray, np.ndarray]]
 """First and second moments of S ("spin"), of a and a² ("mode"), and of each σᵏ_i (k)."""
@@ -46,9 +48,7 @@ class System:
 
     def _hamiltonian(self) -> list[tuple[Operator, Schedule | None]]:
         model, basis = self.problem.model, self.basis
-        terms = [
-            (basis.interaction(coupling), coupling.schedule) for coupling in structure.active_couplings(model)
-        ]
+        terms = [(basis.interaction(coupling), coupling.schedule) for coupling in model.couplings]
         for axis, field in enumerate(model.fields):
             terms.append((basis.weighted(axis, field.static), None))
             if field.schedule:
@@ -68,16 +68,14 @@ class System:
 
     def _jumps(self) -> list[Operator]:
         model, (x, y, z) = self.problem.model, self.spin
-        individual = {-1: model.decay, 0: 2 * model.dephasing, 1: model.pump}
-        jumps = [
-            self._lift(jump)
-            for step, rates in individual.items()
-            if rates.any()
-            for jump in self.basis.individual_jumps(step, rates)
-        ]
-        shared = [(2 * model.collective_dephasing, z), (model.collective_decay, x - 1j * y)]
-        shared += [(2 * model.cavity.kappa, self.mode)] if model.cavity else []
-        return jumps + [np.sqrt(rate) * operator for rate, operator in shared if rate]
+        jumps = [np.sqrt(2 * model.cavity.kappa) * self.mode] if model.cavity and model.cavity.kappa else []
+        for channel in model.all(Channel):
+            step, factor = JUMPS[type(channel)]
+            if channel.is_collective:
+                jumps.append(np.sqrt(factor * channel.rate[0]) * (x + step * 1j * y if step else z))
+            else:
+                jumps += map(self._lift, self.basis.individual_jumps(step, factor * channel.rate))
+        return jumps
 
     def initial_state(self) -> np.ndarray:
         cavity, photons = self.problem.model.cavity, np.arange(self.fock_states)

@@ -53,7 +53,10 @@ def collect(
     if cross_checked:
         report, failed = check(spec, records)
         attributes, raised = attributes | report, raised + failed
-    attributes["warnings"] = "\n".join(condense(raised))
+    lines = condense(raised)
+    expected = [line for line in lines if any(phrase in line for phrase in spec.acknowledge)]
+    attributes["warnings"] = "\n".join(line for line in lines if line not in expected)
+    attributes["acknowledged"] = "\n".join(expected)
     attributes |= {f"{name}_version": ", ".join(sorted(used)) for name, used in versions.items()}
     return assemble(spec, expand(spec), list(records.values()), attributes)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
 from ddtwa.jobs.resources import Demand, demand
 from ddtwa.jobs.sharding import automatic_size, shard_name, shards_on_disk, tile
@@ -13,7 +14,6 @@ from ddtwa.jobs.tasks import Task, made_from, plan_tasks
 from ddtwa.limits import MAX_SHARDS
 from ddtwa.solvers.protocol import Cost
 from ddtwa.spec.schema import Spec
-from ddtwa.store.atomic import replacing
 
 
 class JobGraph:

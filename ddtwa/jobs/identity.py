@@ -16,7 +16,7 @@ from ddtwa.spec.build import data_files
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
-NO_NUMBERS = ("errors", "limits", "spec.origin", "store.atomic", "engine.kernel.disk_cache")
+NO_NUMBERS = ("errors", "limits", "spec.origin", "atomic", "simd.disk_cache")
 """Solver jobs import these modules, but they only refuse, word a refusal or keep files."""
 
 _IMPORT = re.compile(r"^ *from (ddtwa[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -44,10 +44,10 @@ def derived_from(module: str, job: dict[str, Any], datasets: list[str | None]) -
 
 
 def by_content(text: str, files: Iterable[Path]) -> str:
-    """JSON in which the digest of each data file stands for its path."""
+    """JSON in which each data file's digest and ending, which picks its reader, stand for its path."""
     for path in files:
         for spelling in (json.dumps(str(path)), json.dumps(str(path), ensure_ascii=False)):
-            text = text.replace(spelling, file_digest(path))
+            text = text.replace(spelling, file_digest(path) + path.suffix.lower())
     return text
 
 

@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 from typing import Any
 
+from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
 from ddtwa.spec.claims import Claim
-from ddtwa.store.atomic import replacing
 from ddtwa.store.netcdf import open_result
 from ddtwa.verdict.judging import deciding_number
 from ddtwa.verdict.tables import NOT_JUDGED, Row, headline, markdown, markdown_text, read_csv

@@ -1,9 +1,10 @@
 """A physical problem as plain arrays: what every solver takes, free of YAML and files."""
 
 from ddtwa.model.couplings import AllToAll, Coupling, DenseMatrix, Lattice, LatticePowerLaw, Strengths
+from ddtwa.model.open_system import Model
 from ddtwa.model.problem import Observe, Problem, Spectrum
 from ddtwa.model.schedule import Schedule
-from ddtwa.model.system import AXES, Cavity, ColoredNoise, Field, Model, PerSpin, Pulse, per_spin
+from ddtwa.model.terms import AXES, Cavity, ColoredNoise, Field, PerSpin, Pulse, Term, per_spin
 
 __all__ = [
     "AXES",
@@ -23,5 +24,6 @@ __all__ = [
     "Schedule",
     "Spectrum",
     "Strengths",
+    "Term",
     "per_spin",
 ]

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ddtwa.model.schedule import Schedule
+from ddtwa.model.terms import Term
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ Strengths = AllToAll | DenseMatrix | LatticePowerLaw
 
 
 @dataclass(frozen=True, eq=False)
-class Coupling:
+class Coupling(Term):
     """½ Σ_{i≠j} f(t) J_ij σᵏ_i σˡ_j for `axes` = (k, l), k ≤ l, plus the (l, k) term when they differ.
 
     f is `schedule`, or 1 without one.
@@ -150,3 +151,10 @@ class Coupling:
     axes: tuple[int, int]
     strengths: Strengths
     schedule: Schedule | None = None
+
+    name = "couplings"
+
+    @property
+    def peak(self) -> float:
+        """Of f."""
+        return self.schedule.peak if self.schedule else 1.0

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ddtwa.model.system import Model
+from ddtwa.model.open_system import Model
 
 
 @dataclass(frozen=True, eq=False)

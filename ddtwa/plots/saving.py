@@ -6,9 +6,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
 from ddtwa.plots.style import journal
-from ddtwa.store.atomic import replacing
 
 UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 """Without a date, the same data gives the same file."""

@@ -9,12 +9,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Polygon
 
+from ddtwa.api import load_spec
 from ddtwa.model import Model
 from ddtwa.plots import style
 from ddtwa.plots.names import literal
 from ddtwa.plots.page import Picture
 from ddtwa.spec.build import build
-from ddtwa.spec.loading import load_spec
 from ddtwa.spec.plot import Panel
 from ddtwa.spec.sweep import expand
 

@@ -29,10 +29,10 @@ CAMERA = np.array([_RIGHT, np.cross(_TOWARDS, _RIGHT), _TOWARDS])
 def trajectory_panels(dataset: xr.Dataset, panel: Panel) -> list[Picture]:
     """One panel for each point of the sweep. Datasets hold no trajectories, so the first few run again."""
     # Imported here, because no other panel needs Numba.
+    from ddtwa.api import load_spec
     from ddtwa.engine.settings import Settings
     from ddtwa.engine.simulate import trace
     from ddtwa.spec.build import build
-    from ddtwa.spec.loading import load_spec
     from ddtwa.spec.sweep import expand
 
     spec = load_spec(dataset.attrs["spec"])

@@ -1,12 +1,12 @@
 """The names and coordinates of a dataset without its numbers, so that a plot is checked before any solve."""
 
-import difflib
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ddtwa.errors import InputError
+from ddtwa.parsing.base import did_you_mean
 from ddtwa.spec.plot import Range, Value, as_list
 
 if TYPE_CHECKING:
@@ -39,10 +39,8 @@ def shown(value: Any) -> str:
 
 def unknown(key: str, kind: str, name: str, known: Iterable[str], holder: str = "this sweep") -> InputError:
     names = list(known)
-    near = difflib.get_close_matches(name, names, n=1)
-    hint = f" Did you mean {near[0]!r}?" if near else ""
     listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
-    return InputError(f"{key}: {holder} has no {kind} {name!r}.{hint} It has: {listed}.")
+    return InputError(f"{key}: {holder} has no {kind} {name!r}.{did_you_mean(name, names)} It has: {listed}.")
 
 
 @dataclass(frozen=True)

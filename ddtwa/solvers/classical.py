@@ -8,10 +8,12 @@ from pydantic import Field
 
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import DecayNoise, Precision, Settings
+from ddtwa.engine.splitting import MEAN_FIELD_TERMS, TERMS
+from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TRAJECTORIES
 from ddtwa.model import Problem
+from ddtwa.parsing.numbers import Positive, Seed, whole
 from ddtwa.solvers.protocol import METHOD, AutoCount, AutoStep, Cost, Solver
-from ddtwa.spec.numbers import Positive, Seed, whole
 from ddtwa.statistics.expectations import Arrays
 from ddtwa.statistics.jackknife import Estimate
 from ddtwa.statistics.moments import Moments
@@ -24,7 +26,7 @@ _DOUBTFUL_STEP = 4.0
 class _OnTheEngine(Solver):
     source = "ddtwa.engine.computing"
 
-    def plan(self, problem: Problem) -> Cost:
+    def estimate(self, problem: Problem) -> Cost:
         settings = Settings.of(self.options)
         planned, warnings = plan(problem, settings), []
         if (ratio := planned.dt / planned.automatic_dt) > _DOUBTFUL_STEP:
@@ -70,8 +72,7 @@ class DdtwaSolver(_OnTheEngine):
     precision: Precision = Field("single", description="Of trajectories; sums are double.")
     shard_size: AutoCount = Field("auto", description="Trajectories in one job of the workflow.")
 
-    role = "sampled"
-    rule = "simulate"
+    role, rule, terms = "sampled", "simulate", TERMS
 
     def merge(self, shards: Iterable[Arrays], problem: Problem) -> dict[str, Estimate]:
         return from_moments(reduce(Moments.merge, map(Moments.from_arrays, shards)), problem)
@@ -84,4 +85,15 @@ class MeanFieldSolver(_OnTheEngine):
     dt: AutoStep = Field("auto", description="The largest time step.")
     step_scale: Positive = Field(1.0, description="Multiplies the step.")
 
-    rule = "mean_field"
+    rule, terms = "mean_field", MEAN_FIELD_TERMS
+
+    def plan(self, problem: Problem) -> Cost:
+        if problem.model.colored_noise:
+            raise InputError(
+                "mean field has no noise, so it cannot describe colored_noise. Use the ddtwa solver, or "
+                "replace the noise: by dephasing = sigma² tau if it is fast, by field.z: {mean, std, seed} "
+                "if static."
+            )
+        if problem.observe.spectrum:
+            raise InputError("mean field has no fluctuations, so it has no spectrum. Use ddtwa or exact.")
+        return super().plan(problem)

@@ -1,7 +1,7 @@
 """What every solver is: its options, its plan, the code that computes it and the way its shards merge."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Annotated, Any, ClassVar, Literal
@@ -9,10 +9,11 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import WithJsonSchema
 
 from ddtwa.engine.step import Outliers
+from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TRAJECTORIES
-from ddtwa.model import Problem
-from ddtwa.spec.base import Section
-from ddtwa.spec.numbers import auto_or, positive, whole
+from ddtwa.model import Problem, Term
+from ddtwa.parsing.base import Section
+from ddtwa.parsing.numbers import auto_or, positive, whole
 from ddtwa.statistics.expectations import Arrays, Expectations
 from ddtwa.statistics.jackknife import Estimate
 from ddtwa.statistics.observables import from_expectations
@@ -59,9 +60,16 @@ class Solver(Section):
     """The module whose `compute` makes a shard. It and what it imports decide the shard's identity."""
     rule: ClassVar[str] = "exact"
     """The workflow's rule that runs it."""
+    terms: ClassVar[Collection[type[Term]]] = ()
+    """The kinds of term that it takes."""
+
+    def plan(self, problem: Problem) -> Cost:
+        if unknown := problem.model.unknown_to(self.terms):
+            raise InputError(f"{self.method} does not take {unknown}. Remove that, or use another solver.")
+        return self.estimate(problem)
 
     @abstractmethod
-    def plan(self, problem: Problem) -> Cost:
+    def estimate(self, problem: Problem) -> Cost:
         """Raises InputError if it cannot solve `problem`."""
 
     def merge(self, shards: Iterable[Arrays], problem: Problem) -> dict[str, Estimate]:

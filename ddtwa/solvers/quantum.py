@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from ddtwa.exact.choice import arguments, choose
+from ddtwa.exact.terms import CLOSED_FORM, MASTER_EQUATION
 from ddtwa.model import Problem
 from ddtwa.solvers.protocol import METHOD, AutoCount, Cost, Solver
 
@@ -19,9 +20,9 @@ class _Quantum(Solver):
     )
     fock_states: AutoCount = Field("auto", description="Where the cavity's Hilbert space is cut.")
 
-    source = "ddtwa.exact.solve"
+    source, terms = "ddtwa.exact.solve", CLOSED_FORM | MASTER_EQUATION
 
-    def plan(self, problem: Problem) -> Cost:
+    def estimate(self, problem: Problem) -> Cost:
         choice = choose(problem, **arguments(self.options))
         return Cost(choice.algorithm, choice.seconds, choice.memory_mb)
 

@@ -16,8 +16,8 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_ARRAY_BYTES
+from ddtwa.parsing.numbers import shown
 from ddtwa.spec.contents import Table
-from ddtwa.spec.numbers import shown
 
 Loader = Callable[[Path, str | None], tuple[str, np.ndarray]]
 """From a file and the name that was asked for, to the array's name and the array."""

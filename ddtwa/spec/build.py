@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_RESOLVED_VALUES
 from ddtwa.model import (
+    AXES,
     Cavity,
     ColoredNoise,
     Coupling,
@@ -26,14 +27,16 @@ from ddtwa.model import (
     Schedule,
     Spectrum,
     Strengths,
+    Term,
     per_spin,
 )
+from ddtwa.model.channels import CHANNELS
 from ddtwa.spec.data import Source, read_column, read_matrix, read_positions
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.grids import Times, spaced
+from ddtwa.spec.model import CouplingSpec, LatticeSpec, PositionsSpec
 from ddtwa.spec.origin import Key
 from ddtwa.spec.strengths import constant_factor, strengths
-from ddtwa.spec.system import CouplingSpec, LatticeSpec, PositionsSpec
 from ddtwa.spec.tree import lookup
 from ddtwa.spec.values import Angles, BaseSchedule, DataFile, Disorder, FieldSchedule, ScheduleSpec
 
@@ -124,29 +127,21 @@ class _Builder:
         self.unit = 1.0 if experiment.times.unit == "model" else 1 / self._mean_coupling()
 
     def model(self) -> Model:
-        spec, noise = self.spec, self.spec.colored_noise
-        pulses = sorted(spec.pulses, key=lambda pulse: pulse.time)
-        return Model(
-            size=self.size,
-            initial=self._initial(),
-            fields=(self._field("x"), self._field("y"), self._field("z")),
-            couplings=tuple(self._coupling(name) for name in self.strengths),
-            cavity=self._cavity(),
-            dephasing=self._rate("dephasing"),
-            decay=self._rate("decay"),
-            pump=self._rate("pump"),
-            collective_dephasing=spec.collective_dephasing,
-            collective_decay=spec.collective_decay,
-            colored_noise=ColoredNoise(noise.sigma, noise.tau, noise.collective)
-            if noise and noise.sigma
-            else None,
-            pulses=tuple(
-                Pulse(pulse.time * self.unit, _unit_vector(pulse.axis), pulse.angle) for pulse in pulses
-            ),
-            lattice=Lattice(spec.spins.shape, spec.spins.periodic)
-            if isinstance(spec.spins, LatticeSpec)
-            else None,
-        )
+        spins = self.spec.spins
+        lattice = Lattice(spins.shape, spins.periodic) if isinstance(spins, LatticeSpec) else None
+        return Model(self.size, self._initial(), tuple(self._terms()), lattice)
+
+    def _terms(self) -> Iterator[Term]:
+        yield from (field for field in map(self._field, AXES) if field.peak or field.schedule)
+        yield from map(self._coupling, self.strengths)
+        if cavity := self.spec.cavity:
+            drive = self._schedule(cavity.drive) if isinstance(cavity.drive, BaseSchedule) else cavity.drive
+            yield Cavity(self._per_spin("cavity", "g"), cavity.kappa, cavity.detuning, cavity.initial, drive)
+        yield from (channel(rate) for channel in CHANNELS if (rate := self._rate(channel.name)).any())
+        if (noise := self.spec.colored_noise) and noise.sigma:
+            yield ColoredNoise(noise.sigma, noise.tau, noise.collective)
+        for pulse in sorted(self.spec.pulses, key=lambda pulse: pulse.time):
+            yield Pulse(pulse.time * self.unit, _unit_vector(pulse.axis), pulse.angle)
 
     def _strengths(self) -> Iterator[tuple[str, Strengths]]:
         for name, coupling in vars(self.spec.couplings).items():
@@ -184,15 +179,9 @@ class _Builder:
     def _field(self, axis: str) -> Field:
         value = getattr(self.spec.field, axis)
         if not isinstance(value, FieldSchedule):
-            return Field(self._per_spin("field", axis), per_spin(1.0))
+            return Field(self._per_spin("field", axis), axis=AXES.index(axis))
         offset, profile = (self._per_spin("field", axis, part) for part in ("offset", "profile"))
-        return Field(offset, profile, self._schedule(value))
-
-    def _cavity(self) -> Cavity | None:
-        if (cavity := self.spec.cavity) is None:
-            return None
-        drive = self._schedule(cavity.drive) if isinstance(cavity.drive, BaseSchedule) else cavity.drive
-        return Cavity(self._per_spin("cavity", "g"), cavity.kappa, cavity.detuning, cavity.initial, drive)
+        return Field(offset, profile, self._schedule(value), AXES.index(axis))
 
     def _initial(self) -> PerSpin:
         initial = self.spec.initial

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 
-from ddtwa.spec.numbers import tidy
+from ddtwa.parsing.numbers import tidy
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _FAULTY_NUMBER = re.compile(

@@ -4,12 +4,13 @@ from typing import Literal, Self
 
 from pydantic import Field, FiniteFloat, model_validator
 
-from ddtwa.spec.plot import Frozen, Names, Reduction, Selection, Value
+from ddtwa.parsing.base import Section
+from ddtwa.spec.plot import Names, Reduction, Selection, Value
 
 Measure = Literal["max", "min", "mean", "peak_position", "oscillation"]
 
 
-class Check(Frozen):
+class Check(Section):
     """A measure and its bounds. It yields one number for each variable and each remaining coordinate."""
 
     name: str = Field(description="What is measured, in words.")
@@ -54,7 +55,7 @@ class Check(Frozen):
         return self
 
 
-class Claim(Frozen):
+class Claim(Section):
     """`reproduced` if all numbers of its checks are in bounds, `not reproduced` if none is, or `partly`."""
 
     figure: str = Field(description="The name of the figure that the claim is about.")

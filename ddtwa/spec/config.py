@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_NAME_LENGTH
-from ddtwa.spec.base import Section
+from ddtwa.parsing.base import Section
 from ddtwa.spec.claims import Claim
 from ddtwa.spec.document import Document
 from ddtwa.spec.loading import parse_spec, read_document, sweep_document

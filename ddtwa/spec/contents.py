@@ -8,7 +8,7 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_MAGNITUDE
-from ddtwa.spec.numbers import shown
+from ddtwa.parsing.numbers import shown
 
 
 class Reading(NamedTuple):

@@ -10,10 +10,10 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_ARRAY_BYTES, MAX_MAGNITUDE, MAX_SPINS
+from ddtwa.parsing.numbers import shown
 from ddtwa.spec.contents import Reading, Table
 from ddtwa.spec.coordinates import COUNTER, coordinate_columns, has_coordinates, is_series
 from ddtwa.spec.formats import read_table
-from ddtwa.spec.numbers import shown
 from ddtwa.spec.text import check_file
 
 _SUMMARY = re.compile(

@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, PrivateAttr
 
 from ddtwa.limits import MAX_TIMES
-from ddtwa.spec.base import Section
+from ddtwa.parsing.base import Section
+from ddtwa.parsing.numbers import Positive, whole
 from ddtwa.spec.grids import Grid, TimesValue
-from ddtwa.spec.numbers import Positive, whole
+from ddtwa.spec.model import ModelSpec
 from ddtwa.spec.origin import Origin
-from ddtwa.spec.system import ModelSpec
 
 Components = Annotated[tuple[Literal["xx", "yy", "zz"], ...], AfterValidator(lambda k: tuple(sorted(set(k))))]
 

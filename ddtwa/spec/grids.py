@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from ddtwa.limits import MAX_TIMES
-from ddtwa.spec.base import ByShape, Section
-from ddtwa.spec.numbers import Angle, IncreasingTimes, NonNegative, whole
+from ddtwa.parsing.base import ByShape, Section
+from ddtwa.parsing.numbers import Angle, IncreasingTimes, NonNegative, whole
 
 PointCount = Annotated[int, whole(1, MAX_TIMES)]
 Scale = Literal["linear", "log"]

@@ -10,9 +10,10 @@ from pydantic import ValidationError
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_SPEC_BYTES
+from ddtwa.parsing.base import did_you_mean
+from ddtwa.parsing.numbers import shown
 from ddtwa.spec.document import Document, absolute
-from ddtwa.spec.messages import did_you_mean, explain
-from ddtwa.spec.numbers import shown
+from ddtwa.spec.messages import explain
 from ddtwa.spec.origin import Key
 from ddtwa.spec.quick import shrink
 from ddtwa.spec.schema import Preset, Spec
@@ -24,13 +25,8 @@ SpecSource = str | os.PathLike[str] | Mapping[str, Any] | Spec
 _CONFIG_KEYS = ["preset", "paper", "sweeps", "figures", "claims"]
 
 
-def load_spec(source: SpecSource, *, sweep: str | None = None, preset: Preset | None = None) -> Spec:
-    """Validate a spec and every point of its sweep."""
-    return load_with_preset(source, sweep=sweep, preset=preset)[0]
-
-
 def load_with_preset(source: SpecSource, *, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
-    """Also gives the preset that was applied: the one asked for, else that of a config, else full."""
+    """A spec with every point validated, and its preset: the one asked for, else a config's, else full."""
     document, folder = _open(source)
     if sweep is None and is_config(document) and isinstance(source, str | os.PathLike):
         sweep = Path(source).stem if Path(source).stem in _sweep_names(document) else None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from difflib import get_close_matches
 from types import UnionType
 from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
@@ -10,9 +9,11 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ddtwa.errors import InputError
-from ddtwa.spec.numbers import shown
+from ddtwa.parsing.base import did_you_mean
+from ddtwa.parsing.numbers import shown
+from ddtwa.solvers import SOLVERS
+from ddtwa.solvers.protocol import Solver
 from ddtwa.spec.origin import Key, Origin
-from ddtwa.spec.solvers import unknown_method
 from ddtwa.spec.tree import contains, lookup
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
@@ -74,11 +75,6 @@ def _inside(annotation: Any, part: str) -> Iterator[Any]:
         yield from _alternatives(get_args(annotation)[get_origin(annotation) is dict])
 
 
-def _is_tagged(section: type[BaseModel], tag: str) -> bool:
-    method = section.model_fields.get("method")
-    return tag.strip("<>") == section.__name__ or (method is not None and tag in get_args(method.annotation))
-
-
 def _follow(detail: ErrorDetails, kind: type[BaseModel], data: Any) -> tuple[Key, list[type[BaseModel]]]:
     """The key as the user wrote it, without pydantic's names for union members, and the classes it may have.
 
@@ -92,8 +88,10 @@ def _follow(detail: ErrorDetails, kind: type[BaseModel], data: Any) -> tuple[Key
         if contains(data, (part,)):
             key, data = (*key, part), lookup(data, (part,))
             expected = [inner for outer in expected for inner in _inside(outer, part)]
+            if Solver in expected and isinstance(data, Mapping):
+                expected = [SOLVERS.get(str(data.get("method") or part), Solver)]
         else:
-            expected = [section for section in _sections(expected) if _is_tagged(section, part)] or expected
+            expected = [each for each in _sections(expected) if each.__name__ == part.strip("<>")] or expected
     return (*key, *last), _sections(expected)
 
 
@@ -112,26 +110,17 @@ def _describe(detail: ErrorDetails, key: Key, sections: list[type[BaseModel]], r
             return f"this key is missing; add it. {meaning or ''}".strip()
         case "shape":
             return f"{shown(value)} does not fit here; {detail['msg']}"
-        case "union_tag_invalid" if context["discriminator"] == "'method'":
-            return unknown_method(context["tag"])
         case "literal_error":
             choices = re.findall(r"'([^']*)'", context["expected"])
             return (
                 f"{shown(value)} is not a choice.{did_you_mean(value, choices)} Write {context['expected']}"
             )
-        case "model_type" | "model_attributes_type" | "union_tag_not_found":
+        case "model_type" | "model_attributes_type":
             return (
                 f"{shown(value)} is not a mapping; write {{key: value}} with keys among {', '.join(fields)}"
             )
     wanted = _WANTED.get(detail["type"].removesuffix("_type").removesuffix("_parsing"))
     return f"{shown(value)} does not fit here; " + (f"write {wanted}" if wanted else detail["msg"].lower())
-
-
-def did_you_mean(word: Any, choices: list[str] | Mapping[str, Any]) -> str:
-    lowered = {choice.lower(): choice for choice in choices}
-    text = str(word).strip().lower()
-    near = [text[::-1]] if text[::-1] in lowered else get_close_matches(text, lowered, n=1)
-    return f" Did you mean {lowered[near[0]]}?" if near else ""
 
 
 def _unknown_key(key: Key, value: Any, known: list[str], root: type[BaseModel]) -> str:

@@ -2,11 +2,9 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat, model_validator
+from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
-
-class Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+from ddtwa.parsing.base import Section
 
 
 def as_list(value: Any) -> list[Any]:
@@ -18,7 +16,7 @@ def _absent_as_empty(value: Any) -> list[Any]:
     return [] if value is None else as_list(value)
 
 
-class Range(Frozen):
+class Range(Section):
     """The values of a dimension between two bounds, both included."""
 
     start: FiniteFloat | None = Field(None, description="The smallest value kept.")
@@ -39,7 +37,7 @@ Axes = Annotated[
 ]
 
 
-class Wording(Frozen):
+class Wording(Section):
     unit: str | None = Field(
         None, description="The name of the unit of energy, such as `J`. Axes then read `Jt` and `Ω/J`."
     )
@@ -105,7 +103,7 @@ class Panel(Plot):
     inset: Plot | None = Field(None, description="A small plot of the same sweep inside the first panel.")
 
 
-class StepCheck(Frozen):
+class StepCheck(Section):
     """Points of a figure's main sweep, run again at half the time step."""
 
     sweep: str = Field(

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
+from ddtwa.parsing.numbers import shown
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.grids import VariedValues
-from ddtwa.spec.numbers import shown
-from ddtwa.spec.plot import Plot
+from ddtwa.spec.plot import Names, Plot
 from ddtwa.spec.solvers import Solvers, label_text
 from ddtwa.spec.tree import plain
 
@@ -36,6 +36,12 @@ def _switch(value: Any) -> Any:
     return value
 
 
+def _phrases(phrases: list[str]) -> list[str]:
+    if not all(phrase.strip() for phrase in phrases):
+        raise ValueError("an empty phrase would hide every warning; quote a few words of the one you expect")
+    return phrases
+
+
 class Spec(Experiment):
     """An experiment, the solvers to run on it, and the parameters to sweep."""
 
@@ -60,6 +66,10 @@ class Spec(Experiment):
         "auto",
         description="Compare `ddtwa` with an exact solver, on a cut of the model if need be, and warn of "
         "a large gap. `auto` is on for the command and the workflow, and off in Python.",
+    )
+    acknowledge: Annotated[Names, AfterValidator(_phrases)] = Field(
+        default_factory=list,
+        description="Phrases of warnings that you expect. Those are stored as `acknowledged`, and not shown.",
     )
     plot: Plot | None = Field(None, description="The figure. Without it, a default is drawn.")
 

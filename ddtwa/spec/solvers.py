@@ -1,19 +1,16 @@
 """The `solvers` of a spec."""
 
 from collections.abc import Mapping
-from difflib import get_close_matches
+from functools import reduce
+from operator import or_
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, SerializeAsAny
 
+from ddtwa.parsing.base import did_you_mean
+from ddtwa.parsing.numbers import shown
 from ddtwa.solvers import SOLVERS
-from ddtwa.solvers.classical import DdtwaSolver, MeanFieldSolver
-from ddtwa.solvers.quantum import ExactSolver, SteadyStateSolver
-from ddtwa.spec.numbers import shown
-
-Solver = Annotated[
-    DdtwaSolver | MeanFieldSolver | ExactSolver | SteadyStateSolver, Field(discriminator="method")
-]
+from ddtwa.solvers.protocol import Solver
 
 
 def label_text(label: Any) -> str:
@@ -36,10 +33,21 @@ def _name_methods(solvers: Any) -> Any:
     return named
 
 
-def unknown_method(method: Any) -> str:
-    near = get_close_matches(str(method).lower(), SOLVERS, n=1)
-    guess = f" Did you mean {near[0]}?" if near else ""
-    return f"{shown(method)} is not a method.{guess} Set method to one of {', '.join(SOLVERS)}"
+def _of_its_method(options: Any) -> Solver:
+    if isinstance(options, Solver):
+        return options
+    if not isinstance(options, Mapping):
+        raise ValueError(f"{shown(options)} is not a mapping; write its options as {{key: value}}, or {{}}")
+    if not isinstance(method := options["method"], str) or method not in SOLVERS:
+        raise ValueError(
+            f"{shown(method)} is not a method.{did_you_mean(method, SOLVERS)} "
+            f"Set method to one of {', '.join(SOLVERS)}"
+        )
+    return SOLVERS[method].model_validate(options)
 
 
-Solvers = Annotated[dict[str, Solver], BeforeValidator(_name_methods)]
+_AnySolver = Annotated[
+    SerializeAsAny[Solver],
+    BeforeValidator(_of_its_method, json_schema_input_type=reduce(or_, SOLVERS.values())),
+]
+Solvers = Annotated[dict[str, _AnySolver], BeforeValidator(_name_methods)]

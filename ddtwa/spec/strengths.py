@@ -9,7 +9,7 @@ from ddtwa.errors import InputError
 from ddtwa.limits import MAX_DENSE_SPINS, MAX_MAGNITUDE
 from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticePowerLaw, Strengths
 from ddtwa.spec.data import Source, read_matrix, read_positions
-from ddtwa.spec.system import CouplingSpec, LatticeSpec, PositionsSpec
+from ddtwa.spec.model import CouplingSpec, LatticeSpec, PositionsSpec
 from ddtwa.spec.values import ScheduleSpec
 
 _NO_PAIRS = "the cutoff removes every pair; lower it below 1 / r^exponent of the nearest spins"

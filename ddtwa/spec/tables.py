@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from ddtwa.errors import InputError
+from ddtwa.parsing.numbers import THOUSANDS, shown
 from ddtwa.spec.cells import cells_of, delimiter_of, is_label, is_number
 from ddtwa.spec.contents import Table
 from ddtwa.spec.coordinates import is_units, names_coordinates
 from ddtwa.spec.header import with_header
-from ddtwa.spec.numbers import THOUSANDS, shown
 
 _COMMENT = re.compile(r"(^|\s)#(?!N/A|[A-Z/0]+[!?])")
 _ONE_COORDINATE = re.compile(r"([xyz]|position)(\s*[(\[/_].*)?", re.I)

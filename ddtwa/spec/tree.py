@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from ddtwa.limits import MAX_NESTING
-from ddtwa.spec.numbers import dump_complex, shown
+from ddtwa.parsing.numbers import dump_complex, shown
 from ddtwa.spec.origin import Key
 
 # Each of these keys marks one form of a value. Two different forms do not merge.

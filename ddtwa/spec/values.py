@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from ddtwa.spec.base import ByShape, Section
-from ddtwa.spec.numbers import Angle, Complex, CornerTimes, NonNegative, Real, Seed, shown, tidy
+from ddtwa.parsing.base import ByShape, Section
+from ddtwa.parsing.numbers import Angle, Complex, CornerTimes, NonNegative, Real, Seed, shown, tidy
 
 FilePath = Annotated[Path, AfterValidator(Path.absolute)]
 ArrayName = Annotated[

@@ -14,8 +14,8 @@ from ruamel.yaml.reader import ReaderError
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_NESTING, MAX_SPEC_BYTES, MAX_SPEC_VALUES
+from ddtwa.parsing.numbers import THOUSANDS, thousands_advice
 from ddtwa.spec.document import Document
-from ddtwa.spec.numbers import THOUSANDS, thousands_advice
 from ddtwa.spec.origin import Key
 from ddtwa.spec.text import UNDECODED, read_text
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import xarray as xr
 
+from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
-from ddtwa.store.atomic import replacing
 from ddtwa.store.migration import from_format_1
 from ddtwa.store.reading import load_netcdf
 

@@ -5,7 +5,7 @@ import html
 from collections import Counter
 from pathlib import Path
 
-from ddtwa.store.atomic import replacing
+from ddtwa.atomic import replacing
 
 Row = dict[str, str]
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from exact_models import spins
 from physics import agrees, by_ddtwa, pose
 
-from ddtwa.model import Coupling, DenseMatrix, Field, Model, Observe, Problem
+from ddtwa.model import Coupling, DenseMatrix, Field, Observe, Problem
 
 SIZE = 9
 TIMES = np.array([0.0, 0.5, 1.0, 3.0])
@@ -16,10 +17,10 @@ def random_problem(seed, anisotropy, fields=""):
     rng = np.random.default_rng(seed)
     upper = np.triu(rng.normal(0.1, 0.25, (SIZE, SIZE)), 1)
     initial = rng.normal(size=3) + rng.normal(0, 0.3, (SIZE, 3))
-    model = Model(
+    model = spins(
         SIZE,
         initial / np.linalg.norm(initial, axis=1, keepdims=True),
-        fields=tuple(Field(rng.normal(size=SIZE)) if k in fields else Field() for k in "xyz"),
+        field=tuple(Field(rng.normal(size=SIZE)) if k in fields else Field() for k in "xyz"),
         couplings=tuple(
             Coupling((k, k), DenseMatrix(a * (upper + upper.T))) for k, a in enumerate(anisotropy)
         ),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from exact_models import spins, with_terms
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from physics import SIGMAS, by_ddtwa, pose
@@ -11,7 +12,7 @@ from physics import SIGMAS, by_ddtwa, pose
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field
-from ddtwa.model import AllToAll, Coupling, DenseMatrix, Lattice, LatticePowerLaw, Model, Observe, Problem
+from ddtwa.model import AllToAll, Coupling, DenseMatrix, Lattice, LatticePowerLaw, Observe, Problem
 
 
 def tangled(size, strengths, lattice=None):
@@ -19,7 +20,7 @@ def tangled(size, strengths, lattice=None):
     initial = np.random.default_rng(size).normal(size=(size, 3))
     initial /= np.linalg.norm(initial, axis=1, keepdims=True)
     couplings = tuple(Coupling(axes, strengths) for axes in [(0, 0), (1, 2)])
-    model = Model(size, initial, couplings=couplings, decay=np.array([0.3]), lattice=lattice)
+    model = spins(size, initial, couplings=couplings, decay=np.array([0.3]), lattice=lattice)
     return Problem(model, np.array([0.4]), Observe(sites=True))
 
 
@@ -63,7 +64,7 @@ def test_noisy_float32_runs_agree_between_paths(path):
     stronger = tuple(
         replace(c, strengths=replace(c.strengths, strength=0.4)) for c in problem.model.couplings
     )
-    doubled = by_ddtwa(replace(problem, model=replace(problem.model, couplings=stronger)), 1000)
+    doubled = by_ddtwa(replace(problem, model=with_terms(problem.model, Coupling, *stronger)), 1000)
 
     def alike(one, other, name):
         gap = np.abs(one[name].value - other[name].value)
@@ -102,10 +103,10 @@ def test_two_couplings_on_the_same_axes_add_up(axes):
     first, second = LatticePowerLaw(lattice, 0.3, 3), AllToAll(12, -0.1)
     base = tangled(12, second, lattice)
 
-    def spins(*strengths):
-        model = replace(base.model, couplings=tuple(Coupling(axes, each) for each in strengths))
+    def sites(*strengths):
+        model = with_terms(base.model, Coupling, *(Coupling(axes, each) for each in strengths))
         return mean_field(replace(base, model=model), Settings()).sites
 
     np.testing.assert_allclose(
-        spins(first, second), spins(DenseMatrix(first.dense() + second.dense())), atol=1e-5
+        sites(first, second), sites(DenseMatrix(first.dense() + second.dense())), atol=1e-5
     )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from exact_models import spins, with_terms
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, assert_law, by_ddtwa, by_mean_field, plan_warnings, pose
@@ -14,7 +15,9 @@ from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field, trace
 from ddtwa.errors import InputError, SolverError
-from ddtwa.model import Cavity, Coupling, DenseMatrix, Field, Model, Observe, Problem, Schedule
+from ddtwa.model import Cavity, Coupling, DenseMatrix, Field, Observe, Problem, Schedule
+from ddtwa.model.channels import CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
+from ddtwa.solvers.classical import MeanFieldSolver
 
 AXIS_PAIRS = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)]
 
@@ -31,10 +34,10 @@ def everything_at_once(size=5):
         return Schedule(np.array([0.0, 0.5, 2.0]), np.array(values))
 
     initial = rng.normal(size=(size, 3))
-    model = Model(
+    model = spins(
         size,
         initial / np.linalg.norm(initial, axis=1, keepdims=True),
-        fields=tuple(Field(rng.normal(size=size), rng.normal(size=size), ramp(0, 1, -k)) for k in range(3)),
+        field=tuple(Field(rng.normal(size=size), rng.normal(size=size), ramp(0, 1, -k)) for k in range(3)),
         couplings=tuple(Coupling(axes, matrix(), ramp(1, 0.3, sum(axes) / 2)) for axes in AXIS_PAIRS),
         cavity=Cavity(rng.uniform(0.5, 1, size), 0.4, 0.7, 0.3 + 0.2j, ramp(0.5j, 1, -0.5)),
         **{name: rng.uniform(0, 0.3, size) for name in ("dephasing", "decay", "pump")},
@@ -46,7 +49,7 @@ def everything_at_once(size=5):
 
 def by_runge_kutta(problem):
     model, cavity, size = problem.model, problem.model.cavity, problem.model.size
-    g, decay = cavity.g / np.sqrt(size), model.decay + model.collective_decay
+    g, decay = cavity.g / np.sqrt(size), model.rate(Decay) + model.rate(CollectiveDecay)
 
     def slope(t, state):
         s, alpha = state[:-2].reshape(3, size), complex(*state[-2:])
@@ -55,11 +58,13 @@ def by_runge_kutta(problem):
             for k, m in {coupling.axes, coupling.axes[::-1]}:
                 field[k] += 2 * coupling.schedule.at(t) * coupling.strengths.dense() @ s[m]
         others = (s.sum(axis=1, keepdims=True) - s) / 2
-        field[0] += 2 * g * alpha.real - model.collective_decay * others[1]
-        field[1] += -2 * g * alpha.imag + model.collective_decay * others[0]
+        field[0] += 2 * g * alpha.real - model.rate(CollectiveDecay) * others[1]
+        field[1] += -2 * g * alpha.imag + model.rate(CollectiveDecay) * others[0]
         ds = np.cross(field, s, axis=0)
-        ds[:2] -= (model.dephasing + model.collective_dephasing + (decay + model.pump) / 2) * s[:2]
-        ds[2] -= decay * (s[2] + 1) + model.pump * (s[2] - 1)
+        ds[:2] -= (
+            model.rate(Dephasing) + model.rate(CollectiveDephasing) + (decay + model.rate(Pump)) / 2
+        ) * s[:2]
+        ds[2] -= decay * (s[2] + 1) + model.rate(Pump) * (s[2] - 1)
         dalpha = -(cavity.kappa + 1j * cavity.detuning) * alpha - 1j * cavity.drive.at(t)
         dalpha -= 0.5j * g @ (s[0] - 1j * s[1])
         return [*ds.ravel(), dalpha.real, dalpha.imag]
@@ -193,11 +198,11 @@ def test_too_many_steps_are_refused_with_what_would_fit():
 
 def test_mean_field_refuses_what_it_cannot_describe():
     with pytest.raises(InputError, match="colored_noise"):
-        by_mean_field(pose([1], spins=2, initial="-z", colored_noise={"sigma": 1, "tau": 1}))
+        MeanFieldSolver().plan(pose([1], spins=2, initial="-z", colored_noise={"sigma": 1, "tau": 1}))
 
 
 def test_a_non_finite_trajectory_is_an_error():
     problem = pose([1], spins=2, initial="+x")
-    overflowing = replace(problem.model, fields=(Field(), Field(), Field(np.array([1e300, 1.0]))))
+    overflowing = with_terms(problem.model, Field, Field(np.array([1e300, 1.0])))
     with pytest.warns(RuntimeWarning), pytest.raises(SolverError, match="trajectory 0 became non-finite"):
         by_ddtwa(replace(problem, model=overflowing), 16)

@@ -20,7 +20,7 @@ SCRIPT = """
 import json, sys
 import numpy as np
 {before}
-from ddtwa.engine.kernel.jit import entry_point
+from ddtwa.simd.jit import entry_point
 FACTOR = {factor}
 {kernels}
 {after}

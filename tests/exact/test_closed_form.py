@@ -1,16 +1,15 @@
 """The closed form against the other solvers, QuTiP and analytic laws."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from exact_models import ALONG_X, EVERYTHING, at, ising, spins
+from exact_models import ALONG_X, EVERYTHING, at, ising, spins, with_terms
 from exact_qutip import Reference, assert_same, directions, random_schedule, random_strengths
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ddtwa.exact.solve import solve
 from ddtwa.model import AllToAll, ColoredNoise, Coupling, Field, Pulse, per_spin
+from ddtwa.model.channels import Decay, Dephasing, Pump
 
 X, Y, Z = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 TIMES = (0, 0.01, 0.5, 1.2, 2)
@@ -63,9 +62,8 @@ def test_all_solvers_agree(seed, size, alike, coupled, echo, resolved):
 
 
 def test_steady_state_agrees_with_the_full_solver():
-    model = replace(
-        random_ising(1, 3, alike=False, echo=False), decay=per_spin([0, 1, 2]), pump=per_spin([0, 3, 0])
-    )
+    flips = Decay(per_spin([0, 1, 2])), Pump(per_spin([0, 3, 0]))
+    model = with_terms(random_ising(1, 3, alike=False, echo=False), (Decay, Pump), *flips)
     problem = at(model, 0, 1, observe=EVERYTHING)
     assert_same(*(solve(problem, steady=True, algorithm=name) for name in ("closed_form", "full")))
 
@@ -78,8 +76,8 @@ def test_where_the_root_vanishes(decay, pump):
 
 
 def test_very_long_times_do_not_overflow():
-    model = replace(
-        random_ising(2, 5, alike=False, echo=False), colored_noise=ColoredNoise(1, 2, collective=True)
+    model = with_terms(
+        random_ising(2, 5, alike=False, echo=False), ColoredNoise, ColoredNoise(1, 2, collective=True)
     )
     with np.errstate(over="raise", invalid="raise"):
         late = closed_form(model, 1e4, 1e12)
@@ -97,7 +95,7 @@ def test_one_axis_twisting_of_many_spins():
 
 def test_pairs_in_several_batches_agree_with_identical_spins():
     alike = ising(110, 0, initial=ALONG_X, decay=0.1)
-    nearly = replace(alike, dephasing=per_spin(np.arange(110) * 1e-18))
+    nearly = with_terms(alike, Dephasing, Dephasing(per_spin(np.arange(110) * 1e-18)))
     assert_same(*(closed_form(model, 2, observe=EVERYTHING) for model in (nearly, alike)))
 
 
@@ -129,11 +127,11 @@ def test_static_noise_is_an_average_over_fields(collective):
     grid = np.array([(k, k) for k in range(9)] if collective else list(np.ndindex(9, 9)))
     spin, second = np.zeros(3), np.zeros((3, 3))
     for chosen in grid:
-        fixed = replace(model, fields=(Field(), Field(), Field(per_spin(0.5 * nodes[chosen]))))
+        fixed = with_terms(model, Field, Field(per_spin(0.5 * nodes[chosen])))
         run = solve(at(fixed, 1), steady=False, algorithm="full")
         weight = weights[chosen[0]] if collective else weights[chosen].prod()
         spin += weight * run.spin[0]
         second += weight * (run.covariance[0] + np.outer(run.spin, run.spin))
-    result = closed_form(replace(model, colored_noise=ColoredNoise(0.5, np.inf, collective)), 1)
+    result = closed_form(with_terms(model, ColoredNoise, ColoredNoise(0.5, np.inf, collective)), 1)
     np.testing.assert_allclose(result.spin[0], spin, atol=1e-9)
     np.testing.assert_allclose(result.covariance[0], second - np.outer(spin, spin), atol=1e-9)

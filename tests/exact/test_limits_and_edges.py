@@ -229,9 +229,9 @@ def test_the_cheapest_algorithm_is_chosen(model, algorithm):
 @pytest.mark.parametrize(
     ("model", "options", "message"),
     [
-        (ising(4, 1, colored_noise=ColoredNoise(1, 1)), {}, "no field along x or y.*no coloured noise"),
+        (ising(4, 1, colored_noise=ColoredNoise(1, 1)), {}, "no field along x or y.*no colored_noise"),
         (ising(10**6, 1, decay=1), {}, r"permutation fits at most \d{3} such spins; full fits at most \d+ "),
-        (spins(64, field=(1, 0, 0), couplings=power_law((64,), 3)), {}, "their coupling differs"),
+        (spins(64, field=(1, 0, 0), couplings=power_law((64,), 3)), {}, "they differ in couplings"),
         (spins(47**3, couplings=power_law((47,) * 3, 3)), {}, "closed_form fits at most 1000"),
         (dicke(10, 1), {"fock_states": 10**6}, r"at most \d+ Fock states.*would take 1000000"),
         (dicke(10, 1), {"fock_states": 1}, "no room for a photon"),

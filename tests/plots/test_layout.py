@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from made_up_results import spec_with
 
+from ddtwa import load_spec
 from ddtwa.errors import InputError
 from ddtwa.jobs.local import run_spec
 from ddtwa.plots.checking import check_plot, outline_of
 from ddtwa.plots.layout import MAX_PANELS, arrange
 from ddtwa.query.outline import Outline
-from ddtwa.spec.loading import load_spec
 from ddtwa.spec.plot import Plot
 
 RESOLVED = {

@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 from spec_files import model_of, problems, refusal, spec_of
 
-from ddtwa.model import AllToAll, DenseMatrix, LatticePowerLaw
+from ddtwa.model import AllToAll, DenseMatrix, LatticePowerLaw, Pulse
 
 CAVITY = {"cavity": {"g": 1, "kappa": 1}}
 SPECTRUM = {"max_delay": 10, "frequencies": {"start": -2, "stop": 2, "points": 5}}
@@ -83,8 +83,8 @@ def test_mean_coupling_scales_outputs_pulses_and_schedules():
     # J̄ = 3 · 2 (1 + 1 + ½) / 3 = 5.
     np.testing.assert_allclose(problem.times, [0.2, 1])
     np.testing.assert_allclose(problem.model.breakpoints, [0, 0.2, 0.4, 1, 2])
-    assert [pulse.axis for pulse in problem.model.pulses] == [(0, -1, 0), (1, 0, 0)]
-    assert problem.model.pulses[0].time == problem.times[0]
+    assert [pulse.axis for pulse in problem.model.all(Pulse)] == [(0, -1, 0), (1, 0, 0)]
+    assert problem.model.all(Pulse)[0].time == problem.times[0]
     field = problem.model.fields[0]
     assert (field.static + field.profile * field.schedule.at(0)).tolist() == [6, 8, 10]
 

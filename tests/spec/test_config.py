@@ -9,9 +9,10 @@ import jsonschema
 import pytest
 from spec_files import refusal, spec_of, write
 
+from ddtwa import load_spec
 from ddtwa.errors import InputError
 from ddtwa.spec.config import load_config
-from ddtwa.spec.loading import load_spec, read_document
+from ddtwa.spec.loading import read_document
 
 ROOT = Path(__file__).parents[2]
 SMALL = "{model: {spins: 4, decay: 1}, times: [1]}"

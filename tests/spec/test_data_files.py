@@ -10,6 +10,7 @@ from spec_files import model_of, problems, refusal, spec_of, write
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TABLE_BYTES
+from ddtwa.model.channels import Decay
 from ddtwa.spec.data import Source, read_positions
 from ddtwa.spec.formats import read_table
 
@@ -128,7 +129,7 @@ def test_per_spin_values_from_a_column_a_row_and_an_array(tmp_path):
         decay={"file": table, "column": "rate"},
         field={"x": {"file": write(tmp_path, "0.1 0.2", "row.txt")}, "z": {"file": tmp_path / "z.npy"}},
     )
-    found = [model.cavity.g, model.decay, model.fields[0].static, model.fields[2].static]
+    found = [model.cavity.g, model.rate(Decay), model.fields[0].static, model.fields[2].static]
     assert np.array_equal(found, [[1, 2], [0.5, 0.25], [0.1, 0.2], [3, 4]])
     assert "choose one of 2 'g', 3 'Rate' with column: NAME" in refusal(
         spec_of({"spins": 2, "pump": {"file": table}})
@@ -137,7 +138,7 @@ def test_per_spin_values_from_a_column_a_row_and_an_array(tmp_path):
 
 def test_one_column_with_decimal_commas(tmp_path):
     rates = {"file": write(tmp_path, "rate\n0,5\n2\n1,25\n", "rates.csv")}
-    assert model_of(spins=3, decay=rates).decay.tolist() == [0.5, 2, 1.25]
+    assert model_of(spins=3, decay=rates).rate(Decay).tolist() == [0.5, 2, 1.25]
     numbered = {"file": write(tmp_path, "0,5\n1,7\n2,3\n", "numbered.csv")}
     assert "may be two columns" in refusal(spec_of({"spins": 3, "decay": numbered}))
 
@@ -171,9 +172,9 @@ def test_files_are_found_beside_the_spec_and_read_again_after_an_edit(tmp_path):
     write(tmp_path, "3\n4\n", "user's folder/data/b.txt")
     text = "model: {spins: 2}\ntimes: [1]\nvary: {decay.file: [data/a.txt, 'data\\b.txt']}"
     path = write(tmp_path, text, "user's folder/spec.yaml")
-    assert [problem.model.decay.tolist() for problem in problems(path)] == [[1, 2], [3, 4]]
+    assert [problem.model.rate(Decay).tolist() for problem in problems(path)] == [[1, 2], [3, 4]]
     write(tmp_path, "5\n6.5\n", "user's folder/data/a.txt")
-    assert problems(path)[0].model.decay.tolist() == [5, 6.5]
+    assert problems(path)[0].model.rate(Decay).tolist() == [5, 6.5]
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)

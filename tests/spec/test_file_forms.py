@@ -17,6 +17,7 @@ from spec_files import model_of, refusal, spec_of, write
 
 import ddtwa
 from ddtwa.cli.summary import summarise
+from ddtwa.model.channels import Decay
 
 CHAIN = np.array([[0.0, 0, 0], [1, 0, 0], [2, 0, 0]])
 UPPER = np.array([[0, 1, 0.125], [0, 0, 1], [0, 0, 0]])
@@ -133,7 +134,11 @@ def test_one_of_several_arrays_needs_its_name(tmp_path, name, content):
     assert "holds no array 'R'" in refusal(spec_of({"spins": {"positions": path, "array": "R"}}))
     assert chain_signal({"positions": path, "array": "r"}) == pytest.approx(0.68205, abs=1e-5)
     assert chain_signal(3, {"file": path, "array": "J"}) == pytest.approx(0.68205, abs=1e-5)
-    assert model_of(spins=3, decay={"file": path, "array": "r", "column": 1}).decay.tolist() == [0, 1, 2]
+    assert model_of(spins=3, decay={"file": path, "array": "r", "column": 1}).rate(Decay).tolist() == [
+        0,
+        1,
+        2,
+    ]
 
 
 def test_a_name_needs_a_file_of_named_arrays(tmp_path):
@@ -153,7 +158,7 @@ def test_a_triangle_gives_each_pair_its_whole_coupling(tmp_path, matrix):
 )
 def test_columns_count_from_one_and_include_labels(tmp_path, content):
     decay = {"file": write(tmp_path, content, "t.csv"), "column": 2}
-    assert model_of(spins=2, decay=decay).decay.tolist() == [100, 250]
+    assert model_of(spins=2, decay=decay).rate(Decay).tolist() == [100, 250]
 
 
 @pytest.mark.parametrize(

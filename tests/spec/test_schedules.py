@@ -100,7 +100,7 @@ def test_metres_with_a_scheduled_strength(tmp_path, distance, peak):
 def test_a_schedule_of_zeros_couples_nothing_in_any_units(tmp_path):
     spins = {"positions": write(tmp_path, "x\n0\n1e-9\n", "p.csv")}
     zz = {"exponent": 6, "strength": {"times": [0], "values": [0]}}
-    assert not model_of(spins=spins, couplings={"zz": zz}).couplings[0].strengths.dense().any()
+    assert not model_of(spins=spins, couplings={"zz": zz}).couplings
 
 
 @pytest.mark.parametrize("strength", [1e20, {"times": [0], "values": [1e20]}])

@@ -8,12 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from spec_files import problems, refusal, spec_of, write
 
+from ddtwa import load_spec
 from ddtwa.errors import InputError
+from ddtwa.model import Pulse
+from ddtwa.model.channels import Decay
 from ddtwa.spec.experiment import Experiment
-from ddtwa.spec.loading import load_spec
+from ddtwa.spec.model import ModelSpec
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
-from ddtwa.spec.system import ModelSpec
 
 PULSE = {"time": 1, "axis": "x", "angle": "pi"}
 
@@ -65,7 +67,7 @@ def test_any_key_can_vary(model, key, values, coordinates):
 def test_a_case_may_empty_a_list_whose_entry_is_varied():
     model = {"pulses": [{"time": 1, "axis": "x", "angle": "pi"}]}
     spec = spec_of(model, cases={"ramsey": {"pulses": []}, "echo": {}}, vary={"pulses.0.time": [0.5]})
-    assert [[pulse.time for pulse in each.model.pulses] for each in problems(spec)] == [[], [0.5]]
+    assert [[pulse.time for pulse in each.model.all(Pulse)] for each in problems(spec)] == [[], [0.5]]
 
 
 def test_cases_merge_replace_and_remove():
@@ -80,7 +82,7 @@ def test_cases_merge_replace_and_remove():
     assert (merged.cavity.g, merged.cavity.kappa, merged.cavity.detuning) == (1, 3, 9)
     assert (merged.fields[0].static, merged.fields[2].static) == (1, 5)
     assert (other.fields[2].static, other.fields[2].schedule.peak) == (0, 7)
-    assert (removed.cavity, removed.decay) == (None, 0)
+    assert (removed.cavity, removed.rate(Decay)) == (None, 0)
 
 
 def test_cases_may_supply_what_the_model_leaves_out():

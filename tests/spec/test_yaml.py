@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from spec_files import problems, refusal, write
 
+from ddtwa import load_spec
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_SPEC_BYTES
-from ddtwa.spec.loading import load_spec
+from ddtwa.model.channels import Decay, Pump
 from ddtwa.spec.yaml_reader import parse_yaml
 
 CLEAN = "# Γ in units of J\nmodel:\n  spins: 4\n  decay: 1e-3\ntimes: [0, 1.0e3]\ncases: {bruité: {}}\n"
@@ -51,7 +52,7 @@ def test_lists_without_spaces(tmp_path):
 def test_anchors_and_merges(tmp_path):
     text = "model: &m {spins: 2, decay: 1, pump: 3}\ntimes: [1]\ncases: {a: {<<: *m, decay: 2}}"
     (problem,) = problems(write(tmp_path, text))
-    assert (problem.model.decay, problem.model.pump) == (2, 3)
+    assert (problem.model.rate(Decay), problem.model.rate(Pump)) == (2, 3)
 
 
 @pytest.mark.parametrize(

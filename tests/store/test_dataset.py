@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from workflow_project import assert_same_numbers, small_spec
 
-from ddtwa.errors import AccuracyWarning
+from ddtwa import load_spec
+from ddtwa.errors import AccuracyWarning, InputError
 from ddtwa.jobs.local import run_spec
-from ddtwa.spec.loading import load_spec
 from ddtwa.spec.tree import merge
 from ddtwa.store.netcdf import open_result, write_result
 
@@ -128,3 +128,17 @@ def test_progress_rises_to_one():
     seen = []
     run(small_spec(solvers={"ddtwa": {}, "exact": {}}, vary={"field.x": [1, 2]}), progress=seen.append)
     assert seen == sorted(seen) and 0 < seen[len(seen) // 2] < 1 and seen[-1] == 1
+
+
+def test_a_sweep_can_acknowledge_one_warning_and_still_hears_the_others():
+    solvers = {
+        "coarse": {"method": "ddtwa", "trajectories": 64, "dt": 2},
+        "cut": {"method": "exact", "fock_states": 3},
+    }
+    spec = merge(small_spec(solvers=solvers, times=[0, 2]), {"model": {"cavity": {"g": 2, "kappa": 1}}})
+    with pytest.warns(AccuracyWarning) as raised:
+        result = run(spec | {"acknowledge": "is unchecked"})
+    assert "unchecked" in result.attrs["acknowledged"] and "Fock" in result.attrs["warnings"]
+    assert not any("unchecked" in str(warning.message) for warning in raised)
+    with pytest.raises(InputError, match="empty phrase"):
+        load_spec(spec | {"acknowledge": [" "]})

@@ -12,8 +12,8 @@ import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
-from ddtwa.store.atomic import replacing
 from ddtwa.store.netcdf import FORMAT_VERSION, open_result, write_result
 from ddtwa.store.shards import Shard, read_shard, write_shard
 
@@ -39,7 +39,7 @@ def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
 
 def test_a_process_killed_mid_write_leaves_no_file_under_the_final_name(tmp_path):
     script = (
-        "import os, signal; from ddtwa.store.atomic import replacing\n"
+        "import os, signal; from ddtwa.atomic import replacing\n"
         "with replacing('a.npz') as path: path.write_text('half'); os.kill(os.getpid(), signal.SIGKILL)"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == -9

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from workflow_project import RESULT, ROOT, Project, job_counts, small_spec, snapshot
 
+from ddtwa import load_spec
 from ddtwa.jobs.graph import JobGraph
 from ddtwa.jobs.sharding import parse_name
-from ddtwa.spec.loading import load_spec
 
 SPEC = small_spec(solvers={"ddtwa": {"trajectories": 128, "shard_size": 64}, "exact": {}})
 
@@ -71,7 +71,9 @@ def test_a_cold_start_works_and_an_edit_reruns_what_the_edited_code_computes(tmp
 
     # This file is only inlined into the cached function, so Numba by itself would not notice.
     edit(package / "engine" / "kernel" / "rotation.py")
-    assert job_counts(project.snakemake(RESULT)) == {"compile": 1, "simulate": 2, "aggregate": 1}
+    output = project.snakemake(RESULT)
+    assert job_counts(output) == {"compile": 1, "simulate": 2, "aggregate": 1}
+    assert output.count("Compiling the engine") == 1
     assert any(path.suffix == ".nbc" for path in snapshot(cache).keys() - compiled)
 
     shutil.rmtree(cache)

@@ -13,6 +13,7 @@ import pytest
 import xarray as xr
 from workflow_project import assert_same_numbers, small_spec
 
+from ddtwa import load_spec
 from ddtwa.errors import InputError
 from ddtwa.jobs import solving
 from ddtwa.jobs.__main__ import main
@@ -20,7 +21,6 @@ from ddtwa.jobs.aggregating import merged
 from ddtwa.jobs.graph import JobGraph
 from ddtwa.jobs.local import run_spec
 from ddtwa.jobs.sharding import parse_name
-from ddtwa.spec.loading import load_spec
 from ddtwa.spec.tree import merge
 
 FIVE_SHARDS = small_spec(solvers={"ddtwa": {"trajectories": 230, "seed": 1, "shard_size": 50}})

@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from workflow_project import ROOT, small_spec
 
+from ddtwa import load_spec
 from ddtwa.errors import InputError
 from ddtwa.jobs.graph import JobGraph
 from ddtwa.jobs.resources import SHORT_SECONDS
 from ddtwa.jobs.sharding import SHARD_SECONDS, parse_name, tile
 from ddtwa.spec.config import load_config
-from ddtwa.spec.loading import load_spec
 
 ranges = st.builds(lambda start, length: range(start, start + length), st.integers(0, 60), st.integers(0, 40))
 repeatable = settings(derandomize=True, deadline=None)

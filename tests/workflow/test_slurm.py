@@ -8,8 +8,8 @@ import subprocess
 import pytest
 from workflow_project import RESULT, ROOT, Project, assert_same_numbers, small_spec
 
+from ddtwa import load_spec
 from ddtwa.jobs.local import run_spec
-from ddtwa.spec.loading import load_spec
 
 WITH_SLURM = str(ROOT / "tools" / "with-slurm")
 PROFILE = ("--profile", str(ROOT / "profiles" / "slurm"))

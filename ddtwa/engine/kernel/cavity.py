@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ddtwa.engine.kernel.dephasing import shared_increment
-from ddtwa.engine.kernel.jit import inline, loop
-from ddtwa.engine.kernel.lanes import Lanes, load, store
 from ddtwa.engine.kernel.records import IM_ALPHA, RE_ALPHA
 from ddtwa.engine.kernel.rows import add_to
+from ddtwa.simd.jit import inline, loop
+from ddtwa.simd.lanes import Lanes, load, store
 
 
 @inline

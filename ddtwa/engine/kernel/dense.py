@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ddtwa.engine.kernel.jit import loop
-from ddtwa.engine.kernel.lanes import like, load
 from ddtwa.engine.kernel.rows import add_to
 from ddtwa.engine.layout import ROW_GROUP
+from ddtwa.simd.jit import loop
+from ddtwa.simd.lanes import like, load
 
 
 @loop

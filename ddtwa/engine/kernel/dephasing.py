@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from ddtwa.engine.kernel.jit import inline, loop
-from ddtwa.engine.kernel.lanes import Lanes, like, load, sqrt, store, widen
-from ddtwa.engine.kernel.records import ABSENT, ANGLE, NOISE, Record
+from ddtwa.engine.kernel.records import ABSENT, ANGLE, NOISE, Struct
 from ddtwa.engine.kernel.rng import INDIVIDUAL, SHARED, close_stream, increment, open_stream
 from ddtwa.engine.kernel.rows import add_to, table_row
+from ddtwa.simd.jit import inline, loop
+from ddtwa.simd.lanes import Lanes, like, load, sqrt, store, widen
 
 
 @loop
 def add_white_noise(
-    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
     """Individual dephasing (Eqs. 13–15): an angle √(2Γφ) dW."""
     angles, table = spins[ANGLE], stage.diffusion.table
@@ -41,7 +41,7 @@ def _advance_noise(
     rows: int,
     streams: np.ndarray,
     first: int,
-    stage: Record,
+    stage: Struct,
     dt: float,
 ) -> None:
     """An Ornstein–Uhlenbeck field (Eq. 19) and its integral, with exact covariances at any dt / τ."""
@@ -67,12 +67,12 @@ def _advance_noise(
 
 
 @inline
-def add_colored_noise(spins: np.ndarray, rows: int, streams: np.ndarray, stage: Record, dt: float) -> None:
+def add_colored_noise(spins: np.ndarray, rows: int, streams: np.ndarray, stage: Struct, dt: float) -> None:
     _advance_noise(spins[NOISE], spins[ANGLE], rows, streams, INDIVIDUAL, stage, dt)
 
 
 @inline
-def collective_colored_angle(spins: np.ndarray, streams: np.ndarray, stage: Record, dt: float) -> Lanes:
+def collective_colored_angle(spins: np.ndarray, streams: np.ndarray, stage: Struct, dt: float) -> Lanes:
     """A trajectory's one field lives in the first row of NOISE, and its angle passes through the second."""
     noise = spins[NOISE]
     store(noise, 1, 0.0)

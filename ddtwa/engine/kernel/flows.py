@@ -6,9 +6,9 @@ could not tell from 1 at weak rates. Factors that depend on the dose alone are c
 most models need them only once for all spins.
 """
 
-from ddtwa.engine.kernel.jit import inline
-from ddtwa.engine.kernel.lanes import Lanes, like, magnitude, sqrt, where, with_sign_of
 from ddtwa.engine.kernel.rng import UNIFORM_RANGE
+from ddtwa.simd.jit import inline
+from ddtwa.simd.lanes import Lanes, like, magnitude, sqrt, where, with_sign_of
 
 Factors = tuple[Lanes, ...]
 Spin = tuple[Lanes, Lanes, Lanes]

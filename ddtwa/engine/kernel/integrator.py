@@ -1,9 +1,9 @@
 """Whole trajectories: sample, step and record."""
 
+from functools import partial
+
 import numpy as np
 
-from ddtwa.engine.kernel.jit import entry_point, inline, loop
-from ddtwa.engine.kernel.lanes import Lanes, in_lane, load, store, widen
 from ddtwa.engine.kernel.outside import read_signal
 from ddtwa.engine.kernel.precession import apply_pulse
 from ddtwa.engine.kernel.records import (
@@ -22,10 +22,14 @@ from ddtwa.engine.kernel.rng import seed_streams
 from ddtwa.engine.kernel.rows import add_to, total, total_of_products
 from ddtwa.engine.kernel.sampling import sample_cavity, sample_colored_noise, sample_spins
 from ddtwa.engine.kernel.stage import keep_padding_empty, run_stage
-from ddtwa.engine.layout import LANES
+from ddtwa.simd import LANES
+from ddtwa.simd.jit import entry_point, inline, loop
+from ddtwa.simd.lanes import Lanes, in_lane, load, store, widen
+
+_NOTICE = "Compiling the engine for this computer. That takes up to a minute, once for each precision."
 
 
-@entry_point
+@partial(entry_point, notice=_NOTICE)
 def integrate(
     state: State, program: Program, first_batch: int, records: np.ndarray, snapshots: np.ndarray
 ) -> None:

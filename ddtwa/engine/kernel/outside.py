@@ -6,7 +6,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
-from ddtwa.engine.kernel.jit import intrinsic
+from ddtwa.simd.jit import intrinsic
 
 Convolve = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64, ctypes.c_double)
 """(coupling index, source array, scale)."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ddtwa.engine.kernel.jit import inline, keep_out_of_line, loop
-from ddtwa.engine.kernel.lanes import Lanes, any_lane, like, load, magnitude, store, where
-from ddtwa.engine.kernel.records import SOURCE, Record
+from ddtwa.engine.kernel.records import SOURCE, Struct
 from ddtwa.engine.kernel.rotation import is_large, rotate, shear, shear_factors, small_part, wrapped
 from ddtwa.engine.kernel.rows import load_spin
+from ddtwa.simd.jit import inline, keep_out_of_line, loop
+from ddtwa.simd.lanes import Lanes, any_lane, like, load, magnitude, store, where
 
 _ROUNDING = 1e-14
 
@@ -75,10 +75,12 @@ def apply_pulse(spins: np.ndarray, rows: int, rotation: np.ndarray) -> None:
 
 
 @inline
-def predict_drag(spins: np.ndarray, rows: int, stage: Record, across_total: Lanes, dt: float) -> None:
+def predict_collective_decay(
+    spins: np.ndarray, rows: int, stage: Struct, across_total: Lanes, dt: float
+) -> None:
     """For collective decay: puts into SOURCE the other in-plane component as it will be after dt / 2."""
     across, z, source = spins[1 - stage.axis], spins[2], spins[SOURCE]
-    pull, self_share, everyone = stage.drag * dt / 4, stage.self_share, like(spins, across_total)
+    pull, self_share, everyone = stage.collective_decay * dt / 4, stage.self_share, like(spins, across_total)
     for row in range(rows):
         own = load(across, row)
         store(source, row, own + pull * (everyone - self_share * own) * load(z, row))

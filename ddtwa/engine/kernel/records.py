@@ -1,10 +1,14 @@
 """The arrays that Python hands to the kernel, and those that come back."""
 
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
 
-Record = Any
+from ddtwa.engine.splitting import Kind, Stage
+from ddtwa.model import PerSpin
+
+Struct = Any
 """In annotations: one element of a structured array."""
 
 ABSENT = -1
@@ -13,16 +17,22 @@ UNCOUPLED, ALL_TO_ALL, DENSE, STENCIL, FFT = range(5)
 PARAMETER = np.dtype([("value", "f8"), ("table", "i8")])
 """A number for each spin: `value` for all, or, unless it is ABSENT, `Program.tables[table]`."""
 
+_NUMBER_TYPES: dict[Any, str] = {bool: "i8", int: "i8", Kind: "i8", float: "f8"}
+STAGE_NUMBERS = {f.name: _NUMBER_TYPES[f.type] for f in fields(Stage) if f.type in _NUMBER_TYPES}
+STAGE_NUMBERS |= {"moves_spins": "i8", "turns_spins_apart": "i8"}
+STAGE_PARAMETERS = [f.name for f in fields(Stage) if f.type is PerSpin]
+"""These two pass to the kernel as they are. `program` works out the rest of a STAGE."""
+
 STAGE = np.dtype(
     [
-        *((name, "i8") for name in ("kind", "axis", "tilt", "path", "coupling_index")),
-        *((name, "i8") for name in ("field_schedule", "coupling_schedule")),
-        *((name, "i8") for name in ("moves_spins", "turns_spins_apart", "evolves_cavity")),
-        *((name, "i8") for name in ("noise_is_collective", "resets")),
-        *((name, "f8") for name in ("start", "duration", "coupling", "self_share", "drag", "pole")),
-        *((name, "f8") for name in ("collective_diffusion", "noise_sigma", "noise_tau")),
-        *((name, PARAMETER) for name in ("field", "field_profile", "cavity_coupling", "diffusion")),
-        *((name, PARAMETER) for name in ("rate", "pump", "transverse_rate", "drift")),
+        *STAGE_NUMBERS.items(),
+        *((name, PARAMETER) for name in (*STAGE_PARAMETERS, "field", "field_profile")),
+        *((name, "i8") for name in ("path", "coupling_index", "field_schedule", "coupling_schedule")),
+        *(
+            (name, "f8")
+            for name in ("start", "duration", "coupling", "self_share", "noise_sigma", "noise_tau")
+        ),
+        ("noise_is_collective", "i8"),
     ]
 )
 """A `splitting.Stage` at its place in the step. `value` is non-zero whenever a parameter has a table."""

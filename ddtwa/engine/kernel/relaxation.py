@@ -3,9 +3,7 @@
 import numpy as np
 
 from ddtwa.engine.kernel import flows
-from ddtwa.engine.kernel.jit import keep_out_of_line, loop
-from ddtwa.engine.kernel.lanes import like, load, magnitude, store
-from ddtwa.engine.kernel.records import ABSENT, ANGLE, SOURCE, Record
+from ddtwa.engine.kernel.records import ABSENT, ANGLE, SOURCE, Struct
 from ddtwa.engine.kernel.rng import (
     INDIVIDUAL,
     close_stream,
@@ -16,11 +14,13 @@ from ddtwa.engine.kernel.rng import (
     two_uniforms,
 )
 from ddtwa.engine.kernel.rows import load_spin, parameter, store_spin, table_row
+from ddtwa.simd.jit import keep_out_of_line, loop
+from ddtwa.simd.lanes import like, load, magnitude, store
 
 
 @loop
 def decay(
-    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
     """The standard decay noise, which must come first in its stage.
 
@@ -46,7 +46,7 @@ def decay(
 
 @loop
 def decay_by_resets(
-    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
     """It comes first in the stage about z, and fills SOURCE as `decay` does.
 
@@ -73,7 +73,7 @@ def decay_by_resets(
 
 @loop
 def decay_improved(
-    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
     table, pole = stage.rate.table, stage.pole
     factors = flows.improved_decay_factors(like(spins, stage.rate.value * dt))
@@ -89,7 +89,7 @@ def decay_improved(
 
 @loop
 def decay_by_jumps(
-    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Record, dt: float
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
     table, pole = stage.rate.table, stage.pole
     factors = flows.jump_factors(like(spins, stage.rate.value * dt))
@@ -106,7 +106,7 @@ def decay_by_jumps(
 
 
 @loop
-def damp_without_noise(spins: np.ndarray, rows: int, tables: np.ndarray, stage: Record, dt: float) -> None:
+def damp_without_noise(spins: np.ndarray, rows: int, tables: np.ndarray, stage: Struct, dt: float) -> None:
     varies = max(stage.transverse_rate.table, stage.rate.table, stage.drift.table) != ABSENT
     for row in range(rows):
         if varies or row == 0:

@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from ddtwa.engine.kernel.jit import inline, loop
-from ddtwa.engine.kernel.lanes import Lanes, cos, like, load, log, magnitude, sqrt, store
-from ddtwa.engine.layout import LANES
+from ddtwa.simd import LANES
+from ddtwa.simd.jit import inline, loop
+from ddtwa.simd.lanes import Lanes, cos, like, load, log, magnitude, sqrt, store
 
 Stream = tuple[Lanes, Lanes, Lanes, Lanes]
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from ddtwa.engine.kernel.jit import inline
-from ddtwa.engine.kernel.lanes import Lanes, any_lane, like, magnitude, nearest_integer, where
+from ddtwa.simd.jit import inline
+from ddtwa.simd.lanes import Lanes, any_lane, like, magnitude, nearest_integer, where
 
 SMALL_ANGLE = math.pi / 4
 _TERMS = {32: 3, 64: 8}

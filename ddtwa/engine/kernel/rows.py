@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ddtwa.engine.kernel.jit import inline, loop
-from ddtwa.engine.kernel.lanes import Lanes, like, load, store, sum_of_lanes, widen
-from ddtwa.engine.kernel.records import ABSENT, Record
+from ddtwa.engine.kernel.records import ABSENT, Struct
 from ddtwa.engine.layout import ROW_GROUP
+from ddtwa.simd.jit import inline, loop
+from ddtwa.simd.lanes import Lanes, like, load, store, sum_of_lanes, widen
 
 _ROWS_PER_PARTIAL_SUM = 128
 """Sums run in the state's precision for this many rows, and in float64 beyond."""
@@ -17,7 +17,7 @@ def table_row(tables: np.ndarray, table: int, row: int) -> Lanes:
 
 
 @inline
-def parameter(given: Record, tables: np.ndarray, row: int) -> Lanes:
+def parameter(given: Struct, tables: np.ndarray, row: int) -> Lanes:
     return like(tables, given.value) if given.table == ABSENT else table_row(tables, given.table, row)
 
 

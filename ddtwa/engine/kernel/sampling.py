@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from ddtwa.engine.kernel.jit import inline, loop
-from ddtwa.engine.kernel.lanes import Lanes, like, store, widen
-from ddtwa.engine.kernel.records import IM_ALPHA, NOISE, RE_ALPHA, Record
+from ddtwa.engine.kernel.records import IM_ALPHA, NOISE, RE_ALPHA, Struct
 from ddtwa.engine.kernel.rng import (
     INDIVIDUAL,
     SHARED,
@@ -15,17 +13,19 @@ from ddtwa.engine.kernel.rng import (
     random_sign,
 )
 from ddtwa.engine.kernel.rows import parameter, store_spin
+from ddtwa.simd.jit import inline, loop
+from ddtwa.simd.lanes import Lanes, like, store, widen
 
 
 @inline
-def _fluctuation(stream: Stream, system: Record, precision: Lanes) -> tuple[Lanes, Stream]:
+def _fluctuation(stream: Stream, system: Struct, precision: Lanes) -> tuple[Lanes, Stream]:
     if not system.samples:
         return like(precision, 0.0), stream
     return gaussian(stream, precision) if system.gaussian else random_sign(stream, precision)
 
 
 @loop
-def sample_spins(spins: np.ndarray, streams: np.ndarray, tables: np.ndarray, system: Record) -> None:
+def sample_spins(spins: np.ndarray, streams: np.ndarray, tables: np.ndarray, system: Struct) -> None:
     """The Bloch vector, plus ±1 along each of the two directions across it (Eq. 3), or a normal deviate."""
     stream = open_stream(streams, INDIVIDUAL)
     for row in range(system.rows):
@@ -43,7 +43,7 @@ def sample_spins(spins: np.ndarray, streams: np.ndarray, tables: np.ndarray, sys
 
 
 @loop
-def sample_colored_noise(spins: np.ndarray, streams: np.ndarray, system: Record) -> None:
+def sample_colored_noise(spins: np.ndarray, streams: np.ndarray, system: Struct) -> None:
     """The noise starts in its stationary distribution."""
     first, rows = (SHARED, 1) if system.noise_is_collective else (INDIVIDUAL, system.rows)
     stream = open_stream(streams, first)
@@ -54,7 +54,7 @@ def sample_colored_noise(spins: np.ndarray, streams: np.ndarray, system: Record)
 
 
 @loop
-def sample_cavity(alpha: np.ndarray, streams: np.ndarray, system: Record) -> None:
+def sample_cavity(alpha: np.ndarray, streams: np.ndarray, system: Struct) -> None:
     """The Wigner function of a coherent state (Eq. 36)."""
     spread = 0.5 if system.samples else 0.0
     re, stream = gaussian(open_stream(streams, SHARED), widen(0.0))

@@ -12,10 +12,8 @@ from ddtwa.engine.kernel.dephasing import (
     collective_colored_angle,
     shared_increment,
 )
-from ddtwa.engine.kernel.jit import inline, loop
-from ddtwa.engine.kernel.lanes import Lanes, like, load, widen
 from ddtwa.engine.kernel.outside import call_convolve
-from ddtwa.engine.kernel.precession import plane, precess_apart, precess_together, predict_drag
+from ddtwa.engine.kernel.precession import plane, precess_apart, precess_together, predict_collective_decay
 from ddtwa.engine.kernel.records import (
     ABSENT,
     ALL_TO_ALL,
@@ -25,8 +23,8 @@ from ddtwa.engine.kernel.records import (
     SOURCE,
     STENCIL,
     Program,
-    Record,
     State,
+    Struct,
 )
 from ddtwa.engine.kernel.relaxation import (
     damp_without_noise,
@@ -39,13 +37,15 @@ from ddtwa.engine.kernel.rotation import wrapped
 from ddtwa.engine.kernel.rows import add_to, clear_padding, total, total_of_products
 from ddtwa.engine.kernel.stencil import add_stencil_field
 from ddtwa.engine.splitting import NO_TILT, Kind
+from ddtwa.simd.jit import inline, loop
+from ddtwa.simd.lanes import Lanes, like, load, widen
 
 _PRECESS, _IMPROVED_DECAY, _JUMP = int(Kind.PRECESS), int(Kind.IMPROVED_DECAY), int(Kind.JUMP)
 
 
 @inline
 def run_stage(
-    state: State, program: Program, stage: Record, dt: float, ends: np.ndarray, fraction: float
+    state: State, program: Program, stage: Struct, dt: float, ends: np.ndarray, fraction: float
 ) -> None:
     """Advances by `dt`. Schedules are read at `fraction` of the way between their `ends` in this segment."""
     system, spins = program.system[0], state.spins
@@ -81,7 +81,7 @@ def _scheduled(index: int, ends: np.ndarray, fraction: float) -> complex:
 
 @inline
 def _precess(
-    state: State, program: Program, stage: Record, dt: float, ends: np.ndarray, fraction: float
+    state: State, program: Program, stage: Struct, dt: float, ends: np.ndarray, fraction: float
 ) -> None:
     """Collects every contribution to the angle about the stage's axis, then rotates once."""
     system, spins, tables = program.system[0], state.spins, program.tables
@@ -100,8 +100,8 @@ def _precess(
         keep_padding_empty(spins[2], program)
         keep_padding_empty(spins[SOURCE], program)
         source, weight = SOURCE, 0.5
-    elif stage.drag:
-        predict_drag(spins, rows, stage, total(spins[1 - stage.axis], across_spins), dt)
+    elif stage.collective_decay:
+        predict_collective_decay(spins, rows, stage, total(spins[1 - stage.axis], across_spins), dt)
         source = SOURCE
 
     shared = _apply_field(spins, rows, tables, stage.field, widen(dt))
@@ -142,7 +142,7 @@ def _turn_frame(spins: np.ndarray, rows: int, axis: int, angle: float) -> None:
 
 
 @inline
-def _apply_field(spins: np.ndarray, rows: int, tables: np.ndarray, field: Record, area: Lanes) -> Lanes:
+def _apply_field(spins: np.ndarray, rows: int, tables: np.ndarray, field: Struct, area: Lanes) -> Lanes:
     """The angle field × area: returned if all spins share it, and otherwise added to ANGLE."""
     if field.table == ABSENT:
         return field.value * area
@@ -153,7 +153,7 @@ def _apply_field(spins: np.ndarray, rows: int, tables: np.ndarray, field: Record
 
 
 @inline
-def _exchange_with_cavity(state: State, program: Program, stage: Record, dt: float) -> Lanes:
+def _exchange_with_cavity(state: State, program: Program, stage: Struct, dt: float) -> Lanes:
     system, spins, g = program.system[0], state.spins, stage.cavity_coupling
     if g.table == ABSENT:
         dipole = g.value * total(spins[stage.axis], system.across_spins != 0)
@@ -164,7 +164,7 @@ def _exchange_with_cavity(state: State, program: Program, stage: Record, dt: flo
 
 
 @inline
-def _apply_noise(state: State, program: Program, stage: Record, dt: float) -> Lanes:
+def _apply_noise(state: State, program: Program, stage: Struct, dt: float) -> Lanes:
     """Adds individual noise to ANGLE, and returns the angle from collective noise."""
     spins, streams, rows, shared = state.spins, state.streams, program.system[0].rows, widen(0.0)
     if stage.diffusion.value:
@@ -179,7 +179,7 @@ def _apply_noise(state: State, program: Program, stage: Record, dt: float) -> La
 
 
 @inline
-def _add_coupling_field(state: State, program: Program, stage: Record, source: int, scale: float) -> None:
+def _add_coupling_field(state: State, program: Program, stage: Struct, source: int, scale: float) -> None:
     angles, values, index = state.spins[ANGLE], state.spins[source], stage.coupling_index
     if stage.path == DENSE:
         add_dense_field(angles, values, program.matrices[index], scale)

@@ -7,27 +7,28 @@ lanes. Fig. 7's 436 neighbours then take 65 multiplications.
 
 import numpy as np
 
-from ddtwa.engine.kernel.jit import inline, keep_out_of_line, loop
-from ddtwa.engine.kernel.lanes import like, load, store
-from ddtwa.engine.kernel.records import Record
+from ddtwa.engine.kernel.records import Struct
 from ddtwa.engine.kernel.rows import add_to
-from ddtwa.engine.layout import LANES, STENCIL_DEPTH
+from ddtwa.engine.layout import STENCIL_DEPTH
+from ddtwa.simd import LANES
+from ddtwa.simd.jit import inline, keep_out_of_line, loop
+from ddtwa.simd.lanes import like, load, store
 
 
-def scratch_size(shape: Record) -> int:
+def scratch_size(shape: Struct) -> int:
     """How many numbers of scratch space `add_stencil_field` needs."""
     _, plane_rows, _, line_length = _dimensions.py_func(shape)
     return int((shape["rx"] + 1) * plane_rows * LANES + (shape["rz"] + STENCIL_DEPTH) * line_length)
 
 
-def folded_position(shape: Record, a: int, b: int) -> int:
+def folded_position(shape: Struct, a: int, b: int) -> int:
     """Where the line y + b of the planes x ± a lies in the scratch space, for y = 0."""
     line_rows, plane_rows, _, _ = _dimensions.py_func(shape)
     return int(a * plane_rows + (shape["ry"] + b) * line_rows) * LANES
 
 
 @inline
-def _dimensions(shape: Record) -> tuple[int, int, int, int]:
+def _dimensions(shape: Struct) -> tuple[int, int, int, int]:
     """Rows in a line, rows in a plane with its halo, a line's margin, and its length with both margins."""
     line_rows, margin = -(-shape["nz"] // LANES), -(-shape["rz"] // LANES) * LANES
     return line_rows, (shape["ny"] + 2 * shape["ry"]) * line_rows, margin, line_rows * LANES + 2 * margin
@@ -42,7 +43,7 @@ def _neighbour(index: int, length: int, periodic: bool) -> int:
 
 
 @loop
-def _fold_planes(folded: np.ndarray, source: np.ndarray, shape: Record, x: int) -> None:
+def _fold_planes(folded: np.ndarray, source: np.ndarray, shape: Struct, x: int) -> None:
     """folded[a] = source[x + a] + source[x − a], with a halo of `ry` lines on both sides."""
     line_rows, plane_rows, _, _ = _dimensions(shape)
     nx, ny, ry, periodic = shape.nx, shape.ny, shape.ry, shape.periodic != 0
@@ -86,7 +87,7 @@ def _weigh_row(
 
 
 @inline
-def _wrap_margins(lines: np.ndarray, shape: Record) -> None:
+def _wrap_margins(lines: np.ndarray, shape: Struct) -> None:
     _, _, margin, line_length = _dimensions(shape)
     for c in range(shape.rz + 1):
         first = c * line_length + margin
@@ -100,7 +101,7 @@ def add_stencil_field(
     angles: np.ndarray,
     source: np.ndarray,
     scratch: np.ndarray,
-    shape: Record,
+    shape: Struct,
     terms: np.ndarray,
     weights: np.ndarray,
     scale: float,

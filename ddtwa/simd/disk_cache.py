@@ -20,16 +20,16 @@ import numba
 import numpy as np
 import platformdirs
 
-from ddtwa.store.atomic import replacing
+from ddtwa.atomic import replacing
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def attach_cache(kernel: Any, *, needs_runtime: bool) -> None:
+def attach_cache(kernel: Any, *, needs_runtime: bool, notice: str = "") -> None:
     """Make a Numba dispatcher keep its code on disk. Without Numba's private hooks, it only compiles."""
     try:
         # The hook is the dispatcher's own empty cache, of which we replace two methods.
-        hook, ours = kernel._cache, _KernelFiles(kernel.py_func, needs_runtime)
+        hook, ours = kernel._cache, _KernelFiles(kernel.py_func, needs_runtime, notice)
         if not (callable(hook.load_overload) and callable(hook.save_overload)):
             raise TypeError("its cache has other methods")
         hook.load_overload, hook.save_overload = ours.load, ours.save
@@ -40,8 +40,8 @@ def attach_cache(kernel: Any, *, needs_runtime: bool) -> None:
 class _KernelFiles:
     """The files of one function. No fault in here may stop a run, because compiling always remains."""
 
-    def __init__(self, function: Callable[..., Any], needs_runtime: bool) -> None:
-        self._function, self._needs_runtime = function, needs_runtime
+    def __init__(self, function: Callable[..., Any], needs_runtime: bool, notice: str) -> None:
+        self._function, self._needs_runtime, self._notice = function, needs_runtime, notice
         # The folder's name covers only the engine, and the function may be defined elsewhere.
         self._source = _digest([Path(function.__code__.co_filename)])
         self._folder = cache_folder()
@@ -51,6 +51,8 @@ class _KernelFiles:
         try:
             path = self._path(signature, context)
             if path is None or (payload := _read_intact(path)) is None:
+                if self._notice:
+                    print(self._notice, file=sys.stderr, flush=True)
                 return None
             # This loads SciPy and all the compiler's registries, which takes nearly half of a short job.
             if self._needs_runtime:
@@ -115,7 +117,13 @@ def _digest(files: list[Path]) -> str:
 
 
 def _engine_digest() -> str:
-    return _digest(sorted(Path(__file__).parents[1].rglob("*.py")))
+    return _digest(
+        [
+            path
+            for part in ("simd", "engine")
+            for path in sorted((Path(__file__).parents[1] / part).rglob("*.py"))
+        ]
+    )
 
 
 _ENGINE_AT_IMPORT = _engine_digest()

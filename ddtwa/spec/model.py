@@ -1,13 +1,14 @@
 """The `model` of a spec: spins, Hamiltonian, dissipation and initial state."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
 from ddtwa.limits import MAX_SPINS
-from ddtwa.spec.base import ByShape, Section
-from ddtwa.spec.numbers import Angle, Complex, Duration, NonNegative, Real, whole
+from ddtwa.model.channels import CHANNELS
+from ddtwa.parsing.base import ByShape, Section
+from ddtwa.parsing.numbers import Angle, Complex, Duration, NonNegative, Real, whole
 from ddtwa.spec.values import (
     Angles,
     ArrayName,
@@ -128,9 +129,7 @@ class PulseSpec(Section):
     angle: Angle = Field(description="In radians, or a form such as `pi/2`.")
 
 
-class ModelSpec(Section):
-    """The open spin system, with ħ = 1 and S = ½ Σ σ_i. D[c]ρ = cρc† − ½{c†c, ρ}."""
-
+class _WithoutChannels(Section):
     spins: Annotated[
         SpinCount | LatticeSpec | PositionsSpec,
         ByShape("a number of spins, {lattice: [4, 4, 4]} or {positions: PATH}"),
@@ -142,12 +141,20 @@ class ModelSpec(Section):
     field: FieldSpec = Field(default_factory=FieldSpec, description="Drives and detunings.")
     couplings: CouplingsSpec = Field(default_factory=CouplingsSpec, description="Spin–spin interactions.")
     cavity: CavitySpec | None = Field(None, description="A cavity mode coupled to the spins.")
-    dephasing: PerSpinRate = Field(0.0, description="Γφ, in (Γφ/2) D[σᶻ_i]. ⟨σˣ⟩ decays at Γφ.")
-    collective_dephasing: NonNegative = Field(0.0, description="Γφᶜ, in 2Γφᶜ D[Sz].")
-    decay: PerSpinRate = Field(0.0, description="Γ, in Γ D[σ⁻_i].")
-    pump: PerSpinRate = Field(0.0, description="w, in w D[σ⁺_i].")
-    collective_decay: NonNegative = Field(0.0, description="γ, in γ D[S⁻].")
     colored_noise: ColoredNoiseSpec | None = Field(None, description="Dephasing with a memory.")
     pulses: tuple[PulseSpec, ...] = Field(
         (), description="Rotations. Those at one time act in the order given."
     )
+
+
+_RATES: dict[str, Any] = {
+    channel.name: (
+        NonNegative if channel.is_collective else PerSpinRate,
+        Field(0.0, description=channel.description),
+    )
+    for channel in CHANNELS
+}
+
+
+class ModelSpec(create_model("_WithChannels", __base__=_WithoutChannels, **_RATES)):  # type: ignore[misc]
+    """The open spin system, with ħ = 1 and S = ½ Σ σ_i. D[c]ρ = cρc† − ½{c†c, ρ}."""

@@ -6,7 +6,7 @@ from typing import Any
 import numba
 import numba.extending
 
-from ddtwa.engine.kernel.disk_cache import attach_cache
+from ddtwa.simd.disk_cache import attach_cache
 
 
 def _if_known(**options: bool) -> dict[str, Any]:
@@ -49,8 +49,11 @@ def keep_out_of_line(typing_context: Any) -> Any:
     return numba.types.none(), lower
 
 
-def entry_point(function: Callable[..., Any]) -> Any:
-    """A function that Python calls, cached on disk. It may use what its own file and the engine define."""
+def entry_point(function: Callable[..., Any], notice: str = "") -> Any:
+    """A function that Python calls, cached on disk. It may use what its own file and the engine define.
+
+    `notice` is printed when it has to be compiled.
+    """
     kernel = numba.njit(function, nogil=True, **_OPTIONS)
-    attach_cache(kernel, needs_runtime="_nrt" not in _OPTIONS)
+    attach_cache(kernel, needs_runtime="_nrt" not in _OPTIONS, notice=notice)
     return kernel

@@ -1,6 +1,6 @@
 """What every spec class is made of: a strict base class, and unions told apart by the shape of the value."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, get_args, get_origin
 
@@ -74,3 +74,10 @@ def _best_match(value: Mapping[Any, Any], keys: dict[str, set[str]]) -> str | No
         if not any(shared.values()):
             return None
     return max(shared, key=shared.__getitem__, default=None)
+
+
+def did_you_mean(word: Any, choices: Iterable[str]) -> str:
+    lowered = {choice.lower(): choice for choice in choices}
+    text = str(word).strip().lower()
+    near = [text[::-1]] if text[::-1] in lowered else get_close_matches(text, lowered, n=1)
+    return f" Did you mean {lowered[near[0]]}?" if near else ""

@@ -13,8 +13,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from ddtwa.engine.kernel.jit import intrinsic
-from ddtwa.engine.layout import LANES
+from ddtwa.simd import LANES
+from ddtwa.simd.jit import intrinsic
 
 Lanes = Any
 """In annotations: a vector inside compiled code."""

@@ -1,0 +1,53 @@
+"""The dissipative channels, with D[c]ρ = cρc† − ½{c†c, ρ}. Each is a key of a spec's model."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+
+from ddtwa.model.terms import PerSpin, Term
+
+
+@dataclass(frozen=True, eq=False)
+class Channel(Term):
+    rate: PerSpin
+    """A single value, if it `is_collective`."""
+
+    description: ClassVar[str]
+    symbol: ClassVar[str]
+    is_collective: ClassVar[bool] = False
+    coherence_loss: ClassVar[float]
+    """The rate at which a spin's ⟨σˣ⟩ decays, over `rate`."""
+
+    per_spin_fields = ("rate",)
+
+
+class Dephasing(Channel):
+    name, symbol, coherence_loss = "dephasing", r"\Gamma_\phi", 1.0
+    description = "Γφ, in (Γφ/2) D[σᶻ_i]. ⟨σˣ⟩ decays at Γφ."
+
+
+class CollectiveDephasing(Channel):
+    name, symbol, coherence_loss = "collective_dephasing", r"\Gamma_\phi^\mathrm{C}", 1.0
+    description, is_collective = "Γφᶜ, in 2Γφᶜ D[Sz].", True
+
+
+class Decay(Channel):
+    name, symbol, coherence_loss = "decay", r"\Gamma", 0.5
+    description = "Γ, in Γ D[σ⁻_i]."
+
+
+class Pump(Channel):
+    name, symbol, coherence_loss = "pump", r"\Gamma_\uparrow", 0.5
+    description = "w, in w D[σ⁺_i]."
+
+
+class CollectiveDecay(Channel):
+    name, symbol, coherence_loss = "collective_decay", r"\Gamma^\mathrm{C}", 0.5
+    description, is_collective = "γ, in γ D[S⁻].", True
+
+    def cut(self, kept: np.ndarray, size: int) -> Self:
+        return replace(self, rate=self.rate * size / len(kept))
+
+
+CHANNELS: tuple[type[Channel], ...] = (Dephasing, CollectiveDephasing, Decay, Pump, CollectiveDecay)

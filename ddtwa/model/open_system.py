@@ -1,0 +1,74 @@
+"""An open spin system: an initial state and a list of terms, in the paper's conventions."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from ddtwa.model.channels import Channel
+from ddtwa.model.couplings import Coupling, Lattice
+from ddtwa.model.schedule import Schedule
+from ddtwa.model.terms import Cavity, ColoredNoise, Field, PerSpin, Pulse, Term, per_spin
+
+Kind = TypeVar("Kind", bound=Term)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`initial` holds unit Bloch vectors, shaped (1 or N, 3). Terms without effect are left out."""
+
+    size: int
+    initial: PerSpin
+    terms: tuple[Term, ...] = ()
+    lattice: Lattice | None = None
+
+    def all(self, kind: type[Kind]) -> list[Kind]:
+        return [term for term in self.terms if isinstance(term, kind)]
+
+    def rate(self, channel: type[Channel]) -> PerSpin:
+        return per_spin(sum(term.rate for term in self.all(channel)))
+
+    @property
+    def coherence_loss(self) -> PerSpin:
+        """The rate at which all channels together damp a spin's ⟨σˣ⟩."""
+        return per_spin(sum(term.coherence_loss * term.rate for term in self.all(Channel)))
+
+    def unknown_to(self, known: Collection[type[Term]]) -> str | None:
+        """The name of a term whose very class is not `known`."""
+        return next((term.name for term in self.terms if type(term) not in known), None)
+
+    @cached_property
+    def fields(self) -> tuple[Field, ...]:
+        """Along x, y and z."""
+        along = ([field for field in self.all(Field) if field.axis == axis] for axis in range(3))
+        return tuple(_only(fields) or Field(axis=axis) for axis, fields in enumerate(along))
+
+    @cached_property
+    def couplings(self) -> list[Coupling]:
+        return [coupling for coupling in self.all(Coupling) if coupling.strengths.row_bound > 0]
+
+    @cached_property
+    def cavity(self) -> Cavity | None:
+        return _only(self.all(Cavity))
+
+    @cached_property
+    def colored_noise(self) -> ColoredNoise | None:
+        return _only(self.all(ColoredNoise))
+
+    @property
+    def schedules(self) -> list[Schedule]:
+        return [value for term in self.terms for value in vars(term).values() if isinstance(value, Schedule)]
+
+    @property
+    def breakpoints(self) -> np.ndarray:
+        """The sorted times of all pulses and of all corners of schedules. Empty for a constant model."""
+        pulse_times = np.array([pulse.time for pulse in self.all(Pulse)], dtype=float)
+        return np.unique(np.concatenate([pulse_times, *(schedule.times for schedule in self.schedules)]))
+
+
+def _only(terms: list[Kind]) -> Kind | None:
+    if len(terms) > 1:
+        raise ValueError(f"a model takes only one such {terms[0].name}")
+    return terms[0] if terms else None

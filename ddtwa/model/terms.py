@@ -1,0 +1,110 @@
+"""What a model is made of, apart from its couplings and its dissipative channels."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ddtwa.model.schedule import Schedule
+
+AXES = "xyz"
+
+PerSpin = np.ndarray
+"""float64 with a leading axis of length N, or of length 1 exactly when all spins have the same value."""
+
+
+def per_spin(values: ArrayLike = 0.0) -> PerSpin:
+    array = np.atleast_1d(np.asarray(values, dtype=float))
+    return array[:1] if len(array) == 1 or (array == array[0]).all() else array
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A part of the master equation. A solver lists the kinds that it takes, and refuses the rest."""
+
+    name: ClassVar[str]
+    """Its key in a spec's model."""
+    per_spin_fields: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def varied(self) -> dict[str, PerSpin]:
+        """Those of its values that differ between spins."""
+        return {name: values for name in self.per_spin_fields if len(values := getattr(self, name)) > 1}
+
+    def cut(self, kept: np.ndarray, size: int) -> Self:
+        """The term on the spins `kept` out of `size`, each of which is to feel what it felt before."""
+        changes: dict[str, Any] = {name: per_spin(values[kept]) for name, values in self.varied.items()}
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True, eq=False)
+class Field(Term):
+    """½ Σ Ω_i σᵏ_i, with Ω_i(t) = static_i + profile_i · schedule(t). The second part needs a schedule."""
+
+    static: PerSpin = field(default_factory=per_spin)
+    profile: PerSpin = field(default_factory=lambda: per_spin(1.0))
+    schedule: Schedule | None = None
+    axis: int = 2
+
+    name, per_spin_fields = "field", ("profile", "static")
+
+    @property
+    def peak(self) -> float:
+        """A bound on |Ω_i(t)|; zero when there is no field."""
+        varying = self.schedule.peak * np.abs(self.profile).max() if self.schedule else 0.0
+        return float(np.abs(self.static).max() + varying)
+
+
+@dataclass(frozen=True, eq=False)
+class Cavity(Term):
+    """H = Σ_i (g_i/√N)(σ⁺_i a + σ⁻_i a†) + detuning a†a + η a† + η* a, with photon loss at 2κ.
+
+    η is `drive`, a number or a schedule with complex values. The mode starts in the coherent state `initial`.
+    """
+
+    g: PerSpin
+    kappa: float
+    detuning: float = 0.0
+    initial: complex = 0j
+    drive: complex | Schedule = 0j
+
+    name, per_spin_fields = "cavity", ("g",)
+
+    def cut(self, kept: np.ndarray, size: int) -> Self:
+        factor, drive = math.sqrt(len(kept) / size), self.drive
+        drive = (
+            replace(drive, values=factor * drive.values) if isinstance(drive, Schedule) else factor * drive
+        )
+        return replace(super().cut(kept, size), initial=factor * self.initial, drive=drive)
+
+
+@dataclass(frozen=True)
+class ColoredNoise(Term):
+    """A stationary Gaussian field along z with ⟨ξ(t) ξ(0)⟩ = σ² exp(−|t|/τ). An infinite τ is static."""
+
+    sigma: float
+    tau: float
+    collective: bool = False
+
+    name = "colored_noise"
+
+
+@dataclass(frozen=True)
+class Pulse(Term):
+    """exp(−i angle axis·S) at `time`, for a unit `axis`. Output at that very time is taken after it."""
+
+    time: float
+    axis: tuple[float, float, float]
+    angle: float
+
+    name = "pulses"
+
+    @property
+    def rotation(self) -> np.ndarray:
+        """Of a Bloch vector, by Rodrigues' formula."""
+        cross = np.cross(np.eye(3), self.axis)
+        return np.asarray(
+            np.eye(3) + math.sin(self.angle) * cross + (1 - math.cos(self.angle)) * cross @ cross
+        )

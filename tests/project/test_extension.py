@@ -1,0 +1,66 @@
+"""A new solver, variable or term needs its own declaration and no other change."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from physics import pose
+from toy_solver import EXCITED, ToySolver
+
+import ddtwa
+from ddtwa.exact.choice import ALGORITHMS
+from ddtwa.model import per_spin
+from ddtwa.model.channels import Decay
+from ddtwa.solvers import SOLVERS
+from ddtwa.statistics.variables import VARIABLES
+
+SPEC = {
+    "model": {"spins": 10, "initial": "+z"},
+    "times": [0, 1, 2],
+    "solvers": {"toy": {"speed": 2}, "ddtwa": {}, "exact": {}},
+    "vary": {"decay": [0.2, 0.5]},
+    "plot": {"x": "time", "y": "excited"},
+}
+
+
+def test_a_toy_solver_and_a_toy_variable_go_through_a_sweep_and_a_plot(monkeypatch):
+    with pytest.raises(ddtwa.InputError, match="'toy' is not a method"):
+        ddtwa.run(SPEC)
+    monkeypatch.setitem(SOLVERS, "toy", ToySolver)
+    monkeypatch.setitem(VARIABLES, "excited", EXCITED)
+    result = ddtwa.run(SPEC, threads=1)
+    law = np.exp(-result.decay * result.time)
+    np.testing.assert_allclose(result.excited.sel(solver="toy"), law**2)
+    np.testing.assert_allclose(result.excited.sel(solver="exact"), law)
+    sampled = result.sel(solver="ddtwa")
+    assert (abs(sampled.excited - law) <= 4.5 * sampled.excited_err).all()
+    np.testing.assert_allclose(sampled.excited_err, sampled.Sz_err / 10, atol=1e-12)
+
+    (axes,) = ddtwa.plot(result).axes
+    assert axes.get_ylabel() == "$n_e$"
+    assert any(
+        np.allclose(line.get_ydata(), (law**2)[0]) for line in axes.lines if len(line.get_ydata()) == 3
+    )
+    assert ddtwa.run(result.attrs["spec"], threads=1).identical(result)
+    with pytest.raises(ddtwa.InputError, match=r"solvers\.toy\.sped: unknown key\. Did you mean speed"):
+        ddtwa.run(SPEC | {"solvers": {"toy": {"sped": 2}}})
+
+
+class Leak(Decay):
+    name = "leak"
+
+
+@pytest.mark.parametrize(
+    "solver",
+    [
+        *(kind() for kind in (*SOLVERS.values(), ToySolver)),
+        *(SOLVERS["exact"](algorithm=a) for a in ALGORITHMS),
+    ],
+    ids=lambda solver: f"{solver.method}-{solver.options.get('algorithm', '')}",
+)
+def test_every_solver_refuses_a_term_that_it_does_not_know(solver):
+    problem = pose([1], spins=2, decay=1)
+    assert solver.plan(problem).seconds >= 0
+    model = replace(problem.model, terms=(*problem.model.terms, Leak(per_spin(0.1))))
+    with pytest.raises(ddtwa.InputError, match="does not take leak"):
+        solver.plan(replace(problem, model=model))

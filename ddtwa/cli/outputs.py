@@ -19,6 +19,7 @@ _FINER_DIMENSIONS = {
     "dx": "displacements",
     "frequency": "spectrum",
     "delay": "delays",
+    "trajectory": "paths",
 }
 _SIGNED_NUMBER = re.compile(r"[-+][\d.]+(e[-+]?\d+)?(j|[-+][\d.]+(e[-+]?\d+)?j)?", re.I)
 _SIGNED_WORDS = re.compile(r"[-+]+|(?=.*\b[^\W\d])[-+\w .,/]+")

@@ -1,10 +1,12 @@
 """A shard of the solvers that run the engine."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
-from ddtwa.engine.simulate import mean_field, simulate
+from ddtwa.engine.simulate import mean_field, simulate, trace
 from ddtwa.model import Problem
 from ddtwa.statistics.expectations import Arrays
 
@@ -20,4 +22,9 @@ def compute(
     if settings.mean_field:
         return mean_field(problem, settings).completed(problem).to_arrays(), {}
     start, stop = trajectories.start, trajectories.stop
-    return simulate(problem, settings, start, stop, threads=threads, progress=progress).to_arrays(), {}
+    moments = simulate(problem, settings, start, stop, threads=threads, progress=progress)
+    if problem.observe.paths and start == 0:
+        # Tracing resolves the sites, which could shorten the automatic step and so give other trajectories.
+        same_step = replace(settings, dt=settings.dt or plan(problem, settings).automatic_dt)
+        moments = replace(moments, paths=trace(problem, same_step, problem.observe.paths)[..., 0].copy())
+    return moments.to_arrays(), {}

@@ -19,6 +19,7 @@ from ddtwa.store.provenance import checksum
 _DIMENSIONS = {
     "site": ("site", "1"),
     "other_site": ("other site", "1"),
+    "trajectory": ("trajectory", "1"),
     "dx": ("displacement along x", "lattice spacings"),
     "dy": ("displacement along y", "lattice spacings"),
     "dz": ("displacement along z", "lattice spacings"),

@@ -28,6 +28,8 @@ class Observe:
     displacements: tuple[int, ...] = ()
     """Components for which it is wanted averaged over the lattice's pairs at each displacement."""
     spectrum: Spectrum | None = None
+    paths: int = 0
+    """How many single trajectories of the first spin are kept."""
 
     @property
     def resolves_sites(self) -> bool:

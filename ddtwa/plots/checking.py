@@ -14,7 +14,6 @@ from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
 from ddtwa.statistics.variables import VARIABLES, coordinates, variables_of
 
-MAX_TRACED_SPINS = 4096
 MAX_TRACED_POINTS = 6
 
 
@@ -42,15 +41,11 @@ def check_figure(
 
 
 def _check_traceable(spec: Spec, key: str) -> None:
-    points = expand(spec).points
-    if not any(solver.method == "ddtwa" for solver in spec.solvers.values()):
+    if not any(solver.role == "sampled" for solver in spec.solvers.values()):
         raise InputError(f"{key}: trajectories need a ddtwa solver. Add one to the sweep.")
-    if len(points) > MAX_TRACED_POINTS or any(
-        build(p.experiment).model.size > MAX_TRACED_SPINS for p in points
-    ):
+    if len(expand(spec).points) > MAX_TRACED_POINTS:
         raise InputError(
-            f"{key}: trajectories are drawn for up to {MAX_TRACED_POINTS} points of up to "
-            f"{MAX_TRACED_SPINS} spins. Use a smaller sweep."
+            f"{key}: trajectories are drawn for up to {MAX_TRACED_POINTS} points. Use a smaller sweep."
         )
 
 

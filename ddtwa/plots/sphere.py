@@ -8,14 +8,16 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
+from ddtwa.errors import InputError
 from ddtwa.plots import style
 from ddtwa.plots.names import Names, literal
 from ddtwa.plots.page import Picture
+from ddtwa.spec.build import spin_count
+from ddtwa.spec.loading import load_spec
 from ddtwa.spec.plot import Panel
+from ddtwa.spec.sweep import expand
 
 RADIUS = np.sqrt(3)
-CANDIDATES = 64
-"""Enough trajectories that each of the four start points is all but certain to occur."""
 
 _AZIMUTH, _ELEVATION = np.radians([22, 16])
 _RIGHT = np.array([-np.sin(_AZIMUTH), np.cos(_AZIMUTH), 0])
@@ -27,31 +29,27 @@ CAMERA = np.array([_RIGHT, np.cross(_TOWARDS, _RIGHT), _TOWARDS])
 
 
 def trajectory_panels(dataset: xr.Dataset, panel: Panel) -> list[Picture]:
-    """One panel for each point of the sweep. Datasets hold no trajectories, so the first few run again."""
-    # Imported here, because no other panel needs Numba.
-    from ddtwa.api import load_spec
-    from ddtwa.engine.settings import Settings
-    from ddtwa.engine.simulate import trace
-    from ddtwa.spec.build import build
-    from ddtwa.spec.sweep import expand
-
-    spec = load_spec(dataset.attrs["spec"])
-    label = next(label for label, solver in spec.solvers.items() if solver.method == "ddtwa")
-    settings = Settings.of(spec.solvers[label].options)
-    sweep, names = expand(spec), Names(dataset, panel)
+    """One panel for each point of the sweep, from the first solver that has single trajectories."""
+    labels = dataset["path_x"].dropna("solver", how="all")["solver"].values if "path_x" in dataset else []
+    if not len(labels):
+        raise InputError(
+            f"{panel.sweep} holds no single trajectories. Run it with observe.paths and a ddtwa solver."
+        )
+    sweep, names = expand(load_spec(dataset.attrs["spec"])), Names(dataset, panel)
     pictures = []
     for point in sweep.points:
-        problem = build(point.experiment)
         place = dict(zip(sweep.dims, point.index, strict=True))
-        paths = _one_from_each_start(trace(problem, settings, CANDIDATES)[..., 0])
-        spin = dataset[["Sx", "Sy", "Sz"]].sel(solver=label).isel(place).to_dataarray().values.T
+        here = dataset.sel(solver=labels[0]).isel(place)
+        paths, spin = (np.stack([here[stem + a] for a in "xyz"], axis=-1) for stem in ("path_", "S"))
+        mean = 2 * spin / spin_count(point.experiment)
         words = [literal(panel.title)] if panel.title else []
         words += [names.setting(dim, position) for dim, position in place.items()]
-        pictures.append(Picture(partial(_draw, paths, 2 * spin / problem.model.size), ", ".join(words)))
+        pictures.append(Picture(partial(_draw, _one_from_each_start(paths), mean), ", ".join(words)))
     return pictures
 
 
 def _one_from_each_start(paths: np.ndarray) -> np.ndarray:
+    paths = paths[np.isfinite(paths).all(axis=(1, 2))]
     _, first = np.unique(paths[:, 0].round(4), axis=0, return_index=True)
     return paths[first[:4]]
 

@@ -239,7 +239,15 @@ def _observe(experiment: Experiment, model: Model, times: np.ndarray) -> Observe
     pairs, displacements = (
         tuple("xyz".index(k[0]) for k in names) for names in (asked.pairs, asked.displacements)
     )
-    observe = Observe(asked.sites, pairs, displacements, _spectrum(experiment, model, times))
+    observe = Observe(asked.sites, pairs, displacements, _spectrum(experiment, model, times), asked.paths)
+    # The engine records every spin of these trajectories. They get the room of the statistics' 16 copies.
+    if asked.paths and len(times) > (fitting := 16 * MAX_RESOLVED_VALUES // (3 * model.size * asked.paths)):
+        remedies = [f"at most {fitting:,} output times"] * bool(fitting) + ["fewer spins", "fewer paths"]
+        raise origin.error(
+            ("observe", "paths"),
+            f"{asked.paths} single trajectories of {model.size:,} spins at {len(times):,} times take too "
+            f"much memory; use {', or '.join(remedies)}",
+        )
     each = resolved_values(observe, model)
     if each * len(times) > MAX_RESOLVED_VALUES:
         fitting = MAX_RESOLVED_VALUES // each

@@ -21,6 +21,8 @@ from ddtwa.spec.tree import assign, merge
 NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]*"
 _NAMED = ("sweeps", "figures", "claims")
 _WORDS = {"null": None, "~": None, "true": True, "false": False}
+_PATHS_TO_DRAW = 32
+"""Enough trajectories that each of the four start points is all but certain to occur."""
 
 
 class Config(Section):
@@ -51,7 +53,18 @@ def load_config(files: list[Path], overrides: Mapping[str, Any], paper_dir: Path
     named = {section: _entries(document, section) for section in _NAMED}
     sweeps = {name: parse_spec(document.child("sweeps", name), settings.preset) for name in named["sweeps"]}
     resolved = {"preset": settings.preset, "paper": settings.paper, "sweeps": sweeps}
-    return validate(Config, document.data | named | resolved, document.origin)
+    return _with_paths(validate(Config, document.data | named | resolved, document.origin))
+
+
+def _with_paths(config: Config) -> Config:
+    """A sweep whose single trajectories are drawn must store some."""
+    panels = [panel for figure in config.figures.values() for panel in figure.plots]
+    drawn, sweeps = {panel.sweep for panel in panels if panel.kind == "trajectories"}, dict(config.sweeps)
+    for name, spec in config.sweeps.items():
+        if name in drawn and not spec.observe.paths:
+            observe = spec.observe.model_copy(update={"paths": _PATHS_TO_DRAW})
+            sweeps[name] = spec.model_copy(update={"observe": observe})
+    return config.model_copy(update={"sweeps": sweeps})
 
 
 def load_switches(files: list[Path], overrides: Mapping[str, Any]) -> Config:

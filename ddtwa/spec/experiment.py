@@ -11,6 +11,8 @@ from ddtwa.spec.grids import Grid, TimesValue
 from ddtwa.spec.model import ModelSpec
 from ddtwa.spec.origin import Origin
 
+MAX_PATHS = 64
+
 Components = Annotated[tuple[Literal["xx", "yy", "zz"], ...], AfterValidator(lambda k: tuple(sorted(set(k))))]
 
 
@@ -32,6 +34,11 @@ class ObserveSpec(Section):
     )
     spectrum: SpectrumSpec | None = Field(
         None, description="The variables `spectrum` and `spectrum_symmetric`."
+    )
+    paths: Annotated[int, whole(0, MAX_PATHS)] = Field(
+        0,
+        description=f"Keep the first spin of this many single trajectories, up to {MAX_PATHS}: "
+        "`path_x`, `path_y` and `path_z`.",
     )
 
 

@@ -47,6 +47,8 @@ class Expectations:
     """The same with ½⟨a†(t₀ + τ) a(t₀) + a(t₀) a†(t₀ + τ)⟩."""
     spin_length: np.ndarray | None = None
     """The mean s², where it is not 3."""
+    paths: np.ndarray | None = None
+    """The first spin of single trajectories, shaped (trajectory, time, 3)."""
     same_site: "Expectations | None" = None
     """The same with second moments by the same-site estimator, where that differs."""
     details: dict[str, int | float | str] = field(default_factory=dict)

@@ -34,6 +34,8 @@ class Moments:
     """Each quantity's mean in each block: the leading axis has BLOCKS or SITE_BLOCKS entries."""
     spread: np.ndarray
     """Σ (S_k − mean)(S_l − mean) for each (block, time, entry). Centred, since N² dwarfs a variance."""
+    paths: np.ndarray | None = None
+    """The first spin of the first trajectories, shaped (trajectory, time, 3). The first shard has them."""
 
     @property
     def trajectories(self) -> int:
@@ -59,7 +61,8 @@ class Moments:
             means[name] = mine + share * (other.means[name] - mine)
         between = weights_for(self.spread, self.counts * (other.counts / np.maximum(counts, 1)))
         gap = outer(other.means["spin"] - self.means["spin"])
-        return Moments(counts, means, self.spread + other.spread + between * gap)
+        paths = other.paths if self.paths is None else self.paths
+        return Moments(counts, means, self.spread + other.spread + between * gap, paths)
 
     def to_arrays(self) -> Arrays:
         arrays: Arrays = {
@@ -69,16 +72,19 @@ class Moments:
         for name, mean in self.means.items():
             dimensions = _DIMENSIONS.get(name.rstrip("_012"), ("block", "time"))
             arrays[f"mean_{name}"] = dimensions[: mean.ndim], mean
+        if self.paths is not None:
+            arrays["paths"] = ("trajectory", "time", "axis"), self.paths
         return arrays
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> "Moments":
         means = {name.removeprefix("mean_"): arrays[name][1] for name in arrays if name.startswith("mean_")}
-        return cls(arrays["counts"][1], means, arrays["spread"][1])
+        paths = arrays["paths"][1] if "paths" in arrays else None
+        return cls(arrays["counts"][1], means, arrays["spread"][1], paths)
 
 
 def moments_bytes(problem: Problem) -> float:
-    """About how large the moments of `problem` are."""
+    """About how large the moments of `problem` are, with the room that tracing its paths takes."""
     observe, model = problem.observe, problem.model
     by_site = 3 * model.size * observe.resolves_sites + len(observe.pairs) * model.size**2
     if observe.displacements and model.lattice:
@@ -86,7 +92,8 @@ def moments_bytes(problem: Problem) -> float:
             np.prod([len(a) for a in displacement_axes(model.lattice)])
         )
     delays = len(observe.spectrum.delays) if observe.spectrum else 0
-    return 8.0 * (len(problem.times) * (19 * BLOCKS + by_site * SITE_BLOCKS) + 6 * BLOCKS * delays)
+    each_time = 19 * BLOCKS + by_site * SITE_BLOCKS + 2 * observe.paths * model.size
+    return 8.0 * (len(problem.times) * each_time + 6 * BLOCKS * delays)
 
 
 def outer(vectors: np.ndarray) -> np.ndarray:

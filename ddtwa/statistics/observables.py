@@ -82,6 +82,12 @@ def _resampled(moments: Moments, problem: Problem) -> Expectations:
         result.displacements[k] = _unbiased(products - mean_product(sites[:, :, k], model.lattice), counts)
         same_site.displacements[k] = result.displacements[k].copy()
         same_site.displacements[k][origin] += 1 - products[origin]
+    if observe.paths:
+        paths = np.full((observe.paths, len(problem.times), 3), np.nan)
+        if moments.paths is not None:
+            paths[: moments.trajectories] = moments.paths[: moments.trajectories]
+        # They are no estimates. Equal values without each half of the blocks give them an error of zero.
+        result = replace(result, paths=np.stack([paths] * 3))
     return replace(result, same_site=same_site)
 
 

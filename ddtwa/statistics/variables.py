@@ -75,6 +75,14 @@ def _along(k: int, a: str) -> Iterator[Variable]:
         dimensions=("time", "site"),
         exists=lambda problem: problem.observe.sites,
     )
+    yield Variable(
+        f"path_{a}",
+        f"{a} component of the first spin in single trajectories",
+        f"$s^{a}$",
+        lambda e, p: np.full((p.observe.paths, len(p.times)), np.nan) if e.paths is None else e.paths[..., k],
+        dimensions=("trajectory", "time"),
+        exists=lambda problem: problem.observe.paths,
+    )
     pair = Variable(
         f"pair_{a}{a}",
         f"connected {a}{a} correlation of two sites",
@@ -175,6 +183,8 @@ def coordinates(problem: Problem) -> dict[str, np.ndarray]:
         values["site"] = np.arange(model.size)
     if observe.pairs:
         values["other_site"] = np.arange(model.size)
+    if observe.paths:
+        values["trajectory"] = np.arange(observe.paths)
     if observe.spectrum:
         values |= {"delay": observe.spectrum.delays, "frequency": observe.spectrum.frequencies}
     return values

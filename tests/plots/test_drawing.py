@@ -1,13 +1,14 @@
 """What ends up on the page."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from made_up_results import made_up, spec_with
+from made_up_results import made_up
 from matplotlib.text import Text
 
 from ddtwa.errors import InputError
@@ -18,6 +19,7 @@ from ddtwa.plots.saving import save_figure
 from ddtwa.plots.sphere import CAMERA
 from ddtwa.plots.sweep import plot_sweep
 from ddtwa.query.reduction import Series, reduce_time
+from ddtwa.spec.config import load_config
 from ddtwa.spec.plot import Figure, Plot
 
 ALL_SOLVERS = {"ddtwa": {}, "exact": {}, "steady_state": {}, "mean_field": {}}
@@ -139,8 +141,13 @@ def test_a_figure_letters_panels_from_several_sweeps():
 
 def test_drawn_trajectories_start_from_the_four_discrete_points():
     model = {"spins": 2, "initial": "-z", "field": {"x": 1}}
-    dataset = run_spec(spec_with(model=model, solvers={"ddtwa": {"trajectories": 64}}), threads=1)
-    (axes,) = plot_figure(Figure(plots=[{"sweep": "spin", "kind": "trajectories"}]), {"spin": dataset}).axes
+    spec = {"model": model, "times": [0, 1], "solvers": {"exact": {}, "ddtwa": {"trajectories": 64}}}
+    figures = {"sphere": {"plots": [{"sweep": "spin", "kind": "trajectories"}]}}
+    config = load_config([], {"paper": False, "sweeps": {"spin": spec}, "figures": figures}, Path())
+    with pytest.raises(InputError, match="spin holds no single trajectories"):
+        plot_figure(config.figures["sphere"], {"spin": made_up()})
+    dataset = run_spec(config.sweeps["spin"], threads=1)
+    (axes,) = plot_figure(config.figures["sphere"], {"spin": dataset}).axes
     starts = [line.get_xydata()[0] for line in axes.lines if line.get_markersize() == 6][:4]
     expected = [CAMERA[:2] @ (x, y, -1) for x in (-1, 1) for y in (-1, 1)]
     np.testing.assert_allclose(sorted(map(tuple, starts)), sorted(map(tuple, expected)), atol=1e-5)

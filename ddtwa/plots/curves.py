@@ -1,4 +1,4 @@
-"""A panel of curves: lines for exact results, dashes for mean field, crosses with error bars for DDTWA."""
+"""A panel of curves: lines for exact results, dashes for approximate ones, crosses for sampled ones."""
 
 import itertools
 from dataclasses import dataclass, field
@@ -17,6 +17,7 @@ from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names
 from ddtwa.query.outline import is_geometric
 from ddtwa.query.reduction import reduce_time, take
+from ddtwa.solvers import role_of
 
 MOST_MARKERS = 41
 """On a curve beside an exact line. A longer one shows every n-th point."""
@@ -51,36 +52,37 @@ def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles
     x, order = scales.set_axis(axes, "x", view.x, view, names)
     curves = _curves(axes, view, names, order)
     solvers = [
-        (str(dataset["solver"].values[position]), str(dataset["method"].values[position]))
+        (str(dataset["solver"].values[position]), role_of(dataset["method"].values[position]))
         for position in view.positions["solver"]
     ]
     if view.x == "solver":
-        solvers = [("ddtwa", "ddtwa")]
-    methods = {method for _, method in solvers}
-    has_reference = bool(methods & {"exact", "steady_state"})
+        # The axis tells the solvers apart, so they all become one row of points with error bars.
+        solvers = [next((each for each in solvers if each[1] == "sampled"), ("", "sampled"))]
+    roles = {role for _, role in solvers}
+    has_reference = bool(roles & {"exact", "steady"})
     apart = scales.are_categories(dataset[view.x].values)
     drawn = Drawn(colored_by_solver=len(curves) == 1)
     # All panels of these variables share one range, so that they can be compared.
     everything = [reduce_time(take(dataset, name, view.selected), view.reduce) for name in view.variables]
     scales.set_value_axis(axes, view, *np.array(everything).swapaxes(0, 1))
 
-    for row, (label, method) in enumerate(solvers):
-        faint = method == "steady_state" and ("exact" in methods or view.x == "time")
-        banded = method == "ddtwa" and len(x) > MOST_MARKERS_ALONE and not has_reference
-        own = styles.color(label, method)
+    for row, (label, role) in enumerate(solvers):
+        faint = role == "steady" and ("exact" in roles or view.x == "time")
+        banded = role == "sampled" and len(x) > MOST_MARKERS_ALONE and not has_reference
+        own = styles.color(label, role)
         # Curves that coincide would hide one another, so they are drawn once, in no curve's colour.
-        same = method != "ddtwa" and all(_coincide(c.value[row], curves[0].value[row]) for c in curves)
+        same = role != "sampled" and all(_coincide(c.value[row], curves[0].value[row]) for c in curves)
         for curve in curves[:1] if same else curves:
             color = own if same or drawn.colored_by_solver else curve.color
-            look = styles.line(label, method, color, faint=faint, banded=banded)
-            if method == "ddtwa":
+            look = styles.line(label, role, color, faint=faint, banded=banded)
+            if role == "sampled":
                 if not (has_reference or banded or apart):
                     axes.plot(x, curve.value[row], color=color, lw=0.5, alpha=0.5)
                 drawn.paths += _draw_sampled(axes, x, curve.value[row], curve.error[row], look, has_reference)
             else:
                 drawn.paths += _draw_line(axes, x, curve.value[row], look, apart)
         color = own if drawn.colored_by_solver or same else style.INK
-        look = styles.line(label, method, color, faint=faint, banded=banded)
+        look = styles.line(label, role, color, faint=faint, banded=banded)
         if len(solvers) > 1:
             drawn.solvers[names.solver(label)] = Line2D([], [], **look)
 

@@ -5,6 +5,7 @@ from math import prod
 
 from ddtwa.errors import InputError
 from ddtwa.query.outline import Outline, is_geometric, is_numeric
+from ddtwa.solvers import role_of
 from ddtwa.spec.plot import Plot, as_list
 from ddtwa.statistics.variables import ESTIMATORS
 
@@ -40,7 +41,7 @@ def _parameters(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[
 
 
 def _evolves(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> bool:
-    stationary = set(outline.methods.values()) == {"steady_state"}
+    stationary = set(map(role_of, outline.methods.values())) == {"steady"}
     return sizes["time"] > 2 and plot.reduce is None and not stationary and "time" not in plot.panels
 
 

@@ -8,10 +8,11 @@ import xarray as xr
 from matplotlib.mathtext import MathTextParser
 
 from ddtwa.query.outline import shown
+from ddtwa.solvers import SOLVERS
 from ddtwa.spec.plot import Wording
 from ddtwa.statistics.variables import ESTIMATORS, VARIABLES
 
-SOLVERS = {"ddtwa": "DDTWA", "mean_field": "mean field", "steady_state": "steady state"}
+ACRONYMS = {"ddtwa": "DDTWA"}
 
 RATES = {
     r"field\.x(\.mean)?": r"\Omega",
@@ -74,7 +75,8 @@ class Names:
         return next((typeset(labels[name]) for name in names if name in labels), None)
 
     def solver(self, label: str) -> str:
-        return self.given(label) or SOLVERS.get(label) or literal(label)
+        spelled = ACRONYMS.get(label, label.replace("_", " ") if label in SOLVERS else label)
+        return self.given(label) or literal(spelled)
 
     def variable(self, name: str) -> str:
         return self.given(name) or (VARIABLES[name].symbol if name in VARIABLES else literal(name))

@@ -18,6 +18,7 @@ from ddtwa.plots.curves import Drawn, draw_curves
 from ddtwa.plots.heat_map import draw_heat_map
 from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names, literal
+from ddtwa.solvers import role_of
 
 QUICK_STAMP = "Quick preset: small sizes and few points, not the full result"
 INSET_SIZE = (0.42, 0.52)
@@ -101,7 +102,8 @@ def _title(dataset: xr.Dataset, view: View) -> str:
     fixed = {dim: view.positions[dim][0] for dim in view.other_dimensions if len(view.positions[dim]) == 1}
     if dataset.sizes["solver"] == 1:
         fixed.pop("solver", None)
-    if view.reduce == "final" and set(dataset["method"].values[view.positions["solver"]]) != {"steady_state"}:
+    roles = set(map(role_of, dataset["method"].values[view.positions["solver"]]))
+    if view.reduce == "final" and roles != {"steady"}:
         fixed["time"] = max(view.positions["time"])
     return ", ".join(names.setting(dim, position) for dim, position in fixed.items())
 

@@ -8,6 +8,8 @@ import matplotlib as mpl
 import matplotlib.style
 from matplotlib.colors import to_rgb
 
+from ddtwa.solvers.protocol import Role
+
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's colours for colour-blind readers, less the yellow that vanishes on white."""
 
@@ -66,26 +68,26 @@ def lighter(color: Any) -> tuple[float, ...]:
 class SolverStyles:
     """Gives a solver the same marker or dashes in every panel of a figure."""
 
-    seen: dict[str, list[str]] = field(default_factory=dict)
+    seen: dict[Role, list[str]] = field(default_factory=dict)
 
-    def rank(self, label: str, method: str) -> int:
-        labels = self.seen.setdefault(method, [])
+    def rank(self, label: str, role: Role) -> int:
+        labels = self.seen.setdefault(role, [])
         if label not in labels:
             labels.append(label)
         return labels.index(label)
 
-    def color(self, label: str, method: str) -> str:
+    def color(self, label: str, role: Role) -> str:
         """For panels in which nothing else needs colour."""
-        if method == "ddtwa":
-            return PALETTE[self.rank(label, method) % len(PALETTE)]
-        return NEUTRAL if method == "mean_field" else INK
+        if role == "sampled":
+            return PALETTE[self.rank(label, role) % len(PALETTE)]
+        return NEUTRAL if role == "approximate" else INK
 
-    def line(self, label: str, method: str, color: Any, *, faint: bool, banded: bool) -> dict[str, Any]:
-        rank = self.rank(label, method)
-        if method == "ddtwa" and not banded:
+    def line(self, label: str, role: Role, color: Any, *, faint: bool, banded: bool) -> dict[str, Any]:
+        rank = self.rank(label, role)
+        if role == "sampled" and not banded:
             marker = MARKERS[rank % len(MARKERS)]
             return {"color": color, "marker": marker, "mfc": "none", "ls": "none", "zorder": 4}
-        if method == "mean_field":
+        if role == "approximate":
             return {"color": color, "ls": (0, (4 + 3 * rank, 2)), "lw": 0.9, "zorder": 2}
         dashes = ("-", ":", "-.")[rank % 3]
         if faint:

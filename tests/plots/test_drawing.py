@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -19,8 +20,10 @@ from ddtwa.plots.saving import save_figure
 from ddtwa.plots.sphere import CAMERA
 from ddtwa.plots.sweep import plot_sweep
 from ddtwa.query.reduction import Series, reduce_time
+from ddtwa.solvers import SOLVERS
 from ddtwa.spec.config import load_config
 from ddtwa.spec.plot import Figure, Plot
+from ddtwa.statistics.variables import VARIABLES, Variable
 
 ALL_SOLVERS = {"ddtwa": {}, "exact": {}, "steady_state": {}, "mean_field": {}}
 
@@ -50,6 +53,23 @@ def test_each_kind_of_solver_has_its_own_look_and_its_own_numbers():
     assert (exact.get_linestyle(), mean_field.get_linestyle()) == ("-", "--")
     assert min(steady.get_color()) > 0.6
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("$J t$", r"$\langle S_z\rangle$$\,/\,\hbar$")
+
+
+@pytest.mark.parametrize(
+    ("role", "marker", "line"),
+    [("sampled", "x", "None"), ("exact", "None", "-"), ("approximate", "None", "--")],
+)
+def test_a_solver_and_a_variable_from_outside_are_drawn_as_they_declare(monkeypatch, role, marker, line):
+    monkeypatch.setitem(SOLVERS, "toy_model", SimpleNamespace(role=role))
+    monkeypatch.setitem(VARIABLES, "toy", Variable("toy", "a toy", "$T$", lambda e, _: e.spin[..., 0]))
+    dataset = made_up(solvers={"exact": {}, "steady_state": {}})
+    dataset = dataset.assign_coords(
+        solver=["toy_model", "other"], method=("solver", ["toy_model", "steady_state"])
+    )
+    figure = plot_sweep(dataset, Plot(x="time", y="toy"))
+    drawn = figure.axes[0].lines[0]
+    assert (drawn.get_marker(), drawn.get_linestyle()) == (marker, line)
+    assert {"$T$", "toy model"} <= set(texts(figure))
 
 
 def test_the_stored_plot_is_drawn_and_an_unsorted_parameter_is_sorted():

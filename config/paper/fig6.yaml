@@ -9,7 +9,8 @@ sweeps:
     vary:
       dephasing: [0, 0.1, 0.5]  # our choice
       field.x: [0.2, 0.4, 0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.4, 2.6, 2.8, 3]  # our choice
-    times: &times {stop: 400, points: 5}  # our choice
+    times: &times {stop: 800, points: 801}  # our choice
+    observe: &late {average_from: 200}  # our choice
     solvers:
       ddtwa: &ddtwa {trajectories: 2500, seed: 6}
       steady_state: {}
@@ -17,7 +18,8 @@ sweeps:
     quick:
       model: &small {spins: 2}
       vary: {dephasing: [0.5], field.x: [1, 3]}
-      times: &short {stop: 20}
+      times: &short {stop: 20, points: 21}
+      observe: &soon {average_from: 10}
 
   fig6a:
     model: *model
@@ -55,6 +57,7 @@ sweeps:
       dephasing: [0.5]
       field.x: [3]
     times: *times
+    observe: *late
     solvers:
       ddtwa: {trajectories: 40000, seed: 6}
       ddtwa_half: {method: ddtwa, trajectories: 40000, seed: 106, step_scale: 0.5}
@@ -62,6 +65,7 @@ sweeps:
     quick:
       model: *small
       times: *short
+      observe: *soon
 
 figures:
   fig6:
@@ -69,8 +73,8 @@ figures:
       Ten driven spins in a cavity with κ = g/2, from all spins down. (a) Relaxation at Ω = 2g. (b) Photon
       number and (c) two-photon correlation in the steady state. (d) Individual against collective dephasing
       at the rate 0.1 g and Ω = g; mean field (dashed) is the same for both. Lines solve the master
-      equation. Crosses are 2,500 trajectories, taken at gt = 400 in (b) and (c). At the weakest drive the
-      cavity holds a tenth of a photon, too little for them to resolve the correlation.
+      equation. Crosses are 2,500 trajectories, averaged from gt = 200 to 800 in (b) and (c). At the weakest
+      drive the cavity holds a tenth of a photon, so the correlation has its largest error there.
     unit: g
     labels: {steady_state: exact}
     plots:

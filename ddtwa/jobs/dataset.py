@@ -85,7 +85,7 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
     )
 
 
-def _attributes(long_name: str, units: str) -> dict[str, str]:
+def _attributes(long_name: str, units: str) -> dict[str, Any]:
     return {"long_name": long_name, "units": units}
 
 
@@ -120,6 +120,8 @@ def _coordinates(spec: Spec, sweep: Sweep, axes: Mapping[str, np.ndarray]) -> di
     time_units = "1 / mean coupling" if spec.times.unit == "mean_coupling" else "1 / rate unit"
     for dim, labels in axes.items():
         coordinates[dim] = (dim, labels, _attributes(*_DIMENSIONS.get(dim, (dim, time_units))))
+    if spec.observe.average_from is not None:
+        coordinates["time"][2]["average_from"] = spec.observe.average_from
     return coordinates
 
 

@@ -30,6 +30,8 @@ class Observe:
     spectrum: Spectrum | None = None
     paths: int = 0
     """How many single trajectories of the first spin are kept."""
+    average_from: int | None = None
+    """The index of an output time. Each later output is the mean over the outputs from this one up to it."""
 
     @property
     def resolves_sites(self) -> bool:

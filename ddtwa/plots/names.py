@@ -143,8 +143,9 @@ class Names:
     def setting(self, dim: str, position: int) -> str:
         """Such as `Ω/J = 2`, or the name of a case."""
         value = self.dataset[dim].values.tolist()[position]
-        if dim in ("case", "solver"):
-            return self.tick(dim, value)
+        return self.tick(dim, value) if dim in ("case", "solver") else self.equation(dim, value)
+
+    def equation(self, dim: str, value: Any) -> str:
         if isinstance(value, float):
             return f"{self._quantity(dim)[0]} = " + f"{value:.4g}".replace("-", "−").replace("inf", "∞")
         return f"{self._quantity(dim)[0]} = {literal(shown(value))}"

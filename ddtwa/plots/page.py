@@ -3,7 +3,7 @@
 import string
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, inf
 from typing import Any
 
 import xarray as xr
@@ -105,7 +105,13 @@ def _title(dataset: xr.Dataset, view: View) -> str:
     roles = set(map(role_of, dataset["method"].values[view.positions["solver"]]))
     if view.reduce == "final" and roles != {"steady"}:
         fixed["time"] = max(view.positions["time"])
-    return ", ".join(names.setting(dim, position) for dim, position in fixed.items())
+    words = [names.setting(dim, position) for dim, position in fixed.items()]
+    start = dataset["time"].attrs.get("average_from", inf)
+    # Spectra and single trajectories are never averaged.
+    is_mean = "time" in view.selected and "trajectory" not in view.selected and roles != {"steady"}
+    if is_mean and start < dataset["time"].values[max(view.positions["time"])]:
+        words.append(f"averaged from {names.equation('time', float(start))}")
+    return ", ".join(words)
 
 
 def _shared_entries(panels: list[Drawn]) -> dict[str, Line2D]:

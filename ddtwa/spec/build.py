@@ -239,7 +239,18 @@ def _observe(experiment: Experiment, model: Model, times: np.ndarray) -> Observe
     pairs, displacements = (
         tuple("xyz".index(k[0]) for k in names) for names in (asked.pairs, asked.displacements)
     )
-    observe = Observe(asked.sites, pairs, displacements, _spectrum(experiment, model, times), asked.paths)
+    first_averaged = None
+    if asked.average_from is not None:
+        # The slack keeps an output time that misses it by rounding.
+        first_averaged = int(np.searchsorted(experiment.times.grid, asked.average_from * (1 - 1e-9)))
+        if len(times) - first_averaged < 2:
+            message = (
+                f"fewer than two output times lie at or after {asked.average_from:g}, so there is nothing to "
+                "average; start earlier, or add output times"
+            )
+            raise origin.error(("observe", "average_from"), message)
+    spectrum = _spectrum(experiment, model, times)
+    observe = Observe(asked.sites, pairs, displacements, spectrum, asked.paths, first_averaged)
     # The engine records every spin of these trajectories. They get the room of the statistics' 16 copies.
     if asked.paths and len(times) > (fitting := 16 * MAX_RESOLVED_VALUES // (3 * model.size * asked.paths)):
         remedies = [f"at most {fitting:,} output times"] * bool(fitting) + ["fewer spins", "fewer paths"]

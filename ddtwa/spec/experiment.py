@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, PrivateAttr
 
 from ddtwa.limits import MAX_TIMES
 from ddtwa.parsing.base import Section
-from ddtwa.parsing.numbers import Positive, whole
+from ddtwa.parsing.numbers import NonNegative, Positive, whole
 from ddtwa.spec.grids import Grid, TimesValue
 from ddtwa.spec.model import ModelSpec
 from ddtwa.spec.origin import Origin
@@ -39,6 +39,11 @@ class ObserveSpec(Section):
         0,
         description=f"Keep the first spin of this many single trajectories, up to {MAX_PATHS}: "
         "`path_x`, `path_y` and `path_z`.",
+    )
+    average_from: NonNegative | None = Field(
+        None,
+        description="For a steady state: each later output is the mean over the output times from this "
+        "time up to it. `g2` and `xi2` are formed from averaged moments. In the unit of the output times.",
     )
 
 

@@ -73,6 +73,25 @@ class Expectations:
                 displacements[k][no_displacement(lattice)] = (1 - sites[:, k] ** 2).mean(axis=-1)
         return replace(self, pairs=pairs, displacements=displacements)
 
+    def averaged(self, first: int | None) -> "Expectations":
+        """With each time after the index `first` replaced by the mean over the times from `first` to it."""
+        if first is None:
+            return self
+        time_axis = self.spin.ndim - 2
+
+        def running_mean(values: np.ndarray) -> np.ndarray:
+            result = values.astype(np.result_type(values, float))
+            late = np.moveaxis(result, time_axis, -1)[..., first:]
+            late[...] = late.cumsum(axis=-1) / np.arange(1, late.shape[-1] + 1)
+            return result
+
+        changes: dict[str, Any] = {"same_site": self.same_site and self.same_site.averaged(first)}
+        for name, dimensions in _DIMENSIONS.items():
+            if dimensions[0] == "time" and (value := getattr(self, name)) is not None:
+                is_dict = isinstance(value, dict)
+                changes[name] = {k: running_mean(value[k]) for k in value} if is_dict else running_mean(value)
+        return replace(self, **changes)
+
     def to_arrays(self) -> Arrays:
         arrays: Arrays = {}
         for name, dimensions in _DIMENSIONS.items():

@@ -19,7 +19,8 @@ _RESOLVED = 3.0
 def from_moments(moments: Moments, problem: Problem) -> dict[str, Estimate]:
     variables = variables_of(problem)
     with np.errstate(divide="ignore", invalid="ignore"):
-        resampled = _resampled(moments, problem)
+        # Averaging inside the jackknife accounts for the correlation between times.
+        resampled = _resampled(moments, problem).averaged(problem.observe.average_from)
         estimates = {
             name: estimate(variable.compute(resampled, problem), moments.counts)
             for name, variable in variables.items()
@@ -33,7 +34,7 @@ def from_moments(moments: Moments, problem: Problem) -> dict[str, Estimate]:
 
 
 def from_expectations(expectations: Expectations, problem: Problem) -> dict[str, Estimate]:
-    whole = expectations.completed(problem)
+    whole = expectations.completed(problem).averaged(problem.observe.average_from)
     values = {name: variable.compute(whole, problem) for name, variable in variables_of(problem).items()}
     return {name: _masked(Estimate(value, np.zeros(value.shape)), False) for name, value in values.items()}
 

@@ -8,7 +8,7 @@ from ddtwa.plots import scales, style
 from ddtwa.plots.curves import REDUCTIONS
 from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names
-from ddtwa.query.reduction import reduce_time, take
+from ddtwa.query.reduction import is_on_site, reduce_time, take
 
 BOTH_SIGNS = 0.15
 """The smaller sign's share of the range from which the colours diverge from zero."""
@@ -20,12 +20,17 @@ def draw_heat_map(axes: Axes, view: View, names: Names) -> None:
     x, columns = scales.set_axis(axes, "x", view.x, view, names)
     y, rows = scales.set_axis(axes, "y", view.y, view, names)
     value = reduce_time(take(names.dataset, name, view.positions), view.reduce).value
+    # All panels of a variable share one scale, so that they can be compared.
+    everything = reduce_time(take(names.dataset, name, view.selected), view.reduce).value
+    label = REDUCTIONS.get(view.reduce or "", "") + names.variables(view.variables)
+    # A spin's correlation with itself is near 1, and would leave no colours for those between spins.
+    if is_on_site(everything).any() and not is_on_site(value).all():
+        value, everything = (each.where(~is_on_site(each)) for each in (value, everything))
+        label += r", $i \neq j$" if "other_site" in value.dims else r", $d \neq 0$"
+        axes.set_facecolor(style.LEFT_OUT)
     cells = value.transpose(..., view.y, view.x).values.reshape(len(y), len(x))
     cells = cells[np.ix_(rows[np.isfinite(y)], columns[np.isfinite(x)])]
-
-    # All panels of a variable share one scale, so that they can be compared.
-    everything = reduce_time(take(names.dataset, name, view.selected), view.reduce).value.values
-    norm, colormap = _color_scale(everything[np.isfinite(everything)], view)
+    norm, colormap = _color_scale(everything.values[np.isfinite(everything.values)], view)
     mesh = axes.pcolormesh(
         _edges(x[np.isfinite(x)], "x" in view.plot.log),
         _edges(y[np.isfinite(y)], "y" in view.plot.log),
@@ -35,7 +40,6 @@ def draw_heat_map(axes: Axes, view: View, names: Names) -> None:
         rasterized=True,
     )
     axes.tick_params(which="both", direction="out", top=False, right=False)
-    label = REDUCTIONS.get(view.reduce or "", "") + names.variables(view.variables)
     axes.figure.colorbar(mesh, ax=axes, label=label, pad=0.02)
 
 

@@ -41,6 +41,15 @@ NUMBERS = {
 }
 IN_SYMBOL = ("x", "y", "z", "g", "kappa", "sigma", "tau", "couplings", "mean")
 """Parts of a key that need no spelling out beside its symbol."""
+PHRASES = {
+    r"^spins\.": "",
+    r"^couplings\.(\w+)": r"\1 coupling",
+    r"\btheta\b": "θ",
+    r"\bphi\b": "φ",
+    r"\.(\d+)(.*)": r"\2 at site \1",
+    r"[._]": " ",
+}
+"""Replacements, in order, that turn a key without a symbol into words."""
 
 
 def literal(text: str) -> str:
@@ -65,6 +74,15 @@ def _symbol(table: dict[str, str], key: str) -> str | None:
     return None
 
 
+def _in_words(key: str) -> str:
+    """Such as `pulse 1 angle`. Things in a list count from 1, and sites from 0 as they do in the dataset."""
+    words = re.sub(r"\b(pulse|value|time)s\.(\d+)", lambda item: f"{item[1]} {int(item[2]) + 1}", key)
+    words = re.sub(r"\blattice\.([012])", lambda side: f"sites along {'xyz'[int(side[1])]}", words)
+    for pattern, phrase in PHRASES.items():
+        words = re.sub(pattern, phrase, words)
+    return literal(words)
+
+
 @dataclass(frozen=True)
 class Names:
     dataset: xr.Dataset
@@ -82,15 +100,19 @@ class Names:
         return self.given(name) or (VARIABLES[name].symbol if name in VARIABLES else literal(name))
 
     def among(self, name: str, names: tuple[str, ...]) -> str:
-        """Estimators share a symbol, so they are told apart where they meet."""
-        for ending, estimator in ESTIMATORS.items():
-            stem = name.removesuffix(ending)
-            if stem != name and any(other != name and other.startswith(stem) for other in names):
-                return f"{self.variable(name)}, {estimator}"
-        return self.variable(name)
+        """For a legend. It names the estimator unless the axis does."""
+        return self.variable(name) + ("" if self._estimator(*names) else self._estimator(name))
+
+    def _estimator(self, *names: str) -> str:
+        """Estimators share a symbol, so the one that all of `names` end in is spelled out after it."""
+        shared = [word for ending, word in ESTIMATORS.items() if all(name.endswith(ending) for name in names)]
+        return f", {shared[0]}" if shared and not self.given(*names) else ""
 
     def variables(self, names: tuple[str, ...]) -> str:
-        """For an axis: S_k for several components, with the unit that they share."""
+        """For an axis: S_k for several components, with the unit and the estimator that they share."""
+        return self._with_unit(names) + self._estimator(*names)
+
+    def _with_unit(self, names: tuple[str, ...]) -> str:
         labels = list(dict.fromkeys(self.variable(name) for name in names))
         general = {re.sub(r"(?<=[_^])(\{?)[xyz]\b", r"\1k", label) for label in labels}
         label = general.pop() if len(labels) > 1 and len(general) == 1 else ", ".join(labels)
@@ -120,17 +142,18 @@ class Names:
             return (f"${letter} {symbol}$", "") if letter else (f"${symbol}$", self._units("1 / rate unit"))
         if symbol := _symbol(NUMBERS, key):
             return f"${symbol}$", ""
-        return literal(key), ""
+        is_angle = key.endswith((".angle", ".theta", ".phi")) and self.dataset[dim].dtype.kind == "f"
+        return _in_words(key), "rad" if is_angle else ""
 
     def axis(self, dim: str) -> str:
         """Where no unit is named, the key is spelled out beside its symbol."""
         symbol, units = self._quantity(dim)
         attributes = self.dataset[dim].attrs
-        if self.given(attributes.get("key", dim), dim) or not symbol.startswith("$"):
+        if self.given(attributes.get("key", dim), dim):
             return symbol
         if dim in ("dx", "dy", "dz"):
             return f"displacement {symbol} (lattice spacings)"
-        if self.wording.unit is None or "site" in dim:
+        if symbol.startswith("$") and (self.wording.unit is None or "site" in dim):
             words = [word for word in re.split("[._]", attributes.get("key", dim)) if word not in IN_SYMBOL]
             symbol = " ".join([*words, symbol])
         return f"{symbol} ({units})" if units else symbol

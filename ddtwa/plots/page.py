@@ -12,6 +12,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import BboxTransformTo
 
 from ddtwa.plots import placement, scales, style
 from ddtwa.plots.curves import Drawn, draw_curves
@@ -22,8 +24,7 @@ from ddtwa.solvers import role_of
 
 QUICK_STAMP = "Quick preset: small sizes and few points, not the full result"
 INSET_SIZE = (0.42, 0.52)
-INSET_LABEL_ROOM = (0.115, 0.1, 0.07)
-"""Fractions of the panel; the room for labels to the left, below and above is part of its size."""
+"""Fractions of the panel, with the inset's labels."""
 
 
 @dataclass(frozen=True)
@@ -164,11 +165,15 @@ def _furnish(
         _legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
     if panel.inset:
         box = boxes[0] if boxes else placement.least_covered(axes, drawn.paths, INSET_SIZE)
-        left, below, above = INSET_LABEL_ROOM
-        inset = axes.inset_axes((box.x0 + left, box.y0 + below, box.width - left, box.height - below - above))
+        frame = box.frozen()
+        inset = axes.inset_axes((0, 0, 1, 1), transform=BboxTransformTo(frame) + axes.transAxes)
         _draw_view(inset, panel.dataset, panel.inset, styles)
         inset.set_title(_title(panel.dataset, panel.inset), fontsize=7.5, pad=2)
         _shrink(inset)
+        # The frame gives way by as much as its labels stick out of the free box.
+        labelled = inset.get_tightbbox()
+        assert labelled is not None
+        frame.set_points(2 * box.get_points() - axes.transAxes.inverted().transform(labelled.get_points()))
 
 
 def _shrink(inset: Axes) -> None:
@@ -176,6 +181,8 @@ def _shrink(inset: Axes) -> None:
     inset.tick_params(labelsize=7, length=2, pad=1.5)
     for axis in (inset.xaxis, inset.yaxis):
         axis.label.set_fontsize(7.5)
-        axis.labelpad = 0
+        axis.labelpad = 2
+        if isinstance(locator := axis.get_major_locator(), MaxNLocator):
+            locator.set_params(nbins=4, steps=[1, 2, 5, 10])
     for line in inset.lines:
         line.set(markersize=2.4, markeredgewidth=0.55, linewidth=0.7 * line.get_linewidth())

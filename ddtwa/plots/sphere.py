@@ -30,16 +30,16 @@ CAMERA = np.array([_RIGHT, np.cross(_TOWARDS, _RIGHT), _TOWARDS])
 
 def trajectory_panels(dataset: xr.Dataset, panel: Panel) -> list[Picture]:
     """One panel for each point of the sweep, from the first solver that has single trajectories."""
-    labels = dataset["path_x"].dropna("solver", how="all")["solver"].values if "path_x" in dataset else []
-    if not len(labels):
+    if "path_x" not in dataset or not dataset["path_x"].count():
         raise InputError(
             f"{panel.sweep} holds no single trajectories. Run it with observe.paths and a ddtwa solver."
         )
+    label = dataset["path_x"].dropna("solver", how="all")["solver"].values[0]
     sweep, names = expand(load_spec(dataset.attrs["spec"])), Names(dataset, panel)
     pictures = []
     for point in sweep.points:
         place = dict(zip(sweep.dims, point.index, strict=True))
-        here = dataset.sel(solver=labels[0]).isel(place)
+        here = dataset.sel(solver=label).isel(place)
         paths, spin = (np.stack([here[stem + a] for a in "xyz"], axis=-1) for stem in ("path_", "S"))
         mean = 2 * spin / spin_count(point.experiment)
         words = [literal(panel.title)] if panel.title else []

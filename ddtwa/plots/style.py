@@ -17,6 +17,7 @@ SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
 INK = "#222222"
 NEUTRAL = "#777777"
+LEFT_OUT = "#bbbbbb"
 MARKERS = ("x", "o", "^", "s", "D", "v", "+")
 
 PANEL_SIZE = (3.45, 2.6)

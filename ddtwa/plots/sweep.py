@@ -1,14 +1,17 @@
 """The plot of one sweep."""
 
 import json
+from dataclasses import replace
 
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ddtwa.plots.layout import arrange
+from ddtwa.plots.layout import View, arrange
 from ddtwa.plots.page import DataPanel, draw_page
 from ddtwa.query.outline import Outline
+from ddtwa.query.reduction import is_on_site, reduce_time, take
 from ddtwa.spec.plot import Plot
+from ddtwa.statistics.expectations import DISPLACEMENT
 
 
 def plot_sweep(dataset: xr.Dataset, plot: Plot | None = None) -> Figure:
@@ -18,14 +21,24 @@ def plot_sweep(dataset: xr.Dataset, plot: Plot | None = None) -> Figure:
     outline = Outline.of_dataset(dataset)
     views = arrange(plot, outline)
     if not plot.y and not plot.color:
-        shown = {names for names in {view.variables for view in views} if _has_signal(dataset, names)}
-        views = [view for view in views if view.variables in shown] or views
+        trimmed = [_worth_drawing(dataset, view) for view in views]
+        views = [view for view in trimmed if view.variables] or views
     # Each variable gets a row where its panels fit into one.
     across = sum(view.variables == views[0].variables for view in views)
     columns = across if 1 < across <= 4 else None
     return draw_page([DataPanel(dataset, view) for view in views], columns, quick=outline.quick)
 
 
-def _has_signal(dataset: xr.Dataset, names: tuple[str, ...]) -> bool:
-    """False for variables that are undefined, or zero within their noise, throughout."""
-    return any((abs(dataset[name]) > 5 * dataset[f"{name}_err"].fillna(0) + 1e-6).any() for name in names)
+def _worth_drawing(dataset: xr.Dataset, view: View) -> View:
+    """Without the variables that show nothing, and without the on-site term that flattens a curve."""
+    if view.x in DISPLACEMENT and not view.y:
+        apart = [position for position in view.selected[view.x] if dataset[view.x][position] > 0]
+        if apart and set(DISPLACEMENT).isdisjoint([*view.plot.select, *view.panel]):
+            view = replace(view, selected=view.selected | {view.x: apart})
+    return replace(view, variables=tuple(name for name in view.variables if _has_signal(dataset, name, view)))
+
+
+def _has_signal(dataset: xr.Dataset, name: str, view: View) -> bool:
+    """False if it is undefined, or zero within its noise, in all of its panels."""
+    value, error = reduce_time(take(dataset, name, view.selected), view.reduce)
+    return bool(((abs(value) > 5 * error.fillna(0) + 1e-6) & ~is_on_site(value)).any())

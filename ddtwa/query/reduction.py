@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ddtwa.spec.plot import Reduction
+from ddtwa.statistics.expectations import DISPLACEMENT
 
 LATE_FRACTION = 0.25
 
@@ -21,6 +22,14 @@ def take(
     """A variable and its error at these positions. A single position drops its dimension."""
     kept = {dim: position for dim, position in positions.items() if dim in dataset[name].dims}
     return Series(dataset[name].isel(kept, drop=True), dataset[f"{name}_err"].isel(kept, drop=True))
+
+
+def is_on_site(values: xr.DataArray) -> xr.DataArray:
+    """Where a correlation is that of a spin with itself. Nowhere, for any other variable."""
+    if "other_site" in values.dims:
+        return values["site"] == values["other_site"]
+    distances = [abs(values[dim]) for dim in DISPLACEMENT if dim in values.dims]
+    return sum(distances[1:], distances[0]) == 0 if distances else xr.DataArray(False)
 
 
 def reduce_time(series: Series, how: Reduction | None) -> Series:

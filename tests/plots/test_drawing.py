@@ -15,6 +15,7 @@ from matplotlib.text import Text
 from ddtwa.errors import InputError
 from ddtwa.jobs.local import run_spec
 from ddtwa.plots.figure import plot_figure
+from ddtwa.plots.names import Names
 from ddtwa.plots.page import QUICK_STAMP
 from ddtwa.plots.saving import save_figure
 from ddtwa.plots.sphere import CAMERA
@@ -144,6 +145,86 @@ def test_the_default_leaves_out_what_is_zero_within_noise():
     dataset = made_up(vary={"decay": [0.1, 0.2]})
     dataset["Sx"] = dataset["Sx_err"]
     assert [axes.get_ylabel()[9:12] for axes in plot_sweep(dataset).axes[:2]] == ["S_y", "S_z"]
+
+
+def test_the_default_leaves_a_zero_out_of_a_shared_panel():
+    dataset = made_up()
+    dataset["Sx"] *= 0
+    legend = plot_sweep(dataset).axes[0].get_legend()
+    assert [text.get_text()[9:12] for text in legend.get_texts()] == ["S_y", "S_z"]
+
+
+def test_estimators_are_told_apart_on_the_axis_or_else_in_the_legend():
+    rows = ["xi2", "xi2_classical", "xi2_same_site", ["var_Sx", "var_Sy_same_site"]]
+    *single, shared = plot_sweep(made_up(solvers={"exact": {}}), Plot(x="time", y=rows)).axes
+    assert [axes.get_ylabel() for axes in single] == [
+        r"$\xi^2$",
+        r"$\xi^2$, classical",
+        r"$\xi^2$, same-site",
+    ]
+    assert [text.get_text().endswith("same-site") for text in shared.get_legend().get_texts()] == [
+        False,
+        True,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("key", "label"),
+    [
+        ("pulses.0.angle", "pulse 1 angle (rad)"),
+        ("pulses.1.axis.phi", "pulse 2 axis φ (rad)"),
+        ("initial.theta", "initial θ (rad)"),
+        ("couplings.zz.cutoff", "zz coupling cutoff"),
+        ("field.x.values.1", "field x value 2"),
+        ("spins.lattice.1", "sites along y"),
+        ("collective_key.2", "collective key at site 2"),
+    ],
+)
+def test_a_key_without_a_symbol_is_put_into_words(key, label):
+    dataset = xr.Dataset(coords={"dim": ("dim", [0.5, 1.0], {"key": key})})
+    assert Names(dataset, Plot()).axis("dim") == label
+
+
+def test_the_on_site_term_stays_out_of_correlation_maps_unless_it_is_all_they_show():
+    dataset = made_up(
+        model={"spins": {"lattice": [3, 2]}}, observe={"pairs": ["zz"], "displacements": ["zz"]}
+    )
+    dataset = dataset.isel(solver=[1])
+    for name in ("Sx", "Sy", "Sz", "var_Sx", "var_Sy", "var_Sz", "xi2"):
+        dataset[name] *= 0
+    dataset["pair_zz"] *= xr.where(dataset["site"] == dataset["other_site"], 1, 0.01)
+    dataset["correlation_zz"] *= xr.where((dataset["dx"] == 0) & (dataset["dy"] == 0), 1, 0.01)
+
+    def meshes(plot=None):
+        maps = [axes for axes in plot_sweep(dataset, plot).axes if axes.get_label() != "<colorbar>"]
+        return [mesh for axes in maps for mesh in axes.collections]
+
+    pairs, spreading = meshes()
+    assert np.array_equal(pairs.get_array().mask, np.eye(6, dtype=bool))
+    assert spreading.get_array().mask.all(axis=0).tolist() == [False, False, True, False, False]
+    assert spreading.norm.vmax == pytest.approx(0.05)
+    (beside,) = meshes(Plot(x="dx", y="time", color="correlation_zz", select={"dy": 1}))
+    assert beside.get_array().count() == 25
+    (alone,) = meshes(Plot(x="dx", y="time", color="correlation_zz", select={"dx": 0}))
+    assert alone.norm.vmax == 5
+    curve = plot_sweep(dataset, Plot(x="dx")).axes[0].lines[0]
+    assert curve.get_xdata().tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("scale", [1, -5.5, 0.0013])
+def test_an_inset_keeps_its_label_clear_of_its_ticks_and_inside_the_panel(scale):
+    dataset = made_up(vary={"decay": [0.1, 0.2]})
+    dataset["Sx"] *= scale
+    dataset["Sx_err"] *= 0
+    inset = {"x": "time", "y": "Sx", "select": {"decay": 0.2}}
+    figure = plot_figure(
+        Figure(plots=[{"sweep": "a", "x": "decay", "y": "Sz", "inset": inset}]), {"a": dataset}
+    )
+    figure.draw_without_rendering()
+    (small,) = figure.axes[0].child_axes
+    label = small.yaxis.label.get_window_extent()
+    assert min(tick.get_window_extent().x0 for tick in small.get_yticklabels()) - label.x1 > figure.dpi / 72
+    assert figure.axes[0].bbox.count_contains(small.get_tightbbox().corners()) == 4
 
 
 def test_a_figure_letters_panels_from_several_sweeps():

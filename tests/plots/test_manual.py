@@ -26,7 +26,7 @@ def test_each_plot_in_the_table(text):
         vary={"spins": [4, 8]} if plot.x == "spins" else {"field.x": [1, 2], "decay": [0.1, 0.2]},
         observe={}
         if plot.x == "spins"
-        else {"sites": True, "pairs": ["zz"], "displacements": ["zz"], "spectrum": spectrum},
+        else {"sites": True, "paths": 4, "pairs": ["zz"], "displacements": ["zz"], "spectrum": spectrum},
     )
     assert {view.x for view in arrange(plot, outline_of(spec))} >= {(plot.x or "site").replace(".", "_")}
 

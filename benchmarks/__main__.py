@@ -7,9 +7,21 @@ import re
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks import budgets, engine, equal_bias, instructions, others, precision, scaling, spectrum
+from benchmarks import (
+    cross_check,
+    defaults,
+    engine,
+    equal_bias,
+    instructions,
+    others,
+    precision,
+    runs,
+    scaling,
+    spectrum,
+)
 from benchmarks.timing import Table
 from ddtwa.jobs.publishing import refreshed
 
@@ -21,21 +33,26 @@ def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
     measures: dict[str, Callable[[], Table]] = {
         "engine": engine.table,
         "equal_bias": equal_bias.table,
+        "defaults": defaults.table,
         "scaling": partial(scaling.table, images and images / "scaling.png"),
         "instructions": instructions.table,
         "precision": precision.table,
         "exact": others.exact_table,
         "planning": others.planning_table,
-        "budgets": budgets.table,
-        "figures": budgets.by_figure,
+        "runs": runs.table,
+        "figures": runs.by_figure,
     }
     found = {name: ("performance.md", measure) for name, measure in measures.items()}
-    return found | {"spectrum": ("spectrum.md", partial(spectrum.table, images and images / "spectrum.png"))}
+    return found | {
+        "spectrum": ("spectrum.md", partial(spectrum.table, images and images / "spectrum.png")),
+        "cross_check": ("accuracy.md", cross_check.table),
+    }
 
 
 def machine() -> str:
     cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "scipy", "jax", "qutip"))
+    installed = filter(find_spec, ("numba", "numpy", "scipy", "jax", "qutip"))
+    packages = ", ".join(f"{name} {version(name)}" for name in installed)
     cores = len(os.sched_getaffinity(0))
     name = cpu[1] if cpu else platform.machine()
     return f"{name}, {cores} cores; Python {platform.python_version()}, {packages}."

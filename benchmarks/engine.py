@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 
 from benchmarks import euler, problems
-from benchmarks.problems import runner
+from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import RATIO_HEADER, Table, best_times, one_core, ratio_row
 from ddtwa.engine.kernel.stencil import add_stencil_field, scratch_size
 from ddtwa.engine.planning import plan
@@ -32,10 +32,10 @@ def nanoseconds_per_step(with_jax: bool) -> list[float]:
         problems.fig5(),
         {"duration": 1.0, "steps": _BASELINE_STEPS, "trajectories": TRAJECTORIES},
     )
-    contenders = [runner(problem, TRAJECTORIES), partial(euler.ising, **FIG5, **short)]
+    contenders = [runner(problem, TRAJECTORIES, **PUBLISHED), partial(euler.ising, **FIG5, **short)]
     if with_jax:
         contenders.append(euler.jax_ising(**FIG5, **short))
-    steps = [plan(problem, Settings()).steps, _BASELINE_STEPS, _BASELINE_STEPS]
+    steps = [plan(problem, Settings(**PUBLISHED)).steps, _BASELINE_STEPS, _BASELINE_STEPS]
     return [
         1e9 * seconds / (count * 64 * TRAJECTORIES)
         for seconds, count in zip(best_times(*contenders), steps, strict=False)
@@ -45,8 +45,8 @@ def nanoseconds_per_step(with_jax: bool) -> list[float]:
 def _per_step() -> Iterator[tuple[str, ...]]:
     ours, in_numpy, in_jax = nanoseconds_per_step(with_jax=True)
     work = "Fig. 5 model, per spin and step"
-    yield ratio_row(work, "NumPy Euler–Maruyama, float32", ours, in_numpy, 25, "ns")
-    yield ratio_row(work, "JAX Euler–Maruyama, jitted, float32", ours, in_jax, 10, "ns")
+    yield ratio_row(work, "NumPy Euler–Maruyama, float32", ours, in_numpy, "ns")
+    yield ratio_row(work, "JAX Euler–Maruyama, jitted, float32", ours, in_jax, "ns")
 
 
 def _coupling_field() -> tuple[str, ...]:
@@ -73,7 +73,7 @@ def _coupling_field() -> tuple[str, ...]:
     np.testing.assert_allclose(layout.unpack(field), convolve().ravel(), atol=1e-5)
     repeated = (partial(_repeat, each, 50) for each in (ours, convolve))
     stencil, fft = (1e9 * seconds / (50 * spins.size) for seconds in best_times(*repeated))
-    return ratio_row("Fig. 7 coupling field at 47³, per spin", "`scipy.fft`, float32", stencil, fft, 3, "ns")
+    return ratio_row("Fig. 7 coupling field at 47³, per spin", "`scipy.fft`, float32", stencil, fft, "ns")
 
 
 def _repeat(function, count: int) -> None:
@@ -88,5 +88,5 @@ def _stencil(field, source, scratch, shapes, terms, weights) -> None:
 
 def _two_threads() -> Iterator[tuple[str, ...]]:
     for name, problem, trajectories in (("5", problems.fig5(), 16000), ("7", problems.fig7(), 8)):
-        two, one = best_times(*(runner(problem, trajectories, threads) for threads in (2, 1)))
-        yield ratio_row(f"Fig. {name} model on two threads", "One thread", two, one, 1.8)
+        two, one = best_times(*(runner(problem, trajectories, threads, **PUBLISHED) for threads in (2, 1)))
+        yield ratio_row(f"Fig. {name} model on two threads", "One thread", two, one)

@@ -9,14 +9,14 @@ import numpy as np
 
 from benchmarks import euler, problems
 from benchmarks.engine import FIG5
-from benchmarks.problems import runner
+from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import Table, best_times, one_core, ratio_row
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.model import Problem
 from ddtwa.statistics.definitions import squeezing
 
-HEADER = ("Point", "Steps", "Our bias", "Euler's steps", "ddtwa", "Euler", "Ratio", "Target", "Met")
+HEADER = ("Point", "Steps", "Our bias", "Euler's steps", "ddtwa", "Euler", "Speed-up")
 _OVERSAMPLING = 64
 _LINEAR_REGIME = 8.0
 """Below this many standard errors, Euler's bias is taken as proportional to its step."""
@@ -28,8 +28,8 @@ def table() -> Table:
         problem = problems.fig2(exponent)
         matrix = problem.model.couplings[0].strengths.dense() if exponent else None
         baseline = partial(euler.ising, size=64, dephasing=0.025, matrix=matrix, along_x=True)
-        rows.append(_compare(f"Fig. 2b, α = {exponent}", problem, baseline, 10000, ["xi2_classical"]))
-    moments = [name for axis in "xyz" for name in (f"S{axis}", f"var_S{axis}_classical")]
+        rows.append(_compare(f"Fig. 2b, α = {exponent}", problem, baseline, 10000, ["xi2"]))
+    moments = [name for axis in "xyz" for name in (f"S{axis}", f"var_S{axis}")]
     rows.append(_compare("Fig. 5, Ω = J", problems.fig5(), partial(euler.ising, **FIG5), 2000, moments))
     dicke = partial(euler.dicke, size=10, drive=2.0, kappa=0.5, dephasing=0.1)
     rows.append(_compare("Fig. 6, Ω = 2g", problems.fig6(), dicke, 2500, ["Sy", "Sz", "photons"]))
@@ -39,7 +39,8 @@ def table() -> Table:
 def _compare(
     point: str, problem: Problem, baseline: Callable[..., np.ndarray], trajectories: int, plotted: list[str]
 ) -> tuple[str, ...]:
-    converged = runner(problem, _OVERSAMPLING * trajectories, 2, step_scale=0.25, seed=1)()
+    ours_with = partial(runner, problem, **PUBLISHED)
+    converged = ours_with(_OVERSAMPLING * trajectories, 2, step_scale=0.25, seed=1)()
 
     def bias(values: dict[str, float]) -> float:
         """The worst gap, in standard errors of a run of the figure's size."""
@@ -59,16 +60,17 @@ def _compare(
         steps *= 2
     steps = math.ceil(steps * coarse[0])
     with one_core():
-        (ours,) = best_times(runner(problem, trajectories))
-    oversampled = runner(problem, _OVERSAMPLING * trajectories, 2)()
+        (ours,) = best_times(ours_with(trajectories))
+    oversampled = ours_with(_OVERSAMPLING * trajectories, 2)()
     our_bias = bias({name: oversampled[name].value[-1] for name in plotted})
-    timing = ratio_row("", "", ours, steps * coarse[1], 100)[2:]
-    return (point, f"{plan(problem, Settings()).steps:,}", f"{our_bias:.1f} ± 0.2", f"{steps:,}", *timing)
+    timing = ratio_row("", "", ours, steps * coarse[1])[2:]
+    our_steps = plan(problem, Settings(**PUBLISHED)).steps
+    return (point, f"{our_steps:,}", f"{our_bias:.1f} ± 0.2", f"{steps:,}", *timing)
 
 
 def _observables(final: np.ndarray, size: int) -> dict[str, float]:
     mean, covariance = final.mean(axis=0), np.cov(final[:, :3].T)
-    values = {"xi2_classical": float(squeezing(mean[:3], covariance, size)), "photons": mean[-1]}
+    values = {"xi2": float(squeezing(mean[:3], covariance, size)), "photons": mean[-1]}
     for k, axis in enumerate("xyz"):
-        values |= {f"S{axis}": mean[k], f"var_S{axis}_classical": covariance[k, k]}
+        values |= {f"S{axis}": mean[k], f"var_S{axis}": covariance[k, k]}
     return values

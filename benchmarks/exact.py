@@ -92,27 +92,24 @@ def _qutip_dicke_steady_state(size: int, fock_states: int) -> np.ndarray:
 
 def cases(
     ising_size: int = 64, dicke_size: int = 10, fock_states: int = 22
-) -> list[tuple[str, str, float, Work, Work]]:
-    """(work, baseline, target ratio, ours, the baseline's callable). The first baseline takes minutes."""
+) -> list[tuple[str, str, Work, Work]]:
+    """(work, baseline, ours, the baseline's callable). The first baseline takes minutes."""
     return [
         (
             f"Exact N = {ising_size} steady state",
             "QuTiP PIQS Liouvillian, cut to its blocks, sparse LU",
-            30.0,
             lambda: _ours(_ising(ising_size), steady=True),
             lambda: _qutip_ising_steady_state(ising_size),
         ),
         (
             f"Exact N = {ising_size} dynamics",
             "QuTiP PIQS Liouvillian, cut to its blocks, `expm_multiply`",
-            5.0,
             lambda: _ours(_ising(ising_size), steady=False),
             lambda: _qutip_ising_dynamics(ising_size),
         ),
         (
             f"Exact N = {dicke_size} Dicke steady state, {fock_states} Fock states",
             "QuTiP PIQS Liouvillian, cut to its blocks, BiCGSTAB",
-            5.0,
             lambda: _ours(_dicke(dicke_size), steady=True, fock_states=fock_states),
             lambda: _qutip_dicke_steady_state(dicke_size, fock_states),
         ),

@@ -64,7 +64,7 @@ def _measure() -> list[str]:
     )
     packed = [register for kind, register in arithmetic if kind == "p"]
     ours, in_numpy = nanoseconds_per_step(with_jax=False)
-    spin = problems.runner(problems.fig5(), 2000)()["Sz"]
+    spin = problems.runner(problems.fig5(), 2000, **problems.PUBLISHED)()["Sz"]
     return [
         f"{len(packed) / len(arithmetic):.0%}, `{max(packed)}`",
         f"{figure(ours)} ns",

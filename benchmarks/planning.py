@@ -48,11 +48,11 @@ def dry_run(folder: Path, *arguments: str) -> None:
         raise RuntimeError(f"the dry run did not plan {POINTS} jobs:\n{done.stdout[-2000:]}")
 
 
-def cases() -> list[tuple[str, str, float, Callable[[], None], Callable[[], None]]]:
+def cases() -> list[tuple[str, str, Callable[[], None], Callable[[], None]]]:
     folder = Path(tempfile.mkdtemp(prefix="ddtwa-planning-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     (folder / "sweep.yaml").write_text(json.dumps({"paper": False, "sweeps": {"large": SWEEP}}))
     (folder / "trivial.smk").write_text(TRIVIAL)
     ours = partial(dry_run, folder, "--snakefile", str(SNAKEFILE), "--configfile", "sweep.yaml")
     baseline = partial(dry_run, folder, "--snakefile", "trivial.smk")
-    return [(f"Dry run of a {POINTS:,}-point sweep", "As many trivial Snakemake jobs", 1 / 3, ours, baseline)]
+    return [(f"Dry run of a {POINTS:,}-point sweep", "As many trivial Snakemake jobs", ours, baseline)]

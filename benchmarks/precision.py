@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks import problems
-from benchmarks.problems import runner
+from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import Table
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
@@ -28,7 +28,8 @@ def table() -> Table:
     rows = []
     for name, problem, trajectories, variables in cases:
         single, double = (
-            runner(problem, trajectories, 2, precision=each, dt=_DT)() for each in ("single", "double")
+            runner(problem, trajectories, 2, precision=each, dt=_DT, **PUBLISHED)()
+            for each in ("single", "double")
         )
         gaps = {
             v: float(np.abs((single[v].value - double[v].value) / double[v].error).max()) for v in variables

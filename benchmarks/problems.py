@@ -9,7 +9,11 @@ from ddtwa.engine.simulate import simulate
 from ddtwa.model import Problem
 from ddtwa.spec.build import build
 from ddtwa.spec.sweep import expand
-from ddtwa.statistics.observables import Estimate, from_moments
+from ddtwa.statistics.jackknife import Estimate
+from ddtwa.statistics.observables import from_moments
+
+PUBLISHED: dict[str, Any] = {"decay_noise": "standard"}
+"""The settings of the paper's method, which the Euler–Maruyama baselines follow too."""
 
 
 def pose(times: Any, **model: Any) -> Problem:
@@ -23,19 +27,24 @@ def fig2(exponent: float) -> Problem:
     return pose(times, spins={"lattice": [4, 4, 4]}, initial="+x", couplings=couplings, dephasing=0.025)
 
 
-def fig5(duration: float = 80, size: int = 64, drive: float = 1, decay: float = 0.2) -> Problem:
+def fig5(
+    duration: float = 80, size: int = 64, drive: float = 1, decay: float = 0.2, pump: float = 0
+) -> Problem:
     couplings = {"zz": {"strength": 1, "divide_by_n": True}}
-    return pose([duration], spins=size, initial="-z", field={"x": drive}, couplings=couplings, decay=decay)
+    rates = {"decay": decay, "pump": pump}
+    return pose([duration], spins=size, initial="-z", field={"x": drive}, couplings=couplings, **rates)
 
 
 def fig6() -> Problem:
     return pose([40], spins=10, initial="-z", field={"x": 2}, cavity={"g": 1, "kappa": 0.5}, dephasing=0.1)
 
 
-def fig7(shape: tuple[int, ...] = (47, 47, 47), duration: float = 40, cutoff: float = 0.01) -> Problem:
+def fig7(
+    shape: tuple[int, ...] = (47, 47, 47), duration: float = 40, cutoff: float = 0.01, decay: float = 0
+) -> Problem:
     couplings = {"xx": {"strength": 0.025, "exponent": 3, "cutoff": cutoff}}
-    cavity = {"g": 1, "kappa": 1}
-    return pose([duration], spins={"lattice": list(shape)}, initial="+z", cavity=cavity, couplings=couplings)
+    spins, cavity = {"lattice": list(shape)}, {"g": 1, "kappa": 1}
+    return pose([duration], spins=spins, initial="+z", cavity=cavity, couplings=couplings, decay=decay)
 
 
 def runner(

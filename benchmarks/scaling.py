@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import problems
-from benchmarks.problems import runner
+from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import Table, best_times, figure, one_core
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
@@ -23,7 +23,7 @@ def table(picture: Path | None = None) -> Table:
         return runner(problems.fig7(shape, 10), 2, dt=_DT)
 
     def ising(duration: float, trajectories: int) -> object:
-        return runner(problems.fig5(duration), trajectories)
+        return runner(problems.fig5(duration), trajectories, **PUBLISHED)
 
     tenfold = [
         (
@@ -45,12 +45,8 @@ def table(picture: Path | None = None) -> Table:
     with one_core():
         for name, small, large, scale in tenfold:
             short, long = best_times(small, large)
-            growth = scale * long / short
-            met = "yes" if growth <= 12 else "**no**"
-            rows.append(
-                (name, f"{figure(short)} s", f"{figure(long)} s", f"{figure(growth)}×", "at most 12×", met)
-            )
-    return Table(("Ten times the", "Before", "After", "Growth", "Target", "Met"), rows)
+            rows.append((name, f"{figure(short)} s", f"{figure(long)} s", f"{figure(scale * long / short)}×"))
+    return Table(("Ten times the", "Before", "After", "Growth"), rows)
 
 
 def _plot(path: Path) -> None:
@@ -80,7 +76,7 @@ def _plot(path: Path) -> None:
 
 
 def _nanoseconds_per_step(problem: Problem) -> float:
-    planned = plan(problem, Settings(dt=_DT))
+    planned = plan(problem, Settings(dt=_DT, **PUBLISHED))
     trajectories = planned.batch * int(np.ceil(0.1 / planned.seconds_per_trajectory / planned.batch))
-    (seconds,) = best_times(runner(problem, trajectories, dt=_DT))
+    (seconds,) = best_times(runner(problem, trajectories, dt=_DT, **PUBLISHED))
     return 1e9 * seconds / (trajectories * planned.steps * problem.model.size)

@@ -11,6 +11,8 @@ DELAYS, FREQUENCIES = np.linspace(0, 20, 201), np.linspace(-3, 3, 61)
 KAPPA, DETUNING, SETTLED, FOCK_STATES = 0.5, 0.5, 20, 12
 CASES = [(4, 0.4, 0.1), (4, 0.4, 0.4), (4, 0.2, 1.0), (10, 0.4, 0.1), (10, 0.4, 0.4), (10, 0.2, 1.0)]
 """(N, decay, pump), with g = 1."""
+NOISES = {"reset": ("x", "#0072B2"), "improved": ("+", "#009E73"), "standard": ("o", "#D55E00")}
+"""Each with its marker and colour."""
 
 
 def table(picture: Path | None = None) -> Table:
@@ -31,10 +33,9 @@ def table(picture: Path | None = None) -> Table:
                 *(f"{gap:.0%}" for gap in gaps.values),
             )
         )
-    photons = ("Photons: QuTiP", "improved", "standard")
-    return Table(
-        ("N", "Γ/g", "w/g", *photons, "Largest gap in S(ω), of its peak: improved", "standard"), rows
-    )
+    first, *others = NOISES
+    gap_columns = (f"Largest gap in S(ω), of its peak: {first}", *others)
+    return Table(("N", "Γ/g", "w/g", "Photons: QuTiP", *NOISES, *gap_columns), rows)
 
 
 def _by_ddtwa(size: int, decay: float, pump: float):
@@ -48,7 +49,7 @@ def _by_ddtwa(size: int, decay: float, pump: float):
             "observe": {
                 "spectrum": {"max_delay": DELAYS[-1], "delays": len(DELAYS), "frequencies": frequencies}
             },
-            "solvers": {noise: solver | {"decay_noise": noise} for noise in ("improved", "standard")},
+            "solvers": {noise: solver | {"decay_noise": noise} for noise in NOISES},
         }
     )
 
@@ -84,7 +85,7 @@ def _draw(results: list, path: Path) -> None:
     picture, grid = plt.subplots(2, 3, figsize=(8, 4.8), sharex=True, layout="constrained")
     for axes, ((size, decay, pump), (_, exact), result) in zip(grid.flat, results, strict=True):
         axes.plot(FREQUENCIES, exact, color="black", linewidth=1, label="QuTiP")
-        for noise, marker, color in (("improved", "x", "#0072B2"), ("standard", "o", "#D55E00")):
+        for noise, (marker, color) in NOISES.items():
             shown = result.sel(solver=noise).isel(frequency=slice(None, None, 2))
             style = {
                 "fmt": marker,
@@ -94,12 +95,12 @@ def _draw(results: list, path: Path) -> None:
                 "elinewidth": 0.7,
             }
             axes.errorbar(
-                shown.frequency, shown.spectrum, shown.spectrum_err, label=f"DDTWA, {noise} noise", **style
+                shown.frequency, shown.spectrum, shown.spectrum_err, label=f"DDTWA, {noise}", **style
             )
         axes.set_title(f"$N = {size}$, $\\Gamma = {decay}\\,g$, $w = {pump}\\,g$", fontsize=10)
     picture.supxlabel(r"$\omega / g$", fontsize=11)
     picture.supylabel(r"$g\,S(\omega)$", fontsize=11)
     picture.legend(
-        *grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False
+        *grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False
     )
     picture.savefig(path, dpi=130)

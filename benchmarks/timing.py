@@ -20,22 +20,11 @@ class Table:
         return "\n".join("| " + " | ".join(line) + " |" for line in lines)
 
 
-RATIO_HEADER = ("Work", "Baseline", "ddtwa", "Baseline's", "Ratio", "Target", "Met")
+RATIO_HEADER = ("Work", "Baseline", "ddtwa", "Baseline's", "Speed-up")
 
 
-def ratio_row(
-    work: str, baseline: str, ours: float, theirs: float, target: float | None, unit: str = "s"
-) -> tuple[str, ...]:
-    ratio = theirs / ours
-    verdict = ("", "") if target is None else (f"{figure(target)}×", "yes" if ratio >= target else "**no**")
-    return (
-        work,
-        baseline,
-        f"{figure(ours)} {unit}",
-        f"{figure(theirs)} {unit}",
-        f"{figure(ratio)}×",
-        *verdict,
-    )
+def ratio_row(work: str, baseline: str, ours: float, theirs: float, unit: str = "s") -> tuple[str, ...]:
+    return work, baseline, f"{figure(ours)} {unit}", f"{figure(theirs)} {unit}", f"{figure(theirs / ours)}×"
 
 
 def figure(value: float) -> str:

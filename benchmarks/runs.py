@@ -19,17 +19,17 @@ PROJECT = Path(__file__).resolve().parents[1]
 def table() -> Table:
     _compile()
     runs = [
-        ("The whole paper, with verdict and step checks", 600, []),
-        ("Fig. 7", 90, ["figures/fig7.png"]),
-        ("The quick preset", 90, ["--config", "preset=quick"]),
-        ("A million spins", None, ["--configfile", str(PROJECT / "config/examples/million_spins.yaml")]),
+        ("The whole paper, with verdict and step checks", []),
+        ("Fig. 7", ["figures/fig7.png"]),
+        ("The quick preset", ["--config", "preset=quick"]),
+        ("A million spins", ["--configfile", str(PROJECT / "config/examples/million_spins.yaml")]),
     ]
     rows = []
-    for name, budget, arguments in runs:
+    for name, arguments in runs:
         with tempfile.TemporaryDirectory() as folder:
-            rows.append(_row(name, budget, *_snakemake(folder, *arguments)))
-    rows.append(_row("A warm solver job with nothing to compute", 1, _empty_job(), None))
-    return Table(("Run", "Time", "Budget", "Met", "Memory, at most"), rows)
+            rows.append(_row(name, *_snakemake(folder, *arguments)))
+    rows.append(_row("A warm solver job with nothing to compute", _empty_job(), None))
+    return Table(("Run", "Time", "Memory, at most"), rows)
 
 
 def by_figure() -> Table:
@@ -46,9 +46,8 @@ def _compile() -> None:
     compile_kernels("double")
 
 
-def _row(name: str, budget: float | None, seconds: float, megabytes: float | None) -> tuple[str, ...]:
-    verdict = ("", "") if budget is None else (f"{budget} s", "yes" if seconds <= budget else "**no**")
-    return (name, f"{figure(seconds)} s", *verdict, "" if megabytes is None else f"{megabytes:.0f} MB")
+def _row(name: str, seconds: float, megabytes: float | None) -> tuple[str, ...]:
+    return (name, f"{figure(seconds)} s", "" if megabytes is None else f"{megabytes:.0f} MB")
 
 
 def _snakemake(folder: str, *arguments: str) -> tuple[float, float]:

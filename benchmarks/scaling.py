@@ -77,6 +77,7 @@ def _plot(path: Path) -> None:
 
 def _nanoseconds_per_step(problem: Problem) -> float:
     planned = plan(problem, Settings(dt=_DT, **PUBLISHED))
-    trajectories = planned.batch * int(np.ceil(0.1 / planned.seconds_per_trajectory / planned.batch))
+    batch = planned.layout.batch
+    trajectories = batch * int(np.ceil(0.1 / planned.seconds_per_trajectory / batch))
     (seconds,) = best_times(runner(problem, trajectories, dt=_DT, **PUBLISHED))
     return 1e9 * seconds / (trajectories * planned.steps * problem.model.size)

@@ -16,6 +16,7 @@ from scipy.sparse.linalg import bicgstab, expm_multiply, spsolve
 
 from ddtwa.exact.solve import solve
 from ddtwa.model import AllToAll, Cavity, Coupling, Field, Model, Problem, per_spin
+from ddtwa.model.channels import Decay, Dephasing
 
 DOWN = np.array([[0.0, 0.0, -1.0]])
 # Fig. 5 at its transition, in units of J.
@@ -32,13 +33,13 @@ def _ours(model: Model, *, steady: bool, fock_states: int | None = None) -> np.n
 
 
 def _ising(size: int) -> Model:
-    fields = (Field(per_spin(ISING_DRIVE)), Field(), Field())
-    return Model(size, DOWN, fields, (Coupling((2, 2), AllToAll(size, 1 / size)),), decay=per_spin(DECAY))
+    drive, coupling = Field(per_spin(ISING_DRIVE), axis=0), Coupling((2, 2), AllToAll(size, 1 / size))
+    return Model(size, DOWN, (drive, coupling, Decay(per_spin(DECAY))))
 
 
 def _dicke(size: int) -> Model:
-    fields = (Field(per_spin(DICKE_DRIVE)), Field(), Field())
-    return Model(size, DOWN, fields, cavity=Cavity(per_spin(1.0), KAPPA), dephasing=per_spin(DEPHASING))
+    drive = Field(per_spin(DICKE_DRIVE), axis=0)
+    return Model(size, DOWN, (drive, Cavity(per_spin(1.0), KAPPA), Dephasing(per_spin(DEPHASING))))
 
 
 class _Blocks:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ddtwa.spec.schema import Spec
     from ddtwa.store.netcdf import open_result
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["AccuracyWarning", "InputError", "SolverError", "Spec", "load_spec", "open_result", "plot", "run"]
 
 # Imported on first use, because every solver job of the workflow imports this package.

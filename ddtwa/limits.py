@@ -16,6 +16,8 @@ MAX_TIMES = 100_000
 """Output times of a run, and likewise the delays and the frequencies of a spectrum."""
 MAX_RESOLVED_VALUES = 10_000_000
 """Site-resolved values of one point. The statistics keep 16 float64 copies of them: 1.3 GB."""
+MAX_PATHS = 64
+"""Single trajectories that a result keeps."""
 MAX_RESULT_VALUES = 250_000_000
 """Values and errors in one dataset, which is assembled in memory: 2 GB."""
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ddtwa.accuracy.cutting import MOST_SPINS, Cutter
 from ddtwa.accuracy.gaps import Gap, gaps
-from ddtwa.errors import InputError, SolverError
+from ddtwa.errors import InputError
 from ddtwa.exact.costs import BASE_SECONDS
 from ddtwa.model import Problem
 from ddtwa.solvers.protocol import Solver
@@ -51,14 +51,11 @@ def compare(
         is_noisier = noise > _NOISIER * cutter.fluctuations()
         if is_noisier and size < 4:
             return "a cut that is large enough to stand for this collective model would take too long"
-        try:
-            found = _gaps(cut, solvers, seconds, floor)
-            if not is_noisier:
-                return {label: Comparison(size, times, own) for label, own in found.items()}
-            half = Problem(cutter.cut(size // 2), cut.times)
-            coarser = _gaps(half, solvers, seconds / 2, floor)
-        except (InputError, SolverError) as error:
-            return f"the exact solver failed on a cut of {size} spins ({error})"
+        found = _gaps(cut, solvers, seconds, floor)
+        if not is_noisier:
+            return {label: Comparison(size, times, own) for label, own in found.items()}
+        half = Problem(cutter.cut(size // 2), cut.times)
+        coarser = _gaps(half, solvers, seconds / 2, floor)
         ratios = Cutter(half.model).fluctuations() / noise, noise / cutter.fluctuations()
         return {
             label: Comparison(size, times, _extrapolated(own, coarser[label], *ratios), is_extrapolated=True)

@@ -73,7 +73,10 @@ def on_a_cut(
     seconds: float,
 ) -> dict[str, Finding]:
     photons = max(float(own["photons"].value.max()) if "photons" in own else 0.0 for own in sampled.values())
-    outcome = compare(problem, solvers, seconds, photons)
+    try:
+        outcome = compare(problem, solvers, seconds, photons)
+    except Exception as error:  # The result is computed but not yet stored, and must not be lost.
+        outcome = f"it failed with {type(error).__name__}: {error}"
     if isinstance(outcome, str):
         return dict.fromkeys(solvers, Finding(f"no check was possible: {outcome}", None, {"reason": outcome}))
     return {label: _finding(outcome[label], problem, solvers[label], times) for label in solvers}
@@ -106,7 +109,7 @@ def _finding(
     details = {
         "spins": comparison.spins,
         "extrapolated": comparison.is_extrapolated,
-        "gaps": {gap.variable: float(f"{gap.largest:.3g}") for gap in found if np.isfinite(gap.largest)},
+        "gaps": {gap.variable: float(f"{gap.largest:.3g}") for gap in found},
     }
     severity = max(gap.largest / gap.threshold for gap in found)
     return Finding(f"{basis}, {largest}, sampling noise included.{caveat}", warning, details, severity)

@@ -26,7 +26,7 @@ class Cutter:
     def __init__(self, model: Model) -> None:
         self._model = model
         local = [coupling for coupling in model.couplings if not isinstance(coupling.strengths, AllToAll)]
-        self._sites = _central_sites(local[0].strengths, model.size) if local else np.arange(0)
+        self._sites = _central_sites(local, model.size) if local else np.arange(0)
         self._bonds = {coupling: _bonds(coupling, self._sites) for coupling in local}
         self._patch = self._grow_patch() if local else None
 
@@ -82,10 +82,11 @@ class Cutter:
         return tuple(cut)
 
 
-def _central_sites(strengths: object, size: int) -> np.ndarray:
-    if not isinstance(strengths, LatticePowerLaw) or size <= _NEIGHBOURHOOD:
+def _central_sites(local: list[Coupling], size: int) -> np.ndarray:
+    lattices = [each.strengths.lattice for each in local if isinstance(each.strengths, LatticePowerLaw)]
+    if len(lattices) < len(local) or size <= _NEIGHBOURHOOD:
         return np.arange(size)
-    shape, room, window = strengths.lattice.shape, float(_NEIGHBOURHOOD), {}
+    shape, room, window = lattices[0].shape, float(_NEIGHBOURHOOD), {}
     for done, axis in enumerate(np.argsort(shape)):
         side = min(shape[axis], math.ceil(room ** (1 / (len(shape) - done))) | 1)
         window[axis], room = np.arange(side) + (shape[axis] - side) // 2, room / side

@@ -56,6 +56,7 @@ def gaps(
     found = {
         name: Gap(name, np.abs(sampled[name].value - exact[name]) / scale, sampled[name].error / scale, of)
         for name, (scale, of) in scales.items()
+        if np.isfinite(sampled[name].value).all()  # One trajectory has no variance.
     }
     # ξ² diverges as the mean spin vanishes, so only its best value is compared.
     squeezing = np.nan_to_num(exact["xi2"], nan=np.inf)

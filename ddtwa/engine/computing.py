@@ -24,7 +24,7 @@ def compute(
     start, stop = trajectories.start, trajectories.stop
     moments = simulate(problem, settings, start, stop, threads=threads, progress=progress)
     if problem.observe.paths and start == 0:
-        # Tracing resolves the sites, which could shorten the automatic step and so give other trajectories.
+        # Tracing leaves out a spectrum's delays, which could change the automatic step.
         same_step = replace(settings, dt=settings.dt or plan(problem, settings).automatic_dt)
         moments = replace(moments, paths=trace(problem, same_step, problem.observe.paths)[..., 0].copy())
     return moments.to_arrays(), {}

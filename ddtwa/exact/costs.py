@@ -163,6 +163,6 @@ def closed_form_cost(problem: Problem, *, steady: bool) -> tuple[float, float]:
 
 
 def _output_bytes(problem: Problem) -> float:
-    size = problem.model.size
-    per_time = 3 * size * problem.observe.resolves_sites + len(structure.pair_components(problem)) * size**2
-    return 24.0 * len(problem.times) * per_time
+    """Displacements are found from all pairs."""
+    pairs = len(problem.observe.displacements) * problem.model.size**2
+    return 24.0 * len(problem.times) * (problem.resolved_values + pairs)

@@ -1,5 +1,6 @@
 """A model together with what is asked of it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,3 +46,14 @@ class Problem:
     model: Model
     times: np.ndarray
     observe: Observe = Observe()
+
+    @property
+    def resolved_values(self) -> int:
+        """How many site-resolved values there are at each output time."""
+        observe, size, lattice = self.observe, self.model.size, self.model.lattice
+        offsets = math.prod(n if lattice.periodic else 2 * n - 1 for n in lattice.shape) if lattice else 0
+        return (
+            3 * size * observe.resolves_sites
+            + len(observe.pairs) * size**2
+            + len(observe.displacements) * offsets
+        )

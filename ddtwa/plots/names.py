@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 from matplotlib.mathtext import MathTextParser
 
+from ddtwa.model.channels import CHANNELS
 from ddtwa.query.outline import shown
 from ddtwa.solvers import SOLVERS
 from ddtwa.spec.plot import Wording
@@ -23,11 +24,7 @@ RATES = {
     r"cavity\.kappa": r"\kappa",
     r"cavity\.detuning": r"\Delta",
     r"cavity\.drive": r"\eta",
-    r"dephasing": r"\Gamma_\phi",
-    r"collective_dephasing": r"\Gamma_\phi^\mathrm{C}",
-    r"decay": r"\Gamma",
-    r"collective_decay": r"\Gamma^\mathrm{C}",
-    r"pump": r"\Gamma_\uparrow",
+    **{channel.name: channel.symbol for channel in CHANNELS},
     r"colored_noise\.sigma": r"\sigma",
     r"frequency": r"\omega",
 }

@@ -9,13 +9,13 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, Polygon
 
-from ddtwa.api import load_spec
 from ddtwa.model import Model
 from ddtwa.plots import style
 from ddtwa.plots.names import literal
 from ddtwa.plots.page import Picture
 from ddtwa.spec.build import build
 from ddtwa.spec.plot import Panel
+from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
 
 MOST_DRAWN = 3
@@ -26,7 +26,7 @@ OBLIQUE = np.array([[0.66, 0, 0.2], [0, 0.66, 0.17]])
 
 
 def sketch_panel(dataset: xr.Dataset, panel: Panel) -> Picture:
-    points = expand(load_spec(dataset.attrs["spec"])).points
+    points = expand(Spec.model_validate_json(dataset.attrs["spec"])).points
     return Picture(partial(_draw, build(points[0].experiment).model), literal(panel.title or ""))
 
 

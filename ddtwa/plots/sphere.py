@@ -13,8 +13,8 @@ from ddtwa.plots import style
 from ddtwa.plots.names import Names, literal
 from ddtwa.plots.page import Picture
 from ddtwa.spec.build import spin_count
-from ddtwa.spec.loading import load_spec
 from ddtwa.spec.plot import Panel
+from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
 
 RADIUS = np.sqrt(3)
@@ -35,7 +35,7 @@ def trajectory_panels(dataset: xr.Dataset, panel: Panel) -> list[Picture]:
             f"{panel.sweep} holds no single trajectories. Run it with observe.paths and a ddtwa solver."
         )
     label = dataset["path_x"].dropna("solver", how="all")["solver"].values[0]
-    sweep, names = expand(load_spec(dataset.attrs["spec"])), Names(dataset, panel)
+    sweep, names = expand(Spec.model_validate_json(dataset.attrs["spec"])), Names(dataset, panel)
     pictures = []
     for point in sweep.points:
         place = dict(zip(sweep.dims, point.index, strict=True))

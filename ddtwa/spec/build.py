@@ -223,14 +223,6 @@ class _Builder:
         return values
 
 
-def resolved_values(observe: Observe, model: Model) -> int:
-    """How many site-resolved values there are at each output time."""
-    lattice = model.lattice
-    offsets = math.prod(n if lattice.periodic else 2 * n - 1 for n in lattice.shape) if lattice else 0
-    sites = 3 * model.size * observe.resolves_sites
-    return sites + len(observe.pairs) * model.size**2 + len(observe.displacements) * offsets
-
-
 def _observe(experiment: Experiment, model: Model, times: np.ndarray) -> Observe:
     asked, origin = experiment.observe, experiment.origin
     if asked.displacements and model.lattice is None:
@@ -259,7 +251,7 @@ def _observe(experiment: Experiment, model: Model, times: np.ndarray) -> Observe
             f"{asked.paths} single trajectories of {model.size:,} spins at {len(times):,} times take too "
             f"much memory; use {', or '.join(remedies)}",
         )
-    each = resolved_values(observe, model)
+    each = Problem(model, times, observe).resolved_values
     if each * len(times) > MAX_RESOLVED_VALUES:
         fitting = MAX_RESOLVED_VALUES // each
         remedies = [f"at most {fitting:,} output times"] * bool(fitting) + ["fewer spins"]

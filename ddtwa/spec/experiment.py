@@ -4,14 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, PrivateAttr
 
-from ddtwa.limits import MAX_TIMES
+from ddtwa.limits import MAX_PATHS, MAX_TIMES
 from ddtwa.parsing.base import Section
 from ddtwa.parsing.numbers import NonNegative, Positive, whole
 from ddtwa.spec.grids import Grid, TimesValue
 from ddtwa.spec.model import ModelSpec
 from ddtwa.spec.origin import Origin
-
-MAX_PATHS = 64
 
 Components = Annotated[tuple[Literal["xx", "yy", "zz"], ...], AfterValidator(lambda k: tuple(sorted(set(k))))]
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ddtwa.model import Problem
-from ddtwa.statistics.displacements import displacement_axes, mean_product
+from ddtwa.statistics.displacements import mean_product
 from ddtwa.statistics.expectations import DISPLACEMENT, Arrays
 from ddtwa.statistics.samples import FIRST_COMPONENT, SECOND_COMPONENT, Samples
 
@@ -86,13 +86,8 @@ class Moments:
 def moments_bytes(problem: Problem) -> float:
     """About how large the moments of `problem` are, with the room that tracing its paths takes."""
     observe, model = problem.observe, problem.model
-    by_site = 3 * model.size * observe.resolves_sites + len(observe.pairs) * model.size**2
-    if observe.displacements and model.lattice:
-        by_site += len(observe.displacements) * int(
-            np.prod([len(a) for a in displacement_axes(model.lattice)])
-        )
     delays = len(observe.spectrum.delays) if observe.spectrum else 0
-    each_time = 19 * BLOCKS + by_site * SITE_BLOCKS + 2 * observe.paths * model.size
+    each_time = 19 * BLOCKS + problem.resolved_values * SITE_BLOCKS + 2 * observe.paths * model.size
     return 8.0 * (len(problem.times) * each_time + 6 * BLOCKS * delays)
 
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import warnings
 
+import numpy as np
 import pytest
 from physics import ALL_TO_ALL_ZZ
 from workflow_project import assert_same_numbers
@@ -108,3 +109,20 @@ def test_auto_is_on_for_the_command_and_off_in_python_and_changes_no_number(tmp_
 def test_anything_but_auto_true_or_false_is_refused(value):
     with pytest.raises(ddtwa.InputError, match=r"cross_check.*write auto, true or false"):
         ddtwa.load_spec({"model": PAIR, "times": [1], "cross_check": value})
+
+
+def test_a_lattice_with_a_matrix_and_a_single_trajectory_are_checked(tmp_path):
+    np.save(tmp_path / "bonds.npy", np.eye(576, k=1))
+    couplings = {"xx": {"exponent": 3}, "zz": {"file": str(tmp_path / "bonds.npy")}}
+    assert findings(checked({"spins": {"lattice": [24, 24]}, "couplings": couplings}, 0.1))[0]["gaps"]
+    single = checked(PAIR, solvers={"ddtwa": {"trajectories": 1}, "exact": {}})
+    assert "nan" not in single.attrs["cross_check"] + single.attrs["cross_check_gaps"].lower()
+
+
+def test_a_check_that_breaks_down_says_so_and_keeps_the_result(monkeypatch):
+    def breaking(*_):
+        raise MemoryError("no room")
+
+    monkeypatch.setattr("ddtwa.accuracy.cross_check.compare", breaking)
+    result = checked(PAIR)
+    assert "no check was possible" in result.attrs["warnings"] and result.Sz.notnull().all()

@@ -99,7 +99,7 @@ def test_only_the_quick_preset_settles_for_the_nearest_value():
 @pytest.mark.parametrize(
     ("plot", "message"),
     [
-        ({"x": "feild.x"}, r"plot\.x: .*Did you mean 'field\.x'"),
+        ({"x": "feild.x"}, r"plot\.x: .*Did you mean field\.x"),
         ({"y": "sz"}, r"plot\.y: .*no variable 'sz'.*It has: Sx"),
         ({"y": "photons"}, "no variable 'photons'"),
         ({"y": "field.x"}, "is a dimension. For a heat map"),
@@ -109,7 +109,7 @@ def test_only_the_quick_preset_settles_for_the_nearest_value():
         ({"x": "time", "y": "Sz", "panels": "time"}, "cannot give panels too"),
         ({"y": "Sz", "panels": "field.x"}, f"60 panels and the limit is {MAX_PANELS}"),
         ({"y": "Sz", "select": {"time": 9}}, "no value '9'"),
-        ({"y": "Sz", "select": {"solver": "exakt"}}, "Did you mean 'exact'"),
+        ({"y": "Sz", "select": {"solver": "exakt"}}, "Did you mean exact"),
         ({"y": "Sz", "select": {"field.x": {"start": 7}}}, "no value lies in this range"),
         ({"x": "solver", "y": "Sz", "log": "x"}, "no positive values"),
     ],

@@ -60,6 +60,7 @@ PAST = {
         spec(grid(1000), model={"spins": 3000}, observe={"sites": True}, vary={"decay": grid(200)}),
         "250,000,000",
     ),
+    "MAX_PATHS": (spec(observe={"paths": 65}), "64"),
     "MAX_MAGNITUDE": (spec(model={"decay": 1e31}), "1e+30"),
     "MAX_SPEC_BYTES": ("long.yaml", "1 MiB"),
     "MAX_NESTING": ("deep.yaml", "32"),

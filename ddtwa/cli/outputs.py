@@ -1,7 +1,6 @@
 """The files that commands write: checked before any work, and replaced only when complete."""
 
 import os
-import re
 import tempfile
 from collections.abc import Collection, Iterable
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
+from ddtwa.store.spreadsheets import as_text
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -21,9 +21,6 @@ _FINER_DIMENSIONS = {
     "delay": "delays",
     "trajectory": "paths",
 }
-_SIGNED_NUMBER = re.compile(r"[-+][\d.]+(e[-+]?\d+)?(j|[-+][\d.]+(e[-+]?\d+)?j)?", re.I)
-_SIGNED_WORDS = re.compile(r"[-+]+|(?=.*\b[^\W\d])[-+\w .,/]+")
-_CELL_REFERENCE = re.compile(r"\b([a-z]{1,3}\d+|r\d*c\d*)\b", re.I)
 
 
 def check_outputs(paths: Iterable[Path], suffixes: tuple[str, ...], inputs: Collection[Path]) -> None:
@@ -57,7 +54,7 @@ def write_output(dataset: "Dataset", path: Path, inputs: Collection[Path]) -> No
         return
     dataset = dataset.assign_coords(
         {
-            name: (labels.dims, [_as_text(str(label)) for label in labels.values])
+            name: (labels.dims, [as_text(str(label)) for label in labels.values])
             for name, labels in dataset.coords.items()
             if labels.dtype.kind in "OUT"
         }
@@ -69,14 +66,6 @@ def write_output(dataset: "Dataset", path: Path, inputs: Collection[Path]) -> No
         with replacing(target) as temporary:
             dataset[names].to_dataframe(dim_order=widest).to_csv(temporary)
         print(f"Wrote {target}")
-
-
-def _as_text(label: str) -> str:
-    """With an apostrophe in front if a spreadsheet would compute it. `+x` and `-0.5` compute nothing."""
-    bare = label.strip()
-    if not bare.startswith(("=", "@", "+", "-")) or _SIGNED_NUMBER.fullmatch(bare):
-        return label
-    return label if _SIGNED_WORDS.fullmatch(bare) and not _CELL_REFERENCE.search(bare) else f"'{label}"
 
 
 def _tables(dataset: "Dataset") -> dict[str, list[str]]:

@@ -6,6 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 from ddtwa.atomic import replacing
+from ddtwa.store.spreadsheets import as_text
 
 Row = dict[str, str]
 
@@ -42,7 +43,9 @@ def write_csv(rows: list[Row], path: Path) -> None:
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
         writer.writeheader()
-        writer.writerows(rows)
+        for row in rows:
+            # What is measured is our own list of numbers, which may start with a minus sign.
+            writer.writerow({key: cell if key == "measured" else as_text(cell) for key, cell in row.items()})
 
 
 def read_csv(path: Path) -> list[Row]:

@@ -79,3 +79,8 @@ def test_the_rule_refuses_the_quick_preset_before_any_job(tmp_path):
     assert "Leave out preset=quick" in output
     assert "Traceback" not in output
     assert not (tmp_path / "results").exists()
+
+
+def test_a_claim_stays_text_in_a_spreadsheet(tmp_path):
+    write_csv([{"claim": "=1+1", "measured": "-1, 2"}], tmp_path / "verdict.csv")
+    assert (tmp_path / "verdict.csv").read_text().splitlines()[1] == '\'=1+1,"-1, 2"'

@@ -153,3 +153,8 @@ def test_a_job_on_a_node_reads_and_plans_no_other_sweep(tmp_path, monkeypatch):
     project.configure(spec, other=small_spec(model={"spins": {"positions": "not on this node.csv"}}))
     project.snakemake(shard, "--mode", "remote")
     assert (tmp_path / shard).is_file()
+
+
+def test_a_report_of_outdated_results_is_refused(project):
+    configure(project, decay=0.3)
+    assert "out of date" in project.snakemake("--report", "report.html", succeeds=False)

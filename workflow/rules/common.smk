@@ -78,6 +78,8 @@ def start_run():
 
 def by_content(inputs, outdated):
     """A job's inputs. Their dates count for nothing; `outdated` holds one more if the output is not current."""
+    if outdated and any(re.fullmatch("--report(=.*)?", argument) for argument in sys.argv):
+        sys.exit("error: the report would show results that are missing or out of date. Run snakemake first.")
     return {"data": inputs if outdated else [ancient(path) for path in inputs], "outdated": outdated}
 
 

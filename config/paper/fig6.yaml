@@ -220,7 +220,7 @@ claims:
         over: time
         measure: oscillation
         at_least: 0.1
-      - name: the same, exact, each kind
+      - name: oscillation of Sz after gt = 20, exact, each kind
         sweep: fig6d
         of: Sz
         select: {solver: exact, time: {start: 20}}

@@ -75,7 +75,7 @@ claims:
         scale: peak
         over: time
         at_least: 0.1
-      - name: the same between dephasing and broadening
+      - name: largest gap in Sz and in photons between dephasing and broadening
         sweep: fig7
         of: [Sz, photons]
         select: {case: dephasing}

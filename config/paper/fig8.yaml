@@ -205,7 +205,7 @@ claims:
         beyond_errors: 2
         scale: reference
         at_most: 0.2
-      - name: the same in (b), each Γ
+      - name: gap between s² and 3 in (b), each Γ
         sweep: fig8b
         of: spin_length
         select: {solver: ddtwa}

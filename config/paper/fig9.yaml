@@ -108,7 +108,7 @@ claims:
         measure: mean
         divided_by: {solver: ddtwa}
         at_most: 0.5
-      - name: the same, each variance
+      - name: mean gap over Ω, improved over standard, each variance
         sweep: fig9
         of: [var_Sx_classical, var_Sy_classical, var_Sz_classical]
         select: {solver: improved}
@@ -132,7 +132,7 @@ claims:
         beyond_errors: 2
         scale: reference
         at_most: 0.1
-      - name: the same, Γ = 0.5J
+      - name: gap between s² and 3 at Ω = 0.1J and 2J, Γ = 0.5J
         sweep: fig9
         of: spin_length
         select: {solver: ddtwa, field.x: [0.1, 2]}
@@ -141,7 +141,7 @@ claims:
         beyond_errors: 2
         scale: reference
         at_most: 0.1
-      - name: at Ω = Γ = 0.2J
+      - name: gap between s² and 3 at Ω = Γ = 0.2J
         sweep: fig9c
         of: spin_length
         select: {solver: ddtwa, field.x: 0.2}
@@ -150,7 +150,7 @@ claims:
         beyond_errors: 2
         scale: reference
         at_least: 0.1
-      - name: at Ω = Γ = 0.5J
+      - name: gap between s² and 3 at Ω = Γ = 0.5J
         sweep: fig9
         of: spin_length
         select: {solver: ddtwa, field.x: 0.5}
@@ -173,7 +173,7 @@ claims:
         beyond_errors: 2
         scale: reference
         at_most: 0.05
-      - name: the same at Γ = 0.5J
+      - name: gap between s² and 3 at Γ = 0.5J, each Ω
         sweep: fig9
         of: spin_length
         select: {solver: improved}

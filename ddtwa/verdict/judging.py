@@ -37,7 +37,13 @@ def deciding_number(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
         )
 
     check, value = max(numbers, key=excess)
-    return {"deciding number": _number(value, check), "bound": _criterion(check)}
+    text = _number(value, check)
+    # Rounding must not make a miss look like a pass.
+    if check.at_most is not None and value > check.at_most and text == _number(check.at_most, check):
+        text = f"just over {text}"
+    if check.at_least is not None and value < check.at_least and text == _number(check.at_least, check):
+        text = f"just under {text}"
+    return {"deciding number": text, "bound": _criterion(check)}
 
 
 def _row(name: str, claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:

@@ -6,7 +6,7 @@ from made_up_results import made_up
 
 from ddtwa.spec.claims import Check, Claim
 from ddtwa.spec.plot import StepCheck
-from ddtwa.verdict.judging import judge
+from ddtwa.verdict.judging import deciding_number, judge
 from ddtwa.verdict.measures import measure
 from ddtwa.verdict.step_bias import step_bias
 from ddtwa.verdict.tables import NOT_JUDGED
@@ -124,3 +124,19 @@ def test_step_bias_is_four_thirds_of_the_shift(shift, error, status):
     assert float(found["bias"]) == pytest.approx(4 / 3 * shift)
     assert float(found["bias_error"]) == pytest.approx(4 / 3 * np.sqrt(2) * error, rel=0.05)
     assert (found["figure_error"], found["status"]) == ("0.1", status)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "number", "name"),
+    [
+        ({"at_most": 0.5}, "1", "second"),
+        ({"at_most": 9}, "1", "first"),
+        ({"at_least": 0.5}, "0", "second"),
+        ({"at_most": 0.9999}, "just over 1", "second"),
+    ],
+)
+def test_the_deciding_number_is_the_furthest_out_of_bounds_or_the_nearest_to_them(bounds, number, name):
+    checks = [check(**GAP, name="first", at_most=2), check(**GAP, name="second", **bounds)]
+    found = deciding_number(Claim(figure="fig", claim="It holds.", checks=checks), {"s": known()})
+    assert found["deciding number"] == number
+    assert found["bound"].startswith(name)

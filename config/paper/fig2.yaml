@@ -39,8 +39,8 @@ figures:
       closed-form solution. Crosses are 10,000 trajectories with the paper's estimator.
     unit: J
     plots:
-      - {sweep: fig2, x: time, y: xi2_classical, panels: dephasing, log: y}
-    step_check: {sweep: fig2_step, of: xi2_classical}
+      - {sweep: fig2, x: time, y: xi2, panels: dephasing, log: y}
+    step_check: {sweep: fig2_step, of: xi2}
 
 # docs/choices.md says how the paper's words become bounds.
 claims:
@@ -50,7 +50,7 @@ claims:
     checks:
       - name: gap in the best ξ², each α
         sweep: fig2
-        of: xi2_classical
+        of: xi2
         select: {solver: ddtwa, dephasing: 0.0025}
         reduce: min
         minus: {solver: exact}
@@ -59,7 +59,7 @@ claims:
         at_most: 0.05
       - name: largest gap in ξ² over time, each α
         sweep: fig2
-        of: xi2_classical
+        of: xi2
         select: {solver: ddtwa, dephasing: 0.0025}
         minus: {solver: exact}
         beyond_errors: 2
@@ -73,7 +73,7 @@ claims:
     checks:
       - name: mean gap in ξ² at the higher rate over that at the lower, each α
         sweep: fig2
-        of: xi2_classical
+        of: xi2
         select: {solver: ddtwa, dephasing: 0.025}
         minus: {solver: exact}
         scale: reference

@@ -38,8 +38,8 @@ figures:
     unit: J
     plots:
       - {sweep: fig3, x: time, y: Sz}
-      - {sweep: fig3, x: time, y: xi2_classical, log: y}
-    step_check: {sweep: fig3_step, of: [Sz, xi2_classical]}
+      - {sweep: fig3, x: time, y: xi2, log: y}
+    step_check: {sweep: fig3_step, of: [Sz, xi2]}
 
 # docs/choices.md says how the paper's words become bounds.
 claims:
@@ -63,7 +63,7 @@ claims:
     checks:
       - name: gap in the best ξ², each Ω
         sweep: fig3
-        of: xi2_classical
+        of: xi2
         select: {solver: ddtwa}
         reduce: min
         minus: {solver: exact}

@@ -45,8 +45,8 @@ figures:
     plots:
       - sweep: fig5
         x: field.x
-        y: [[Sx, Sy, Sz], [var_Sx_classical, var_Sy_classical, var_Sz_classical]]
-    step_check: {sweep: fig5_step, of: [Sz, var_Sz_classical], reduce: final}
+        y: [[Sx, Sy, Sz], [var_Sx, var_Sy, var_Sz]]
+    step_check: {sweep: fig5_step, of: [Sz, var_Sz], reduce: final}
 
 # docs/choices.md says how the paper's words become bounds.
 claims:
@@ -71,7 +71,7 @@ claims:
     checks:
       - name: largest gap over Ω, each component
         sweep: fig5
-        of: [var_Sx_classical, var_Sy_classical, var_Sz_classical]
+        of: [var_Sx, var_Sy, var_Sz]
         select: {solver: ddtwa}
         reduce: final
         minus: {solver: exact}
@@ -86,7 +86,7 @@ claims:
     checks:
       - name: Ω/J at the largest var Sz
         sweep: fig5
-        of: var_Sz_classical
+        of: var_Sz
         select: {solver: ddtwa}
         reduce: final
         over: field.x
@@ -95,7 +95,7 @@ claims:
         at_most: 1.2
       - name: largest var Sz over that at Ω = 2J
         sweep: fig5
-        of: var_Sz_classical
+        of: var_Sz
         select: {solver: ddtwa}
         reduce: final
         over: field.x

@@ -62,10 +62,10 @@ figures:
     plots:
       - sweep: fig9
         x: field.x
-        y: [[Sx, Sy, Sz], [var_Sx_classical, var_Sy_classical, var_Sz_classical]]
+        y: [[Sx, Sy, Sz], [var_Sx, var_Sy, var_Sz]]
       - {sweep: fig9c, x: field.x, y: spin_length}
       - {sweep: fig9, x: field.x, y: spin_length, select: {solver: [improved, ddtwa, exact]}}
-    step_check: {sweep: fig9_step, of: [Sy, Sz, var_Sz_classical, spin_length], reduce: final}
+    step_check: {sweep: fig9_step, of: [Sy, Sz, var_Sz, spin_length], reduce: final}
 
 # docs/choices.md says how the paper's words become bounds.
 claims:
@@ -85,7 +85,7 @@ claims:
         at_least: 0.1
       - name: largest gap in a variance over Ω, each component
         sweep: fig9
-        of: [var_Sx_classical, var_Sy_classical, var_Sz_classical]
+        of: [var_Sx, var_Sy, var_Sz]
         select: {solver: ddtwa}
         reduce: final
         minus: {solver: exact}
@@ -110,7 +110,7 @@ claims:
         at_most: 0.5
       - name: mean gap over Ω, improved over standard, each variance
         sweep: fig9
-        of: [var_Sx_classical, var_Sy_classical, var_Sz_classical]
+        of: [var_Sx, var_Sy, var_Sz]
         select: {solver: improved}
         reduce: final
         minus: {solver: exact}

@@ -15,6 +15,7 @@ dependencies:
   - pydantic>=2.9
   - ruamel.yaml>=0.19
   - scipy>=1.14
+  - simpleeval>=1.0
   - snakemake>=9.10
   - snakemake-executor-plugin-slurm>=2.1
   - threadpoolctl>=3.5

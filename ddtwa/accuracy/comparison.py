@@ -13,6 +13,7 @@ from ddtwa.accuracy.cutting import MOST_SPINS, Cutter
 from ddtwa.accuracy.gaps import Gap, gaps
 from ddtwa.errors import InputError
 from ddtwa.exact.costs import BASE_SECONDS
+from ddtwa.exact.terms import MASTER_EQUATION
 from ddtwa.model import Problem
 from ddtwa.solvers.protocol import Solver
 from ddtwa.solvers.quantum import ExactSolver
@@ -47,8 +48,8 @@ def compare(
             continue
         # Vacuum noise weighs on a cut as it does on the full model, whose cavity holds more light.
         floor = 0.0 if size == model.size else min(photons, 1.0)
-        noise = Cutter(cut.model).fluctuations()
-        is_noisier = noise > _NOISIER * cutter.fluctuations()
+        noise, full_noise = Cutter(cut.model).fluctuations(), cutter.fluctuations()
+        is_noisier = noise > _NOISIER * full_noise
         if is_noisier and size < 4:
             return "a cut that is large enough to stand for this collective model would take too long"
         found = _gaps(cut, solvers, seconds, floor)
@@ -56,7 +57,7 @@ def compare(
             return {label: Comparison(size, times, own) for label, own in found.items()}
         half = Problem(cutter.cut(size // 2), cut.times)
         coarser = _gaps(half, solvers, seconds / 2, floor)
-        ratios = Cutter(half.model).fluctuations() / noise, noise / cutter.fluctuations()
+        ratios = Cutter(half.model).fluctuations() / noise, noise / full_noise
         return {
             label: Comparison(size, times, _extrapolated(own, coarser[label], *ratios), is_extrapolated=True)
             for label, own in found.items()
@@ -69,8 +70,8 @@ def _obstacle(problem: Problem, solvers: Mapping[str, Solver], seconds: float) -
     try:
         cost = ExactSolver().plan(problem).seconds - BASE_SECONDS
     except InputError:
-        if model.colored_noise:
-            return "no exact solver takes coloured noise together with the other terms of this model"
+        if unknown := model.unknown_to(MASTER_EQUATION):
+            return f"no exact solver takes {unknown} together with the other terms of this model"
         cost = math.inf
     if cost > _EXACT_SHARE * seconds or not all(
         _affordable_trajectories(problem, solver, seconds / len(solvers)) >= _FEWEST_TRAJECTORIES

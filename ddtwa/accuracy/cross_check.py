@@ -10,9 +10,8 @@ from ddtwa.accuracy.gaps import MEANS, VARIANCES, Gap, gaps, worst
 from ddtwa.model import Problem
 from ddtwa.model.channels import Decay, Pump
 from ddtwa.solvers.protocol import Solver
-from ddtwa.statistics.jackknife import Estimate
+from ddtwa.statistics.jackknife import Estimates
 
-Estimates = Mapping[str, Estimate]
 Index = tuple[int, ...]
 
 _LEAST_SECONDS, _MOST_SECONDS = 1.5, 60.0
@@ -31,6 +30,7 @@ class Finding:
     details: dict[str, object]
     severity: float = 0.0
     """The largest gap over its threshold."""
+    skipped: bool = False
 
 
 def budget(cpu_seconds: float) -> tuple[int, float]:
@@ -78,7 +78,8 @@ def on_a_cut(
     except Exception as error:  # The result is computed but not yet stored, and must not be lost.
         outcome = f"it failed with {type(error).__name__}: {error}"
     if isinstance(outcome, str):
-        return dict.fromkeys(solvers, Finding(f"no check was possible: {outcome}", None, {"reason": outcome}))
+        finding = Finding(f"no check was possible: {outcome}", None, {"reason": outcome}, skipped=True)
+        return dict.fromkeys(solvers, finding)
     return {label: _finding(outcome[label], problem, solvers[label], times) for label in solvers}
 
 
@@ -111,7 +112,7 @@ def _finding(
         "extrapolated": comparison.is_extrapolated,
         "gaps": {gap.variable: float(f"{gap.largest:.3g}") for gap in found},
     }
-    severity = max(gap.largest / gap.threshold for gap in found)
+    severity = max(gap.severity for gap in found)
     return Finding(f"{basis}, {largest}, sampling noise included.{caveat}", warning, details, severity)
 
 

@@ -1,15 +1,13 @@
 """Reasons not to trust a result that can be seen from the result itself."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from ddtwa.engine.step import Outliers
 from ddtwa.model import AXES
-from ddtwa.statistics.jackknife import Estimate
+from ddtwa.statistics.jackknife import Estimate, Estimates
 from ddtwa.statistics.moments import BLOCKS, SITE_BLOCKS
-
-Estimates = Mapping[str, Estimate]
 
 _SIGMAS = 3.0
 _LENGTH_DRIFT = 0.25

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ddtwa.statistics.jackknife import Estimate
+from ddtwa.statistics.jackknife import Estimates
 
 MEANS = ("Sx", "Sy", "Sz")
 VARIANCES = ("var_Sx", "var_Sy", "var_Sz")
@@ -36,6 +36,10 @@ class Gap:
         return LARGE_IN_A_MEAN if self.variable in MEANS else LARGE_IN_A_SECOND_MOMENT
 
     @property
+    def severity(self) -> float:
+        return self.largest / self.threshold
+
+    @property
     def is_large(self) -> np.ndarray:
         """At each time, whether the gap is both past its threshold and no accident of sampling."""
         return np.asarray(self.sizes > np.maximum(self.threshold, _SIGMAS * self.errors))
@@ -45,7 +49,7 @@ class Gap:
 
 
 def gaps(
-    sampled: Mapping[str, Estimate], exact: Mapping[str, np.ndarray], size: int, photons: float = 0.0
+    sampled: Estimates, exact: Mapping[str, np.ndarray], size: int, photons: float = 0.0
 ) -> dict[str, Gap]:
     """Variances count from the shot noise N/4 upwards, and photon numbers from `photons`."""
     scales = dict.fromkeys(MEANS, (size / 2, "N/2"))
@@ -67,4 +71,4 @@ def gaps(
 
 
 def worst(found: Iterable[Gap]) -> Gap | None:
-    return max(found, key=lambda gap: gap.largest / gap.threshold, default=None)
+    return max(found, key=lambda gap: gap.severity, default=None)

@@ -84,9 +84,8 @@ def _kinds(speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _unsteady_bound(stage: Stage) -> PerSpin:
     drive = stage.drive
     bound = drive.schedule.peak * np.abs(drive.profile) if drive.schedule else np.zeros(1)
-    if stage.strengths is not None:
-        peak = stage.coupling_schedule.peak if stage.coupling_schedule else 1
-        bound = bound + 2 * peak * stage.strengths.row_bounds
+    if coupling := stage.coupling:
+        bound = bound + 2 * coupling.peak * coupling.strengths.row_bounds
     if noise := stage.colored_noise:
         # Fast noise is motionally narrowed to white noise of rate σ²τ, and is integrated exactly.
         bound = bound + 2 * noise.sigma * min(1.0, 2 * noise.sigma * noise.tau)

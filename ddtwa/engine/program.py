@@ -98,7 +98,7 @@ class _Assembler:
             "path": path,
             "coupling_index": index,
             "coupling": factor * stage.coupling_sign,
-            "coupling_schedule": self._schedule(stage.coupling_schedule),
+            "coupling_schedule": self._schedule(stage.coupling.schedule if stage.coupling else None),
             "self_share": float(stage.excludes_self),
             "field": self._parameter(stage.drive.static),
             "field_profile": self._parameter(stage.drive.profile),

@@ -21,7 +21,6 @@ from ddtwa.model import (
     Model,
     PerSpin,
     Pulse,
-    Schedule,
     Strengths,
     per_spin,
 )
@@ -58,9 +57,8 @@ class Stage:
     kind: Kind = Kind.PRECESS
     axis: int = Z
     drive: Field = field(default_factory=Field)
-    strengths: Strengths | None = None
+    coupling: Coupling | None = None
     coupling_sign: float = 1.0
-    coupling_schedule: Schedule | None = None
     excludes_self: bool = True
     tilt: int = NO_TILT
     """The axis about which the frame is turned by 45° during this stage."""
@@ -81,6 +79,10 @@ class Stage:
     pump: PerSpin = field(default_factory=per_spin)
     transverse_rate: PerSpin = field(default_factory=per_spin)
     drift: PerSpin = field(default_factory=per_spin)
+
+    @property
+    def strengths(self) -> Strengths | None:
+        return self.coupling.strengths if self.coupling else None
 
     @property
     def turns_spins_apart(self) -> bool:
@@ -117,11 +119,11 @@ def split(model: Model, settings: Settings) -> list[Stage]:
     for coupling in model.couplings:
         k, m = coupling.axes
         if k != m:
-            others += _diagonal_stages(3 - k - m, coupling.strengths, coupling.schedule)
+            others += _diagonal_stages(3 - k - m, coupling)
         elif axes[k].strengths is None:
-            axes[k] = replace(axes[k], strengths=coupling.strengths, coupling_schedule=coupling.schedule)
+            axes[k] = replace(axes[k], coupling=coupling)
         else:
-            others.append(Stage(axis=k, strengths=coupling.strengths, coupling_schedule=coupling.schedule))
+            others.append(Stage(axis=k, coupling=coupling))
     if model.cavity:
         for axis in (X, Y):
             axes[axis] = replace(axes[axis], cavity_coupling=model.cavity.g / math.sqrt(model.size))
@@ -156,15 +158,16 @@ def _effort(stage: Stage) -> tuple[bool, ...]:
     return coupled, stage.turns_spins_apart, stage.moves_spins
 
 
-def _diagonal_stages(normal: int, strengths: Strengths, schedule: Schedule | None) -> list[Stage]:
+def _diagonal_stages(normal: int, coupling: Coupling) -> list[Stage]:
     """σᵖσᵠ + σᵠσᵖ = σᵘσᵘ − σᵛσᵛ, where u and v are the diagonals between the axes p and q."""
-    tilted = Stage(strengths=strengths, coupling_schedule=schedule, tilt=normal)
+    tilted = Stage(coupling=coupling, tilt=normal)
     return [replace(tilted, axis=(normal + 1) % 3), replace(tilted, axis=(normal + 2) % 3, coupling_sign=-1)]
 
 
 def _collective_decay_stages(size: int, rate: float, *, excludes_self: bool) -> list[Stage]:
     """The field γ(−Sy, Sx, 0) of collective decay."""
-    stage = Stage(strengths=AllToAll(size, rate / 4), collective_decay=rate, excludes_self=excludes_self)
+    coupling = Coupling((X, Y), AllToAll(size, rate / 4))
+    stage = Stage(coupling=coupling, collective_decay=rate, excludes_self=excludes_self)
     return [replace(stage, axis=X, coupling_sign=-1), replace(stage, axis=Y)]
 
 

@@ -38,7 +38,8 @@ class Outliers:
 class StepRule:
     def __init__(self, problem: Problem, stages: list[Stage]) -> None:
         model, self._problem, self._stages = problem.model, problem, stages
-        self._duration, self.ends = float(record_times(problem)[-1]), stops(model, record_times(problem))
+        self.ends = stops(model, record_times(problem))
+        self._duration = float(self.ends[-1])
         self._motion = spins = motion(model, stages, self._duration)
         per_time = np.full(len(spins.shares), model.rate(Channel).max() / _DECAY_PER_STEP)
         if not _is_one_exact_flow(stages):

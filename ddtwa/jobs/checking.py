@@ -12,16 +12,14 @@ from ddtwa.spec.build import build, output_times, spin_count
 from ddtwa.spec.schema import Spec
 
 
-def check(spec: Spec, records: Mapping[Task, Record]) -> tuple[dict[str, str], list[tuple[Task, str]]]:
-    """The dataset's attributes, and the warnings."""
+def check(spec: Spec, records: Mapping[Task, Record]) -> tuple[dict[str, str], list[tuple[Task, str, str]]]:
+    """The dataset's attributes, and the warnings, each with its task and its kind."""
     findings = dict(_findings(spec, records))
     worst_first = sorted(findings.items(), key=lambda item: -item[1].severity)
-    raised = [(task, finding.warning) for task, finding in worst_first if finding.warning]
+    raised = [(task, "large gap", finding.warning) for task, finding in worst_first if finding.warning]
     if spec.cross_check is True:
         raised += [
-            (task, f"cross-check: {each.summary}")
-            for task, each in findings.items()
-            if "reason" in each.details
+            (task, "unchecked", f"cross-check: {f.summary}") for task, f in findings.items() if f.skipped
         ]
     details = [{"solver": task.label, "point": task.point.label, **f.details} for task, f in findings.items()]
     lines = [f"{task.work.where}: {findings[task].summary}" for task in _worth_a_line(findings)]
@@ -33,7 +31,7 @@ def _worth_a_line(findings: Mapping[Task, Finding]) -> list[Task]:
     """For each solver, the point with the largest gap and the first that could not be checked."""
     kinds: dict[tuple[str, bool], list[Task]] = defaultdict(list)
     for task, finding in findings.items():
-        kinds[task.label, "reason" in finding.details].append(task)
+        kinds[task.label, finding.skipped].append(task)
     return [max(tasks, key=lambda task: findings[task].severity) for tasks in kinds.values()]
 
 

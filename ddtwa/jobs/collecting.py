@@ -12,10 +12,10 @@ from ddtwa.accuracy.doubts import doubts
 from ddtwa.jobs.checking import check
 from ddtwa.jobs.dataset import Record, assemble
 from ddtwa.jobs.identity import file_digest, shard_digest
-from ddtwa.jobs.tasks import Task, made_from
+from ddtwa.jobs.tasks import Task, files_of, made_from
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.solvers.quantum import ExactSolver
-from ddtwa.spec.build import build, data_files, time_unit
+from ddtwa.spec.build import build, time_unit
 from ddtwa.spec.plot import as_list
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
@@ -36,12 +36,11 @@ def collect(
 ) -> xr.Dataset:
     """Shards are asked for one at a time and merged at once, so memory does not grow with their number."""
     cross_checked = spec.is_cross_checked(checks_by_default)
-    data = {path for task in tasks for path in data_files(task.point.experiment)}
     sources = {"engine": DdtwaSolver.source, "exact": ExactSolver.source}
     attributes = {
         "preset": preset,
         "made_from": made_from(spec, tasks, preset, cross_checked=cross_checked),
-        "data_files": json.dumps({str(path): file_digest(path) for path in sorted(data)}),
+        "data_files": json.dumps({str(path): file_digest(path) for path in files_of(tasks)}),
         "source_digests": json.dumps({name: shard_digest(source) for name, source in sources.items()}),
     }
     plotted = [name for row in (*spec.plot.y, *spec.plot.color) for name in as_list(row)] if spec.plot else []
@@ -49,7 +48,8 @@ def collect(
     records, raised = {}, []
     for task in tasks:
         records[task], messages = _record(task, shards_of(task), plotted, versions)
-        raised += [(task, message) for message in messages]
+        # Messages that differ only in numbers are of one kind.
+        raised += [(task, _NUMBER.sub("", message), message) for message in messages]
     if cross_checked:
         report, failed = check(spec, records)
         attributes, raised = attributes | report, raised + failed
@@ -91,11 +91,10 @@ def _record(
     return record, [*cost.warnings, *solver.doubts(details), *seen]
 
 
-def condense(raised: Iterable[tuple[Task, str]]) -> list[str]:
-    """One line for each solver and kind of warning. Messages that differ only in numbers are of one kind."""
+def condense(raised: Iterable[tuple[Task, str, str]]) -> list[str]:
+    """From (task, kind, message) to one line for each solver and kind of warning."""
     kinds: dict[tuple[str, str], dict[Task, str]] = {}
-    for task, message in raised:
-        kind = "cross-check" if message.startswith("cross-check: beside") else _NUMBER.sub("", message)
+    for task, kind, message in raised:
         kinds.setdefault((task.label, kind), {}).setdefault(task, message)
     lines = []
     for messages in kinds.values():

@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from ddtwa.jobs.identity import derived_from
+from ddtwa.jobs.deriving import open_inputs
 from ddtwa.spec.claims import Claim
 from ddtwa.spec.plot import StepCheck
-from ddtwa.store.netcdf import open_result
 from ddtwa.store.provenance import stamp
 from ddtwa.verdict.atlas import atlas
 from ddtwa.verdict.judging import judge
@@ -15,8 +14,7 @@ from ddtwa.verdict.tables import NOT_JUDGED, write_csv, write_page
 
 
 def tabulate(job: dict[str, Any], table: str, page: str) -> None:
-    datasets = {name: open_result(path) for name, path in job["datasets"].items()}
-    made_from = derived_from(__name__, job, [dataset.attrs.get("made_from") for dataset in datasets.values()])
+    datasets, made_from = open_inputs(__name__, job)
     entries = job["entries"].items()
     if job["table"] == "verdict":
         rows = judge({name: Claim.model_validate(each) for name, each in entries}, datasets)

@@ -1,6 +1,7 @@
 """A spec as tasks, one for each point and solver, each with its hash and its estimated cost."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from ddtwa.jobs.identity import by_content, code_digest, imported_files, shard_digest, short_hash, task_key
 from ddtwa.jobs.solving import Work
@@ -47,10 +48,13 @@ def plan_tasks(spec: Spec) -> list[Task]:
 
 def made_from(spec: Spec, tasks: list[Task], preset: str, *, cross_checked: bool) -> str:
     """The hash of all that decides a sweep's dataset. It is the same in any folder and on any machine."""
-    files = {path for task in tasks for path in data_files(task.point.experiment)}
     labels, code = [task.work.where for task in tasks], code_digest(imported_files("ddtwa.jobs.collecting"))
-    described = by_content(spec.model_dump_json(), files)
+    described = by_content(spec.model_dump_json(), files_of(tasks))
     return short_hash([described, labels, [task.key for task in tasks], preset, cross_checked, code])
+
+
+def files_of(tasks: list[Task]) -> list[Path]:
+    return sorted({path for task in tasks for path in data_files(task.point.experiment)})
 
 
 def _check_size(spec: Spec, points: int, each: int) -> None:

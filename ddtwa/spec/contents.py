@@ -43,6 +43,10 @@ class Table:
     def data_columns(self) -> list[int]:
         return [column for column in range(self.values.shape[1]) if column not in self.not_data]
 
+    def counts_rows(self, column: int) -> bool:
+        values = self.values[:, column]
+        return bool(values[0] in (0, 1) and (values == values[0] + np.arange(len(values))).all())
+
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.place(row)}: {message}")
 

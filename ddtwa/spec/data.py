@@ -137,9 +137,9 @@ def _read(source: Source, *, decimal_comma: bool | None = None) -> Table:
     if len(names) < 2 or not COUNTER.fullmatch(names[0]) or is_series(names):
         return table
     column = table.data_columns[0]
-    first = table.values[:, column]
-    if first[0] in (0, 1) and (first == first[0] + np.arange(len(first))).all():
+    if table.counts_rows(column):
         return replace(table, not_data=table.not_data | {column: "row numbers"})
+    first = table.values[:, column]
     is_identifier = (first == np.floor(first)).all() and len(np.unique(first)) == len(first)
     if is_identifier and not has_coordinates(table):
         raise InputError(

@@ -3,8 +3,6 @@
 import re
 from dataclasses import replace
 
-import numpy as np
-
 from ddtwa.spec.cells import ISOTOPE, cells_of, is_number
 from ddtwa.spec.contents import Table
 from ddtwa.spec.coordinates import COUNTER, is_series, names_coordinates
@@ -69,9 +67,7 @@ def _headings(row: str, table: Table, first: str, delimiter: str | None) -> list
 
 
 def _is_numbered(table: Table) -> bool:
-    first = table.values[:, 0]
-    counts = first[0] in (0, 1) and (first == first[0] + np.arange(len(first))).all()
-    return bool(counts) and table.values.shape[1] > 1
+    return table.values.shape[1] > 1 and table.counts_rows(0)
 
 
 def _is_from_r(first: str) -> bool:

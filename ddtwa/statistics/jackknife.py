@@ -1,5 +1,6 @@
 """Standard errors of any smooth function of means."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,9 @@ from ddtwa.statistics.moments import weights_for
 class Estimate:
     value: np.ndarray
     error: np.ndarray
+
+
+Estimates = Mapping[str, Estimate]
 
 
 def resample(block_means: np.ndarray, counts: np.ndarray) -> np.ndarray:

@@ -90,7 +90,7 @@ def test_a_few_points_are_checked_and_a_resonance_among_them_is_found():
 def test_it_says_when_no_check_was_possible():
     result = checked({"spins": 20, "field": {"x": 1}, "colored_noise": {"sigma": 1, "tau": 1}})
     assert "no check was possible" in result.attrs["cross_check"]
-    assert "coloured noise" in result.attrs["warnings"]
+    assert "no exact solver takes colored_noise" in result.attrs["warnings"]
 
 
 def test_auto_is_on_for_the_command_and_off_in_python_and_changes_no_number(tmp_path):

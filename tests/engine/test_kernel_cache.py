@@ -112,7 +112,8 @@ def test_an_edit_outside_the_engine_is_noticed_whatever_the_date(kernels):
 def test_nothing_is_stored_by_a_process_under_which_the_engine_was_edited(kernels, tmp_path):
     kernels.checkout = tmp_path / "checkout"
     shutil.copytree(ROOT / "ddtwa", kernels.checkout / "ddtwa")
-    edited = kernels.checkout / "ddtwa" / "engine" / "kernel" / "lanes.py"
+    edited = kernels.checkout / "ddtwa" / "simd" / "lanes.py"
+    assert edited.is_file()
     kernels.write(after=f"print('# edited', file=open({str(edited)!r}, 'a'), flush=True)")
     assert kernels.run() == ([21], 0)
     assert not kernels.files()

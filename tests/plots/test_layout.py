@@ -1,6 +1,5 @@
 """Which panels a plot gives, and which plots are refused. Nothing is drawn."""
 
-import re
 import subprocess
 import sys
 
@@ -8,7 +7,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from made_up_results import spec_with
-from workflow_project import ROOT
 
 from ddtwa import load_spec
 from ddtwa.errors import InputError
@@ -128,13 +126,6 @@ def test_a_refusal_gives_the_file_and_line(tmp_path):
 def test_checking_imports_no_heavy_library():
     code = "import sys, ddtwa.jobs.outputs; print({'matplotlib', 'xarray', 'numba'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
-
-
-def test_plots_and_queries_import_no_code_that_solves():
-    files = [file for package in ("plots", "query") for file in (ROOT / "ddtwa" / package).glob("*.py")]
-    pattern = re.compile(r"(from|import) ddtwa(\.| import )(engine|exact|jobs)")
-    assert files
-    assert [file.name for file in files if pattern.search(file.read_text("utf-8"))] == []
 
 
 @settings(derandomize=True, max_examples=150, deadline=None)

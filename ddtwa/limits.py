@@ -14,6 +14,18 @@ MAX_SHARDS = 200_000
 """Solver jobs of one run of the workflow."""
 MAX_TIMES = 100_000
 """Output times of a run, and likewise the delays and the frequencies of a spectrum."""
+MAX_PULSES = 100_000
+"""With all their repeats."""
+
+MAX_REALIZATIONS = 1_000_000
+MAX_GROUPS = 64
+MAX_TERMS = 64
+"""In one list of fields or couplings that are added."""
+
+MAX_FORMULA_LENGTH = 5000
+MAX_INLINE_VALUES = 2**24
+"""In an array that stands in a spec, and so in its result: a matrix for 4,096 spins."""
+
 MAX_RESOLVED_VALUES = 10_000_000
 """Site-resolved values of one point. The statistics keep 16 float64 copies of them: 1.3 GB."""
 MAX_PATHS = 64

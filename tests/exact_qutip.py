@@ -74,7 +74,8 @@ class Reference:
         self.total = [sum(row) / 2 for row in s]
         minus = [on(i, qt.sigmam()) for i in range(size)]
         self.terms = []
-        for k, field in enumerate(model.fields):
+        for field in model.all(Field):
+            k = field.axis
             self.terms += [(w * p / 2, None) for w, p in zip(each(field.static), s[k], strict=True)]
             if field.schedule:
                 profile = sum(w * p / 2 for w, p in zip(each(field.profile), s[k], strict=True))

@@ -29,6 +29,8 @@ sweeps:
 ```
 
 - Fields, couplings and rates share one unit of angular frequency, and times are in its inverse.
+- Any number in `model`, `times` or `observe` may be [arithmetic](../docs/models.md#parameters) on
+  the `parameters`, such as `2*pi*J` or `pi/2`.
 - A key that is null takes its default.
 - A varied key may hold anything: `spins: [10, 20]`, `spins.lattice: [[4, 4], [6, 6]]`, `initial: [+x, +z]`.
   A range over a count is rounded to whole numbers. `model` may leave out what `vary` or every case gives.
@@ -47,18 +49,28 @@ HEADINGS = {
     "ModelSpec": "model",
     "LatticeSpec": "lattice",
     "PositionsSpec": "positions",
+    "CloudSpec": "cloud",
     "Angles": "direction",
+    "BlochVectors": "Bloch vectors",
     "FieldSpec": "field",
     "CouplingsSpec": "couplings",
     "CouplingSpec": "coupling",
     "CavitySpec": "cavity",
     "ColoredNoiseSpec": "coloured noise",
     "PulseSpec": "pulse",
-    "Disorder": "disorder",
+    "PulseBlock": "pulse block",
+    "Repeat": "repeat",
+    "SiteRange": "site range",
+    "Disorder": "Gaussian draw",
+    "Lorentzian": "Lorentzian draw",
+    "Uniform": "uniform draw",
     "DataFile": "data file",
     "ScheduleSpec": "schedule",
     "FieldSchedule": "field schedule",
     "DriveSchedule": "drive schedule",
+    "Waveform": "waveform",
+    "FieldWaveform": "field waveform",
+    "WaveformFile": "waveform file",
     "Times": "times",
     "Grid": "grid",
     "DdtwaSolver": "ddtwa solver",
@@ -67,11 +79,19 @@ HEADINGS = {
     "SteadyStateSolver": "steady-state solver",
     "ObserveSpec": "observe",
     "SpectrumSpec": "spectrum",
+    "WaveVectors": "wave vectors",
+    "TomographySpec": "tomography",
     "Plot": "plot",
+    "Reference": "reference",
     "StepCheck": "step check",
 }
 WORDS = {"number": "number", "integer": "whole number", "boolean": "`true`, `false`", "string": "text"}
-PATTERNS = {"inf": "`.inf`", "pi|π": "`pi/2` and the like", "[ij]": "complex number"}
+PATTERNS = {
+    "inf": "`.inf`",
+    "t": "formula of t",
+    "[ij]": "complex number",
+    "[ijt]": "complex number, formula of t",
+}
 
 
 def class_schemas() -> dict[str, Schema]:
@@ -106,11 +126,15 @@ def _or_null(schema: Schema) -> Schema:
 
 
 def _permissive(schema: Any) -> Any:
-    """Any key may be null, or be left to another file, a case or `vary`."""
+    """Any key may be null, or be left to another file, a case or `vary`. Any number may be arithmetic."""
     if isinstance(schema, list):
         return [_permissive(item) for item in schema]
     if not isinstance(schema, dict):
         return schema
+    if schema.get("type") in ("number", "integer"):
+        notes = {key: schema[key] for key in ("description", "default") if key in schema}
+        number = {key: value for key, value in schema.items() if key not in (*notes, "title")}
+        return {**notes, "anyOf": [number, {"type": "string"}]}
     result = {}
     for key, value in schema.items():
         if key == "properties":
@@ -133,7 +157,7 @@ def _heading(name: str) -> str:
 
 
 def _section(name: str, schema: Schema) -> str:
-    lines = [f"## {_heading(name).capitalize()}", "", schema.get("description", ""), ""]
+    lines = [f"## {_heading(name)[0].upper()}{_heading(name)[1:]}", "", schema.get("description", ""), ""]
     lines += ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
     for key, value in schema["properties"].items():
         default = "required" if key in schema.get("required", ()) else _default(value.get("default"))
@@ -151,7 +175,7 @@ def _default(value: Any) -> str:
 def _forms(schema: Schema) -> str:
     if "$ref" in schema:
         heading = _heading(schema["$ref"].rsplit("/", 1)[1])
-        return f"[{heading}](#{heading.replace(' ', '-')})"
+        return f"[{heading}](#{heading.lower().replace(' ', '-')})"
     if choices := schema.get("anyOf", schema.get("oneOf")):
         return ", ".join(dict.fromkeys(_forms(choice) for choice in choices if choice.get("type") != "null"))
     if "enum" in schema or "const" in schema:
@@ -159,7 +183,7 @@ def _forms(schema: Schema) -> str:
     if schema.get("type") in ("array", "object"):
         kind, inner = ("list", "items") if schema["type"] == "array" else ("mapping", "additionalProperties")
         content = _forms(schema[inner]) if isinstance(schema.get(inner), dict) and schema[inner] else ""
-        return f"{kind} ({content})" if content else kind
+        return f"{kind} ({content})" if content else kind if inner in schema else "array"
     if schema.get("format") == "path":
         return "path"
     bound = " ≥ 0" * (schema.get("minimum") == 0) + " > 0" * (schema.get("exclusiveMinimum") == 0)

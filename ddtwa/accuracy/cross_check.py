@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ddtwa.accuracy.comparison import Comparison, compare
-from ddtwa.accuracy.gaps import MEANS, VARIANCES, Gap, gaps, worst
+from ddtwa.accuracy.gaps import COMPARED, MEANS, VARIANCES, Gap, gaps, worst
 from ddtwa.model import Problem
 from ddtwa.model.channels import Decay, Pump
 from ddtwa.solvers.protocol import Solver
-from ddtwa.statistics.jackknife import Estimates
+from ddtwa.statistics.jackknife import Estimate, Estimates
 
 Index = tuple[int, ...]
 
@@ -61,6 +61,12 @@ def beside_exact(
 ) -> Finding:
     """From a sweep's own exact solver. `times` are the output times in the spec's unit."""
     size = problem.model.size
+    # Both have the same realisations, so the spread between those is no error of their difference.
+    sampled = {
+        name: Estimate(each.value, np.sqrt(np.abs(each.error**2 - exact[name].error ** 2)))
+        for name, each in sampled.items()
+        if name in COMPARED
+    }
     found = gaps(sampled, {name: each.value for name, each in exact.items()}, size)
     return _finding(Comparison(size, np.arange(len(times)), found), problem, solver, times, has_exact=True)
 

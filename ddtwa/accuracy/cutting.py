@@ -9,7 +9,7 @@ from ddtwa.model import (
     AllToAll,
     Coupling,
     DenseMatrix,
-    LatticePowerLaw,
+    LatticeCoupling,
     Model,
     per_spin,
 )
@@ -83,23 +83,29 @@ class Cutter:
 
 
 def _central_sites(local: list[Coupling], size: int) -> np.ndarray:
-    lattices = [each.strengths.lattice for each in local if isinstance(each.strengths, LatticePowerLaw)]
+    lattices = [each.strengths.lattice for each in local if isinstance(each.strengths, LatticeCoupling)]
     if len(lattices) < len(local) or size <= _NEIGHBOURHOOD:
         return np.arange(size)
-    shape, room, window = lattices[0].shape, float(_NEIGHBOURHOOD), {}
+    lattice, window = lattices[0], {}
+    shape, room = lattice.grid, _NEIGHBOURHOOD * math.prod(lattice.grid) / size
     for done, axis in enumerate(np.argsort(shape)):
         side = min(shape[axis], math.ceil(room ** (1 / (len(shape) - done))) | 1)
         window[axis], room = np.arange(side) + (shape[axis] - side) // 2, room / side
-    return np.asarray(np.ravel_multi_index(np.ix_(*(window[k] for k in range(len(shape)))), shape)).ravel()
+    places = np.ravel_multi_index(np.ix_(*(window[k] for k in range(len(shape)))), shape)
+    return np.flatnonzero(np.isin(lattice.places, places))
 
 
 def _bonds(coupling: Coupling, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """J_ij among `sites`, and for each of them Σ_j J_ij and Σ_j |J_ij| over all spins."""
     strengths = coupling.strengths
-    if isinstance(strengths, LatticePowerLaw) and len(sites) < strengths.lattice.size:
-        bonds = strengths.at([k[:, None] - k for k in np.unravel_index(sites, strengths.lattice.shape)])
-        bounds = np.full(len(sites), strengths.row_bound)
-        return bonds, np.sign(strengths.strength) * bounds, bounds
+    if isinstance(strengths, LatticeCoupling) and len(sites) < strengths.lattice.size:
+        lattice = strengths.lattice
+        bonds = strengths.at([k[:, None] - k for k in np.unravel_index(lattice.places[sites], lattice.grid)])
+        if strengths.is_plain:
+            sums = np.full(len(sites), strengths.central_sum(strengths.octant))
+        else:
+            sums = np.broadcast_to(strengths.row_sums, lattice.size)[sites]
+        return bonds, sums, np.full(len(sites), strengths.row_bound)
     bonds = strengths.dense()
     return bonds, bonds.sum(axis=1), DenseMatrix(bonds).row_bounds
 
@@ -115,6 +121,7 @@ def _closed(inside: np.ndarray, sums: np.ndarray, bounds: np.ndarray) -> np.ndar
 def _fair_sample(model: Model, size: int) -> np.ndarray:
     """Spins spread evenly over the ranks of whatever tells them apart."""
     varied = [values for term in reversed(model.terms) for values in term.varied.values()]
+    varied = list({id(values): values for values in varied}.values())  # The repeats of a pulse share theirs.
     varied += list(model.initial.T) if len(model.initial) > 1 else []
     ranks = ((np.arange(size) + 0.5) * model.size / size).astype(int)
     return np.asarray(np.lexsort(varied)[ranks]) if varied else ranks

@@ -26,6 +26,7 @@ def doubts(
     *,
     size: int,
     trajectories: int,
+    realizations: int = 1,
     outliers: Outliers | None = None,
     plotted: Collection[str] = (),
 ) -> list[str]:
@@ -33,7 +34,7 @@ def doubts(
     return [
         *_drifting_length(estimates, trajectories),
         *_cut_off_correlation(estimates),
-        *_unphysical(estimates, size, trajectories, plotted),
+        *_unphysical(estimates, size, trajectories, realizations, plotted),
         *(_unresolved(estimates, size, outliers) if outliers else ()),
     ]
 
@@ -59,7 +60,7 @@ def _cut_off_correlation(estimates: Estimates) -> Iterator[str]:
 
 
 def _unphysical(
-    estimates: Estimates, size: int, trajectories: int, plotted: Collection[str]
+    estimates: Estimates, size: int, trajectories: int, realizations: int, plotted: Collection[str]
 ) -> Iterator[str]:
     half = size / 2
     # (lowest, highest, scale)
@@ -81,7 +82,7 @@ def _unphysical(
         excess = np.maximum(low - each.value, each.value - high) - _SLACK * scale
         if not (excess > _SIGMAS * each.error).any():
             continue
-        blocks = min(trajectories, SITE_BLOCKS if by_site else BLOCKS)
+        blocks = min(realizations if realizations > 1 else trajectories, SITE_BLOCKS if by_site else BLOCKS)
         excess = np.nan_to_num(excess - _unlikely(blocks, each.value.size) * each.error, nan=-np.inf)
         if excess.max() > 0:
             value, error = each.value.flat[excess.argmax()], each.error.flat[excess.argmax()]

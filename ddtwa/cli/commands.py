@@ -79,7 +79,7 @@ def run(
     An existing output is replaced only by a complete new one, so Ctrl-C loses nothing that was stored.
     """
     from ddtwa.api import prepare, solve
-    from ddtwa.spec.build import data_files
+    from ddtwa.spec.files import data_files
     from ddtwa.spec.sweep import expand
 
     spec, chosen = prepare(source, sweep, preset)
@@ -99,7 +99,8 @@ def run(
 def check(source: SpecArgument, sweep: SweepOption = None, preset: PresetOption = None) -> None:
     """Validate a spec, and estimate its time and memory.
 
-    Reads its data files too, and shows the points and each solver's algorithm and step. Nothing is solved.
+    Reads its data files too, and shows the points, the Hamiltonian, and each solver's algorithm and step.
+    Nothing is solved.
     """
     from ddtwa.api import prepare
     from ddtwa.cli.summary import summarise

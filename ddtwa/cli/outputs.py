@@ -20,6 +20,11 @@ _FINER_DIMENSIONS = {
     "frequency": "spectrum",
     "delay": "delays",
     "trajectory": "paths",
+    "other_group": "group_pairs",
+    "group": "groups",
+    "qx": "structure_factor",
+    "angle": "tomography",
+    "shot": "shots",
 }
 
 
@@ -72,6 +77,8 @@ def _tables(dataset: "Dataset") -> dict[str, list[str]]:
     """Variables grouped by shape, so that no table repeats the collective moments for every site."""
     tables: dict[str, list[str]] = {}
     for name, variable in dataset.data_vars.items():
-        part = next((part for dim, part in _FINER_DIMENSIONS.items() if dim in variable.dims), "")
+        # A varied parameter may be called delay or angle, too.
+        own = [dim for dim in variable.dims if "key" not in dataset[dim].attrs]
+        part = next((part for dim, part in _FINER_DIMENSIONS.items() if dim in own), "")
         tables.setdefault(part, []).append(str(name))
     return tables

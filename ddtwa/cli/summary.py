@@ -5,9 +5,11 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
+from ddtwa.cli.equations import equations
 from ddtwa.errors import AccuracyWarning
 from ddtwa.jobs.tasks import Task, plan_tasks
-from ddtwa.spec.build import file_accounts, spin_count
+from ddtwa.spec.build import spin_count
+from ddtwa.spec.files import file_accounts
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
 
@@ -17,13 +19,20 @@ _COLUMNS = ("solver", "method", "algorithm", "trajectories", "step", "CPU time",
 def summarise(spec: Spec) -> str:
     sweep, tasks = expand(spec), plan_tasks(spec)
     times = spec.times.grid
-    unit = " in units of 1/J̄" if spec.times.unit == "mean_coupling" else ""
+    written_unit = spec.time_unit_text
+    unit = {"model": "", "mean_coupling": " in units of 1/J̄"}.get(
+        written_unit, f" in units of {written_unit}"
+    )
+    realizations = {point.experiment.model.realizations for point in sweep.points}
     facts = [
         ("points", f"{len(sweep.points):,}"),
         *((f"  {sweep.keys.get(dim, dim)}", _listed(values)) for dim, values in sweep.dims.items()),
         ("spins", _span((spin_count(point.experiment) for point in sweep.points), ",")),
+        *([("realisations", _span(realizations, ","))] if realizations != {1} else []),
         ("times", _listed(times) + unit),
     ]
+    first = sweep.points[0]
+    model = (f"At {first.label}:\n" if first.label else "") + _aligned(equations(first.experiment.model))
     by_solver = {label: [task for task in tasks if task.label == label] for label in spec.solvers}
     rows = [_row(label, own) for label, own in by_solver.items()]
     for label, own in by_solver.items():
@@ -36,7 +45,7 @@ def summarise(spec: Spec) -> str:
         f"{key} reads {path}\n" + textwrap.indent(account, "  ")
         for key, path, account in file_accounts(point.experiment for point in sweep.points)
     )
-    return "\n\n".join(filter(None, (_aligned(facts), files, _aligned([_COLUMNS, *rows]), total)))
+    return "\n\n".join(filter(None, (_aligned(facts), files, model, _aligned([_COLUMNS, *rows]), total)))
 
 
 def _row(label: str, tasks: list[Task]) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.stencil import folded_position
 from ddtwa.engine.layout import ROW_GROUP, STENCIL_DEPTH, Layout
 from ddtwa.engine.settings import Settings
-from ddtwa.model import AllToAll, LatticePowerLaw, Strengths
+from ddtwa.model import AllToAll, LatticeCoupling, Strengths
 
 
 class CouplingTables:
@@ -18,8 +18,8 @@ class CouplingTables:
     def __init__(self, layout: Layout, settings: Settings) -> None:
         self._layout, self._settings = layout, settings
         self._dense: list[Strengths] = []
-        self._stencils: list[LatticePowerLaw] = []
-        self.by_fft: list[LatticePowerLaw] = []
+        self._stencils: list[LatticeCoupling] = []
+        self.by_fft: list[LatticeCoupling] = []
 
     def add(self, strengths: Strengths) -> tuple[int, int, float]:
         """The kernel's path for `strengths`, its index there, and a factor that is not in the tables."""
@@ -28,7 +28,7 @@ class CouplingTables:
         path = self._layout.path(strengths, self._settings)
         if path == "dense":
             return records.DENSE, _index_in(self._dense, strengths), 1.0
-        assert isinstance(strengths, LatticePowerLaw)
+        assert isinstance(strengths, LatticeCoupling)
         if path == "stencil":
             return records.STENCIL, _index_in(self._stencils, strengths), 1.0
         return records.FFT, _index_in(self.by_fft, strengths), 1.0
@@ -65,7 +65,7 @@ class CouplingTables:
             np.array(weights, self._settings.dtype).reshape(-1, STENCIL_DEPTH),
         )
 
-    def _folded_octant(self, strengths: LatticePowerLaw) -> np.ndarray:
+    def _folded_octant(self, strengths: LatticeCoupling) -> np.ndarray:
         """J, halved for each axis along which the offsets +d and −d reach the same site."""
         octant = self._layout.in_storage_order(strengths.octant)
         offsets = np.ix_(*map(np.arange, octant.shape))

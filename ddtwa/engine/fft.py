@@ -3,25 +3,19 @@
 import numpy as np
 
 from ddtwa.engine.layout import Layout
-from ddtwa.model import LatticePowerLaw
+from ddtwa.model import LatticeCoupling
 
 
 class FourierCoupling:
-    def __init__(self, strengths: LatticePowerLaw, layout: Layout, dtype: str) -> None:
+    def __init__(self, strengths: LatticeCoupling, layout: Layout, dtype: str) -> None:
         import scipy.fft  # only here: it would add to the start-up of every other job
 
         self._fft, self._layout = scipy.fft, layout
-        box = layout.fft_shape(strengths)
-        if not strengths.lattice.periodic:
-            box = tuple(scipy.fft.next_fast_len(length, real=True) for length in box)
-        self._box = box
-        # Offsets beyond the reach read the zeros that the padding appends.
-        octant = np.pad(layout.in_storage_order(strengths.octant), (0, 1))
-        offsets = [
-            np.minimum(np.arange(n), n - np.arange(n)).clip(max=m - 1)
-            for n, m in zip(box, octant.shape, strict=True)
-        ]
-        self._transform = scipy.fft.rfftn(octant[np.ix_(*offsets)]).real.astype(dtype)
+        sides = zip(strengths.box, strengths.lattice.wraps, strict=True)
+        box = tuple(n if wraps else scipy.fft.next_fast_len(n, real=True) for n, wraps in sides)
+        kernel = layout.in_storage_order(strengths.kernel(box))
+        # J(−d) = J(d), so its transform is real.
+        self._box, self._transform = kernel.shape, scipy.fft.rfftn(kernel).real.astype(dtype)
 
     def add_field(self, angles: np.ndarray, source: np.ndarray, scale: float) -> None:
         """angles_i += scale Σ_j J_ij source_j. Axis by axis, so that no line of padding is transformed."""

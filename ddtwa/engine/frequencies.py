@@ -101,7 +101,7 @@ def _cavity_frequencies(model: Model, cavity: Cavity, duration: float) -> list[f
     storage = min(duration, 0.5 / cavity.kappa) if cavity.kappa else duration
     photons_per_spin = 4 + float(model.rate(Pump).mean()) * storage / 2
     from_spins = math.sqrt(size) * min(g * build_up / 2, math.sqrt(photons_per_spin))
-    amplitude = abs(cavity.initial) + drive * build_up + from_spins
+    amplitude = abs(cavity.initial) + 2 * math.sqrt(cavity.thermal_photons) + drive * build_up + from_spins
     return [abs(cavity.detuning), g, 2 * np.abs(cavity.g) * amplitude / math.sqrt(size)]
 
 
@@ -110,7 +110,7 @@ def _coherence_time(model: Model, duration: float) -> float:
     if (cavity := model.cavity) and cavity.kappa:
         g = math.sqrt(np.mean(cavity.g**2))
         # A drive keeps the spins turning, and each then loses its phase at its own, N times smaller rate.
-        is_driven = model.fields[0].peak or model.fields[1].peak or cavity.drive
+        is_driven = any(model.field_peaks[:2]) or cavity.drive
         coupling = np.abs(cavity.g) / math.sqrt(model.size) if is_driven else g
         damping = damping + cavity.kappa * (coupling / math.hypot(cavity.kappa, cavity.detuning, g)) ** 2
     least = float(damping.min())

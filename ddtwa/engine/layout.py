@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ddtwa.engine.settings import CouplingPath, Settings
-from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticePowerLaw, Model, PerSpin, Strengths
+from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticeCoupling, Model, PerSpin, Strengths
 from ddtwa.simd import LANES
 
 ROW_GROUP = 4
@@ -36,13 +36,13 @@ class Layout:
     @cached_property
     def axis_order(self) -> list[int]:
         """The lattice axes by length. The longest lies along the lanes, where it wastes least padding."""
-        shape = self.lattice.shape if self.lattice else (self.size,)
+        shape = self.lattice.grid if self.lattice else (self.size,)
         return sorted(range(len(shape)), key=lambda axis: shape[axis])
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The three lengths of the grid of spins, in storage order."""
-        lengths = sorted(self.lattice.shape) if self.lattice else [self.size]
+        lengths = sorted(self.lattice.grid) if self.lattice else [self.size]
         return (1, 1, *lengths)[-3:]
 
     @property
@@ -62,7 +62,8 @@ class Layout:
         """The flat position of each spin, when lanes run across spins."""
         lines = np.arange(self.shape[0] * self.shape[1])[:, None] * self.line_rows * LANES
         stored = (lines + np.arange(self.shape[2])).reshape(self.shape[3 - len(self.axis_order) :])
-        return stored.transpose(np.argsort(self.axis_order)).ravel()
+        by_place = stored.transpose(np.argsort(self.axis_order)).ravel()
+        return by_place[self.lattice.places] if self.lattice else by_place
 
     def in_storage_order(self, grid: np.ndarray) -> np.ndarray:
         """An array with one axis for each of the lattice's, as three axes in storage order."""
@@ -89,6 +90,8 @@ class Layout:
             return "all-to-all"
         if not self.across_spins:
             return "dense"
+        if isinstance(strengths, LatticeCoupling) and not strengths.has_mirrors:
+            return "fft"
         lattice_paths: tuple[CouplingPath, ...] = ("stencil", "fft")
         return settings.lattice_path or min(lattice_paths, key=lambda path: self.cost(strengths, path))
 
@@ -98,25 +101,18 @@ class Layout:
             return 0.03
         if path == "dense":
             return 0.025 * self.size
-        assert isinstance(strengths, LatticePowerLaw)
+        assert isinstance(strengths, LatticeCoupling)
         if path == "fft":
-            return 12.0 * math.prod(self.fft_shape(strengths)) / self.size
+            return 12.0 * math.prod(strengths.box) / self.size
         *plane, depth = self.in_storage_order(strengths.octant).shape
         return (
             (0.5 + 0.1 * math.prod(plane)) * math.ceil(depth / STENCIL_DEPTH) * self.rows * LANES / self.size
         )
 
-    def fft_shape(self, strengths: LatticePowerLaw) -> tuple[int, ...]:
-        """The smallest periodic box in which an open lattice does not feel its images."""
-        if strengths.lattice.periodic:
-            return self.shape
-        extent = self.in_storage_order(strengths.octant).shape
-        return tuple(length + offsets - 1 for length, offsets in zip(self.shape, extent, strict=True))
-
 
 def choose_layout(model: Model, settings: Settings) -> Layout:
     couplings = [coupling.strengths for coupling in model.couplings]
-    on_lattice = [strengths for strengths in couplings if isinstance(strengths, LatticePowerLaw)]
+    on_lattice = [strengths for strengths in couplings if isinstance(strengths, LatticeCoupling)]
     by_trajectory = Layout(model.size, across_spins=False)
     if any(isinstance(strengths, DenseMatrix) for strengths in couplings) or settings.lattice_path == "dense":
         return by_trajectory

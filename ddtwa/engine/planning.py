@@ -12,7 +12,7 @@ from ddtwa.engine.splitting import Stage, palindrome, split
 from ddtwa.engine.step import StepRule
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_STEPS
-from ddtwa.model import LatticePowerLaw, Problem
+from ddtwa.model import LatticeCoupling, Problem
 from ddtwa.simd import LANES
 from ddtwa.statistics.moments import moments_bytes
 
@@ -91,7 +91,10 @@ def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
 def _record_cost(problem: Problem) -> float:
     observe, size = problem.observe, problem.model.size
     resolved = (
-        20 * observe.resolves_sites + 100 * len(observe.displacements) + 0.2 * size * len(observe.pairs)
+        0.2 * len(problem.group_weights)
+        + 20 * observe.resolves_sites
+        + 100 * len(observe.displacements + observe.structure)
+        + 0.2 * size * len(observe.pairs)
     )
     return 0.3 + 100 / size + resolved
 
@@ -99,13 +102,13 @@ def _record_cost(problem: Problem) -> float:
 def _memory_bytes(problem: Problem, settings: Settings, layout: Layout, stages: list[Stage]) -> float:
     itemsize, size = np.dtype(settings.dtype).itemsize, problem.model.size
     array = layout.capacity * LANES * itemsize
-    total = 16.0 * array + 4 * moments_bytes(problem) + 3e7
+    total = (16.0 + len(problem.group_weights)) * array + 4 * moments_bytes(problem) + 3e7
     if problem.observe.resolves_sites:
         total += 8 * 3 * len(record_times(problem)) * array
     for strengths in {stage.strengths for stage in stages if stage.strengths is not None}:
         path = layout.path(strengths, settings)
         if path == "dense":
             total += size**2 * (16 + 2 * itemsize)
-        elif path == "fft" and isinstance(strengths, LatticePowerLaw):
-            total += math.prod(layout.fft_shape(strengths)) * (16 + 4 * itemsize)
+        elif path == "fft" and isinstance(strengths, LatticeCoupling):
+            total += math.prod(strengths.box) * (16 + 4 * itemsize)
     return total

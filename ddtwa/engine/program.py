@@ -1,5 +1,6 @@
 """Turns a planned problem into the arrays that the kernel runs."""
 
+import itertools
 import math
 from typing import Any
 
@@ -13,7 +14,7 @@ from ddtwa.engine.kernel.records import ABSENT, Program
 from ddtwa.engine.planning import Plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.splitting import Stage
-from ddtwa.model import PerSpin, Problem, Schedule, per_spin
+from ddtwa.model import PerSpin, Problem, Pulse, Schedule, per_spin
 from ddtwa.model.timeline import intervals
 from ddtwa.simd import LANES
 
@@ -26,6 +27,11 @@ def aligned_zeros(shape: tuple[int, ...], dtype: str) -> np.ndarray:
     raw = np.zeros(size + _CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % _CACHE_LINE
     return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def recorded_weights(problem: Problem) -> list[np.ndarray]:
+    """The weights w of the sums ½ Σ_i w_i s_i that a record ends in."""
+    return [*problem.group_weights, *([] if problem.uneven_decay is None else [problem.uneven_decay])]
 
 
 def assemble(problem: Problem, settings: Settings, plan: Plan) -> tuple[Program, list[FourierCoupling]]:
@@ -55,10 +61,12 @@ class _Assembler:
         if len(ragged_rows):
             system["occupied"] = len(self.tables)
             self.tables.append(occupied)
+        segments, pulses = self._segments()
+        system["first_weights"] = len(self.tables)
+        self.tables += map(layout.pack, recorded_weights(self.problem))
         tables = aligned_zeros((len(self.tables), layout.capacity, LANES), dtype)
         for target, table in zip(tables, self.tables, strict=True):
             target[...] = table
-        segments, pulses = self._segments()
         program = Program(
             system,
             stages,
@@ -119,6 +127,7 @@ class _Assembler:
             "sin_theta": self._parameter(np.hypot(x, y)),
             "cos_phi": self._parameter(np.cos(azimuth).round(15)),
             "sin_phi": self._parameter(np.sin(azimuth).round(15)),
+            "polarization": self._parameter(model.polarization),
         }
         if noise := model.colored_noise:
             fields |= {"noise_sigma": noise.sigma, "noise_is_collective": noise.collective}
@@ -126,6 +135,7 @@ class _Assembler:
             fields |= {
                 "has_cavity": True,
                 "alpha": cavity.initial,
+                "field_spread": 0.0 if settings.mean_field else math.sqrt(0.25 + cavity.thermal_photons / 2),
                 "cavity_rate": complex(cavity.kappa, cavity.detuning),
                 "drive": 1.0 if isinstance(cavity.drive, Schedule) else cavity.drive,
                 "drive_schedule": self._schedule(cavity.drive),
@@ -137,14 +147,25 @@ class _Assembler:
         segments = np.zeros(len(timeline), records.SEGMENT)
         segments["steps"] = self.plan.segment_steps
         segments["dt"] = np.diff(self.plan.rule.ends, prepend=0.0) / np.maximum(self.plan.segment_steps, 1)
-        for name, marked in (
-            ("record", [i.is_output for i in timeline]),
-            ("pulse", [bool(i.pulses) for i in timeline]),
-        ):
-            segments[name] = np.where(marked, np.cumsum(marked) - 1, ABSENT)
-        return segments, np.array([interval.rotation for interval in timeline if interval.pulses]).reshape(
-            -1, 3, 3
-        )
+        is_output = [interval.is_output for interval in timeline]
+        segments["record"] = np.where(is_output, np.cumsum(is_output) - 1, ABSENT)
+        tables: dict[int, int] = {}
+        pulses = [self._pulses(interval.pulses, tables) for interval in timeline]
+        segments["pulses"] = list(map(len, pulses))
+        segments["first_pulse"] = np.cumsum(segments["pulses"]) - segments["pulses"]
+        return segments, np.array(list(itertools.chain(*pulses)), records.PULSE)
+
+    def _pulses(self, pulses: list[Pulse], tables: dict[int, int]) -> list[tuple[np.ndarray, int]]:
+        """Those in a row on the same spins become one. The repeats of a pulse share one of the `tables`."""
+        merged: list[tuple[np.ndarray, int]] = []
+        for pulse in pulses:
+            if not pulse.is_global and id(pulse.targets) not in tables:
+                tables[id(pulse.targets)] = len(self.tables)
+                self.tables.append(self.layout.pack(pulse.targets))
+            table = tables.get(id(pulse.targets), ABSENT)
+            earlier = merged.pop()[0] if merged and merged[-1][1] == table else np.eye(3)
+            merged.append((pulse.rotation @ earlier, table))
+        return merged
 
     def _schedule_ends(self) -> np.ndarray:
         stops = self.plan.rule.ends

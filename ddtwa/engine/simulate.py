@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ddtwa.engine.planning import plan
+from ddtwa.engine.planning import Plan, plan
 from ddtwa.engine.program import assemble
 from ddtwa.engine.settings import Precision, Settings
 from ddtwa.engine.worker import Worker
@@ -33,9 +33,10 @@ def simulate(
     *,
     threads: int = 1,
     progress: Callable[[float], None] | None = None,
+    planned: Plan | None = None,
 ) -> Moments:
     """The moments of the trajectories start … stop − 1. `progress` is told how many more are done."""
-    planned = plan(problem, settings)
+    planned = planned or plan(problem, settings)
     program, by_fft = assemble(problem, settings, planned)
     shares = _shares(start, stop, planned.layout.batch, threads)
     workers = [Worker(problem, planned.layout, program, by_fft) for _ in shares]
@@ -55,14 +56,18 @@ def simulate(
     tasks = [
         partial(_accumulate, problem, worker, *share) for worker, share in zip(workers, shares, strict=True)
     ]
-    uses_blas = problem.observe.resolves_sites
+    uses_blas = problem.observe.resolves_sites or len(problem.group_weights)
     with threadpool_limits(1) if uses_blas else contextlib.nullcontext():
         return reduce(Moments.merge, _in_threads(tasks, workers, report))
 
 
 def mean_field(problem: Problem, settings: Settings) -> Expectations:
     """The damped mean-field equations, whose state is a product of spins and a coherent cavity."""
-    return product_state(_samples(problem, replace(settings, mean_field=True), 1), problem)
+    # The variance of a group follows from its single spins.
+    observe = replace(problem.observe, sites=True) if len(problem.group_weights) else problem.observe
+    return product_state(
+        _samples(replace(problem, observe=observe), replace(settings, mean_field=True), 1), problem
+    )
 
 
 def trace(problem: Problem, settings: Settings, trajectories: int) -> np.ndarray:

@@ -20,6 +20,7 @@ from ddtwa.model import (
     Field,
     Model,
     PerSpin,
+    Polarization,
     Pulse,
     Strengths,
     per_spin,
@@ -34,6 +35,7 @@ MEAN_FIELD_TERMS = {
     Field,
     Coupling,
     Cavity,
+    Polarization,
     Pulse,
     Dephasing,
     CollectiveDephasing,
@@ -42,7 +44,7 @@ MEAN_FIELD_TERMS = {
     CollectiveDecay,
 }
 TERMS = {*MEAN_FIELD_TERMS, ColoredNoise}
-"""What `split` takes. Pulses come between the steps."""
+"""What `split` takes. The polarisation acts at the start, and pulses come between the steps."""
 
 
 class Kind(IntEnum):
@@ -114,8 +116,11 @@ class Stage:
 
 def split(model: Model, settings: Settings) -> list[Stage]:
     """The stages that `model` needs, in no particular order."""
-    axes = [Stage(axis=axis, drive=model.fields[axis]) for axis in (X, Y, Z)]
-    others = []
+    axes, others = [], []
+    for axis in (X, Y, Z):
+        first, *more = (Stage(axis=axis, drive=drive) for drive in model.fields_along(axis))
+        axes.append(first)
+        others += more
     for coupling in model.couplings:
         k, m = coupling.axes
         if k != m:

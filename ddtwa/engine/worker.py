@@ -15,7 +15,7 @@ from ddtwa.engine.kernel.rng import STREAM_ROWS
 from ddtwa.engine.kernel.stencil import scratch_size
 from ddtwa.engine.layout import Layout
 from ddtwa.engine.planning import RESPONSE_KICKS
-from ddtwa.engine.program import aligned_zeros
+from ddtwa.engine.program import aligned_zeros, recorded_weights
 from ddtwa.errors import SolverError
 from ddtwa.model import Problem
 from ddtwa.simd import LANES
@@ -35,6 +35,7 @@ class Worker:
     ) -> None:
         self._problem, self._layout, self._program, self._by_fft = problem, layout, program, by_fft
         self._times = record_times(problem)
+        self._record_size = records.RECORD_SIZE + 3 * len(recorded_weights(problem))
         self._failure: BaseException | None = None
         self._callback = Convolve(self._convolve)
         dtype = program.tables.dtype.name
@@ -58,7 +59,7 @@ class Worker:
     @property
     def chunk(self) -> int:
         """How many trajectories to ask for at a time, so that memory does not grow with their number."""
-        per_batch = 8 * self._layout.batch * len(self._times) * records.RECORD_SIZE
+        per_batch = 8 * self._layout.batch * len(self._times) * self._record_size
         if self._problem.observe.resolves_sites:
             per_batch += 8 * LANES * len(self._problem.times) * 3 * self._layout.capacity
         return self._layout.batch * min(math.ceil(_CHUNK_BYTES / per_batch), _LONGEST_CHUNK)
@@ -70,6 +71,8 @@ class Worker:
             self._program, start, stop, outputs if observe.resolves_sites else 0
         )
         alpha = _amplitude(recorded) if self._problem.model.cavity else None
+        weighted = recorded[:, :outputs, records.RECORD_SIZE :].reshape(len(recorded), outputs, -1, 3)
+        groups = len(self._problem.group_weights)
         return Samples(
             first=start,
             spin=recorded[:, :outputs, records.SUMS : records.SUMS + 3],
@@ -78,6 +81,8 @@ class Worker:
             sites=sites if observe.resolves_sites else None,
             later_amplitude=alpha[:, outputs - 1 :] if alpha is not None and observe.spectrum else None,
             response=self._response(start, stop) if observe.spectrum else None,
+            groups=weighted[:, :, :groups] if groups else None,
+            decaying=weighted[:, :, groups, 2] if weighted.shape[2] > groups else None,
         )
 
     def _response(self, start: int, stop: int) -> np.ndarray:
@@ -98,7 +103,7 @@ class Worker:
         layout = self._layout
         first_batch, skipped = divmod(start, layout.batch)
         batches, wanted = math.ceil(stop / layout.batch) - first_batch, slice(skipped, skipped + stop - start)
-        recorded = np.empty((records.RECORD_SIZE, batches * layout.batch, len(self._times)))
+        recorded = np.empty((self._record_size, batches * layout.batch, len(self._times)))
         snapshots = np.empty((batches, snapshot_times, 3, layout.capacity, LANES), self._state.spins.dtype)
         integrate(self._state, program, first_batch, recorded, snapshots)
         if self._state.signals[records.STOP]:

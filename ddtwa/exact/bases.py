@@ -29,13 +29,13 @@ def _amplitudes(bloch: np.ndarray) -> tuple[float, float, complex]:
 class DickeBasis:
     """One copy of each multiplet j, weighted by its degeneracy, so that ρ = ⊕ ρ_j has unit trace.
 
-    Without individual loss only j = N/2 is kept.
+    For pure spins without individual loss only j = N/2 is kept.
     """
 
     def __init__(self, model: Model) -> None:
         self.size = size = model.size
         self.blocks = (
-            np.arange(size + 1, 0, -2) if structure.has_individual_loss(model) else np.array([size + 1])
+            np.arange(size + 1, 0, -2) if structure.mixes_total_spins(model) else np.array([size + 1])
         )
         self._j = np.repeat((self.blocks - 1) / 2, self.blocks)
         self._m = np.concatenate([np.arange(width) for width in self.blocks]) - self._j
@@ -48,6 +48,14 @@ class DickeBasis:
         moduli = np.exp(log_binomial / 2 + xlogy(raised, up) + xlogy(size - raised, down))
         self.initial = np.zeros(len(j), complex)
         self.initial[raised] = moduli / np.linalg.norm(moduli) * np.cumprod(np.full(size + 1, phase))
+
+    def populations(self, polarization: PerSpin) -> np.ndarray:
+        """Of the product state with these ⟨σᶻ_i⟩."""
+        half, j, m, up = self.size / 2, self._j, self._m, (1 + polarization[0]) / 2
+        log_degeneracy = (
+            np.log(2 * j + 1) + gammaln(2 * half + 1) - gammaln(half + j + 2) - gammaln(half - j + 1)
+        )
+        return np.asarray(np.exp(log_degeneracy + xlogy(half + m, up) + xlogy(half - m, 1 - up)))
 
     def _shift(self, dj: int, dm: int, amplitude: np.ndarray) -> Operator:
         """|j, m⟩ → amplitude |j + dj, m + dm⟩."""
@@ -104,6 +112,10 @@ class ProductBasis:
         self.total = [self.weighted(axis, np.ones(1)) for axis in range(3)]
         spinors = map(_amplitudes, np.broadcast_to(model.initial, (size, 3))[::-1])
         self.initial = reduce(np.kron, [np.array([down, up * phase], complex) for down, up, phase in spinors])
+
+    def populations(self, polarization: PerSpin) -> np.ndarray:
+        lengths = np.broadcast_to(polarization, self.size)[::-1]
+        return reduce(np.kron, [np.array([1 - length, 1 + length]) / 2 for length in lengths])
 
     def weighted(self, axis: int, weights: PerSpin) -> Operator:
         terms = zip(np.broadcast_to(weights, self.size), self.sites, strict=True)

@@ -51,6 +51,11 @@ def choose(
             "A model without dissipation never reaches a steady state. "
             "Add decay, dephasing or cavity loss, or use the solver `exact`."
         )
+    if steady and any(schedule.is_endless for schedule in problem.model.schedules):
+        raise InputError(
+            "A waveform that is a formula of t never ends, so there is no steady state. "
+            "Give it as {times, values}, or use the solver `exact`."
+        )
     reasons = []
     for name in ALGORITHMS if algorithm == "auto" else (algorithm,):
         if name == "closed_form":
@@ -87,10 +92,14 @@ def _closed_form(problem: Problem, steady: bool) -> Choice | str:
     couplings = model.couplings
     if unknown := model.unknown_to(terms.CLOSED_FORM):
         return f"allows no {unknown}"
-    if model.fields[0].peak or model.fields[1].peak:
+    if any(model.field_peaks[:2]):
         return "allows no field along x or y"
-    if len(couplings) > 1 or any(coupling.axes != (2, 2) for coupling in couplings):
+    if any(coupling.axes != (2, 2) for coupling in couplings):
         return "allows only a zz coupling"
+    if len({coupling.schedule for coupling in couplings}) > 1:
+        return "allows a sum of couplings only if they are constant"
+    if any(pulse.time and not pulse.is_global for pulse in model.all(Pulse)):
+        return "allows pulses on chosen sites only at t = 0"
     if steady:
         flips = model.rate(Decay) + model.rate(Pump)
         if not (flips + model.rate(Dephasing)).all() or (model.all(Pulse) and not flips.all()):

@@ -7,6 +7,7 @@ Pulses that take z to ±z are absorbed into the frame, where they flip fields an
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ddtwa.model import Problem
 from ddtwa.model.channels import Decay, Dephasing, Pump
 from ddtwa.model.timeline import intervals
 from ddtwa.statistics.expectations import Expectations
+from ddtwa.statistics.groups import independent_groups
 
 _CHUNK = 2**19
 """How many numbers to hold for one batch of pairs."""
@@ -35,18 +37,22 @@ class _Ising:
         frames = structure.pulse_frames(self.timeline)
         self.frames = frames[self.outputs]
         self.signs = np.sign(np.concatenate([[1.0], frames[:-1, 2, 2]]))
-        self.initial = self._each(model.initial @ self.timeline[0].rotation.T)
+        initial = model.initial * model.polarization[:, None]
+        for pulse in self.timeline[0].pulses:
+            initial = np.where(pulse.targets[:, None], initial @ pulse.rotation.T, initial)
+        self.initial = self._each(initial)
         self.relaxation = self._each(model.rate(Decay) + model.rate(Pump)) / 2
         self.bias = self._each(model.rate(Decay) - model.rate(Pump))
 
         starts, stops = np.array([interval[:2] for interval in self.timeline]).T
         individual, collective = phase_variances(model, stops - starts, self.signs)
         self.shared_variance = collective[self.outputs, None]
-        field, times = model.fields[2], problem.times[:, None]
-        phase = np.cumsum(self.signs * (stops - starts))[self.outputs, None] * field.static
-        if field.schedule:
-            areas = self.signs * (stops - starts) * field.schedule.at((starts + stops) / 2)
-            phase = phase + np.cumsum(areas)[self.outputs, None] * field.profile
+        times, phase, spans = problem.times[:, None], np.zeros(1), self.signs * (stops - starts)
+        for field in model.fields_along(2):
+            phase = phase + np.cumsum(spans)[self.outputs, None] * field.static
+            if field.schedule:
+                areas = spans * field.schedule.at((starts + stops) / 2)
+                phase = phase + np.cumsum(areas)[self.outputs, None] * field.profile
         damping = (self.relaxation + model.rate(Dephasing)) * times + individual[self.outputs, None] / 2
         # ⟨σˣ + iσʸ⟩ without couplings and collective noise, shaped (time, spin).
         self.bare = (self.initial[:, 0] + 1j * self.initial[:, 1]) * np.exp(1j * phase - damping)
@@ -60,9 +66,9 @@ class _Ising:
         if not self.couplings:
             return np.broadcast_to(0.0, (self.count, self.count))
         if self.alike:
-            strength = structure.common_strength(self.couplings[0], self.model.size) or 0.0
+            strength = sum(structure.common_strength(each, self.model.size) or 0.0 for each in self.couplings)
             return 2 * strength * (1 - np.eye(self.count))
-        return 2 * self.couplings[0].strengths.dense()
+        return np.asarray(2 * sum(each.strengths.dense() for each in self.couplings))
 
     def _telegraph(self, shift: np.ndarray, spin: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Φ = E[exp(i shift ∫s dt)] and Ψ = E[s exp(i shift ∫s dt)] of each `spin`, at each output time."""
@@ -130,7 +136,7 @@ class _Ising:
         )
 
     def connected(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """The connected ⟨σᵏ_j σˡ_m⟩, symmetrised in k and l, shaped (time, pair, 3, 3)."""
+        """The connected ⟨σᵏ_j σˡ_m⟩, shaped (time, pair, 3, 3)."""
         plus, along_z = self.means[:, 0] + 1j * self.means[:, 1], self.means[:, 2]
         same = self.bare[:, first] * self.bare[:, second] * np.exp(-2 * self.shared_variance)
         opposite = self.bare[:, first] * self.bare[:, second].conj()
@@ -139,23 +145,33 @@ class _Ising:
         return _cartesian(
             same * self._spectators(first, second, 1) - plus[:, first] * plus[:, second],
             opposite * self._spectators(first, second, -1) - plus[:, first] * plus[:, second].conj(),
-            (forward + backward) / 2,
+            forward,
+            backward,
         )
 
-    def connected_sum_of_free_spins(self) -> np.ndarray:
-        """The sum of `connected` over all ordered pairs in O(N): only collective noise links free spins."""
-        total, kept = self.bare.sum(axis=1), np.exp(-self.shared_variance[:, 0])
-        same = (total**2 - (self.bare**2).sum(axis=1)) * kept * (kept - 1)
-        opposite = (np.abs(total) ** 2 - (np.abs(self.bare) ** 2).sum(axis=1)) * (1 - kept)
-        return _cartesian(same, opposite, 0 * same)
+    def connected_sums_of_free_spins(self, weights: np.ndarray) -> np.ndarray:
+        """Σ_{j≠m} w_j w′_m `connected` for all rows w, w′, in O(N): only collective noise links them."""
+        kept = np.exp(-self.shared_variance[:, :, None])
+
+        def of_distinct(other: np.ndarray) -> np.ndarray:
+            own = np.array([(weights * each) @ weights.T for each in self.bare * other])
+            return np.asarray((self.bare @ weights.T)[:, :, None] * (other @ weights.T)[:, None, :] - own)
+
+        same, opposite = (
+            of_distinct(self.bare) * kept * (kept - 1),
+            of_distinct(self.bare.conj()) * (1 - kept),
+        )
+        return _cartesian(same, opposite, 0 * same, 0 * same)
 
 
-def _cartesian(same: np.ndarray, opposite: np.ndarray, with_z: np.ndarray) -> np.ndarray:
-    """The symmetric 3×3 tensor from the correlations ⟨uu⟩, ⟨u u*⟩ and ⟨u σᶻ⟩ of u = σˣ + iσʸ."""
+def _cartesian(
+    same: np.ndarray, opposite: np.ndarray, forward: np.ndarray, backward: np.ndarray
+) -> np.ndarray:
+    """The 3×3 tensor from the correlations ⟨u u⟩, ⟨u u*⟩, ⟨u σᶻ⟩ and ⟨σᶻ u⟩ of u = σˣ + iσʸ."""
     rows = [
-        [(opposite + same).real / 2, same.imag / 2, with_z.real],
-        [same.imag / 2, (opposite - same).real / 2, with_z.imag],
-        [with_z.real, with_z.imag, np.zeros(same.shape)],
+        [(opposite + same).real / 2, (same - opposite).imag / 2, forward.real],
+        [(same + opposite).imag / 2, (opposite - same).real / 2, forward.imag],
+        [backward.real, backward.imag, np.zeros(same.shape)],
     ]
     return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
@@ -181,24 +197,36 @@ def dynamics(problem: Problem) -> Expectations:
             covariance += size * (size - 1) / 4 * frames @ pair @ frames.swapaxes(1, 2)
         return Expectations(spin, covariance, **identical_sites(problem, spin, covariance))
 
-    pairs = _diagonal_pairs(means, components)
+    pairs, weights = _diagonal_pairs(means, components), np.vstack([np.ones(size), problem.group_weights])
     if ising.couplings or components:
-        total = np.zeros_like(covariance)
+        total = np.zeros((len(frames), len(weights), len(weights), 3, 3))
         firsts, seconds = np.triu_indices(size, 1)
-        batch = max(1, _CHUNK // max(size if ising.couplings else 1, 4 * len(frames)))
+        batch = max(1, _CHUNK // max(size if ising.couplings else 1, 4 * len(frames), len(weights) ** 2))
         for start in range(0, len(firsts), batch):
             first, second = firsts[start : start + batch], seconds[start : start + batch]
             tensors = ising.connected(first, second)
-            total += 2 * tensors.sum(axis=1)
+            both = weights[:, None, first] * weights[None, :, second]
+            total += np.moveaxis(np.tensordot(both, tensors, (2, 1)), 2, 0)
             for k in components:
                 values = np.einsum("ta,tpab,tb->tp", frames[:, k], tensors, frames[:, k])
                 pairs[k][:, first, second] = pairs[k][:, second, first] = values
+        total += total.transpose(0, 2, 1, 4, 3)
     else:
-        total = ising.connected_sum_of_free_spins()
-    covariance += frames @ total @ frames.swapaxes(1, 2) / 4
-    return Expectations(
-        spin, covariance, sites=means if problem.observe.resolves_sites else None, pairs=pairs
-    )
+        total = ising.connected_sums_of_free_spins(weights)
+    between = np.einsum("tka,tghab,tlb->tgkhl", frames, total, frames) / 4
+    fields = _of_single_spins(means, problem)
+    if "groups" in fields:
+        fields["group_covariance"] += between[:, 1:, :, 1:]
+    return Expectations(spin, covariance + between[:, 0, :, 0], pairs=pairs, **fields)
+
+
+def _of_single_spins(means: np.ndarray, problem: Problem) -> dict[str, Any]:
+    """The fields of Expectations that follow from the spins' means, as if they were uncorrelated."""
+    rates = problem.uneven_decay
+    return independent_groups(means, problem.group_weights) | {
+        "sites": means if problem.observe.resolves_sites else None,
+        "decaying": None if rates is None else means[:, 2] @ rates / 2,
+    }
 
 
 def steady_state(problem: Problem) -> Expectations:
@@ -207,13 +235,15 @@ def steady_state(problem: Problem) -> Expectations:
     flips = model.rate(Decay) + model.rate(Pump)
     means = np.zeros((1, 3, model.size))
     means[0, 2] = np.where(
-        flips > 0, (model.rate(Pump) - model.rate(Decay)) / np.where(flips > 0, flips, 1), model.initial[:, 2]
+        flips > 0,
+        (model.rate(Pump) - model.rate(Decay)) / np.where(flips > 0, flips, 1),
+        model.polarization * model.initial[:, 2],
     )
     spin, covariance = _independent(means, model.size)
     pairs = _diagonal_pairs(means, structure.pair_components(problem))
     return Expectations(
         spin.repeat(count, axis=0),
         covariance.repeat(count, axis=0),
-        sites=means.repeat(count, axis=0) if problem.observe.resolves_sites else None,
         pairs={k: values.repeat(count, axis=0) for k, values in pairs.items()},
+        **_of_single_spins(np.broadcast_to(means, (count, 3, model.size)), problem),
     )

@@ -22,14 +22,17 @@ BASE_SECONDS = 0.3
 _BASE_MEMORY_MB = 120.0
 
 
-def _fock_states_for(photons: float) -> int:
-    """Enough states for a coherent field: the last holds less than 1e-7."""
-    return math.ceil(min(photons + 5.5 * math.sqrt(photons) + 8, 1e9))
+def _fock_states_for(photons: float, thermal: float) -> int:
+    """Enough states for a displaced thermal field: the last holds less than 1e-7."""
+    tail = 16 / math.log1p(1 / thermal) if thermal else 0.0
+    return math.ceil(min(photons + 5.5 * math.sqrt(photons * (1 + 2 * thermal)) + max(tail, 8), 1e9))
 
 
 def first_fock_states(model: Model) -> int:
     """Where the automatic truncation starts."""
-    return _fock_states_for(abs(model.cavity.initial) ** 2) if model.cavity else 1
+    return (
+        _fock_states_for(abs(model.cavity.initial) ** 2, model.cavity.thermal_photons) if model.cavity else 1
+    )
 
 
 def likely_fock_states(model: Model, duration: float) -> int:
@@ -40,7 +43,7 @@ def likely_fock_states(model: Model, duration: float) -> int:
     response = 1 / max(math.hypot(cavity.kappa, cavity.detuning / 2), 1 / max(duration, 1e-12), 1e-12)
     emitted = float(np.abs(cavity.g).max()) * math.sqrt(model.size) / 2 * response
     amplitude = abs(cavity.initial) + _drive(model) * response + min(emitted, math.sqrt(model.size)) * 0.8
-    return _fock_states_for(min(amplitude, 1e9) ** 2)
+    return _fock_states_for(min(amplitude, 1e9) ** 2, cavity.thermal_photons)
 
 
 def _drive(model: Model) -> float:
@@ -50,7 +53,7 @@ def _drive(model: Model) -> float:
 
 def unknowns(problem: Problem, algorithm: str, fock_states: int, size: int) -> float:
     """The length of the state's vector, if the problem had `size` spins."""
-    if algorithm == "permutation" and structure.has_individual_loss(problem.model):
+    if algorithm == "permutation" and structure.mixes_total_spins(problem.model):
         return math.comb(size + 3, 3) * float(fock_states) ** 2
     dimension = fock_states * (size + 1.0 if algorithm == "permutation" else 2.0 ** min(size, 200))
     return dimension if structure.stays_pure(problem) else dimension**2
@@ -59,7 +62,7 @@ def unknowns(problem: Problem, algorithm: str, fock_states: int, size: int) -> f
 def entries(problem: Problem, algorithm: str, fock_states: int, size: int) -> float:
     """About how many non-zero entries the generators have, if the problem had `size` spins."""
     model = problem.model
-    flips = sum(field.peak > 0 for field in model.fields[:2]) + (model.cavity is not None)
+    flips = sum(peak > 0 for peak in model.field_peaks[:2]) + (model.cavity is not None)
     axes = {coupling.axes for coupling in model.couplings}
     flips += len(axes & {(0, 2), (1, 2)})
     double_flips = bool(axes & {(0, 0), (1, 1)}) + ((0, 1) in axes)
@@ -87,7 +90,7 @@ def fits(problem: Problem, algorithm: str, fock_states: int, size: int | None = 
 
 def _fastest_rate(model: Model, fock_states: int) -> float:
     """About the largest frequency of the generator."""
-    rate = model.size * math.hypot(*(field.peak for field in model.fields))
+    rate = model.size * math.hypot(*model.field_peaks)
     rate += 0.3 * model.size * sum(term.strengths.row_bound * term.peak for term in model.couplings)
     for term in model.all(Channel):
         per_rate = 0.05 * model.size * JUMPS[type(term)][1] ** 2 if term.is_collective else 0.3
@@ -96,7 +99,7 @@ def _fastest_rate(model: Model, fock_states: int) -> float:
         rate += (
             1.5 * float(np.abs(cavity.g).max()) * math.sqrt(model.size) + 4 * _drive(model)
         ) * fock_states**0.5
-        rate += (abs(cavity.detuning) + 0.5 * cavity.kappa) * fock_states
+        rate += (abs(cavity.detuning) + cavity.kappa * (0.5 + 2 * cavity.thermal_photons)) * fock_states
     return rate
 
 
@@ -163,6 +166,6 @@ def closed_form_cost(problem: Problem, *, steady: bool) -> tuple[float, float]:
 
 
 def _output_bytes(problem: Problem) -> float:
-    """Displacements are found from all pairs."""
-    pairs = len(problem.observe.displacements) * problem.model.size**2
+    """Displacements and structure factors are found from all pairs."""
+    pairs = len(problem.observe.displacements + problem.observe.structure) * problem.model.size**2
     return 24.0 * len(problem.times) * (problem.resolved_values + pairs)

@@ -188,6 +188,12 @@ def _collect(problem: Problem, measurements: list[Measurement]) -> dict[str, Any
         fields["pairs"] = {k: connected(k) for k in structure.pair_components(problem)}
     else:
         fields |= identical_sites(problem, spin, covariance)
+    if "groups" in measurements[0]:
+        shape = (len(measurements), len(problem.group_weights), 3)
+        fields["groups"] = means("groups").real.reshape(shape)
+        fields["group_covariance"] = connected("groups").reshape(*shape, *shape[1:])
+    if "decaying" in measurements[0]:
+        fields["decaying"] = means("decaying")[:, 0].real
     if problem.model.cavity:
         mode = products("mode")
         fields |= {"amplitude": means("mode")[:, 0], "photons": mode[:, 0, 0], "photon_pairs": mode[:, 1, 1]}

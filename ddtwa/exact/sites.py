@@ -6,12 +6,14 @@ import numpy as np
 
 from ddtwa.exact.structure import pair_components
 from ddtwa.model import Problem
+from ddtwa.statistics.groups import identical_groups
 
 
 def identical_sites(problem: Problem, spin: np.ndarray, covariance: np.ndarray) -> dict[str, Any]:
-    """The `sites` and `pairs` of Expectations, where the problem asks for them."""
+    """The `sites`, `pairs` and groups of Expectations, where the problem asks for them."""
+    groups = identical_groups(spin, covariance, problem.group_weights)
     if not problem.observe.resolves_sites:
-        return {}
+        return groups
     size = problem.model.size
     means = 2 * spin / size
     pairs = {}
@@ -19,4 +21,4 @@ def identical_sites(problem: Problem, spin: np.ndarray, covariance: np.ndarray) 
         own = 1 - means[:, k] ** 2
         shared = (4 * covariance[:, k, k] / size - own) / max(size - 1, 1)
         pairs[k] = np.where(np.eye(size, dtype=bool), own[:, None, None], shared[:, None, None])
-    return {"sites": means[:, :, None].repeat(size, axis=2), "pairs": pairs}
+    return groups | {"sites": means[:, :, None].repeat(size, axis=2), "pairs": pairs}

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ddtwa.exact.bases import Operator
+from ddtwa.exact.linear import scatter
 
 MomentReader = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 """From a state to ⟨A_i⟩ and ⟨A_i† A_j⟩ for a list of operators."""
@@ -66,6 +67,9 @@ class DensityMatrices:
 
     def from_ket(self, ket: np.ndarray) -> np.ndarray:
         return self._pack(ket[self._rows] * ket[self._columns].conj())
+
+    def from_populations(self, populations: np.ndarray) -> np.ndarray:
+        return scatter(populations, self._diagonal, self.size)
 
     def _sandwich(self, left: Operator, right: Operator) -> Operator:
         """ρ → the Hermitian matrix with the upper triangle of left ρ right†."""

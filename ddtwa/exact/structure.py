@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ddtwa.model import AllToAll, Coupling, LatticePowerLaw, Model, Problem
+from ddtwa.model import AllToAll, Coupling, LatticeCoupling, Model, Problem
 from ddtwa.model.channels import Channel
 from ddtwa.model.timeline import Interval
 
@@ -10,19 +10,20 @@ from ddtwa.model.timeline import Interval
 _TILT_TOLERANCE = 1e-5
 
 
+_MOST_IN_A_SIMPLEX = 64
+"""A lattice with more spins has pairs at different distances, and is not searched for a common J."""
+
+
 def common_strength(coupling: Coupling, size: int) -> float | None:
     """The J that all pairs share, or None if they differ."""
     strengths = coupling.strengths
     if isinstance(strengths, AllToAll):
         return strengths.value
-    if isinstance(strengths, LatticePowerLaw):
-        lattice = strengths.lattice
-        farthest = float(
-            strengths.at([np.array(n // 2 if lattice.periodic else n - 1) for n in lattice.shape])
-        )
-        return farthest if farthest == strengths.strength else None
-    value = float(strengths.matrix[0, -1])
-    return value if value and np.count_nonzero(strengths.matrix == value) == size * (size - 1) else None
+    if isinstance(strengths, LatticeCoupling) and size > _MOST_IN_A_SIMPLEX:
+        return None
+    matrix = strengths.dense()
+    value = float(matrix[0, -1])
+    return value if value and np.count_nonzero(matrix == value) == size * (size - 1) else None
 
 
 def what_tells_spins_apart(model: Model) -> str | None:
@@ -32,9 +33,9 @@ def what_tells_spins_apart(model: Model) -> str | None:
     return "initial state" if len(model.initial) > 1 else next(iter(uneven), None)
 
 
-def has_individual_loss(model: Model) -> bool:
-    """Whether some channel acts on single spins, and so changes the total spin."""
-    return any(not channel.is_collective for channel in model.all(Channel))
+def mixes_total_spins(model: Model) -> bool:
+    """Whether the initial state or a channel on single spins reaches a total spin below N/2."""
+    return model.polarization.min() < 1 or any(not channel.is_collective for channel in model.all(Channel))
 
 
 def damping_rates(model: Model) -> list[float]:
@@ -43,13 +44,17 @@ def damping_rates(model: Model) -> list[float]:
     return [*rates, model.cavity.kappa] if model.cavity and model.cavity.kappa else rates
 
 
+def starts_mixed(model: Model) -> bool:
+    return bool(model.polarization.min() < 1 or (model.cavity and model.cavity.thermal_photons))
+
+
 def stays_pure(problem: Problem) -> bool:
     """Whether a state vector is enough. Two-time correlations are taken from a density matrix."""
-    return not damping_rates(problem.model) and problem.observe.spectrum is None
+    return not (damping_rates(problem.model) or starts_mixed(problem.model) or problem.observe.spectrum)
 
 
 def pair_components(problem: Problem) -> list[int]:
-    return sorted({*problem.observe.pairs, *problem.observe.displacements})
+    return sorted({*problem.observe.pairs, *problem.observe.displacements, *problem.observe.structure})
 
 
 def pulse_frames(timeline: list[Interval]) -> np.ndarray:

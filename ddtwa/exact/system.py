@@ -14,11 +14,11 @@ from ddtwa.exact.linear import norm_bound, reachable, restrict, scatter
 from ddtwa.exact.propagation import Propagator, ramp
 from ddtwa.exact.states import DensityMatrices, MomentReader, StateVectors
 from ddtwa.exact.terms import JUMPS
-from ddtwa.model import Problem, Pulse, Schedule
+from ddtwa.model import Field, Problem, Pulse, Schedule
 from ddtwa.model.channels import Channel
 
 Measurement = dict[str | int, tuple[np.ndarray, np.ndarray]]
-"""First and second moments of S ("spin"), of a and a² ("mode"), and of each σᵏ_i (k)."""
+"""First and second moments: of S ("spin"), a and a² ("mode"), each σᵏ_i (k), "groups" and "decaying"."""
 
 
 class System:
@@ -49,10 +49,10 @@ class System:
     def _hamiltonian(self) -> list[tuple[Operator, Schedule | None]]:
         model, basis = self.problem.model, self.basis
         terms = [(basis.interaction(coupling), coupling.schedule) for coupling in model.couplings]
-        for axis, field in enumerate(model.fields):
-            terms.append((basis.weighted(axis, field.static), None))
+        for field in model.all(Field):
+            terms.append((basis.weighted(field.axis, field.static), None))
             if field.schedule:
-                terms.append((basis.weighted(axis, field.profile), field.schedule))
+                terms.append((basis.weighted(field.axis, field.profile), field.schedule))
         terms = [(self._lift(operator), schedule) for operator, schedule in terms]
         if cavity := model.cavity:
             a, g = self.mode, cavity.g / np.sqrt(model.size)
@@ -68,7 +68,12 @@ class System:
 
     def _jumps(self) -> list[Operator]:
         model, (x, y, z) = self.problem.model, self.spin
-        jumps = [np.sqrt(2 * model.cavity.kappa) * self.mode] if model.cavity and model.cavity.kappa else []
+        jumps = []
+        if cavity := model.cavity:
+            exchanges = ((cavity.thermal_photons + 1, self.mode), (cavity.thermal_photons, self.mode.T))
+            jumps = [
+                np.sqrt(2 * cavity.kappa * n) * operator for n, operator in exchanges if cavity.kappa * n
+            ]
         for channel in model.all(Channel):
             step, factor = JUMPS[type(channel)]
             if channel.is_collective:
@@ -78,12 +83,35 @@ class System:
         return jumps
 
     def initial_state(self) -> np.ndarray:
+        if structure.starts_mixed(self.problem.model):
+            return self._mixed_state()
         cavity, photons = self.problem.model.cavity, np.arange(self.fock_states)
         alpha = complex(cavity.initial) if cavity else 0j
         logarithms = xlogy(photons, abs(alpha)) - gammaln(photons + 1) / 2
         phases = np.cumprod(np.full(self.fock_states, alpha / abs(alpha) if alpha else 1.0))
         coherent = np.exp(logarithms - logarithms.max()) * phases
         return self.states.from_ket(np.kron(self.basis.initial, coherent / np.linalg.norm(coherent)))
+
+    def _mixed_state(self) -> np.ndarray:
+        """A mixture of the basis states, turned from +z to each spin's direction and displaced."""
+        model, cavity = self.problem.model, self.problem.model.cavity
+        thermal, alpha = (cavity.thermal_photons, complex(cavity.initial)) if cavity else (0.0, 0j)
+        photons = (thermal / (1 + thermal)) ** np.arange(self.fock_states)
+        assert isinstance(self.states, DensityMatrices)
+        state = self.states.from_populations(
+            np.kron(self.basis.populations(model.polarization), photons / photons.sum())
+        )
+        x, y, z = model.initial.T
+        theta, phi = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+        turn = self.basis.weighted(0, -theta * np.sin(phi)) + self.basis.weighted(1, theta * np.cos(phi))
+        displacement = 1j * (alpha * self.mode.T - alpha.conjugate() * self.mode)
+        state = self._transformed(state, self._lift(turn) + displacement)
+        # A half turn leaves rounding errors, which would hide the state's symmetries.
+        return np.where(np.abs(state) > 1e-14, state, 0.0)
+
+    def _transformed(self, state: np.ndarray, hamiltonian: Operator) -> np.ndarray:
+        """By exp(−i hamiltonian)."""
+        return next(_flow(self.states.generator(hamiltonian), state, np.ones(1)))
 
     def _weights(self, start: float, stop: float) -> np.ndarray:
         """f_k at both ends of an interval, shaped (2, k)."""
@@ -113,8 +141,13 @@ class System:
 
     def rotate(self, state: np.ndarray, pulse: Pulse) -> np.ndarray:
         angle = (pulse.angle + np.pi) % (2 * np.pi) - np.pi
-        hamiltonian = sum(angle * along * spin for along, spin in zip(pulse.axis, self.spin, strict=True))
-        return next(_flow(self.states.generator(hamiltonian), state, np.ones(1)))
+        spin = self.spin if pulse.is_global else self._weighted(pulse.targets)
+        return self._transformed(
+            state, sum(angle * k * part for k, part in zip(pulse.axis, spin, strict=True))
+        )
+
+    def _weighted(self, weights: np.ndarray) -> list[Operator]:
+        return [self._lift(self.basis.weighted(axis, weights)) for axis in range(3)]
 
     def photon_distribution(self, state: np.ndarray) -> np.ndarray:
         return self.states.populations(state).reshape(-1, self.fock_states).sum(axis=0)
@@ -131,6 +164,10 @@ class System:
             groups["mode"] = [self.mode, self.mode @ self.mode]
         if self.problem.observe.resolves_sites and isinstance(self.basis, ProductBasis):
             groups |= {k: [self._lift(2 * site[k]) for site in self.basis.sites] for k in range(3)}
+        if len(weights := self.problem.group_weights) and isinstance(self.basis, ProductBasis):
+            groups["groups"] = [operator for row in weights for operator in self._weighted(row)]
+        if (rates := self.problem.uneven_decay) is not None:
+            groups["decaying"] = [self._lift(self.basis.weighted(2, rates))]
         return {name: self.states.moment_reader(operators) for name, operators in groups.items()}
 
     def measure(self, state: np.ndarray) -> Measurement:

@@ -1,6 +1,6 @@
 """The terms that each exact algorithm takes. It refuses any other."""
 
-from ddtwa.model import Cavity, ColoredNoise, Coupling, Field, Pulse, Term
+from ddtwa.model import Cavity, ColoredNoise, Coupling, Field, Polarization, Pulse, Term
 from ddtwa.model.channels import Channel, CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
 
 JUMPS: dict[type[Channel], tuple[int, float]] = {
@@ -12,11 +12,12 @@ JUMPS: dict[type[Channel], tuple[int, float]] = {
 }
 """(step, factor) for factor × rate × D[c], with c = σ⁻, σᶻ/2 or σ⁺ for step = −1, 0 or 1, or their sum."""
 
-MASTER_EQUATION: set[type[Term]] = {Field, Coupling, Cavity, Pulse, *JUMPS}
+MASTER_EQUATION: set[type[Term]] = {Field, Coupling, Cavity, Polarization, Pulse, *JUMPS}
 CLOSED_FORM: set[type[Term]] = {
     Field,
     Coupling,
     ColoredNoise,
+    Polarization,
     Pulse,
     Dephasing,
     CollectiveDephasing,

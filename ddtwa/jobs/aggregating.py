@@ -56,20 +56,20 @@ def _coverage_faults(task: Task, paths: list[Path]) -> Iterator[str]:
             yield f"{path} is foreign to {task.work.where}: its parameters, data files or code are others"
     if not paths:
         yield f"every shard of {task.work.where} is missing"
-    if not task.solver.samples:
+    if not task.units:
         yield from (f"{path} is duplicated" for _, _, path in own[1:])
         return
     covered = 0
     for start, stop, path in sorted(own):
         if start > covered:
-            yield f"trajectories {covered} to {start - 1} of {task.work.where} are missing"
+            yield f"{task.unit_name} {covered} to {start - 1} of {task.work.where} are missing"
         if start < covered:
-            yield f"{path} is duplicated: it repeats trajectories {start} to {min(covered, stop) - 1}"
-        if stop > task.solver.samples:
-            yield f"{path} is foreign to {task.work.where}, which has {task.solver.samples} trajectories"
+            yield f"{path} is duplicated: it repeats {task.unit_name} {start} to {min(covered, stop) - 1}"
+        if stop > task.units:
+            yield f"{path} is foreign to {task.work.where}, which has {task.units} {task.unit_name}"
         covered = max(covered, stop)
-    if own and covered < task.solver.samples:
-        yield f"trajectories {covered} to {task.solver.samples - 1} of {task.work.where} are missing"
+    if own and covered < task.units:
+        yield f"{task.unit_name} {covered} to {task.units - 1} of {task.work.where} are missing"
 
 
 def _content_fault(path: Path) -> str | None:

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from ddtwa.accuracy import cross_check
 from ddtwa.accuracy.cross_check import Finding, Index
@@ -63,4 +64,11 @@ def _findings(spec: Spec, records: Mapping[Task, Record]) -> Iterator[tuple[Task
             times,
             seconds / len(chosen),
         )
-        yield from ((task, found[task.label]) for task in tasks)
+        for task in tasks:
+            yield task, _of_the_first(found[task.label]) if task.work.is_ensemble else found[task.label]
+
+
+def _of_the_first(finding: Finding) -> Finding:
+    note = " Only the first realisation was compared."
+    warning = finding.warning and finding.warning + note
+    return finding if finding.skipped else replace(finding, summary=finding.summary + note, warning=warning)

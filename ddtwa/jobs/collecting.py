@@ -12,6 +12,7 @@ from ddtwa.accuracy.doubts import doubts
 from ddtwa.jobs.checking import check
 from ddtwa.jobs.dataset import Record, assemble
 from ddtwa.jobs.identity import file_digest, shard_digest
+from ddtwa.jobs.realizations import joined
 from ddtwa.jobs.tasks import Task, files_of, made_from
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.solvers.quantum import ExactSolver
@@ -20,6 +21,7 @@ from ddtwa.spec.plot import as_list
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
 from ddtwa.statistics.expectations import Arrays
+from ddtwa.statistics.observables import from_realizations
 from ddtwa.statistics.variables import coordinates, variables_of
 from ddtwa.store.shards import Shard
 
@@ -68,13 +70,22 @@ def _record(
     details: dict[str, Any] = {"algorithm": cost.description}
 
     def arrays(shard: Shard) -> Arrays:
-        details.update(shard.details)
+        details.update(joined(details, shard.details))
         for name, used in shard.versions.items():
             versions[name].add(used)
         return shard.arrays
 
-    estimates, size = solver.merge(map(arrays, shards), problem), problem.model.size
-    seen = doubts(estimates, size=size, trajectories=solver.samples, outliers=cost.outliers, plotted=plotted)
+    merge = from_realizations if task.work.is_ensemble else solver.merge
+    estimates, size = merge(map(arrays, shards), problem), problem.model.size
+    realizations = task.point.experiment.model.realizations
+    seen = doubts(
+        estimates,
+        size=size,
+        trajectories=solver.samples * realizations,
+        realizations=realizations,
+        outliers=cost.outliers,
+        plotted=plotted,
+    )
     record = Record(
         label=task.label,
         index=task.point.index,
@@ -83,7 +94,9 @@ def _record(
             name: variable.dimensions_in(problem) for name, variable in variables_of(problem).items()
         },
         coordinates=coordinates(problem),
-        dt=cost.dt,
+        dt=details.pop("dt", cost.dt),
+        size=size,
+        realizations=realizations,
         trajectories=solver.samples,
         time_unit=time_unit(task.point.experiment),
         details=details,

@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ddtwa.query.units import named_unit
 from ddtwa.spec.build import output_times
 from ddtwa.spec.schema import Spec
+from ddtwa.spec.spins import LatticeSpec
 from ddtwa.spec.sweep import Sweep
+from ddtwa.statistics.expectations import WAVE_VECTOR
 from ddtwa.statistics.jackknife import Estimate
 from ddtwa.statistics.variables import VARIABLES
 from ddtwa.store.netcdf import FORMAT_VERSION
@@ -20,6 +23,11 @@ _DIMENSIONS = {
     "site": ("site", "1"),
     "other_site": ("other site", "1"),
     "trajectory": ("trajectory", "1"),
+    "shot": ("shot", "1"),
+    "group": ("group", "1"),
+    "other_group": ("other group", "1"),
+    "angle": ("angle of the last pulse", "rad"),
+    **{f"q{axis}": (f"wave number along {axis}", "1 / length unit") for axis in "xyz"},
     "dx": ("displacement along x", "lattice spacings"),
     "dy": ("displacement along y", "lattice spacings"),
     "dz": ("displacement along z", "lattice spacings"),
@@ -38,6 +46,8 @@ class Record:
     dimensions: Mapping[str, tuple[str, ...]]
     coordinates: Mapping[str, np.ndarray]
     dt: float | None
+    size: int
+    realizations: int
     trajectories: int
     time_unit: float
     details: Mapping[str, Any]
@@ -74,15 +84,29 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
 
     variables["dt"] = for_each_run((r.dt or np.nan for r in records), float, "time step", "1 / rate unit")
     variables["trajectories"] = for_each_run((r.trajectories for r in records), np.int64, "trajectories", "1")
-    if spec.times.unit == "mean_coupling":
+    if "realizations" not in outer and any(record.realizations > 1 for record in records):
+        variables["realizations"] = for_each_run(
+            (r.realizations for r in records), np.int64, "realisations", "1"
+        )
+    if spec.times.unit != "model":
         units = (record.time_unit for record in records)
-        variables["time_unit"] = for_each_run(units, float, "inverse mean coupling", "1 / rate unit")
-    dataset = xr.Dataset(
-        variables, _coordinates(spec, sweep, axes), _global_attributes(spec, records, provenance)
-    )
+        meaning = (
+            "inverse mean coupling" if spec.times.unit == "mean_coupling" else "unit of the output times"
+        )
+        variables["time_unit"] = for_each_run(units, float, meaning, "1 / rate unit")
+    sizes = xr.Variable(*for_each_run((r.size for r in records), np.int64, "number of spins", "1"))
+    coordinates = _coordinates(spec, sweep, axes) | {"n_spins": _without_constant_dimensions(sizes)}
+    dataset = xr.Dataset(variables, coordinates, _global_attributes(spec, records, provenance))
+    for each in dataset.variables.values():
+        if "units" in each.attrs:
+            each.attrs["units"] = named_unit(each.attrs["units"], spec.units)
     return dataset.assign_attrs(
         checksum=checksum({name: each.values for name, each in dataset.variables.items()})
     )
+
+
+def _without_constant_dimensions(values: xr.Variable) -> xr.Variable:
+    return values.isel({dim: 0 for dim in values.dims if (values == values.isel({dim: 0})).all()})
 
 
 def _attributes(long_name: str, units: str) -> dict[str, Any]:
@@ -95,7 +119,9 @@ def _joined_axes(records: list[Record]) -> dict[str, np.ndarray]:
     for record in records:
         for dim in {dim for dims in record.dimensions.values() for dim in dims} - {"time"}:
             own = record.coordinates[dim]
-            if dim not in axes or not np.array_equal(axes[dim], own):
+            if dim in ("group", "other_group"):
+                axes[dim] = own  # in the spec's order, which all points share
+            elif dim not in axes or not np.array_equal(axes[dim], own):
                 axes[dim] = np.union1d(axes.get(dim, own), own)
     return dict(sorted(axes.items()))
 
@@ -105,7 +131,12 @@ def _cells(
 ) -> tuple[tuple[np.ndarray, ...], list[int]]:
     """Where a record's values go on the joined axes. A chain among planes lies at dy = 0."""
     own = {**record.coordinates, "time": axes["time"]}
-    along = [np.searchsorted(axes[dim], own[dim] if dim in record.dimensions[name] else [0]) for dim in inner]
+    along = []
+    for dim in inner:
+        order = np.argsort(axes[dim], kind="stable")
+        along.append(
+            order[np.searchsorted(axes[dim][order], own[dim] if dim in record.dimensions[name] else [0])]
+        )
     return np.ix_(*along), [len(positions) for positions in along]
 
 
@@ -117,9 +148,19 @@ def _coordinates(spec: Spec, sweep: Sweep, axes: Mapping[str, np.ndarray]) -> di
     for dim, values in sweep.dims.items():
         key = sweep.keys.get(dim)
         coordinates[dim] = (dim, values, {"key": key, "long_name": key} if key else {"long_name": dim})
+    for dim in sweep.parameters:
+        name = sweep.keys[dim].partition(".")[0]
+        coordinates[dim][2]["parameter"] = name
+        if name in spec.units:
+            coordinates[dim][2]["units"] = spec.units[name]
     time_units = "1 / mean coupling" if spec.times.unit == "mean_coupling" else "1 / rate unit"
     for dim, labels in axes.items():
         coordinates[dim] = (dim, labels, _attributes(*_DIMENSIONS.get(dim, (dim, time_units))))
+    if isinstance(spec.times.unit, float):
+        written = spec.time_unit_text
+        coordinates["time"][2].update(units=f"({written}) / rate unit", counted_in=written)
+    for dim in set(WAVE_VECTOR).intersection(axes) if isinstance(spec.model.spins, LatticeSpec) else ():
+        coordinates[dim][2]["units"] = "1 / lattice spacing"
     if spec.observe.average_from is not None:
         coordinates["time"][2]["average_from"] = spec.observe.average_from
     return coordinates

@@ -37,17 +37,17 @@ class JobGraph:
         self._sweeps |= sweeps
         self._tasks |= tasks
         count = 0
-        for task in sorted((task for own in tasks.values() for task in own), key=lambda t: t.solver.samples):
+        for task in sorted((task for own in tasks.values() for task in own), key=lambda t: t.units):
             self._by_key.setdefault(task.key, task)
             size = _shard_size(task)
-            count += max(-(-task.solver.samples // size), 1)
+            count += max(-(-task.units // size), 1)
             if count > MAX_SHARDS:
                 raise task.point.experiment.origin.error(
                     ("solvers", task.label),
                     f"its jobs take the workflow past its limit of {MAX_SHARDS:,} shards. "
                     "Raise shard_size, or run the sweeps in parts.",
                 )
-            self._shards[task] = tile(task.solver.samples, size, self._known[task.key]) or [range(0)]
+            self._shards[task] = tile(task.units, size, self._known[task.key]) or [range(0)]
             self._known[task.key].update(self._shards[task])
 
     def shards(self, sweep: str) -> list[str]:
@@ -104,8 +104,6 @@ class JobGraph:
 
 def _shard_size(task: Task) -> int:
     given = getattr(task.solver, "shard_size", "auto")
-    return (
-        automatic_size(max(task.solver.samples, 1), task.seconds, task.cost.batch)
-        if given == "auto"
-        else int(given)
-    )
+    if given == "auto":
+        return automatic_size(max(task.units, 1), task.seconds, task.cost.batch)
+    return max(int(given) // task.solver.samples, 1) if task.work.is_ensemble else int(given)

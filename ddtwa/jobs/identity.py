@@ -12,7 +12,8 @@ from typing import Any
 
 from ddtwa.errors import InputError
 from ddtwa.jobs.solving import Work
-from ddtwa.spec.build import data_files
+from ddtwa.spec.files import data_files
+from ddtwa.spec.tree import assign
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -34,8 +35,11 @@ def shard_files(source: str) -> set[Path]:
 
 def task_key(work: Work, code: str) -> str:
     """The hash of a task, given its `shard_digest`."""
-    experiment = by_content(work.experiment.model_dump_json(), data_files(work.experiment))
-    return short_hash([experiment, work.options, code])
+    text = work.experiment.model_dump_json()
+    if work.is_ensemble:
+        # Each realisation is the same however many there are.
+        text = json.dumps(assign(json.loads(text), ("model", "realizations"), "several"))
+    return short_hash([by_content(text, data_files(work.experiment)), work.options, code])
 
 
 def derived_from(module: str, job: dict[str, Any], datasets: list[str | None]) -> str:

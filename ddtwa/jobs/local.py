@@ -37,11 +37,11 @@ def run_spec(
         shard = compute(
             task.work,
             task.key,
-            range(task.solver.samples),
+            range(task.units),
             threads=threads,
-            progress=lambda count: advance(weights[task] * count / task.solver.samples),
+            progress=lambda count: advance(weights[task] * count / task.units),
         )
-        if not task.solver.samples:
+        if not task.units:
             advance(weights[task])
         return [shard]
 

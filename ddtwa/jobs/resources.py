@@ -40,7 +40,7 @@ def demand(cost: Cost, trajectories: range) -> Demand:
         return Demand(cost.seconds, 1, cost.memory_mb)
     seconds = cost.seconds * len(trajectories)
     useful = min(
-        THREADS_OF_A_JOB,
+        THREADS_OF_A_JOB if cost.kernels else 1,
         seconds / SECONDS_FOR_A_THREAD,
         math.ceil(len(trajectories) / cost.batch),
         THREADS_MEMORY_MB / max(cost.memory_mb, 1),

@@ -17,13 +17,17 @@ from ddtwa.store.shards import Shard
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """One experiment under one solver: all that a job is told, apart from its range of trajectories."""
+    """One experiment under one solver: all that a job is told, apart from which part is its own."""
 
     experiment: Experiment
     options: dict[str, Any]
     source: str
     where: str
     """The solver's label and the point, for messages."""
+
+    @property
+    def is_ensemble(self) -> bool:
+        return bool(self.experiment.model.realizations > 1)
 
     def to_dict(self) -> dict[str, Any]:
         """Without defaults, because Snakemake prints it with the command of a failed job."""
@@ -43,16 +47,22 @@ class Work:
 def compute(
     work: Work,
     name: str,
-    trajectories: range,
+    part: range,
     *,
     threads: int,
     progress: Callable[[float], None] = lambda count: None,
 ) -> Shard:
+    """`part` is a range of realisations if there are several, and otherwise of trajectories."""
     try:
-        problem = build(work.experiment)
-        arrays, details = import_module(work.source).compute(
-            problem, work.options, trajectories, threads, progress
-        )
+        solver = import_module(work.source).compute
+        if work.is_ensemble:
+            from ddtwa.jobs.realizations import compute_realizations
+
+            arrays, details = compute_realizations(
+                solver, work.experiment, work.options, part, threads, progress
+            )
+        else:
+            arrays, details = solver(build(work.experiment), work.options, part, threads, progress)
     except (InputError, SolverError) as error:
         raise type(error)(f"{work.where}: {error}\nParameters: {_parameters(work)}") from error
     return Shard(name, arrays, details, _versions(), work.to_dict())

@@ -3,14 +3,21 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ddtwa.errors import InputError
 from ddtwa.jobs.identity import by_content, code_digest, imported_files, shard_digest, short_hash, task_key
 from ddtwa.jobs.solving import Work
 from ddtwa.limits import MAX_RESULT_VALUES
+from ddtwa.model import Problem
 from ddtwa.solvers.protocol import Cost, Solver
-from ddtwa.spec.build import build, data_files
+from ddtwa.spec.build import build
+from ddtwa.spec.files import data_files
 from ddtwa.spec.schema import Spec
-from ddtwa.spec.sweep import Point, expand
-from ddtwa.statistics.variables import value_count
+from ddtwa.spec.sweep import Point, Sweep, expand
+from ddtwa.statistics.variables import coordinates, value_count, variables_of
+
+_PLANNED_REALIZATIONS = 8
+"""They stand for all in the estimate of the cost."""
+_IN_EVERY_DATASET = ("solver", "method", "case", "time", "dt", "trajectories", "time_unit", "n_spins")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,26 +29,45 @@ class Task:
     key: str
     """Equal for tasks that compute the same thing, in any sweep."""
     cost: Cost
+    """Of one of its `units`."""
+
+    @property
+    def units(self) -> int:
+        """What its shards divide: realisations, else trajectories, else nothing."""
+        return int(self.point.experiment.model.realizations) if self.work.is_ensemble else self.solver.samples
+
+    @property
+    def unit_name(self) -> str:
+        return "realisations" if self.work.is_ensemble else "trajectories"
 
     @property
     def seconds(self) -> float:
         """Estimated CPU time of the whole task."""
-        return self.cost.seconds * max(self.solver.samples, 1)
+        return self.cost.seconds * max(self.units, 1)
 
 
 def plan_tasks(spec: Spec) -> list[Task]:
     """Raises InputError, naming the point and the solver, if any task cannot be run."""
     digests = {solver.source: shard_digest(solver.source) for solver in spec.solvers.values()}
     options = {label: solver.options for label, solver in spec.solvers.items()}
-    points, tasks = expand(spec).points, []
-    for point in points:
-        problem = build(point.experiment)
-        _check_size(spec, len(points), value_count(problem))
+    sweep, tasks = expand(spec), []
+    for point in sweep.points:
+        experiment, realizations = point.experiment, point.experiment.model.realizations
+        problems = [build(experiment, index) for index in range(min(realizations, _PLANNED_REALIZATIONS))]
+        _check_size(spec, len(sweep.points), value_count(problems[0]))
+        _check_names(spec, sweep, problems[0])
         for label, solver in spec.solvers.items():
             where = f"solver {label} at {point.label}" if point.label else f"solver {label}"
-            work = Work(point.experiment, options[label], solver.source, where)
-            with point.experiment.origin.blaming("solvers", label):
-                cost = solver.plan(problem)
+            own = options[label]
+            with experiment.origin.blaming("solvers", label):
+                cost = solver.plan(problems[0]) if realizations == 1 else solver.plan_realizations(problems)
+                if 0 < solver.samples * realizations < experiment.observe.shots:
+                    raise InputError(
+                        f"{experiment.observe.shots:,} shots need as many trajectories; raise those"
+                    )
+            if realizations > 1 and solver.samples:
+                own = own | {"trajectories": solver.samples}
+            work = Work(experiment, own, solver.source, where)
             tasks.append(Task(point, label, solver, work, task_key(work, digests[solver.source]), cost))
     return tasks
 
@@ -55,6 +81,19 @@ def made_from(spec: Spec, tasks: list[Task], preset: str, *, cross_checked: bool
 
 def files_of(tasks: list[Task]) -> list[Path]:
     return sorted({path for task in tasks for path in data_files(task.point.experiment)})
+
+
+def _check_names(spec: Spec, sweep: Sweep, problem: Problem) -> None:
+    if sweep.parameters:
+        variables = variables_of(problem)
+        taken = {
+            *_IN_EVERY_DATASET,
+            *coordinates(problem),
+            *variables,
+            *(f"{name}_err" for name in variables),
+        }
+        for name in taken.intersection(sweep.parameters):
+            raise spec.origin.error(("vary", name), f"the result has its own {name}; rename the parameter")
 
 
 def _check_size(spec: Spec, points: int, each: int) -> None:

@@ -8,9 +8,10 @@ from typing import TypeVar
 import numpy as np
 
 from ddtwa.model.channels import Channel
-from ddtwa.model.couplings import Coupling, Lattice
+from ddtwa.model.couplings import Coupling
+from ddtwa.model.lattice import Lattice
 from ddtwa.model.schedule import Schedule
-from ddtwa.model.terms import Cavity, ColoredNoise, Field, PerSpin, Pulse, Term, per_spin
+from ddtwa.model.terms import Cavity, ColoredNoise, Field, PerSpin, Polarization, Pulse, Term, per_spin
 
 Kind = TypeVar("Kind", bound=Term)
 
@@ -39,11 +40,23 @@ class Model:
         """The name of a term whose very class is not `known`."""
         return next((term.name for term in self.terms if type(term) not in known), None)
 
+    def fields_along(self, axis: int) -> list[Field]:
+        """They add up."""
+        return [field for field in self._fields if field.axis == axis] or [Field(axis=axis)]
+
     @cached_property
-    def fields(self) -> tuple[Field, ...]:
-        """Along x, y and z."""
-        along = ([field for field in self.all(Field) if field.axis == axis] for axis in range(3))
-        return tuple(_only(fields) or Field(axis=axis) for axis, fields in enumerate(along))
+    def _fields(self) -> list[Field]:
+        return self.all(Field)
+
+    @property
+    def field_peaks(self) -> list[float]:
+        """A bound on |Ω_i(t)| along x, y and z."""
+        return [sum(field.peak for field in self.fields_along(axis)) for axis in range(3)]
+
+    @cached_property
+    def polarization(self) -> PerSpin:
+        """The length of each initial Bloch vector."""
+        return term.length if (term := _only(self.all(Polarization))) else per_spin(1.0)
 
     @cached_property
     def couplings(self) -> list[Coupling]:
@@ -59,7 +72,8 @@ class Model:
 
     @property
     def schedules(self) -> list[Schedule]:
-        return [value for term in self.terms for value in vars(term).values() if isinstance(value, Schedule)]
+        values = (value for term in self.terms for value in vars(term).values())
+        return list(dict.fromkeys(value for value in values if isinstance(value, Schedule)))
 
     @property
     def breakpoints(self) -> np.ndarray:

@@ -15,6 +15,8 @@ class Schedule:
     times: np.ndarray
     values: np.ndarray
     linear: bool = True
+    is_endless: bool = False
+    """Whether it stands for a formula, and so holds only up to its last time."""
 
     def at(self, time: float | np.ndarray) -> np.ndarray:
         """The value at `time`. At a jump, the value just after it."""

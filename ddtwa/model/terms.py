@@ -61,7 +61,8 @@ class Field(Term):
 class Cavity(Term):
     """H = Σ_i (g_i/√N)(σ⁺_i a + σ⁻_i a†) + detuning a†a + η a† + η* a, with photon loss at 2κ.
 
-    η is `drive`, a number or a schedule with complex values. The mode starts in the coherent state `initial`.
+    η is `drive`, a number or a schedule with complex values. The mode and its bath hold `thermal_photons`,
+    and the mode starts displaced by `initial`.
     """
 
     g: PerSpin
@@ -69,6 +70,7 @@ class Cavity(Term):
     detuning: float = 0.0
     initial: complex = 0j
     drive: complex | Schedule = 0j
+    thermal_photons: float = 0.0
 
     name, per_spin_fields = "cavity", ("g",)
 
@@ -77,7 +79,19 @@ class Cavity(Term):
         drive = (
             replace(drive, values=factor * drive.values) if isinstance(drive, Schedule) else factor * drive
         )
-        return replace(super().cut(kept, size), initial=factor * self.initial, drive=drive)
+        thermal = factor**2 * self.thermal_photons
+        return replace(
+            super().cut(kept, size), initial=factor * self.initial, drive=drive, thermal_photons=thermal
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Polarization(Term):
+    """Each spin starts as a mixture of its direction and the opposite, with a Bloch vector of this length."""
+
+    length: PerSpin
+
+    name, per_spin_fields = "polarization", ("length",)
 
 
 @dataclass(frozen=True)
@@ -98,8 +112,14 @@ class Pulse(Term):
     time: float
     axis: tuple[float, float, float]
     angle: float
+    targets: PerSpin = field(default_factory=lambda: per_spin(1.0), compare=False)
+    """1 for the spins that it turns, and 0 for the rest."""
 
-    name = "pulses"
+    name, per_spin_fields = "pulses", ("targets",)
+
+    @property
+    def is_global(self) -> bool:
+        return len(self.targets) == 1 and bool(self.targets[0])
 
     @property
     def rotation(self) -> np.ndarray:

@@ -20,7 +20,7 @@ class Interval(NamedTuple):
 
     @property
     def rotation(self) -> np.ndarray:
-        """Of a Bloch vector, by all its pulses in turn."""
+        """Of a Bloch vector, by all its pulses in turn. It is that of every spin only if they are global."""
         total = np.eye(3)
         for pulse in self.pulses:
             total = pulse.rotation @ total

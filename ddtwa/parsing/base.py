@@ -7,6 +7,8 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, model_validator
 from pydantic_core import CoreSchema, core_schema
 
+from ddtwa.parsing.arithmetic import is_formula
+
 
 class Section(BaseModel):
     """A frozen mapping that refuses unknown keys. A null value stands for the key's default."""
@@ -19,6 +21,16 @@ class Section(BaseModel):
         if not isinstance(data, Mapping) or all(value is not None for value in data.values()):
             return data
         return {key: value for key, value in data.items() if value is not None or key not in cls.model_fields}
+
+
+TERMS = "<terms>"
+"""Marks the list of terms in a union that also has a list of numbers."""
+
+
+def is_sum(items: Iterable[Any]) -> bool:
+    return any(
+        isinstance(item, Mapping | BaseModel) or is_formula(item) for item in items if type(item) is not float
+    )
 
 
 class ByShape:
@@ -41,9 +53,9 @@ class ByShape:
                 return _tag(type(value))
             if isinstance(value, Mapping):
                 return _best_match(value, keys)
-            return (
-                "<list>" if isinstance(value, list | tuple) or getattr(value, "shape", None) else "<scalar>"
-            )
+            if not (isinstance(value, list | tuple) or getattr(value, "shape", None)):
+                return "<scalar>"
+            return TERMS if TERMS in members and is_sum(value) else "<list>"
 
         return core_schema.tagged_union_schema(
             {tag: handler.generate_schema(member) for tag, member in members.items()},
@@ -60,6 +72,8 @@ def _is_section(member: Any) -> bool:
 def _tag(member: Any) -> str:
     if _is_section(member):
         return f"<{member.__name__}>"
+    if TERMS in getattr(member, "__metadata__", ()):
+        return TERMS
     bare = getattr(member, "__origin__", member)
     return "<list>" if tuple in (bare, get_origin(bare)) else "<scalar>"
 

@@ -6,12 +6,16 @@ from collections.abc import Callable
 from numbers import Integral
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
 from ddtwa.limits import MAX_MAGNITUDE
+from ddtwa.parsing.arithmetic import NotArithmetic, evaluate, is_formula, is_parameter, names_in, with_values
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_A_NUMBER = "a number; write one such as 0.5, 1e-3 or 2*pi*0.5, without a unit"
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
+_COMPLEX = re.compile(rf"(\()?([-+]?{_NUMBER}(?=[-+]))?[-+]?({_NUMBER})?[ij](?(1)\))")
 _MULTIPLE_OF_PI = re.compile(rf"([-+]?)({_NUMBER})?\*?(?:pi|π)(?:/({_NUMBER}))?")
 
 
@@ -26,6 +30,13 @@ def shown(value: Any) -> str:
         return {None: "null", True: "true", False: "false"}[value]
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def label_text(label: Any) -> str:
+    """The label of a solver, case or group. NetCDF ends text at a zero character."""
+    if "\0" in str(label):
+        raise ValueError(f"the label {shown(label)} holds a zero character; remove it")
+    return str(label)
 
 
 def thousands_advice(written: str) -> str:
@@ -45,11 +56,43 @@ def _number(value: Any) -> float:
             return math.inf
         except (TypeError, ValueError):
             pass
-    if isinstance(value, str) and THOUSANDS.fullmatch(tidy(value)):
-        raise ValueError(thousands_advice(tidy(value)))
-    if isinstance(value, str) and re.fullmatch(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?", tidy(value)):
-        raise ValueError(f"{shown(value)} is not a number; use a decimal point: {value.replace(',', '.')}")
-    raise ValueError(f"{shown(value)} is not a number; write one such as 0.5 or 1e-3, without a unit")
+    if isinstance(value, str) and not (number := _computed(value)).imag:
+        return number.real + 0.0
+    raise ValueError(f"{shown(value)} is not {_A_NUMBER}")
+
+
+def _computed(written: str, wanted: str = _A_NUMBER) -> complex:
+    text = tidy(written)
+    if THOUSANDS.fullmatch(text):
+        raise ValueError(thousands_advice(text))
+    if re.fullmatch(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?", text):
+        raise ValueError(
+            f"{shown(written)} is not a number; use a decimal point: {written.replace(',', '.')}"
+        )
+    # A parameter may be called Pi, and in 2 pi the product is plain without its sign.
+    if not any(map(is_parameter, names_in(text))) and (
+        match := _MULTIPLE_OF_PI.fullmatch(text.lower().replace(" ", ""))
+    ):
+        divisor = float(match[3] or 1)
+        return complex(float(match[1] + (match[2] or "1")) * math.pi / divisor if divisor else math.inf)
+    try:
+        return complex(evaluate(text))
+    except NotArithmetic:
+        raise ValueError(f"{shown(written)} is not {wanted}") from None
+
+
+def formula(value: Any) -> str:
+    """Arithmetic on t, with the parameters' values filled in."""
+    if not isinstance(value, str):
+        return repr(real(value))
+    try:
+        evaluate(tidy(value), np.ones(1))
+        evaluate(filled := with_values(tidy(value)), np.ones(1))
+    except NotArithmetic:
+        raise ValueError(
+            f"{shown(value)} is not a formula; write one such as 2*cos(25*t), with every *"
+        ) from None
+    return filled
 
 
 def real(value: Any) -> float:
@@ -77,21 +120,18 @@ def _duration(value: Any) -> float:
     return math.inf if _number(value) == math.inf else positive(value)
 
 
-def _angle(value: Any) -> float:
-    if not isinstance(value, str) or not re.search("pi|π", value.lower()):
-        return real(value)
-    match = _MULTIPLE_OF_PI.fullmatch(tidy(value).lower().replace(" ", ""))
-    if not match or float(match[3] or 1) == 0:
-        raise ValueError(f"{shown(value)} is not an angle; write radians, or a form such as pi/2 or -3pi/4")
-    return real(float(match[1] + (match[2] or "1")) * math.pi / float(match[3] or 1))
+def _fraction(value: Any) -> float:
+    if not 0 <= (number := real(value)) <= 1:
+        raise ValueError(f"{number:g} is not a fraction; write a number from 0 to 1")
+    return number
 
 
 def _complex(value: Any) -> complex:
-    if isinstance(value, str) and re.search(r"[ij]\)?$", value.strip()):
-        try:
-            value = complex(tidy(value).replace(" ", "").replace("i", "j"))
-        except ValueError:
-            raise ValueError(f"{shown(value)} is not a complex number; write it like 1+2j") from None
+    if isinstance(value, str):
+        compact = tidy(value).replace(" ", "")
+        is_literal = _COMPLEX.fullmatch(compact) and not any(map(is_parameter, names_in(value)))
+        advice = "a complex number; write it like 1+2j"
+        value = complex(compact.replace("i", "j")) if is_literal else _computed(value, advice)
     return complex(real(value.real), real(value.imag)) if isinstance(value, complex) else complex(real(value))
 
 
@@ -105,6 +145,8 @@ def whole(smallest: int, largest: int) -> BeforeValidator:
     def check(value: Any) -> int:
         exact = isinstance(value, Integral) or (isinstance(value, str) and value.isdecimal())
         number = int(value) if exact and not isinstance(value, bool) else real(value)
+        if isinstance(value, str) and math.isclose(number, round(number), rel_tol=1e-12):
+            number = round(number)
         if number != int(number):
             raise ValueError(f"{number} is not a whole number; write {max(round(number), smallest)}")
         if number < smallest:
@@ -138,7 +180,7 @@ def _check_increasing(values: tuple[float, ...]) -> tuple[float, ...]:
     return values
 
 
-def _check_corners(times: tuple[float, ...]) -> tuple[float, ...]:
+def check_corners(times: tuple[float, ...]) -> tuple[float, ...]:
     if not times:
         raise ValueError("the list is empty; give at least one time")
     for index in range(1, len(times)):
@@ -159,7 +201,22 @@ def _number_or_text(pattern: str) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string", "pattern": pattern}]})
 
 
+def _or_formula(parse: Callable[[Any], Any]) -> PlainValidator:
+    return PlainValidator(lambda value: formula(value) if is_formula(value) else parse(value))
+
+
 Real = Annotated[float, BeforeValidator(real)]
+Fraction = Annotated[
+    float, BeforeValidator(_fraction), WithJsonSchema({"type": "number", "minimum": 0, "maximum": 1})
+]
+Formula = Annotated[str, PlainValidator(formula), WithJsonSchema({"type": "string", "pattern": "t"})]
+RealOrFormula = Annotated[float | str, _or_formula(real), _number_or_text("t")]
+ComplexOrFormula = Annotated[
+    complex | str,
+    _or_formula(_complex),
+    PlainSerializer(lambda value: value if isinstance(value, str) else dump_complex(value)),
+    _number_or_text("[ijt]"),
+]
 NonNegative = Annotated[
     float, BeforeValidator(_non_negative), WithJsonSchema({"type": "number", "minimum": 0})
 ]
@@ -172,8 +229,7 @@ Duration = Annotated[
     PlainSerializer(lambda value: "inf" if math.isinf(value) else value, when_used="json"),
     _number_or_text("inf"),
 ]
-Angle = Annotated[float, BeforeValidator(_angle), _number_or_text("pi|π")]
 Complex = Annotated[complex, PlainValidator(_complex), PlainSerializer(dump_complex), _number_or_text("[ij]")]
 Seed = Annotated[int, whole(0, 2**63 - 1)]
 IncreasingTimes = Annotated[tuple[NonNegative, ...], AfterValidator(_check_increasing)]
-CornerTimes = Annotated[tuple[NonNegative, ...], AfterValidator(_check_corners)]
+CornerTimes = Annotated[tuple[NonNegative, ...], AfterValidator(check_corners)]

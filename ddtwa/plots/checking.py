@@ -7,8 +7,8 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.plots.layout import arrange, arrange_panel
-from ddtwa.query.outline import Outline
-from ddtwa.spec.build import build, output_times
+from ddtwa.query.outline import Outline, ranked_dimensions
+from ddtwa.spec.build import build, output_times, spin_count
 from ddtwa.spec.plot import Figure
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
@@ -54,8 +54,12 @@ def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
     sweep = expand(spec)
     outer = {"solver": list(spec.solvers), **sweep.dims}
     inner: dict[str, Any] = {"time": output_times(spec.times)}
-    # Points differ only in their sites and in whether they have a cavity, so few need building.
-    kinds = {(p.experiment.model.cavity is None, repr(p.experiment.model.spins)): p for p in sweep.points}
+    # Only the sites, `observe` and a cavity decide what a point reports, so few need building.
+    kinds = {
+        (p.experiment.model.cavity is None, p.experiment.model.spins, repr(p.experiment.observe)): p
+        for p in sweep.points
+    }
+    sizes = np.reshape([spin_count(p.experiment) for p in sweep.points], list(map(len, sweep.dims.values())))
     variables: dict[str, tuple[str, ...]] = {}
     for point in kinds.values():
         problem = build(point.experiment)
@@ -71,4 +75,5 @@ def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
         sweep.keys,
         {label: solver.method for label, solver in spec.solvers.items()},
         quick,
+        ranked_dimensions(sizes, sweep.dims),
     )

@@ -12,12 +12,14 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.lines import Line2D
 
+from ddtwa.parsing.arithmetic import evaluate
 from ddtwa.plots import placement, scales, style
 from ddtwa.plots.layout import View
-from ddtwa.plots.names import Names
+from ddtwa.plots.names import Names, literal
 from ddtwa.query.outline import is_geometric
 from ddtwa.query.reduction import reduce_time, take
 from ddtwa.solvers import role_of
+from ddtwa.spec.plot import Reference
 
 MOST_MARKERS = 41
 """On a curve beside an exact line. A longer one shows every n-th point."""
@@ -34,6 +36,7 @@ class Drawn:
 
     colors: dict[str, Line2D] = field(default_factory=dict)
     solvers: dict[str, Line2D] = field(default_factory=dict)
+    references: dict[str, Line2D] = field(default_factory=dict)
     colored_by_solver: bool = False
     paths: list[placement.Path] = field(default_factory=list)
 
@@ -45,12 +48,14 @@ class Curve:
     value: np.ndarray
     """Shaped (solver, x), like `error`."""
     error: np.ndarray
+    sizes: np.ndarray | None = None
+    """Its own number of spins at each place, where the axis shows that."""
 
 
 def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles) -> Drawn:
     dataset = names.dataset
     x, order = scales.set_axis(axes, "x", view.x, view, names)
-    curves = _curves(axes, view, names, order)
+    curves = curves_of(axes, view, names, order)
     solvers = [
         (str(dataset["solver"].values[position]), role_of(dataset["method"].values[position]))
         for position in view.positions["solver"]
@@ -60,19 +65,22 @@ def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles
         solvers = [next((each for each in solvers if each[1] == "sampled"), ("", "sampled"))]
     roles = {role for _, role in solvers}
     has_reference = bool(roles & {"exact", "steady"})
-    apart = scales.are_categories(dataset[view.x].values)
+    apart = view.plot.x != "n_spins" and scales.are_categories(dataset[view.x].values)
     drawn = Drawn(colored_by_solver=len(curves) == 1)
     # All panels of these variables share one range, so that they can be compared.
     everything = [reduce_time(take(dataset, name, view.selected), view.reduce) for name in view.variables]
-    scales.set_value_axis(axes, view, *np.array(everything).swapaxes(0, 1))
+    values, errors = np.array(everything).swapaxes(0, 1)
+    measured = [y for each in view.plot.references if not isinstance(each.y, str) for y in each.y]
+    scales.set_value_axis(axes, view, np.append(values, measured), np.append(errors, np.zeros(len(measured))))
 
     for row, (label, role) in enumerate(solvers):
         faint = role == "steady" and ("exact" in roles or view.x == "time")
         banded = role == "sampled" and len(x) > MOST_MARKERS_ALONE and not has_reference
         own = styles.color(label, role)
         # Curves that coincide would hide one another, so they are drawn once, in no curve's colour.
-        same = role != "sampled" and all(_coincide(c.value[row], curves[0].value[row]) for c in curves)
+        same = role != "sampled" and all(_coincide(curve, curves[0], row) for curve in curves)
         for curve in curves[:1] if same else curves:
+            x = x if curve.sizes is None else curve.sizes
             color = own if same or drawn.colored_by_solver else curve.color
             look = styles.line(label, role, color, faint=faint, banded=banded)
             if role == "sampled":
@@ -88,15 +96,36 @@ def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles
 
     if not drawn.colored_by_solver:
         drawn.colors = {c.label: Line2D([], [], color=c.color, lw=2) for c in curves if c.label}
+    for number, reference in enumerate(view.plot.references):
+        _draw_reference(axes, reference, number, x, drawn)
     axes.set_ylabel(REDUCTIONS.get(view.reduce or "", "") + names.variables(view.variables))
     return drawn
 
 
-def _coincide(first: np.ndarray, second: np.ndarray) -> bool:
-    return bool(np.allclose(first, second, rtol=1e-7, atol=1e-12, equal_nan=True))
+def _coincide(first: Curve, second: Curve, row: int) -> bool:
+    same_places = first.sizes is None or np.array_equal(first.sizes, np.asarray(second.sizes))
+    return same_places and np.allclose(
+        first.value[row], second.value[row], rtol=1e-7, atol=1e-12, equal_nan=True
+    )
 
 
-def _curves(axes: Axes, view: View, names: Names, order: np.ndarray) -> list[Curve]:
+def _draw_reference(axes: Axes, reference: Reference, number: int, x: np.ndarray, drawn: Drawn) -> None:
+    look: dict[str, Any] = {"color": style.INK, "zorder": 5}
+    if isinstance(reference.y, str):
+        x = np.linspace(np.nanmin(x), np.nanmax(x), 400)
+        y, error = np.real(evaluate(reference.y, x)) + np.zeros(len(x)), None
+        look |= {"ls": (0, (1, 1 + number)), "lw": 1.4}
+    else:
+        x, y, error = np.array(reference.x), np.array(reference.y), reference.error or None
+        look |= {"ls": "none", "marker": "oDs^v"[number % 5], "ms": 5, "color": style.PALETTE[1]}
+    axes.errorbar(x, y, error, elinewidth=0.8, **look)
+    drawn.paths += (
+        [np.column_stack([x, y])] if isinstance(reference.y, str) else list(np.column_stack([x, y])[:, None])
+    )
+    drawn.references[literal(reference.label)] = Line2D([], [], **look)
+
+
+def curves_of(axes: Axes, view: View, names: Names, order: np.ndarray) -> list[Curve]:
     places = list(itertools.product(*(view.positions[dim] for dim in view.curves)))
     keys = list(itertools.product(view.variables, places))
     colors, in_legend = _colors(axes, view, names, len(keys))
@@ -109,7 +138,10 @@ def _curves(axes: Axes, view: View, names: Names, order: np.ndarray) -> list[Cur
         )
         words = [names.among(name, view.variables)] if len(view.variables) > 1 else []
         words += [names.setting(dim, position) for dim, position in zip(view.curves, place, strict=True)]
-        curves.append(Curve(", ".join(words) if in_legend else "", color, value, error))
+        sizes = None
+        if view.plot.x == "n_spins":
+            sizes = scales.values_along(view.x, names.dataset["n_spins"], view.positions | where)[order]
+        curves.append(Curve(", ".join(words) if in_legend else "", color, value, error, sizes))
     return curves
 
 

@@ -7,13 +7,14 @@ from ddtwa.errors import InputError
 from ddtwa.query.outline import Outline, is_geometric, is_numeric
 from ddtwa.solvers import role_of
 from ddtwa.spec.plot import Plot, as_list
+from ddtwa.statistics.expectations import WAVE_VECTOR
 from ddtwa.statistics.variables import ESTIMATORS
 
 FEW_CURVES = 6
 """Up to this many points of a sweep are drawn against time."""
 
 SMALLEST_MAP_SIDE = 3
-OWN_AXES = ("site", "dx", "frequency", "delay")
+OWN_AXES = ("site", "dx", "qx", "angle", "shot", "frequency", "delay")
 
 
 def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -> list[Plot]:
@@ -23,7 +24,7 @@ def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -
     if plot.y:
         rows = [plot.model_copy(update={"y": [row]}) for row in plot.y]
         return [_with_x(row, outline, sizes) for row in rows]
-    if plot.x is not None and plot.x in OWN_AXES:
+    if plot.x is not None and plot.x in OWN_AXES and plot.x not in outline.keys:
         names = [name for name, dims in _by_default_estimator(outline).items() if plot.x in dims]
         return [plot.model_copy(update={"y": [name for name in names if "pair" not in name] or names})]
     return _overview(plot, outline, sizes) + (_resolved_output(plot, outline, sizes) if not plot.x else [])
@@ -38,6 +39,10 @@ def _parameters(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[
     taken = {name.replace(".", "_") for name in plot.panels}
     free = [dim for dim in [*outline.keys, "case"] if sizes.get(dim, 0) > 1 and dim not in taken]
     return sorted(free, key=lambda dim: (not is_numeric(outline.coordinates[dim]), -sizes[dim]))
+
+
+def _across(plot: Plot, outline: Outline) -> str | None:
+    return plot.x and outline.axis(plot.x, "plot.x")
 
 
 def _evolves(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> bool:
@@ -58,12 +63,19 @@ def _with_x(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> Plot:
     if plot.x is not None:
         return plot
     first = next(iter(as_list(plot.y[0])), "")
-    own = [dim for dim in OWN_AXES if dim in outline.variables.get(first, ()) and sizes[dim] > 1]
+    dims = set(outline.variables.get(first, ())) - outline.keys.keys()
+    own = [dim for dim in (*OWN_AXES, "qy", "qz") if dim in dims and sizes[dim] > 1]
     if own:
         return plot.model_copy(update={"x": own[0]})
     if _against_time(plot, outline, sizes):
         return plot.model_copy(update={"x": "time"})
     x = next(iter(_parameters(plot, outline, sizes)), "solver")
+    if (
+        outline.spins_vary_along[:1] == (x,)
+        and x == "spins_lattice"
+        and not is_numeric(outline.coordinates[x])
+    ):
+        return plot.model_copy(update={"x": "n_spins"})
     log = ["x"] if is_geometric(outline.coordinates[x]) and "x" not in plot.limits else []
     return plot.model_copy(update={"x": x, "log": [*plot.log, *log]})
 
@@ -72,8 +84,10 @@ def _with_map_axes(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: 
     if plot.x is not None and plot.y:
         return plot
     dims = outline.variables[outline.variable(plot.color[0], f"{key}.color")]
-    own = [dim for dim in (*OWN_AXES, "other_site", "dy") if dim in dims]
-    given = [str(name).replace(".", "_") for name in (plot.x, *plot.y)]
+    own = [
+        dim for dim in (*OWN_AXES, "other_site", "dy", "qy", "qz") if dim in dims and dim not in outline.keys
+    ]
+    given = [_across(plot, outline), *(str(name).replace(".", "_") for name in plot.y)]
     candidates = [*own, "time"] if own and "time" in dims else own
     candidates += [*_parameters(plot, outline, sizes), "time"]
     free = [dim for dim in dict.fromkeys(candidates) if dim in dims and dim not in given and sizes[dim] > 1]
@@ -98,7 +112,7 @@ def _overview(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Pl
         as_map = plot.model_copy(update={"color": ["Sz", *(light or ["var_Sz"])]})
         return [_with_map_axes(as_map, outline, sizes, "plot")]
     plot = _with_x(plot.model_copy(update={"y": ["Sz"]}), outline, sizes)
-    alone = not set(parameters) - {str(plot.x).replace(".", "_")}
+    alone = not set(parameters) - {_across(plot, outline)}
     means = [["Sx", "Sy", "Sz"], ["var_Sx", "var_Sy", "var_Sz"]] if alone else ["Sx", "Sy", "Sz"]
     last = {"y": light} if light else {"y": ["xi2"], "log": [*plot.log, *([] if plot.limits else ["y"])]}
     return [plot.model_copy(update={"y": means}), plot.model_copy(update=last)]
@@ -111,6 +125,14 @@ def _resolved_output(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> 
     for name, dims in _by_default_estimator(outline).items():
         if name == "spectrum":
             plots.append(plain.model_copy(update={"x": "frequency", "y": [name]}))
+        elif name in ("shot_Sz", "rotated_var_Sz", "group_Sz", "staggered_var_Sz"):
+            plots.append(_with_x(plain.model_copy(update={"y": [name]}), outline, sizes))
+        elif name.startswith("structure_factor_"):
+            spanned = [dim for dim in WAVE_VECTOR if dim in dims and sizes[dim] > 1]
+            shown = (
+                {"x": spanned[0], "y": spanned[1:2], "color": [name]} if len(spanned) > 1 else {"y": [name]}
+            )
+            plots.append(_with_x(plain.model_copy(update=shown), outline, sizes))
         elif name.startswith("pair_"):
             plots.append(plain.model_copy(update={"x": "site", "y": ["other_site"], "color": [name]}))
         elif name == "site_z" or name.startswith("correlation_"):

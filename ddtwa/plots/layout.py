@@ -38,6 +38,10 @@ class View:
         return self.selected | {dim: [position] for dim, position in self.panel.items()}
 
     @property
+    def is_histogram(self) -> bool:
+        return self.x == "shot" and not self.y and self.variables[0].startswith("shot_")
+
+    @property
     def other_dimensions(self) -> list[str]:
         """Those that are neither on an axis nor reduced."""
         used = (self.x, self.y, "time" if self.reduce else None)
@@ -55,7 +59,7 @@ def arrange(plot: Plot | None, outline: Outline, key: str = "plot") -> list[View
     chosen = {dim: as_list(kept) for dim, kept in outline.select(plot.select, f"{key}.select").items()}
     sizes = {dim: len(chosen.get(dim, values)) for dim, values in outline.coordinates.items()}
     if plot.x is not None:
-        outline.dimension(plot.x, f"{key}.x")
+        outline.axis(plot.x, f"{key}.x")
     rows = [(part, row) for part in complete(plot, outline, sizes, key) for row in part.color or part.y]
     share = max(1, min(COMFORTABLE_PANELS, 3 * COMFORTABLE_PANELS // len(rows)))
     views = []
@@ -97,7 +101,7 @@ def _too_many(count: int, key: str) -> InputError:
 def _view(
     plot: Plot, names: tuple[str, ...], outline: Outline, chosen: dict[str, list[int]], key: str
 ) -> View:
-    x, y = outline.dimension(str(plot.x), f"{key}.x"), _vertical_dimension(plot, outline, key)
+    x, y = outline.axis(str(plot.x), f"{key}.x"), _vertical_dimension(plot, outline, key)
     if x == y:
         raise InputError(f"{key}.y: x and y are both {plot.x}. A heat map needs two different dimensions.")
     where = f"{key}.color" if y else f"{key}.y"
@@ -115,8 +119,18 @@ def _view(
             raise InputError(f"{key}.{axis}: {names[0]} does not depend on {dim}. Use one of: {known}.")
         values = outline.coordinates[dim]
         values = [values[position] for position in chosen[dim]] if dim in chosen else values
-        if axis in plot.log and not (is_numeric(values) and max(values) > 0):
+        if (
+            axis in plot.log
+            and getattr(plot, axis) != "n_spins"
+            and not (is_numeric(values) and max(values) > 0)
+        ):
             raise InputError(f"{key}.log: {dim} has no positive values. Remove {axis} from log.")
+    if y and plot.x == "n_spins" and len(outline.spins_vary_along) > 1:
+        raise InputError(
+            f"{key}.x: n_spins changes with several keys, so a heat map cannot show it. Use {x}."
+        )
+    if x == "shot" and x not in outline.keys and plot.reduce not in (None, "final"):
+        raise InputError(f"{key}.reduce: a histogram is taken at one time. Choose it with select.")
     if plot.reduce and "time" in (x, y):
         raise InputError(f"{key}.reduce: time is on an axis, so it cannot be reduced. Put a parameter there.")
     if not y and "color" in [*plot.log, *plot.limits]:
@@ -127,7 +141,7 @@ def _view(
     if {x, y} & set(panels) or (plot.reduce and "time" in panels):
         raise InputError(f"{key}.panels: a dimension that is on an axis or reduced cannot give panels too.")
     # Displacements that are neither drawn nor selected are cut through the origin.
-    for dim in {"dx", "dy", "dz"} & set(dims) - {x, y, *panels, *chosen}:
+    for dim in {"dx", "dy", "dz"} & set(dims) - {x, y, *panels, *chosen, *outline.keys}:
         selected[dim] = [outline.coordinates[dim].index(0)]
     keeps_time = "time" not in dims or "time" in (x, y, *panels)
     reduce = None if keeps_time else plot.reduce or "final"

@@ -1,7 +1,9 @@
 """The text on axes, titles and legends. Users' text is never taken for a formula."""
 
+import json
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import xarray as xr
@@ -9,16 +11,22 @@ from matplotlib.mathtext import MathTextParser
 
 from ddtwa.model.channels import CHANNELS
 from ddtwa.query.outline import shown
+from ddtwa.query.units import named_unit
 from ddtwa.solvers import SOLVERS
 from ddtwa.spec.plot import Wording
+from ddtwa.statistics.expectations import WAVE_VECTOR
 from ddtwa.statistics.variables import ESTIMATORS, VARIABLES
 
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa mu nu xi rho sigma tau phi chi psi omega"
+GREEK = (*_GREEK.split(), "Gamma", "Delta", "Theta", "Lambda", "Xi", "Sigma", "Phi", "Psi", "Omega")
 ACRONYMS = {"ddtwa": "DDTWA"}
 
 RATES = {
     r"field\.x(\.mean)?": r"\Omega",
     r"field\.([yz])(\.mean)?": r"\Omega_\1",
     r"field\.([xyz])\.std": r"\delta\Omega_\1",
+    r"couplings\.nn\.strength": "V",
+    r"couplings\.flip_flop\.strength": "J",
     r"couplings\.(..)\.strength": r"J_{\1}",
     r"cavity\.g": "g",
     r"cavity\.kappa": r"\kappa",
@@ -31,12 +39,14 @@ RATES = {
 DURATIONS = {"time": "t", "delay": r"\tau", r"colored_noise\.tau": r"\tau_c"}
 NUMBERS = {
     "spins": "N",
-    r"couplings\...\.exponent": r"\alpha",
+    "n_spins": "N",
+    r"couplings\.\w+\.exponent": r"\alpha",
     "site": "i",
     "other_site": "j",
     "d([xyz])": r"d_\1",
 }
-IN_SYMBOL = ("x", "y", "z", "g", "kappa", "sigma", "tau", "couplings", "mean")
+LENGTHS = ("spins.spacing", "spins.min_distance")
+IN_SYMBOL = ("x", "y", "z", "g", "kappa", "sigma", "tau", "couplings", "mean", "n")
 """Parts of a key that need no spelling out beside its symbol."""
 PHRASES = {
     r"^spins\.": "",
@@ -69,6 +79,13 @@ def _symbol(table: dict[str, str], key: str) -> str | None:
         if match := re.fullmatch(pattern, key):
             return symbol.replace(r"\1", match[1] or "") if r"\1" in symbol else symbol
     return None
+
+
+def _parameter(name: str) -> str:
+    """A letter, or the name of a Greek one, is typeset."""
+    if re.fullmatch("[A-Za-z]", name):
+        return f"${name}$"
+    return rf"$\{name}$" if name in GREEK else literal(name)
 
 
 def _in_words(key: str) -> str:
@@ -122,7 +139,12 @@ class Names:
         return f"{label} ({self._units(unit.replace('1/frequency', '1 / rate unit'))})"
 
     def _units(self, units: str) -> str:
-        return literal(units.replace("rate unit", self.wording.unit or "rate unit"))
+        named = units if self.wording.unit else named_unit(units, self._named_units)
+        return literal(named.replace("rate unit", self.wording.unit or "rate unit"))
+
+    @cached_property
+    def _named_units(self) -> dict[str, str]:
+        return dict(json.loads(self.dataset.attrs.get("spec", "{}")).get("units", {}))
 
     def _quantity(self, dim: str) -> tuple[str, str]:
         """The symbol of a dimension, and its unit unless the symbol holds it."""
@@ -133,6 +155,19 @@ class Names:
             return given, ""
         if attributes.get("units") == "1 / mean coupling":
             return r"$\bar{J}t$", ""
+        if "parameter" in attributes:
+            return _parameter(key), literal(attributes.get("units", ""))
+        if "counted_in" in attributes:
+            counted_in = " ".join(map(_parameter, re.split(r"(?<!\*) ?\* ?(?!\*)", attributes["counted_in"])))
+            is_one_name = attributes["counted_in"].isidentifier()
+            return f"$t$ / {counted_in}" if is_one_name else f"$t$ / ({counted_in})", ""
+        if dim in WAVE_VECTOR:
+            on_lattice = attributes["units"] == "1 / lattice spacing"
+            return (f"$q_{dim[1]} a$", "") if on_lattice else (f"$q_{dim[1]}$", literal(attributes["units"]))
+        if dim == "angle":
+            return r"$\psi$", "rad"
+        if key in LENGTHS or key.endswith(".max_distance"):
+            return _in_words(key), self._units("length unit")
         if symbol := _symbol(RATES, key):
             return (f"${symbol}/{letter}$", "") if letter else (f"${symbol}$", self._units("rate unit"))
         if symbol := _symbol(DURATIONS, key):
@@ -150,7 +185,8 @@ class Names:
             return symbol
         if dim in ("dx", "dy", "dz"):
             return f"displacement {symbol} (lattice spacings)"
-        if symbol.startswith("$") and (self.wording.unit is None or "site" in dim):
+        is_spelled = "parameter" in attributes or dim in WAVE_VECTOR
+        if symbol.startswith("$") and not is_spelled and (self.wording.unit is None or "site" in dim):
             words = [word for word in re.split("[._]", attributes.get("key", dim)) if word not in IN_SYMBOL]
             symbol = " ".join([*words, symbol])
         return f"{symbol} ({units})" if units else symbol
@@ -163,9 +199,13 @@ class Names:
     def setting(self, dim: str, position: int) -> str:
         """Such as `Ω/J = 2`, or the name of a case."""
         value = self.dataset[dim].values.tolist()[position]
-        return self.tick(dim, value) if dim in ("case", "solver") else self.equation(dim, value)
+        return self.tick(dim, value) if dim in ("case", "solver", "group") else self.equation(dim, value)
 
     def equation(self, dim: str, value: Any) -> str:
         if isinstance(value, float):
-            return f"{self._quantity(dim)[0]} = " + f"{value:.4g}".replace("-", "−").replace("inf", "∞")
-        return f"{self._quantity(dim)[0]} = {literal(shown(value))}"
+            text = f"{value:.4g}".replace("-", "−").replace("inf", "∞")
+        else:
+            text = literal(shown(value))
+        symbol, units = self._quantity(dim)
+        is_named = self._named_units and units and not units.endswith(" unit")
+        return f"{symbol} = {text} {units}" if is_named else f"{symbol} = {text}"

@@ -18,6 +18,7 @@ from matplotlib.transforms import BboxTransformTo
 from ddtwa.plots import placement, scales, style
 from ddtwa.plots.curves import Drawn, draw_curves
 from ddtwa.plots.heat_map import draw_heat_map
+from ddtwa.plots.histogram import draw_histogram
 from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names, literal
 from ddtwa.solvers import role_of
@@ -83,6 +84,8 @@ def _draw_view(axes: Axes, dataset: xr.Dataset, view: View, styles: style.Solver
     drawn = None
     if view.y:
         draw_heat_map(axes, view, names)
+    elif view.is_histogram:
+        drawn = draw_histogram(axes, view, names)
     else:
         drawn = draw_curves(axes, view, names, styles)
     scales.tidy_ticks(axes)
@@ -109,7 +112,9 @@ def _title(dataset: xr.Dataset, view: View) -> str:
     words = [names.setting(dim, position) for dim, position in fixed.items()]
     start = dataset["time"].attrs.get("average_from", inf)
     # Spectra and single trajectories are never averaged.
-    is_mean = "time" in view.selected and "trajectory" not in view.selected and roles != {"steady"}
+    is_mean = (
+        "time" in view.selected and {"trajectory", "shot"}.isdisjoint(view.selected) and roles != {"steady"}
+    )
     if is_mean and start < dataset["time"].values[max(view.positions["time"])]:
         words.append(f"averaged from {names.equation('time', float(start))}")
     return ", ".join(words)
@@ -148,7 +153,11 @@ def _furnish(
     axes: Axes, panel: DataPanel, drawn: Drawn, shared: dict[str, Line2D], styles: style.SolverStyles
 ) -> None:
     """Adds the panel's own legend and its inset where they cover no data."""
-    entries = {label: key for label, key in (drawn.colors | drawn.solvers).items() if label not in shared}
+    entries = {
+        label: key
+        for label, key in (drawn.colors | drawn.solvers | drawn.references).items()
+        if label not in shared
+    }
     sizes = [INSET_SIZE] if panel.inset else []
     legend = _legend(axes, entries, loc="center", borderaxespad=0) if entries else None
     if legend:

@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
@@ -24,14 +25,22 @@ def are_categories(values: np.ndarray) -> bool:
     return not is_numeric(values.tolist()) or bool(np.isinf(values).any())
 
 
+def values_along(dim: str, coordinate: xr.DataArray, positions: dict[str, list[int]]) -> np.ndarray:
+    """At the first of the `positions` along any other dimension that it has."""
+    return coordinate.isel(
+        {d: positions[dim] if d == dim else positions[str(d)][0] for d in coordinate.dims}
+    ).values
+
+
 def set_axis(
     axes: Axes, direction: Direction, dim: str, view: View, names: Names
 ) -> tuple[np.ndarray, np.ndarray]:
     """Puts a dimension on an axis. Returns the increasing places, and which selected value each one is."""
     axis = axes.xaxis if direction == "x" else axes.yaxis
-    values = names.dataset[dim].values[view.positions[dim]]
-    axis.set_label_text(names.axis(dim))
-    if are_categories(names.dataset[dim].values):
+    shown = "n_spins" if direction == "x" and view.plot.x == "n_spins" else dim
+    values = values_along(dim, names.dataset[shown], view.positions)
+    axis.set_label_text(names.axis(shown))
+    if are_categories(names.dataset[shown].values.ravel()):
         order = np.arange(len(values))
         labels = [names.tick(dim, value) for value in values.tolist()]
         crowded = direction == "x" and sum(map(len, labels)) > 36

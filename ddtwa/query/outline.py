@@ -1,18 +1,22 @@
 """The names and coordinates of a dataset without its numbers, so that a plot is checked before any solve."""
 
+import contextlib
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ddtwa.errors import InputError
 from ddtwa.parsing.base import did_you_mean
+from ddtwa.parsing.numbers import real
 from ddtwa.spec.plot import Range, Value, as_list
 
 if TYPE_CHECKING:
     import xarray as xr
 
-SAMPLED_GRIDS = ("time", "delay", "frequency")
+SAMPLED_GRIDS = ("time", "delay", "frequency", "angle", "qx", "qy", "qz")
 """Dimensions that sample a continuum, where a selection takes the nearest value."""
 
 SAME_VALUE = 1e-3
@@ -43,6 +47,14 @@ def unknown(key: str, kind: str, name: str, known: Iterable[str], holder: str = 
     return InputError(f"{key}: {holder} has no {kind} {name!r}.{did_you_mean(name, names)} It has: {listed}.")
 
 
+def ranked_dimensions(values: np.ndarray, dims: Iterable[Any]) -> tuple[str, ...]:
+    """Those along which `values` change, from the most distinct slices to the fewest."""
+    counts = {str(dim): np.unique(values, axis=axis).shape[axis] for axis, dim in enumerate(dims)}
+    return tuple(
+        sorted((dim for dim in counts if counts[dim] > 1), key=lambda dim: (dim == "case", -counts[dim]))
+    )
+
+
 @dataclass(frozen=True)
 class Outline:
     coordinates: dict[str, list[Any]]
@@ -54,6 +66,8 @@ class Outline:
     """The method behind each solver label."""
     quick: bool = False
     """The quick preset drops values from a sweep, so selections make do with those that are left."""
+    spins_vary_along: tuple[str, ...] = ()
+    """The dimensions of `n_spins`. The first, along which it takes the most values, gives its axis."""
 
     @classmethod
     def of_dataset(cls, dataset: "xr.Dataset") -> "Outline":
@@ -68,6 +82,9 @@ class Outline:
             {dim: dataset[dim].attrs["key"] for dim in coordinates if "key" in dataset[dim].attrs},
             dict(zip(coordinates["solver"], dataset["method"].values.tolist(), strict=True)),
             dataset.attrs.get("preset") == "quick",
+            ranked_dimensions(dataset["n_spins"].values, dataset["n_spins"].dims)
+            if "n_spins" in dataset
+            else (),
         )
 
     def dimension(self, name: str, key: str) -> str:
@@ -76,6 +93,16 @@ class Outline:
         if dim not in self.coordinates:
             raise unknown(key, "dimension", name, [self.keys.get(dim, dim) for dim in self.coordinates])
         return dim
+
+    def axis(self, name: str, key: str) -> str:
+        """The dimension along an axis, which may show the number of spins in its place."""
+        if name != "n_spins":
+            return self.dimension(name, key)
+        if not self.spins_vary_along:
+            raise InputError(
+                f"{key}: every point of this sweep has the same n_spins. Vary the spins, or use time."
+            )
+        return self.spins_vary_along[0]
 
     def variable(self, name: str, key: str) -> str:
         if name not in self.variables:
@@ -103,11 +130,14 @@ class Outline:
 
     def _position(self, dim: str, wanted: Value) -> int | None:
         values = self.coordinates[dim]
+        if isinstance(wanted, str) and is_numeric(values):
+            with contextlib.suppress(ValueError):
+                wanted = real(wanted)
         if isinstance(wanted, str | bool) or not is_numeric(values):
             texts = [shown(value) for value in values]
             return texts.index(shown(wanted)) if shown(wanted) in texts else None
         nearest = min(range(len(values)), key=lambda position: abs(values[position] - wanted))
-        inside = dim in SAMPLED_GRIDS and min(values) <= wanted <= max(values)
+        inside = dim in SAMPLED_GRIDS and dim not in self.keys and min(values) <= wanted <= max(values)
         tolerance = 0 if isinstance(values[nearest], int) else SAME_VALUE
         close = math.isclose(values[nearest], wanted, rel_tol=tolerance, abs_tol=1e-15)
         return nearest if close or inside or self.quick else None

@@ -1,8 +1,9 @@
 """What every solver is: its options, its plan, the code that computes it and the way its shards merge."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -21,6 +22,8 @@ from ddtwa.statistics.observables import from_expectations
 Role = Literal["sampled", "exact", "steady", "approximate"]
 """How a solver is drawn and compared: as points with errors, a line, a light line or dashes."""
 
+_SETUP_SECONDS = 0.005
+"""Of one realisation."""
 METHOD = "Needed when the label is not a method's name."
 
 
@@ -39,7 +42,7 @@ class Cost:
     description: str
     """The engine's coupling path, or the exact algorithm."""
     seconds: float
-    """Estimated CPU time: of one trajectory, or of a deterministic solve."""
+    """Estimated CPU time: of one trajectory, realisation or deterministic solve."""
     memory_mb: float
     """For each thread."""
     batch: int = 1
@@ -67,6 +70,26 @@ class Solver(Section):
         if unknown := problem.model.unknown_to(self.terms):
             raise InputError(f"{self.method} does not take {unknown}. Remove that, or use another solver.")
         return self.estimate(problem)
+
+    def plan_realizations(self, problems: Sequence[Problem]) -> Cost:
+        """The cost of a typical one, with all its trajectories."""
+        costs = list(map(self.plan, problems))
+        lanes = costs[0].batch * math.ceil(self.samples / costs[0].batch) if self.samples else 1
+        outliers = [cost.outliers for cost in costs if cost.outliers]
+        return replace(
+            costs[0],
+            seconds=_SETUP_SECONDS + lanes * sum(cost.seconds for cost in costs) / len(costs),
+            memory_mb=max(cost.memory_mb for cost in costs),
+            batch=1,
+            warnings=max((cost.warnings for cost in costs), key=len),
+            outliers=Outliers(
+                shift=sum(each.shift for each in outliers) / len(costs),
+                worst=sum(each.worst for each in outliers) / len(costs),
+                resolving_step=min(each.resolving_step for each in outliers),
+            )
+            if outliers
+            else None,
+        )
 
     @abstractmethod
     def estimate(self, problem: Problem) -> Cost:

@@ -1,52 +1,68 @@
 """From one experiment to the plain arrays that solvers take."""
 
 import math
-import zlib
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel
 
 from ddtwa.errors import InputError
-from ddtwa.limits import MAX_RESOLVED_VALUES
 from ddtwa.model import (
     AXES,
     Cavity,
     ColoredNoise,
     Coupling,
     Field,
-    Lattice,
     Model,
-    Observe,
     PerSpin,
+    Polarization,
     Problem,
     Pulse,
     Schedule,
-    Spectrum,
     Strengths,
     Term,
     per_spin,
 )
 from ddtwa.model.channels import CHANNELS
-from ddtwa.spec.data import Source, read_column, read_matrix, read_positions
+from ddtwa.parsing.base import is_sum
+from ddtwa.spec.data import Source, read_bloch_vectors, read_column, read_waveform
+from ddtwa.spec.draws import Disorder, Draw, generator
 from ddtwa.spec.experiment import Experiment
-from ddtwa.spec.grids import Times, spaced
-from ddtwa.spec.model import CouplingSpec, LatticeSpec, PositionsSpec
+from ddtwa.spec.geometry import Geometry, geometry
+from ddtwa.spec.grids import Times
+from ddtwa.spec.messages import validate
+from ddtwa.spec.model import PAULI_PARTS
+from ddtwa.spec.observing import observe
 from ddtwa.spec.origin import Key
-from ddtwa.spec.strengths import constant_factor, strengths
+from ddtwa.spec.parameters import is_drawn, values_of
+from ddtwa.spec.pulses import PulseSpec, unrolled
+from ddtwa.spec.spins import PositionsSpec
+from ddtwa.spec.strengths import added, strengths
 from ddtwa.spec.tree import lookup
-from ddtwa.spec.values import Angles, BaseSchedule, DataFile, Disorder, FieldSchedule, ScheduleSpec
+from ddtwa.spec.values import (
+    BlochVectors,
+    DataFile,
+    FieldSchedule,
+    FieldWaveform,
+    Waveform,
+    WaveformFile,
+    unit_vector,
+)
+from ddtwa.spec.waveforms import fitted
+
+_UNIT_LENGTH = 1e-4
+"""A Bloch vector that misses the length 1 by less than this has only been rounded."""
 
 
-def build(experiment: Experiment) -> Problem:
+def build(experiment: Experiment, realization: int = 0) -> Problem:
     """Reads the data files, and raises InputError for whatever does not fit together."""
-    builder = _Builder(experiment)
+    experiment = _with_drawn_parameters(experiment, realization)
+    builder = _Builder(experiment, realization)
     model = builder.model()
-    times = output_times(experiment.times) * builder.unit
-    return Problem(model, times, _observe(experiment, model, times))
+    times = output_times(experiment.times) * builder.unit * experiment.times.factor
+    return Problem(model, times, observe(experiment, builder.geometry, model, times))
 
 
 def output_times(times: Times) -> np.ndarray:
@@ -55,231 +71,279 @@ def output_times(times: Times) -> np.ndarray:
 
 
 def time_unit(experiment: Experiment) -> float:
-    """The model's time that one unit of the spec's time stands for: 1, or 1/J̄."""
-    return 1.0 if experiment.times.unit == "model" else _Builder(experiment).unit
+    """The model's time that one unit of the output times stands for."""
+    if experiment.times.unit != "mean_coupling":
+        return experiment.times.factor
+    return _Builder(_with_drawn_parameters(experiment, 0), 0).unit
+
+
+def geometry_of(experiment: Experiment, realization: int = 0) -> Geometry:
+    spins = experiment.model.spins
+    with experiment.origin.blaming(
+        "model", "spins", *(["positions"] if isinstance(spins, PositionsSpec) else [])
+    ):
+        return geometry(spins, realization)
 
 
 def spin_count(experiment: Experiment) -> int:
-    spins = experiment.model.spins
-    if isinstance(spins, PositionsSpec):
-        with experiment.origin.blaming("model", "spins", "positions"):
-            return len(read_positions(Source.at(spins.positions, spins.array)).values)
-    return math.prod(spins.shape) if isinstance(spins, LatticeSpec) else spins
+    return geometry_of(experiment).size
 
 
-def data_files(experiment: Experiment) -> list[Path]:
-    return list(dict.fromkeys(path for _, path, _ in _file_sections(experiment.model)))
+def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experiment:
+    if not is_drawn(experiment.parameters):
+        return experiment
+    with experiment.origin.blaming("parameters"):
+        try:
+            values = values_of(experiment.parameters, realization)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+    drawn = validate(Experiment, experiment.written | {"parameters": values}, experiment.origin)
+    drawn._origin = experiment.origin
+    follows_draw = (
+        drawn.times.unit == "mean_coupling"
+        and drawn.model.realizations > 1
+        and (
+            (drawn.model.couplings, drawn.model.spins) != (experiment.model.couplings, experiment.model.spins)
+        )
+    )
+    if follows_draw or _outline(drawn) != _outline(experiment):
+        message = "a drawn parameter changes the sites, the times or what is observed; use it elsewhere only"
+        raise experiment.origin.error(("parameters",), message)
+    return drawn
 
 
-def file_accounts(experiments: Iterable[Experiment]) -> list[tuple[str, Path, str]]:
-    """The key, the path and what is taken, for each different use of a data file."""
-    accounts: dict[tuple[object, ...], tuple[str, Path, str]] = {}
-    for experiment in experiments:
-        for key, path, section in _file_sections(experiment.model):
-            source = Source.at(path, getattr(section, "array", None))
-            column = getattr(section, "column", None)
-            if (key, source, column) in accounts:
-                continue
-            if isinstance(section, PositionsSpec):
-                reading = read_positions(source)
-            elif isinstance(section, DataFile):
-                reading = read_column(source, column, spin_count(experiment))
-            else:
-                reading = read_matrix(source, spin_count(experiment))
-            accounts[key, source, column] = (".".join(key), path, reading.account)
-    return list(accounts.values())
-
-
-def _file_sections(section: BaseModel, key: Key = ()) -> Iterator[tuple[Key, Path, BaseModel]]:
-    for name, value in vars(section).items():
-        if isinstance(value, Path):
-            yield key, value, section
-        elif isinstance(value, BaseModel):
-            yield from _file_sections(value, (*key, name))
-
-
-def _unit_vector(direction: str | Angles) -> tuple[float, float, float]:
-    if isinstance(direction, Angles):
-        across = math.sin(direction.theta)
-        vector = [
-            across * math.cos(direction.phi),
-            across * math.sin(direction.phi),
-            math.cos(direction.theta),
-        ]
-    else:
-        vector = [(-1.0 if direction[0] == "-" else 1.0) * (axis == direction[-1]) for axis in "xyz"]
-    # cos(π/2) is 6e-17 in floating point, but solvers look for exact zeros.
-    x, y, z = (component if abs(component) > 1e-15 else 0.0 for component in vector)
-    return x, y, z
-
-
-def _relative_values(strength: ScheduleSpec) -> np.ndarray:
-    """What is left of a scheduled strength once J_ij has taken its constant factor."""
-    return np.array(strength.values) / (constant_factor(strength) or 1.0)
+def _outline(experiment: Experiment) -> tuple[object, ...]:
+    """What all realisations must share, so that their results can be added."""
+    spins = geometry_of(experiment)
+    grid = spins.lattice.grid if spins.lattice else None
+    return spins.size, grid, experiment.times, experiment.observe, experiment.model.realizations
 
 
 class _Builder:
-    def __init__(self, experiment: Experiment) -> None:
-        self.spec = experiment.model
-        self.origin = experiment.origin
-        self.size = spin_count(experiment)
-        self.strengths = dict(self._strengths())
-        self.unit = 1.0 if experiment.times.unit == "model" else 1 / self._mean_coupling()
+    def __init__(self, experiment: Experiment, realization: int) -> None:
+        self.experiment, self.spec, self.origin = experiment, experiment.model, experiment.origin
+        self.realization, self.geometry = realization, geometry_of(experiment, realization)
+        self.couplings, self.shifts = self._interactions()
+        self.unit = 1.0
+        """Of the times of pulses and schedules."""
+        if experiment.times.unit == "mean_coupling":
+            self.unit = 1 / self._mean_coupling()
 
     def model(self) -> Model:
-        spins = self.spec.spins
-        lattice = Lattice(spins.shape, spins.periodic) if isinstance(spins, LatticeSpec) else None
-        return Model(self.size, self._initial(), tuple(self._terms()), lattice)
+        directions, lengths = self._initial()
+        lengths = per_spin(lengths * self._between(0, 1, "polarization"))
+        terms = [*self._terms(), *([Polarization(lengths)] if lengths.min() < 1 else [])]
+        if self.unit != 1:
+            terms = self._in_model_time(terms)
+        return Model(self.geometry.size, directions, tuple(terms), self.geometry.lattice)
 
     def _terms(self) -> Iterator[Term]:
-        yield from (field for field in map(self._field, AXES) if field.peak or field.schedule)
-        yield from map(self._coupling, self.strengths)
+        for axis in range(3):
+            yield from self._fields(axis)
+        yield from self.couplings
         if cavity := self.spec.cavity:
-            drive = self._schedule(cavity.drive) if isinstance(cavity.drive, BaseSchedule) else cavity.drive
-            yield Cavity(self._per_spin("cavity", "g"), cavity.kappa, cavity.detuning, cavity.initial, drive)
-        yield from (channel(rate) for channel in CHANNELS if (rate := self._rate(channel.name)).any())
+            drive = cavity.drive if isinstance(cavity.drive, complex) else self._schedule("cavity", "drive")
+            g = self._per_spin("cavity", "g")
+            yield Cavity(g, cavity.kappa, cavity.detuning, cavity.initial, drive, cavity.thermal_photons)
+        yield from (kind(rate) for kind in CHANNELS if (rate := self._between(0, math.inf, kind.name)).any())
         if (noise := self.spec.colored_noise) and noise.sigma:
             yield ColoredNoise(noise.sigma, noise.tau, noise.collective)
-        for pulse in sorted(self.spec.pulses, key=lambda pulse: pulse.time):
-            yield Pulse(pulse.time * self.unit, _unit_vector(pulse.axis), pulse.angle)
+        pulses: dict[Key, Pulse] = {}
+        for time, key, pulse in sorted(unrolled(self.spec.pulses, ("pulses",)), key=lambda each: each[0]):
+            if key not in pulses:
+                pulses[key] = Pulse(time, unit_vector(pulse.axis), pulse.angle, self._targets(pulse, key))
+            yield replace(pulses[key], time=time)
 
-    def _strengths(self) -> Iterator[tuple[str, Strengths]]:
-        for name, coupling in vars(self.spec.couplings).items():
-            if isinstance(coupling, CouplingSpec):
-                with self.origin.blaming("model", "couplings", name):
-                    built = strengths(coupling, self.spec.spins, self.size)
+    def _in_model_time(self, terms: list[Term]) -> list[Term]:
+        stretched: dict[Schedule, Schedule] = {}
+
+        def changes(term: Term) -> Iterator[tuple[str, Any]]:
+            for name, value in vars(term).items():
+                if isinstance(value, Schedule):
+                    yield name, stretched.setdefault(value, replace(value, times=value.times * self.unit))
+            if isinstance(term, Pulse):
+                yield "time", term.time * self.unit
+
+        return [replace(term, **dict(changes(term))) for term in terms]
+
+    def _targets(self, pulse: PulseSpec, key: Key) -> PerSpin:
+        sites, groups = pulse.sites, self.experiment.observe.groups
+        with self.origin.blaming("model", *key, "sites"):
+            if isinstance(sites, str):
+                if sites not in groups:
+                    raise InputError(
+                        f"there is no group {sites!r}; define it under observe.groups, or list the sites"
+                    )
+                sites = groups[sites]
+            return per_spin(1.0) if sites is None else self.geometry.marked(sites)
+
+    def _interactions(self) -> tuple[list[Coupling], list[Field]]:
+        """The couplings between Pauli operators, and the fields that come with those between n_i."""
+        parts: dict[tuple[tuple[int, int], Schedule | None], list[Strengths]] = defaultdict(list)
+        shifts = []
+        for key, coupling in self.spec.couplings.terms():
+            scale, schedule = self._strength(*key, "strength")
+            for axes, factor in PAULI_PARTS[key[1]]:
+                with self.origin.blaming("model", *key):
+                    built = strengths(coupling, self.geometry, factor * scale)
                 if coupling.strength != 0:
-                    yield name, built
+                    parts[axes, schedule].append(built)
+            if key[1] == "nn":
+                # n_i n_j = (σᶻ_i σᶻ_j + σᶻ_i + σᶻ_j + 1) / 4
+                sums = 2 * built.row_sums
+                shifts.append(Field(profile=sums, schedule=schedule) if schedule else Field(sums))
+        couplings = [
+            Coupling(axes, each, schedule) for (axes, schedule), own in parts.items() for each in added(own)
+        ]
+        return couplings, shifts
+
+    def _strength(self, *key: str) -> tuple[float, Schedule | None]:
+        """The factor that goes into J_ij, and the schedule that is left.
+
+        In SI units 1/r⁶ alone can overflow single precision. A power of two moves between the two without
+        rounding either.
+        """
+        if isinstance(strength := lookup(self.spec, key), float):
+            return strength, None
+        schedule = self._real_schedule(*key)
+        factor = 2.0 ** math.floor(math.log2(schedule.peak)) if schedule.peak else 0.0
+        return factor, replace(schedule, values=schedule.values / (factor or 1.0))
 
     def _mean_coupling(self) -> float:
-        means = [0.0]
-        for name, built in self.strengths.items():
-            strength = getattr(self.spec.couplings, name).strength
-            peak = np.abs(_relative_values(strength)).max() if isinstance(strength, ScheduleSpec) else 1.0
-            means.append(abs(built.mean) * float(peak))
-        if max(means) < 1e-30:
+        means: dict[tuple[int, int], float] = defaultdict(float)
+        for coupling in self.couplings:
+            means[coupling.axes] += coupling.strengths.mean * coupling.peak
+        largest, spins = max(map(abs, means.values()), default=0.0), self.geometry
+        if largest < 1e-30:
             message = "the mean coupling is zero, so it cannot be the unit; add a coupling, or remove unit"
             raise self.origin.error(("times", "unit"), message)
-        return max(means)
+        may_differ = spins.is_random or spins.size < spins.site_count
+        if self.spec.realizations > 1 and may_differ:
+            message = (
+                "the mean coupling can differ between realisations; give the unit as a number or arithmetic"
+            )
+            raise self.origin.error(("times", "unit"), message)
+        return largest
 
-    def _coupling(self, name: str) -> Coupling:
-        strength = getattr(self.spec.couplings, name).strength
-        schedule = None
-        if isinstance(strength, ScheduleSpec):
-            schedule = replace(self._schedule(strength), values=_relative_values(strength))
-        return Coupling(("xyz".index(name[0]), "xyz".index(name[1])), self.strengths[name], schedule)
-
-    def _schedule(self, schedule: BaseSchedule) -> Schedule:
-        times, values = np.array(schedule.times) * self.unit, np.array(schedule.values)
+    def _schedule(self, *key: str) -> Schedule:
+        given = lookup(self.spec, key)
+        waveform = given.waveform if isinstance(given, Waveform) else given
+        with self.origin.blaming("model", *key):
+            if isinstance(waveform, str):
+                outputs = self.experiment.times
+                return fitted(waveform, tuple(time * outputs.factor for time in outputs.grid))
+            if isinstance(waveform, WaveformFile):
+                times, values = read_waveform(
+                    Source.at(waveform.file, waveform.array), waveform.column
+                ).values.T
+            else:
+                times, values = np.array(waveform.times), np.array(waveform.values)
         jumps, changes = np.diff(times) == 0, np.diff(values) != 0
         # Square pulses are steps however they are written, and more exact solvers take steps than ramps.
         is_square = jumps.any() and jumps[changes].all()
-        return Schedule(times, values, schedule.shape == "linear" and not is_square)
+        return Schedule(times, values, waveform.shape == "linear" and not is_square)
 
-    def _field(self, axis: str) -> Field:
-        value = getattr(self.spec.field, axis)
-        if not isinstance(value, FieldSchedule):
-            return Field(self._per_spin("field", axis), axis=AXES.index(axis))
-        offset, profile = (self._per_spin("field", axis, part) for part in ("offset", "profile"))
-        return Field(offset, profile, self._schedule(value), AXES.index(axis))
+    def _real_schedule(self, *key: str) -> Schedule:
+        schedule = self._schedule(*key)
+        if np.iscomplexobj(schedule.values):
+            raise self.origin.error(("model", *key), "this formula is complex; write it with cos and sin")
+        return schedule
 
-    def _initial(self) -> PerSpin:
-        initial = self.spec.initial
-        if not isinstance(initial, tuple):
-            return per_spin([_unit_vector(initial)])
-        with self.origin.blaming("model", "initial"):
-            return per_spin([_unit_vector(direction) for direction in self._one_each(initial)])
+    def _fields(self, axis: int) -> list[Field]:
+        """One for each waveform. The first also holds all that is constant."""
+        key, value = ("field", AXES[axis]), getattr(self.spec.field, AXES[axis])
+        keys: list[Key] = [key]
+        if isinstance(value, tuple) and is_sum(value):
+            if len(value) == self.geometry.site_count > 1 and all(
+                isinstance(term, float | str) for term in value
+            ):
+                raise self.origin.error(
+                    ("model", *key),
+                    "this list may be a sum, or hold one entry for each spin; write a sum as one "
+                    "formula, and a "
+                    "waveform on some spins as {waveform: FORMULA, profile: [1, 0, …]}",
+                )
+            keys = [(*key, str(index)) for index in range(len(value))]
+        terms = [*(self._field(*key) for key in keys), *(self.shifts if axis == 2 else ())]
+        first, *others = [term for term in terms if term.schedule] or [Field()]
+        static = per_spin(sum(term.static for term in terms))
+        fields = [replace(first, static=static), *(replace(term, static=per_spin()) for term in others)]
+        return [replace(field, axis=axis) for field in fields if field.peak or field.schedule]
 
-    def _rate(self, name: str) -> PerSpin:
-        rates = self._per_spin(name)
-        if rates.min() < 0:
-            value = getattr(self.spec, name)
-            remedy = (
-                f"correct it in {value.file}" if isinstance(value, DataFile) else "lower std, or raise mean"
+    def _field(self, *key: str) -> Field:
+        value = lookup(self.spec, key)
+        if isinstance(value, FieldSchedule | FieldWaveform):
+            return Field(
+                self._per_spin(*key, "offset"), self._per_spin(*key, "profile"), self._real_schedule(*key)
             )
-            message = f"the rate of spin {rates.argmin() + 1} is negative ({rates.min():g}); {remedy}"
+        return (
+            Field(schedule=self._real_schedule(*key))
+            if isinstance(value, str)
+            else Field(self._per_spin(*key))
+        )
+
+    def _initial(self) -> tuple[PerSpin, PerSpin]:
+        """The direction and the length of each Bloch vector."""
+        initial = self.spec.initial
+        with self.origin.blaming("model", "initial"):
+            if not isinstance(initial, BlochVectors):
+                named = self._one_each(initial) if isinstance(initial, tuple) else [initial]
+                return self.geometry.of_spins(np.array(list(map(unit_vector, named)))), per_spin(1.0)
+            vectors = read_bloch_vectors(
+                Source.at(initial.file, initial.array), self.geometry.site_count
+            ).values
+            lengths = np.linalg.norm(vectors, axis=1)
+            if lengths.max() > 1 + _UNIT_LENGTH:
+                raise InputError(
+                    f"the Bloch vector in row {lengths.argmax() + 1} has the length {lengths.max():.5g}; "
+                    "shorten it to 1 or less"
+                )
+        directions = np.where(lengths[:, None] > 0, vectors / np.maximum(lengths[:, None], 1e-300), [0, 0, 1])
+        lengths = np.where(lengths > 1 - _UNIT_LENGTH, 1.0, lengths)
+        return self.geometry.of_spins(directions), self.geometry.of_spins(lengths)
+
+    def _between(self, lowest: float, highest: float, name: str) -> PerSpin:
+        values = self._by_site(name)
+        if values.min() < lowest or values.max() > highest:
+            given, worst = (
+                getattr(self.spec, name),
+                values.argmin() if values.min() < lowest else values.argmax(),
+            )
+            remedy = (
+                f"correct it in {given.file}"
+                if isinstance(given, DataFile)
+                else "narrow the distribution, or move it"
+            )
+            remedy = (
+                "lower std, or raise mean"
+                if isinstance(given, Disorder) and values.min() < lowest
+                else remedy
+            )
+            what, fault = "rate" if highest > 1 else name, "negative" if values.min() < lowest else "above 1"
+            message = f"the {what} of spin {worst + 1} is {fault} ({values[worst]:g}); {remedy}"
             raise self.origin.error(("model", name), message)
-        return rates
+        return self.geometry.of_spins(values)
 
     def _per_spin(self, *key: str) -> PerSpin:
-        value = lookup(self.spec, key)
+        return self.geometry.of_spins(self._by_site(*key))
+
+    def _by_site(self, *key: str) -> np.ndarray:
+        value, count = lookup(self.spec, key), self.geometry.site_count
         if isinstance(value, float):
-            return per_spin(value)
-        if isinstance(value, Disorder):
-            seed = zlib.crc32(".".join(key).encode()) if value.seed is None else value.seed
-            return per_spin(np.random.default_rng(seed).normal(value.mean, value.std, self.size))
+            return np.array([value])
+        if isinstance(value, Draw):
+            return value.draw(generator(value.seed, ".".join(key), self.realization), count)
         with self.origin.blaming("model", *key):
             if isinstance(value, DataFile):
-                source = Source.at(value.file, value.array)
-                return per_spin(read_column(source, value.column, self.size).values.copy())
-            return per_spin(self._one_each(value))
+                return read_column(Source.at(value.file, value.array), value.column, count).values.copy()
+            return np.array(self._one_each(value))
 
     def _one_each(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
-        if len(values) != self.size:
+        count = self.geometry.site_count
+        if len(values) != count:
+            each = "spin" if count == self.geometry.size else "site, holes included"
             raise InputError(
-                f"the list has {len(values):,} entries for {self.size:,} spins; give one for each spin, "
+                f"the list has {len(values):,} entries for {count:,} {each[:4]}s; give one for each {each}, "
                 "or a single value without brackets. To sweep it, put the list under vary"
             )
         return values
-
-
-def _observe(experiment: Experiment, model: Model, times: np.ndarray) -> Observe:
-    asked, origin = experiment.observe, experiment.origin
-    if asked.displacements and model.lattice is None:
-        message = "displacements need a lattice; write spins: {lattice: […]}, or observe pairs"
-        raise origin.error(("observe", "displacements"), message)
-    pairs, displacements = (
-        tuple("xyz".index(k[0]) for k in names) for names in (asked.pairs, asked.displacements)
-    )
-    first_averaged = None
-    if asked.average_from is not None:
-        # The slack keeps an output time that misses it by rounding.
-        first_averaged = int(np.searchsorted(experiment.times.grid, asked.average_from * (1 - 1e-9)))
-        if len(times) - first_averaged < 2:
-            message = (
-                f"fewer than two output times lie at or after {asked.average_from:g}, so there is nothing to "
-                "average; start earlier, or add output times"
-            )
-            raise origin.error(("observe", "average_from"), message)
-    spectrum = _spectrum(experiment, model, times)
-    observe = Observe(asked.sites, pairs, displacements, spectrum, asked.paths, first_averaged)
-    # The engine records every spin of these trajectories. They get the room of the statistics' 16 copies.
-    if asked.paths and len(times) > (fitting := 16 * MAX_RESOLVED_VALUES // (3 * model.size * asked.paths)):
-        remedies = [f"at most {fitting:,} output times"] * bool(fitting) + ["fewer spins", "fewer paths"]
-        raise origin.error(
-            ("observe", "paths"),
-            f"{asked.paths} single trajectories of {model.size:,} spins at {len(times):,} times take too "
-            f"much memory; use {', or '.join(remedies)}",
-        )
-    each = Problem(model, times, observe).resolved_values
-    if each * len(times) > MAX_RESOLVED_VALUES:
-        fitting = MAX_RESOLVED_VALUES // each
-        remedies = [f"at most {fitting:,} output times"] * bool(fitting) + ["fewer spins"]
-        remedies += ["displacements in place of pairs"] * bool(pairs)
-        raise origin.error(
-            ("observe",),
-            f"{each:,} site-resolved values at {len(times):,} times are past the limit of "
-            f"{MAX_RESOLVED_VALUES:,} in all; use {', or '.join(remedies)}",
-        )
-    return observe
-
-
-def _spectrum(experiment: Experiment, model: Model, times: np.ndarray) -> Spectrum | None:
-    if (spectrum := experiment.observe.spectrum) is None:
-        return None
-    with experiment.origin.blaming("observe", "spectrum"):
-        if model.cavity is None:
-            raise InputError("a spectrum needs a cavity; add model.cavity, or remove spectrum")
-        if (model.breakpoints > times[-1]).any():
-            raise InputError(
-                "the spectrum starts at the last output time, but a pulse or schedule goes on after it; "
-                "end the output times later"
-            )
-        delays = np.array(spaced(0.0, spectrum.max_delay, spectrum.delays))
-        frequencies = np.array(spectrum.frequencies.values)
-        if (highest := np.abs(frequencies).max()) * delays[1] > math.pi:
-            raise InputError(
-                f"{spectrum.delays} delays cannot resolve the frequency {highest:g}; set delays to at least "
-                f"{math.ceil(highest * spectrum.max_delay / math.pi) + 1:,}, or narrow the frequencies"
-            )
-    return Spectrum(delays, frequencies)

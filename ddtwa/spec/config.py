@@ -62,8 +62,7 @@ def _with_paths(config: Config) -> Config:
     drawn, sweeps = {panel.sweep for panel in panels if panel.kind == "trajectories"}, dict(config.sweeps)
     for name, spec in config.sweeps.items():
         if name in drawn and not spec.observe.paths:
-            observe = spec.observe.model_copy(update={"paths": _PATHS_TO_DRAW})
-            sweeps[name] = spec.model_copy(update={"observe": observe})
+            sweeps[name] = spec.overridden({"observe": {"paths": _PATHS_TO_DRAW}})
     return config.model_copy(update={"sweeps": sweeps})
 
 

@@ -9,13 +9,16 @@ from typing import Self
 import numpy as np
 
 from ddtwa.errors import InputError
-from ddtwa.limits import MAX_ARRAY_BYTES, MAX_MAGNITUDE, MAX_SPINS
-from ddtwa.parsing.numbers import shown
+from ddtwa.limits import MAX_ARRAY_BYTES, MAX_MAGNITUDE, MAX_SPINS, MAX_TIMES
+from ddtwa.parsing.inline import InlineArray
+from ddtwa.parsing.numbers import check_corners, shown
+from ddtwa.spec.arrays import refuse_name
 from ddtwa.spec.contents import Reading, Table
 from ddtwa.spec.coordinates import COUNTER, coordinate_columns, has_coordinates, is_series
 from ddtwa.spec.formats import read_table
 from ddtwa.spec.text import check_file
 
+_TIME = re.compile(r"(t|times?)([\W_].*)?", re.I)
 _SUMMARY = re.compile(
     r"\W*((sub|grand ?)?totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|min|max|count)\W*", re.I
 )
@@ -25,12 +28,14 @@ _SUMMARY = re.compile(
 class Source:
     """A file as it is now, so that a cache misses once it has been edited."""
 
-    path: Path
+    path: Path | InlineArray
     array: str | None
     version: tuple[int, ...]
 
     @classmethod
-    def at(cls, path: Path, array: str | None = None) -> Self:
+    def at(cls, path: Path | InlineArray, array: str | None = None) -> Self:
+        if isinstance(path, InlineArray):
+            return cls(path, array, ())
         check_file(path, MAX_ARRAY_BYTES, "use fewer spins, or a lattice")
         status = path.stat()
         return cls(path, array, (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
@@ -78,6 +83,55 @@ def read_column(source: Source, column: str | int | None, size: int) -> Reading:
             f"{table.path} has {values.size:,} values for {size:,} spins; give one for each spin"
         )
     return Reading(values.ravel(), account)
+
+
+@lru_cache(maxsize=16)
+def read_bloch_vectors(source: Source, size: int) -> Reading:
+    """Shaped (1 or size, 3)."""
+    table = _read(source, decimal_comma=False)
+    if table.doubt:
+        raise InputError(table.doubt)
+    vectors, account = table.take(coordinate_columns(table))
+    vectors = vectors.T if vectors.shape == (3, 1) else vectors
+    if vectors.shape not in ((1, 3), (size, 3)):
+        raise InputError(
+            f"{table.path} has {len(vectors):,} rows of {vectors.shape[1]:,}; give x, y and z in one "
+            "row for all "
+            f"spins, or in a row for each of the {size:,}"
+        )
+    return Reading(vectors, account)
+
+
+@lru_cache(maxsize=16)
+def read_waveform(source: Source, column: str | int | None) -> Reading:
+    """Shaped (corner, 2): the times from the first column, and the values."""
+    table = _read(source, decimal_comma=False)
+    if table.doubt:
+        raise InputError(table.doubt)
+    columns = table.data_columns if column is None else [*table.data_columns[:1], _find(table, column)]
+    if len(set(columns)) != 2:
+        raise InputError(
+            f"{table.path} has the columns {table.listed(table.data_columns)}; put the times first "
+            "and the values "
+            "second, or choose a later column with column: NAME or NUMBER"
+        )
+    later = [k for k in table.data_columns[1:] if table.names and _TIME.fullmatch(table.names[k])]
+    if later:
+        raise InputError(
+            f"{table.path}: column {table.listed(later)} may hold the times; put them first, or rename it"
+        )
+    reading = table.take(columns)
+    times = reading.values[:, 0]
+    if len(times) > MAX_TIMES or times.min() < 0:
+        raise InputError(
+            f"{table.path} has {len(times):,} times from {times.min():g}; give {MAX_TIMES:,} at "
+            "most, from 0 on"
+        )
+    try:
+        check_corners(tuple(times))
+    except ValueError as error:
+        raise InputError(f"{table.path}: {error}") from None
+    return reading
 
 
 def read_matrix(source: Source, size: int) -> Reading:
@@ -131,6 +185,10 @@ def _find(table: Table, column: str | int) -> int:
 
 def _read(source: Source, *, decimal_comma: bool | None = None) -> Table:
     """A first column is left out if both its heading and its values show that it numbers the rows."""
+    if isinstance(source.path, InlineArray):
+        name, values = Path(str(source.path)), source.path.values
+        refuse_name(name, source.array)
+        return Table(name, values.reshape(len(values), -1).copy())
     table = read_table(source.path, source.array, decimal_comma=decimal_comma)
     _refuse_totals(table)
     names = [table.names[column].lower() for column in table.data_columns] if table.names else []

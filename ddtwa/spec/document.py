@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from ddtwa.errors import InputError
+from ddtwa.parsing.inline import is_inline
 from ddtwa.spec.origin import Key, Origin
-from ddtwa.spec.tree import lookup, merge, plain
+from ddtwa.spec.tree import ARRAY_KEYS, lookup, merge, plain
 
-_PATH_KEYS = ("file", "positions")
+_FREE_NAMES = ("labels", "parameters", "units")
+"""Users choose the keys under these."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Document:
 
     def anchored(self, folder: Path) -> "Document":
         """A spec with the paths of its data files made absolute, starting from `folder`."""
-        return Document(_anchor(self.data, folder, is_path=False), self.places)
+        return Document(_anchor(self.data, folder), self.places)
 
 
 def absolute(name: str, folder: Path) -> Path:
@@ -62,12 +64,13 @@ def absolute(name: str, folder: Path) -> Path:
         return folder.absolute() / name
 
 
-def _anchor(value: Any, folder: Path, *, is_path: bool) -> Any:
+def _anchor(value: Any, folder: Path, key: str = "") -> Any:
     if isinstance(value, dict):
         return {
-            key: item if key == "labels" else _anchor(item, folder, is_path=key.split(".")[-1] in _PATH_KEYS)
-            for key, item in value.items()
+            name: item if name in _FREE_NAMES else _anchor(item, folder, name) for name, item in value.items()
         }
     if isinstance(value, list):
-        return [_anchor(item, folder, is_path=is_path) for item in value]
-    return str(absolute(value, folder)) if is_path and isinstance(value, str) else value
+        # Under a dotted key of vary stands a list of paths. Any other list under such a key is an array.
+        return [_anchor(item, folder, key.rpartition(".")[2] if "." in key else "") for item in value]
+    is_path = key.rpartition(".")[2] in ARRAY_KEYS and isinstance(value, str) and not is_inline(value)
+    return str(absolute(value, folder)) if is_path else value

@@ -5,14 +5,15 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, WrapValidator, model_validator
 
 from ddtwa.limits import MAX_TIMES
-from ddtwa.parsing.base import ByShape, Section
-from ddtwa.parsing.numbers import Angle, IncreasingTimes, NonNegative, whole
+from ddtwa.parsing.base import ByShape, Section, did_you_mean
+from ddtwa.parsing.numbers import IncreasingTimes, NonNegative, Positive, Real, positive, whole
 
 PointCount = Annotated[int, whole(1, MAX_TIMES)]
 Scale = Literal["linear", "log"]
+_NAMED_UNITS = ("model", "mean_coupling")
 
 
 @lru_cache(maxsize=64)
@@ -38,8 +39,8 @@ def _check_ends(start: float, stop: float, points: int, scale: Scale) -> None:
 class Grid(Section):
     """Evenly spaced values, both ends included."""
 
-    start: Angle = Field(description="The first value.")
-    stop: Angle = Field(description="The last value.")
+    start: Real = Field(description="The first value.")
+    stop: Real = Field(description="The last value.")
     points: PointCount = Field(description="How many values. A single one lies at `stop`.")
     scale: Scale = Field("linear", description="Equal differences or equal ratios.")
 
@@ -53,6 +54,15 @@ class Grid(Section):
         return spaced(self.start, self.stop, self.points, self.scale)
 
 
+def _named_or_number(unit: Any, _: Any) -> Any:
+    try:
+        return unit if unit in _NAMED_UNITS else positive(unit)
+    except ValueError as error:
+        raise ValueError(
+            f"{error}, or write model or mean_coupling.{did_you_mean(unit, _NAMED_UNITS)}"
+        ) from None
+
+
 class Times(Section):
     """The output times. Evolution always starts at 0. A plain list stands for `values`."""
 
@@ -61,9 +71,10 @@ class Times(Section):
     points: PointCount = Field(51, description="How many times. A single one lies at `stop`.")
     scale: Scale = Field("linear", description="Equal differences or equal ratios.")
     values: IncreasingTimes | None = Field(None, description="Any increasing times.")
-    unit: Literal["model", "mean_coupling"] = Field(
+    unit: Annotated[Literal["model", "mean_coupling"] | Positive, WrapValidator(_named_or_number)] = Field(
         "model",
-        description="`mean_coupling` counts output, pulse and schedule times in 1/J̄, where J̄ is "
+        description="A number or arithmetic multiplies the output times alone, so that points of different "
+        "length share one axis. `mean_coupling` counts output, pulse and schedule times in 1/J̄, where J̄ is "
         "the largest |Σ_ij J_ij| / N among the couplings.",
     )
 
@@ -82,6 +93,10 @@ class Times(Section):
         return self
 
     @property
+    def factor(self) -> float:
+        return 1.0 if isinstance(self.unit, str) else self.unit
+
+    @property
     def grid(self) -> tuple[float, ...]:
         return self.values or spaced(self.start, self.stop or 0.0, self.points, self.scale)
 
@@ -98,3 +113,15 @@ TimesValue = Annotated[
     Times, BeforeValidator(_list_as_values, json_schema_input_type=Times | IncreasingTimes)
 ]
 VariedValues = Annotated[tuple[Any, ...] | Grid, ByShape("a list of values, or {start, stop, points}")]
+
+
+def _distinct(values: tuple[float, ...]) -> tuple[float, ...]:
+    if not values or len(set(values)) < len(values):
+        raise ValueError("list at least one value, and each only once")
+    return values
+
+
+Numbers = Annotated[
+    Annotated[tuple[Real, ...], AfterValidator(_distinct)] | Grid,
+    ByShape("a list of numbers, or {start, stop, points}"),
+]

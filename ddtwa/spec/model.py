@@ -1,62 +1,44 @@
 """The `model` of a spec: spins, Hamiltonian, dissipation and initial state."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
-from pydantic import Field, create_model, field_validator, model_validator
+from pydantic import AfterValidator, Field, create_model, field_validator, model_validator
 
-from ddtwa.limits import MAX_SPINS
+from ddtwa.limits import MAX_REALIZATIONS
+from ddtwa.model import AXES
 from ddtwa.model.channels import CHANNELS
 from ddtwa.parsing.base import ByShape, Section
-from ddtwa.parsing.numbers import Angle, Complex, Duration, NonNegative, Real, whole
+from ddtwa.parsing.numbers import (
+    Complex,
+    ComplexOrFormula,
+    Duration,
+    NonNegative,
+    Positive,
+    Real,
+    RealOrFormula,
+    whole,
+)
+from ddtwa.spec.origin import Key
+from ddtwa.spec.pulses import Pulses
+from ddtwa.spec.spins import Spins
 from ddtwa.spec.values import (
     Angles,
     ArrayName,
     Axis,
-    Direction,
     DriveSchedule,
     FieldValue,
-    FilePath,
+    FileOrArray,
+    Initial,
+    PerSpinFraction,
     PerSpinRate,
     PerSpinValue,
     ScheduleSpec,
+    Waveform,
+    few_terms,
+    unit_vector,
 )
-
-SpinCount = Annotated[int, whole(1, MAX_SPINS)]
-
-
-class LatticeSpec(Section):
-    """A chain, square or cubic lattice of unit spacing. Sites are numbered with the last axis fastest."""
-
-    lattice: Annotated[SpinCount | tuple[SpinCount, ...], ByShape("a list such as [4, 4, 4]")] = Field(
-        description="Sites along each of one to three axes."
-    )
-    periodic: bool = Field(False, description="Measure distances to the nearest periodic image.")
-
-    @field_validator("lattice")
-    @classmethod
-    def _fits(cls, lattice: int | tuple[int, ...]) -> tuple[int, ...]:
-        shape = (lattice,) if isinstance(lattice, int) else lattice
-        if not 1 <= len(shape) <= 3:
-            raise ValueError(f"a lattice has 1 to 3 axes, not {len(shape)}; write a list such as [4, 4, 4]")
-        if math.prod(shape) > MAX_SPINS:
-            side = int(MAX_SPINS ** (1 / len(shape)))
-            raise ValueError(
-                f"{math.prod(shape):,} spins are past the limit of {MAX_SPINS:,}; "
-                f"{[side] * len(shape)} would fit"
-            )
-        return shape
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return (self.lattice,) if isinstance(self.lattice, int) else self.lattice
-
-
-class PositionsSpec(Section):
-    """Spins at any positions."""
-
-    positions: FilePath = Field(description="A table with a row for each spin and one to three coordinates.")
-    array: ArrayName = None
 
 
 class FieldSpec(Section):
@@ -70,35 +52,91 @@ class FieldSpec(Section):
 class CouplingSpec(Section):
     """J_ij = strength / r^exponent, or strength times the matrix in `file`."""
 
-    strength: Annotated[Real | ScheduleSpec, ByShape("a number or {times, values}")] = Field(
-        1.0, description="J at unit distance."
-    )
+    strength: Annotated[
+        RealOrFormula | ScheduleSpec | Waveform,
+        ByShape("a number, a formula of t, {times, values} or {waveform}"),
+    ] = Field(1.0, description="J at unit distance.")
     exponent: NonNegative = Field(0.0, description="0 is all-to-all. Any other needs a lattice or positions.")
     cutoff: NonNegative = Field(0.0, description="J_ij is zero where 1 / r^exponent is below this.")
+    max_distance: Positive | None = Field(
+        None, description="J_ij is zero between spins further apart than this."
+    )
+    dipole_axis: (
+        Annotated[Axis | Angles | tuple[Real, ...], ByShape("z, {theta, phi} or [x, y, z]")] | None
+    ) = Field(
+        None,
+        description="Multiplies J_ij by 1 − 3cos²θ, with θ the angle between this axis and the bond. "
+        "A chain lies "
+        "along x, and a plane is the xy plane.",
+    )
     divide_by_n: bool = Field(False, description="Divide every J_ij by the number of spins.")
-    file: FilePath | None = Field(
+    file: FileOrArray | None = Field(
         None, description="A symmetric or triangular N×N matrix. Its diagonal has no effect."
     )
     array: ArrayName = None
+
+    @field_validator("dipole_axis")
+    @classmethod
+    def _has_a_direction(cls, axis: Any) -> Any:
+        if isinstance(axis, tuple) and (len(axis) != 3 or not any(axis)):
+            raise ValueError("write three components that are not all zero, such as [0, 0, 1]")
+        return axis
+
+    @property
+    def dipole_direction(self) -> tuple[float, ...] | None:
+        axis = self.dipole_axis
+        if isinstance(axis, tuple):
+            return tuple(part / math.hypot(*axis) for part in axis)
+        return unit_vector(axis) if axis else None
 
     @model_validator(mode="after")
     def _matrix_or_power_law(self) -> Self:
         if self.file and (self.exponent or self.cutoff):
             raise ValueError("a matrix file takes no exponent or cutoff; remove them, or remove file")
+        if self.file and (self.max_distance or self.dipole_axis):
+            raise ValueError(
+                "a matrix file takes no max_distance or dipole_axis; remove them, or remove file"
+            )
         if self.array is not None and not self.file:
             raise ValueError("array names a matrix in a file; add file, or remove array")
         return self
 
 
-class CouplingsSpec(Section):
-    """The couplings in H = ½ Σ_{i≠j} σ_i J_ij σ_j."""
+_Terms = Annotated[
+    CouplingSpec | Annotated[tuple[CouplingSpec, ...], AfterValidator(few_terms)],
+    ByShape("a mapping such as {strength: 1, exponent: 3}, or a list of them to add"),
+]
 
-    xx: CouplingSpec | None = Field(None, description="σˣσˣ.")
-    yy: CouplingSpec | None = Field(None, description="σʸσʸ.")
-    zz: CouplingSpec | None = Field(None, description="σᶻσᶻ.")
-    xy: CouplingSpec | None = Field(None, description="σˣσʸ + σʸσˣ.")
-    xz: CouplingSpec | None = Field(None, description="σˣσᶻ + σᶻσˣ.")
-    yz: CouplingSpec | None = Field(None, description="σʸσᶻ + σᶻσʸ.")
+
+class CouplingsSpec(Section):
+    """Each key adds Σ_{i<j} J_ij times its operator to H. It holds one J_ij, or a list of them to add."""
+
+    xx: _Terms | None = Field(None, description="σˣσˣ.")
+    yy: _Terms | None = Field(None, description="σʸσʸ.")
+    zz: _Terms | None = Field(None, description="σᶻσᶻ.")
+    xy: _Terms | None = Field(
+        None, description="σˣσʸ + σʸσˣ. This is not the XY model, which is `flip_flop`."
+    )
+    xz: _Terms | None = Field(None, description="σˣσᶻ + σᶻσˣ.")
+    yz: _Terms | None = Field(None, description="σʸσᶻ + σᶻσʸ.")
+    flip_flop: _Terms | None = Field(None, description="σ⁺σ⁻ + σ⁻σ⁺ = ½ (σˣσˣ + σʸσʸ): the XY model.")
+    nn: _Terms | None = Field(None, description="n n, with n = (1 + σᶻ)/2: the Rydberg interaction.")
+
+    def terms(self) -> Iterator[tuple[Key, CouplingSpec]]:
+        """Each with its key in the model."""
+        for name, given in vars(self).items():
+            if isinstance(given, tuple):
+                yield from ((("couplings", name, str(index)), term) for index, term in enumerate(given))
+            elif given:
+                yield ("couplings", name), given
+
+
+PAULI_PARTS = {
+    **{a + b: [((k, m), 1.0)] for k, a in enumerate(AXES) for m, b in enumerate(AXES) if k <= m},
+    "flip_flop": [((0, 0), 0.5), ((1, 1), 0.5)],
+    "nn": [((2, 2), 0.25)],
+}
+"""The axes and the factor of each coupling between Pauli operators that a key stands for."""
 
 
 class CavitySpec(Section):
@@ -109,8 +147,12 @@ class CavitySpec(Section):
     detuning: Real = Field(0.0, description="The mode's frequency in the rotating frame.")
     initial: Complex = Field(0j, description="The initial coherent amplitude, such as `1+2j`.")
     drive: Annotated[
-        Complex | DriveSchedule, ByShape("a number, such as 0.3 or 1+2j, or {times, values}")
+        ComplexOrFormula | DriveSchedule | Waveform,
+        ByShape("a number such as 0.3 or 1+2j, a formula of t, {times, values} or {waveform}"),
     ] = Field(0j, description="The complex amplitude of a coherent drive.")
+    thermal_photons: NonNegative = Field(
+        0.0, description="Their mean number in the bath, and in the mode at t = 0."
+    )
 
 
 class ColoredNoiseSpec(Section):
@@ -121,30 +163,26 @@ class ColoredNoiseSpec(Section):
     collective: bool = Field(False, description="One field for all spins instead of one for each.")
 
 
-class PulseSpec(Section):
-    """An instantaneous rotation of every spin, exp(−i angle axis·S). Output at its time comes after it."""
-
-    time: NonNegative = Field(description="In the unit of the output times.")
-    axis: Direction = Field(description="The axis of rotation.")
-    angle: Angle = Field(description="In radians, or a form such as `pi/2`.")
-
-
 class _WithoutChannels(Section):
     spins: Annotated[
-        SpinCount | LatticeSpec | PositionsSpec,
-        ByShape("a number of spins, {lattice: [4, 4, 4]} or {positions: PATH}"),
+        Spins, ByShape("a number of spins, {lattice: [4, 4, 4]}, {positions: PATH} or {random: 100}")
     ] = Field(description="How many spins there are, or where they sit.")
-    initial: Annotated[
-        Axis | Angles | tuple[Direction, ...],
-        ByShape("+x … -z, {theta, phi}, or a list with one for each spin"),
-    ] = Field("-z", description="The product state at t = 0: one direction, or one for each spin.")
+    realizations: Annotated[int, whole(1, MAX_REALIZATIONS)] = Field(
+        1,
+        description="Average over this many draws of positions, holes and values. Each gets all the "
+        "trajectories.",
+    )
+    initial: Initial = Field(
+        "-z", description="The product state at t = 0: one direction or Bloch vector, or one for each spin."
+    )
+    polarization: PerSpinFraction = Field(
+        1.0, description="Shortens each initial Bloch vector by this factor."
+    )
     field: FieldSpec = Field(default_factory=FieldSpec, description="Drives and detunings.")
     couplings: CouplingsSpec = Field(default_factory=CouplingsSpec, description="Spin–spin interactions.")
     cavity: CavitySpec | None = Field(None, description="A cavity mode coupled to the spins.")
     colored_noise: ColoredNoiseSpec | None = Field(None, description="Dephasing with a memory.")
-    pulses: tuple[PulseSpec, ...] = Field(
-        (), description="Rotations. Those at one time act in the order given."
-    )
+    pulses: Pulses = Field((), description="Rotations. Those at one time act in the order given.")
 
 
 _RATES: dict[str, Any] = {

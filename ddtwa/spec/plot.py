@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, FiniteFloat, model_validator
 
-from ddtwa.parsing.base import Section
+from ddtwa.parsing.base import ByShape, Section
+from ddtwa.parsing.numbers import Formula, NonNegative, Real
 
 
 def as_list(value: Any) -> list[Any]:
@@ -48,13 +49,31 @@ class Wording(Section):
     )
 
 
+class Reference(Section):
+    """Measured points, or a law, to draw beside the curves."""
+
+    label: str = Field(description="Its entry in the legend. Give the source here.")
+    x: tuple[Real, ...] = Field((), description="Where the points lie. A law takes none.")
+    y: Annotated[tuple[Real, ...] | Formula, ByShape("a list of values, or a formula of t")] = Field(
+        description="A value for each `x`, or a formula in which t stands for the horizontal axis."
+    )
+    error: tuple[NonNegative, ...] = Field((), description="The error bar of each point.")
+
+    @model_validator(mode="after")
+    def _one_value_for_each_point(self) -> Self:
+        count = 0 if isinstance(self.y, str) else len(self.y)
+        if len(self.x) != count or len(self.error) not in (0, count):
+            raise ValueError("give x, y and any error with equal lengths, or a formula as y alone")
+        return self
+
+
 class Plot(Wording):
     """How to draw a sweep. What is left out is chosen to suit the dataset."""
 
     x: str | None = Field(
         None,
-        description="The dimension along the horizontal axis: `time`, a varied key, `case`, `site`, `dx`, "
-        "`frequency` or `delay`.",
+        description="The dimension along the horizontal axis: `time`, a varied key, `case`, `n_spins`, "
+        "`site`, `dx`, `qx`, `angle`, `frequency` or `delay`. `shot` gives a histogram.",
     )
     y: Rows = Field(
         default_factory=list,
@@ -80,6 +99,13 @@ class Plot(Wording):
         default_factory=dict, description="The range of an axis, such as `{y: [0, 2]}`."
     )
     title: str | None = Field(None, description="Text above each panel.")
+    references: list[Reference] = Field(default_factory=list, description="Drawn with the one row of `y`.")
+
+    @model_validator(mode="after")
+    def _references_have_a_place(self) -> Self:
+        if self.references and (len(self.y) != 1 or self.color):
+            raise ValueError("references go with curves of one row of y; name one variable there")
+        return self
 
     @model_validator(mode="after")
     def _limits_can_be_drawn(self) -> Self:

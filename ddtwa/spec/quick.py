@@ -4,13 +4,20 @@ from typing import Any
 
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import varied_values
-from ddtwa.spec.tree import contains, plain
+from ddtwa.spec.tree import assign, contains, lookup, plain
 
 QUICK_TRAJECTORIES = 256
+QUICK_REALIZATIONS = 4
 
 
 def shrink(spec: Spec, stated: dict[str, Any]) -> Spec:
-    """Cut the trajectories and the varied values that the overrides in `stated` do not set."""
+    """Cut the trajectories, realisations, shots and varied values that `stated` does not override."""
+    for place, most in (
+        (("model", "realizations"), QUICK_REALIZATIONS),
+        (("observe", "shots"), QUICK_TRAJECTORIES),
+    ):
+        if lookup(spec, place) > most and not contains(stated, place):
+            spec = spec.overridden(assign({}, place, most))
     solvers = dict(spec.solvers)
     for label, solver in solvers.items():
         if solver.samples and not contains(stated, ("solvers", label, "trajectories")):

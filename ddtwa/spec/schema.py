@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
-from ddtwa.parsing.numbers import shown
+from ddtwa.parsing.base import did_you_mean
+from ddtwa.parsing.numbers import label_text, shown
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.grids import VariedValues
 from ddtwa.spec.plot import Names, Plot
-from ddtwa.spec.solvers import Solvers, label_text
-from ddtwa.spec.tree import plain
+from ddtwa.spec.solvers import Solvers
+from ddtwa.spec.tree import merge, plain
 
 Preset = Literal["full", "quick"]
 
@@ -51,16 +52,18 @@ class Spec(Experiment):
     )
     vary: Annotated[dict[str, VariedValues], BeforeValidator(_list_varied)] = Field(
         default_factory=dict,
-        description="Values for keys of `model`, such as `field.x` or `pulses.0.time`, in every combination.",
+        description="Values for parameters or for keys of `model`, such as `field.x` or "
+        "`pulses.0.time`, in every combination.",
     )
     cases: Annotated[dict[str, dict[str, Any]], BeforeValidator(_name_cases)] = Field(
         default_factory=dict,
-        description="Labelled overrides of `model`. Mappings merge, lists replace, and null removes a key.",
+        description="Labelled overrides of `model` and of parameters. Mappings merge, lists replace, "
+        "and null removes a key.",
     )
     quick: Annotated[dict[str, Any], BeforeValidator(plain)] = Field(
         default_factory=dict,
         description="Overrides of this spec under the quick preset. What they leave unsaid is cut to "
-        "256 trajectories and three values of each varied key.",
+        "256 trajectories, 4 realisations and three values of each varied key.",
     )
     cross_check: Annotated[Literal["auto", True, False], BeforeValidator(_switch)] = Field(
         "auto",
@@ -71,7 +74,34 @@ class Spec(Experiment):
         default_factory=list,
         description="Phrases of warnings that you expect. Those are stored as `acknowledged`, and not shown.",
     )
+    units: dict[str, Annotated[str, AfterValidator(label_text)]] = Field(
+        default_factory=dict,
+        description="The names of the units of `time`, `frequency`, `length` and of any parameter, "
+        "for the axes. "
+        "They convert nothing.",
+    )
     plot: Plot | None = Field(None, description="The figure. Without it, a default is drawn.")
+
+    @field_validator("units")
+    @classmethod
+    def _of_known_quantities(cls, units: dict[str, str], info: ValidationInfo) -> dict[str, str]:
+        known = ["time", "frequency", "length", *info.data.get("parameters", units)]
+        for name in units.keys() - known:
+            raise ValueError(
+                f"{shown(name)} has no unit.{did_you_mean(name, known)} Name those of {', '.join(known)}"
+            )
+        return units
+
+    @property
+    def time_unit_text(self) -> str:
+        """`times.unit` as it was written."""
+        return str(self.times.unit if isinstance(self.times.unit, str) else self.written["times"]["unit"])
+
+    def overridden(self, changes: dict[str, Any]) -> "Spec":
+        """With `changes` merged into it. Unlike `model_copy`, it keeps arithmetic."""
+        spec = Spec.model_validate(merge(self.model_dump(mode="json", exclude_none=True), changes))
+        spec._origin = self.origin
+        return spec
 
     def is_cross_checked(self, by_default: bool) -> bool:
         return by_default if self.cross_check == "auto" else self.cross_check

@@ -8,16 +8,9 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, SerializeAsAny
 
 from ddtwa.parsing.base import did_you_mean
-from ddtwa.parsing.numbers import shown
+from ddtwa.parsing.numbers import label_text, shown
 from ddtwa.solvers import SOLVERS
 from ddtwa.solvers.protocol import Solver
-
-
-def label_text(label: Any) -> str:
-    """The label of a solver or case. NetCDF ends text at a zero character."""
-    if "\0" in str(label):
-        raise ValueError(f"the label {shown(label)} holds a zero character; remove it")
-    return str(label)
 
 
 def _name_methods(solvers: Any) -> Any:

@@ -7,51 +7,79 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_DENSE_SPINS, MAX_MAGNITUDE
-from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticePowerLaw, Strengths
-from ddtwa.spec.data import Source, read_matrix, read_positions
-from ddtwa.spec.model import CouplingSpec, LatticeSpec, PositionsSpec
-from ddtwa.spec.values import ScheduleSpec
+from ddtwa.model import AllToAll, DenseMatrix, LatticeCoupling, PowerLaw, Strengths
+from ddtwa.spec.data import Source, read_matrix
+from ddtwa.spec.geometry import Geometry, separations
+from ddtwa.spec.model import CouplingSpec
 
-_NO_PAIRS = "the cutoff removes every pair; lower it below 1 / r^exponent of the nearest spins"
+_NO_PAIRS = (
+    "the cut removes every pair; lower cutoff below 1 / r^exponent of the nearest spins, or raise "
+    "max_distance above their distance"
+)
+_TOO_STRONG = (
+    f"the nearest spins couple more strongly than {MAX_MAGNITUDE:g}; give positions in units "
+    "of a typical spacing"
+)
 
 # Equal lattice couplings are one object, whose sums over the lattice are then computed once in a sweep.
-_lattice_power_law = lru_cache(maxsize=8)(LatticePowerLaw)
+_lattice_coupling = lru_cache(maxsize=8)(LatticeCoupling)
 
 
-def constant_factor(strength: float | ScheduleSpec) -> float:
-    """The part of a strength that goes into J_ij: all of a number, or the size of a schedule.
-
-    In SI units 1/r⁶ alone can overflow single precision. A power of two moves between J_ij and the schedule
-    without rounding either.
-    """
-    if not isinstance(strength, ScheduleSpec):
-        return strength
-    peak = max(map(abs, strength.values))
-    return 2.0 ** math.floor(math.log2(peak)) if peak else 0.0
-
-
-def strengths(coupling: CouplingSpec, spins: int | LatticeSpec | PositionsSpec, size: int) -> Strengths:
-    """J_ij, with the `constant_factor` of its strength."""
-    scale = constant_factor(coupling.strength)
+def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Strengths:
+    """J_ij, with `scale` in place of the coupling's strength."""
+    size = geometry.size
     scale /= size if coupling.divide_by_n else 1
     if coupling.file:
-        _check_dense(size)
-        return _from_matrix(Source.at(coupling.file, coupling.array), size, scale)
-    if isinstance(spins, PositionsSpec) and coupling.exponent:
-        _check_dense(size)
-        return _from_positions(
-            Source.at(spins.positions, spins.array), scale, coupling.exponent, coupling.cutoff
+        _check_dense(geometry.site_count)
+        whole = _from_matrix(Source.at(coupling.file, coupling.array), geometry.site_count, scale)
+        lattice = geometry.lattice
+        return (
+            DenseMatrix(whole.matrix[np.ix_(lattice.sites, lattice.sites)])
+            if lattice and lattice.holes
+            else whole
         )
-    if coupling.cutoff > 1:
-        raise InputError(_NO_PAIRS)
-    if not coupling.exponent:
+    if not (coupling.exponent or coupling.max_distance or coupling.dipole_axis):
+        if coupling.cutoff > 1:
+            raise InputError(_NO_PAIRS)
         return AllToAll(size, scale)
-    if not isinstance(spins, LatticeSpec):
+    law = PowerLaw(
+        scale,
+        coupling.exponent,
+        coupling.cutoff,
+        coupling.max_distance or math.inf,
+        coupling.dipole_direction,
+    )
+    if geometry.points is not None:
+        _check_dense(size)
+        return _from_positions(geometry, law)
+    if geometry.lattice is None:
+        need = f"exponent {coupling.exponent:g}" if coupling.exponent else "this coupling"
         raise InputError(
-            f"exponent {coupling.exponent:g} needs distances, but spins: {size} has no geometry; write "
+            f"{need} needs distances, but spins: {size} has no geometry; write "
             f"spins: {{lattice: [{size}]}} for a chain or spins: {{positions: PATH}}, or set exponent: 0"
         )
-    return _lattice_power_law(Lattice(spins.shape, spins.periodic), scale, coupling.exponent, coupling.cutoff)
+    nearest = PowerLaw(1.0, law.exponent, law.cutoff, law.max_distance).at(
+        [np.array(geometry.lattice.spacing)]
+    )
+    if not nearest:
+        raise InputError(_NO_PAIRS)
+    if not float(nearest) * abs(scale) <= MAX_MAGNITUDE:
+        raise InputError(_TOO_STRONG)
+    return _lattice_coupling(geometry.lattice, (law,))
+
+
+def added(parts: list[Strengths]) -> list[Strengths]:
+    """Their sum, in as few parts as keep each on its fast path."""
+    if len(parts) > 1 and any(isinstance(part, DenseMatrix) for part in parts):
+        return [DenseMatrix(np.sum([part.dense() for part in parts], axis=0))]
+    uniform = [part for part in parts if isinstance(part, AllToAll)]
+    local = [part for part in parts if isinstance(part, LatticeCoupling)]
+    total: list[Strengths] = [part for part in parts if isinstance(part, DenseMatrix)]
+    if local:
+        total.append(_lattice_coupling(local[0].lattice, tuple(law for part in local for law in part.laws)))
+    if uniform:
+        total.append(AllToAll(uniform[0].size, sum(part.value for part in uniform)))
+    return total
 
 
 def _check_dense(size: int) -> None:
@@ -75,25 +103,18 @@ def _from_matrix(source: Source, size: int, scale: float) -> DenseMatrix:
 
 
 @lru_cache(maxsize=3)
-def _from_positions(source: Source, scale: float, exponent: float, cutoff: float) -> DenseMatrix:
-    points = read_positions(source).values
+def _from_positions(geometry: Geometry, law: PowerLaw) -> DenseMatrix:
+    points = geometry.points
+    assert points is not None
     matrix = np.empty((len(points), len(points)))
     # A block of rows at a time, so that the matrix is the only large array.
     for start in range(0, len(points), 256):
-        block = matrix[start : start + 256]
-        squared = sum((along[start : start + 256, None] - along) ** 2 for along in points.T)
-        with np.errstate(divide="ignore", over="ignore"):
-            np.power(squared, -exponent / 2, out=block)
-        np.fill_diagonal(block[:, start:], 0.0)
-        # The slack keeps a neighbour that lies exactly on the cut, as on a lattice.
-        block[block < cutoff * (1 - 1e-12)] = 0.0
-    largest = float(matrix.max())
-    if cutoff and not largest and len(points) > 1:
+        rows = slice(start, start + 256)
+        matrix[rows] = law.at([separations(along[rows, None], along, geometry.period) for along in points.T])
+    largest = max(matrix.max(), -matrix.min())
+    if not largest <= MAX_MAGNITUDE:
+        raise InputError(_TOO_STRONG)
+    is_cut = law.cutoff or law.max_distance < math.inf
+    if is_cut and law.strength and not largest and len(points) > 1 and not geometry.is_random:
         raise InputError(_NO_PAIRS)
-    if not largest * abs(scale) <= MAX_MAGNITUDE:
-        raise InputError(
-            f"the nearest spins in {source.path} couple more strongly than {MAX_MAGNITUDE:g}; "
-            "give positions in units of a typical spacing"
-        )
-    matrix *= scale
     return DenseMatrix(matrix)

@@ -4,17 +4,24 @@ import itertools
 import json
 import math
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ddtwa.limits import MAX_SWEEP_POINTS
+from ddtwa.parsing.arithmetic import spelling
+from ddtwa.parsing.inline import is_inline
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.grids import Grid
 from ddtwa.spec.messages import validate
+from ddtwa.spec.model import ModelSpec
 from ddtwa.spec.origin import Key, Origin
+from ddtwa.spec.parameters import is_drawn, names_used, values_of
 from ddtwa.spec.schema import Spec
-from ddtwa.spec.tree import assign, contains, lookup, merge, plain
+from ddtwa.spec.tree import ARRAY_KEYS, assign, contains, lookup, merge, plain
+
+_COUNT = re.compile(r"spins(\.(lattice.*|random|dimensions))?|realizations|.*\.(seed|count)")
 
 
 @dataclass(frozen=True)
@@ -33,63 +40,119 @@ class Sweep:
     """The dotted key of each varied dimension."""
     points: list[Point]
     """In C order."""
+    parameters: list[str]
+    """The dimensions that are parameters, or belong to one."""
 
 
 @dataclass(frozen=True)
 class _Axis:
     name: str
     key: Key
+    """It starts with model or parameters."""
     values: list[Any]
+
+    @property
+    def dim(self) -> str:
+        return "_".join(self.key[1:])
 
 
 def varied_values(name: str, values: tuple[Any, ...] | Grid) -> list[Any]:
     """A range over a count is rounded to whole numbers."""
     if not isinstance(values, Grid):
         return list(values)
-    if name.removeprefix("model.").startswith("spins") or name.endswith(".seed"):
+    if _COUNT.fullmatch(name.removeprefix("model.")):
         return list(dict.fromkeys(round(value) for value in values.values))
     return list(values.values)
 
 
 def expand(spec: Spec) -> Sweep:
-    """Apply each case to the model, then each combination of the varied values."""
-    axes = _axes(spec)
-    base = spec.model.model_dump(mode="json", exclude_defaults=True)
-    names = [_names(axis.values) for axis in axes]
+    """Apply each case to the model and the parameters, then each combination of the varied values."""
+    axes, base = _axes(spec), spec.written
+    if not spec.parameters:
+        base |= {"times": spec.times, "observe": spec.observe}
+    names = [_names(axis) for axis in axes]
     parsed: list[dict[int, Any]] = [{} for _ in axes]
     points = []
-    for case_index, (case, override) in enumerate((spec.cases or {"": {}}).items()):
+    for case_index, case in enumerate(spec.cases or [""]):
+        override = _override(spec, case)
         active = [_applies(spec, axis, case, override) for axis in axes]
         overridden = merge(base, override)
         for index in itertools.product(*(range(len(axis.values)) for axis in axes)):
             words = [f"{axis.name}={name[i]}" for axis, name, i in zip(axes, names, index, strict=True)]
-            label = ", ".join([f"case={case}"] * bool(spec.cases) + words)
+            label = ", ".join([f"case={case}", *words] if spec.cases else words)
             chosen = list(itertools.compress(zip(axes, index, strict=True), active))
             experiment = _experiment(spec, overridden, case, chosen, label)
             for axis, i, seen in zip(axes, index, parsed, strict=True):
-                if i not in seen and contains(experiment.model, axis.key):
-                    seen[i] = lookup(experiment.model, axis.key)
-            points.append(Point((case_index,) * bool(spec.cases) + index, label, experiment))
+                if contains(experiment, axis.key):
+                    _note_value(seen, i, axis, experiment)
+            if experiment.parameters and not is_drawn(experiment.parameters):
+                # Its shards then depend on its numbers alone, however they were arrived at.
+                experiment = experiment.model_copy(update={"parameters": {}})
+            points.append(Point((case_index, *index) if spec.cases else index, label, experiment))
     dims: dict[str, list[Any]] = {"case": list(spec.cases)} if spec.cases else {}
-    dims |= {
-        "_".join(axis.key): _coordinates(spec, axis, seen) for axis, seen in zip(axes, parsed, strict=True)
-    }
-    return Sweep(dims, {"_".join(axis.key): ".".join(axis.key) for axis in axes}, points)
+    dims |= {axis.dim: _coordinates(spec, axis, seen) for axis, seen in zip(axes, parsed, strict=True)}
+    parameters = [axis.dim for axis in axes if axis.key[0] == "parameters"]
+    return Sweep(dims, {axis.dim: ".".join(axis.key[1:]) for axis in axes}, points, parameters)
+
+
+def _note_value(seen: dict[int, Any], index: int, axis: _Axis, experiment: Experiment) -> None:
+    """Arithmetic that comes out differently at different points can be labelled only by its text."""
+    value = lookup(experiment, axis.key)
+    if axis.key[0] == "parameters" and len(axis.key) == 2 and not isinstance(value, dict):
+        value = plain(values_of(experiment.parameters)[axis.key[1]])
+    if seen.setdefault(index, value) != value and names_used(axis.values[index]):
+        seen[index] = axis.values[index]
+
+
+def _is_parameter(spec: Spec, name: str, key: Key) -> bool:
+    if name in spec.parameters and name in ModelSpec.model_fields:
+        raise spec.origin.error(key, f"{name} is both a parameter and a key of model; rename the parameter")
+    return name in spec.parameters
+
+
+def _override(spec: Spec, case: str) -> dict[str, Any]:
+    """A case's changes, under model and parameters."""
+    given = dict(spec.cases.get(case, {}))
+    parameters = given.pop("parameters", None) or {}
+    if not isinstance(parameters, dict) or parameters.keys() - spec.parameters.keys():
+        raise spec.origin.error(
+            ("cases", case, "parameters"), "a case changes parameters; define them all outside it"
+        )
+    own = {name: given.pop(name) for name in list(given) if _is_parameter(spec, name, ("cases", case, name))}
+    return {"model": given, "parameters": parameters | own}
+
+
+def _axis(spec: Spec, name: str) -> _Axis:
+    key = tuple(name.split("."))
+    if key[0] not in ("model", "parameters") or len(key) == 1:
+        key = ("parameters" if _is_parameter(spec, key[0], ("vary", name)) else "model", *key)
+    if key[0] == "model" and key[1] in Spec.model_fields:
+        remedy = (
+            "list several solvers, each with a label"
+            if key[1] == "solvers"
+            else "use a parameter, or two sweeps"
+        )
+        raise spec.origin.error(("vary", name), f"only keys of model can vary, and parameters; {remedy}")
+    if key[0] == "parameters" and (
+        key[1] not in spec.parameters
+        or spelling(key[1]) not in names_used([spec.written, spec.cases, spec.vary])
+    ):
+        raise spec.origin.error(
+            ("vary", name), "nothing uses this parameter; use it in the model, or remove it"
+        )
+    return _Axis(name, key, varied_values(name, spec.vary[name]))
 
 
 def _axes(spec: Spec) -> list[_Axis]:
     axes: list[_Axis] = []
-    for name, values in spec.vary.items():
-        axis = _Axis(name, tuple(name.removeprefix("model.").split(".")), varied_values(name, values))
-        if axis.key[0] in Spec.model_fields:
-            remedy = (
-                "list several solvers, each with a label" if axis.key[0] == "solvers" else "use two sweeps"
-            )
-            raise spec.origin.error(("vary", name), f"only keys of model can vary; {remedy}")
+    for name in spec.vary:
+        axis = _axis(spec, name)
         if not axis.values:
             raise spec.origin.error(("vary", name), "the list is empty; give at least one value")
         for other in axes:
-            if all(mine == theirs for mine, theirs in zip(axis.key, other.key, strict=False)):
+            if axis.dim == other.dim or all(
+                mine == theirs for mine, theirs in zip(axis.key, other.key, strict=False)
+            ):
                 raise spec.origin.error(("vary", name), f"this overlaps {other.name}; vary only one of them")
         axes.append(axis)
     shape = [len(spec.cases)] * bool(spec.cases) + [len(axis.values) for axis in axes]
@@ -109,22 +172,27 @@ def _applies(spec: Spec, axis: _Axis, case: str, override: Any) -> bool:
             return override not in (None, [])
         override = override[part]
     message = f"this is also varied as {axis.name}; remove it from the case or from vary"
-    raise spec.origin.error(("cases", case, *axis.key), message)
+    raise spec.origin.error(("cases", case, *axis.key[1:]), message)
 
 
-def _experiment(spec: Spec, model: Any, case: str, chosen: list[tuple[_Axis, int]], label: str) -> Experiment:
+def _experiment(spec: Spec, data: Any, case: str, chosen: list[tuple[_Axis, int]], label: str) -> Experiment:
     overrides: list[tuple[Key, Key]] = []
     for axis, index in chosen:
-        overrides.append((("model", *axis.key), ("vary", axis.name, str(index))))
+        overrides.append((axis.key, ("vary", axis.name, str(index))))
         try:
-            model = assign(model, axis.key, axis.values[index])
+            data = assign(data, axis.key, axis.values[index])
         except ValueError as error:
             raise Origin(spec.origin.places, (), label).error(("vary", axis.name), str(error)) from None
     if spec.cases:
         overrides.append((("model",), ("cases", case)))
     origin = Origin(spec.origin.places, tuple(overrides), label)
-    experiment = validate(Experiment, {"model": model, "times": spec.times, "observe": spec.observe}, origin)
+    experiment = validate(Experiment, data, origin)
     experiment._origin = origin
+    if experiment.times is not spec.times and experiment.times.grid != spec.times.grid:
+        message = (
+            "all points share one time axis; put the parameter into its unit, as in {stop: 1, unit: 2*tau}"
+        )
+        raise origin.error(("times",), message)
     return experiment
 
 
@@ -135,10 +203,10 @@ def _is_number(value: Any) -> bool:
 def _coordinates(spec: Spec, axis: _Axis, parsed: dict[int, Any]) -> list[Any]:
     """Numbers as the model holds them, so that a count stays whole and "pi/2" is 1.57; otherwise text."""
     values = [parsed.get(index, written) for index, written in enumerate(axis.values)]
-    if axis.key == ("spins", "lattice"):
+    if axis.key == ("model", "spins", "lattice"):
         values = [value[0] if isinstance(value, tuple) and len(value) == 1 else value for value in values]
     values = [value.real if isinstance(value, complex) and not value.imag else value for value in values]
-    coordinates = values if all(map(_is_number, values)) else _names(axis.values)
+    coordinates = values if all(map(_is_number, values)) else _names(axis)
     seen = set()
     for index, value in enumerate(coordinates):
         if value in seen:
@@ -147,8 +215,9 @@ def _coordinates(spec: Spec, axis: _Axis, parsed: dict[int, Any]) -> list[Any]:
     return coordinates
 
 
-def _names(values: list[Any]) -> list[str]:
+def _names(axis: _Axis) -> list[str]:
     """Short, distinct text for each value. Files are named from their common folder."""
+    values = [_without_arrays(value, axis.key[-1], f"array {n + 1}") for n, value in enumerate(axis.values)]
     texts = [json.dumps(value) for value in values]
     paths = [path for value in values for path in _paths(value)]
     folder = (
@@ -156,6 +225,12 @@ def _names(values: list[Any]) -> list[str]:
     )
     names = [_name(value, folder) for value in plain(values)]
     return names if len(set(names)) == len(set(texts)) else texts
+
+
+def _without_arrays(value: Any, key: str, name: str) -> Any:
+    if isinstance(value, dict):
+        return {inner: _without_arrays(item, inner, name) for inner, item in value.items()}
+    return name if key in ARRAY_KEYS and is_inline(value) else value
 
 
 def _paths(value: Any) -> list[str]:

@@ -5,14 +5,33 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
 from ddtwa.limits import MAX_NESTING
+from ddtwa.parsing.inline import InlineArray
 from ddtwa.parsing.numbers import dump_complex, shown
 from ddtwa.spec.origin import Key
 
 # Each of these keys marks one form of a value. Two different forms do not merge.
-_FORMS = frozenset({"lattice", "positions", "file", "std", "times", "stop", "values"})
+_FORMS = frozenset(
+    {
+        "lattice",
+        "positions",
+        "file",
+        "random",
+        "theta",
+        "std",
+        "hwhm",
+        "low",
+        "times",
+        "stop",
+        "values",
+        "waveform",
+    }
+)
+ARRAY_KEYS = ("file", "positions")
+"""Each holds the path of a data file, or an array in its place."""
 
 
 def plain(value: Any, depth: int = 0) -> Any:
@@ -26,7 +45,7 @@ def plain(value: Any, depth: int = 0) -> Any:
     elif hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): plain(item, depth + 1) for key, item in value.items()}
+        return {str(key): plain(_packed(key, item), depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
         return [plain(item, depth + 1) for item in value]
     if isinstance(value, complex):
@@ -40,6 +59,12 @@ def plain(value: Any, depth: int = 0) -> Any:
     if value is None or isinstance(value, str | int):
         return value
     raise ValueError(f"{shown(value)} cannot be part of a spec; use numbers, text, lists and mappings")
+
+
+def _packed(key: Any, value: Any) -> Any:
+    """A large array would take many times its size as lists, at every point of a sweep."""
+    is_array = isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and value.size > 1000
+    return InlineArray.of(value).dumped if is_array and key in ARRAY_KEYS else value
 
 
 def merge(base: Any, override: Any) -> Any:

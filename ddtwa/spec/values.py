@@ -1,14 +1,53 @@
 """Values that differ from spin to spin, or change in time."""
 
+import math
+import os
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+    model_validator,
+)
 
-from ddtwa.parsing.base import ByShape, Section
-from ddtwa.parsing.numbers import Angle, Complex, CornerTimes, NonNegative, Real, Seed, shown, tidy
+from ddtwa.limits import MAX_TERMS
+from ddtwa.parsing.base import TERMS, ByShape, Section
+from ddtwa.parsing.inline import InlineArray, is_inline
+from ddtwa.parsing.numbers import (
+    Complex,
+    CornerTimes,
+    Formula,
+    Fraction,
+    NonNegative,
+    Real,
+    RealOrFormula,
+    shown,
+    tidy,
+)
+from ddtwa.spec.draws import DRAWS, Draw
 
-FilePath = Annotated[Path, AfterValidator(Path.absolute)]
+
+def _file_or_array(value: Any) -> Path | InlineArray:
+    if is_inline(value):
+        return InlineArray.of(value)
+    if not isinstance(value, str | os.PathLike):
+        raise ValueError(f"{shown(value)} does not fit here; write the path of a file, or an array")
+    return Path(value).absolute()
+
+
+FileOrArray = Annotated[
+    Path | InlineArray,
+    PlainValidator(_file_or_array),
+    PlainSerializer(lambda value: value.dumped if isinstance(value, InlineArray) else value),
+    WithJsonSchema({"anyOf": [{"type": "string", "format": "path"}, {"type": "array"}]}),
+]
 ArrayName = Annotated[
     str | None, Field(description="Which array, if a `.npz`, `.mat` or JSON file holds several.")
 ]
@@ -20,39 +59,35 @@ def _column(value: Any) -> int | str:
     raise ValueError(f"{shown(value)} is not a column; write its heading, or its number counting from 1")
 
 
-class Disorder(Section):
-    """Independent Gaussian values, drawn once and shared by all trajectories."""
-
-    mean: Real = Field(0.0, description="Their mean.")
-    std: NonNegative = Field(description="Their standard deviation.")
-    seed: Seed | None = Field(
-        None, description="Picks the draw. Without it, each key has a fixed draw of its own."
-    )
+Column = Annotated[int | str, BeforeValidator(_column)]
 
 
 class DataFile(Section):
     """One value for each spin, from a text table or a `.npy`, `.npz`, `.mat` or JSON file."""
 
-    file: FilePath = Field(description="Path, relative to the file that names it.")
-    column: Annotated[int | str, BeforeValidator(_column)] | None = Field(
+    file: FileOrArray = Field(description="Path, relative to the file that names it.")
+    column: Column | None = Field(
         None, description="Which of several columns: its heading, or its number counting from 1."
     )
     array: ArrayName = None
 
 
-_PER_SPIN = "a number, a list with one for each spin, {mean, std, seed} or {file: PATH}"
-PerSpinValue = Annotated[Real | tuple[Real, ...] | Disorder | DataFile, ByShape(_PER_SPIN)]
-PerSpinRate = Annotated[NonNegative | tuple[NonNegative, ...] | Disorder | DataFile, ByShape(_PER_SPIN)]
+_PER_SPIN = f"a number, a list with one for each spin, {DRAWS} or {{file: PATH}}"
+PerSpinValue = Annotated[Real | tuple[Real, ...] | Draw | DataFile, ByShape(_PER_SPIN)]
+PerSpinRate = Annotated[NonNegative | tuple[NonNegative, ...] | Draw | DataFile, ByShape(_PER_SPIN)]
+PerSpinFraction = Annotated[Fraction | tuple[Fraction, ...] | Draw | DataFile, ByShape(_PER_SPIN)]
+_Shape = Annotated[
+    Literal["linear", "step"],
+    Field(description="Join the values by lines, or hold each until the next time."),
+]
 
 
 class BaseSchedule(Section):
     times: CornerTimes = Field(
-        description="The corners, in the unit of the output times. A time that is given twice is a jump."
+        description="The corners, counted like the time of a pulse. A time that is given twice is a jump."
     )
     values: tuple[Any, ...]
-    shape: Literal["linear", "step"] = Field(
-        "linear", description="Join the values by lines, or hold each until the next time."
-    )
+    shape: _Shape = "linear"
 
     @model_validator(mode="after")
     def _one_value_for_each_time(self) -> Self:
@@ -75,24 +110,72 @@ class DriveSchedule(BaseSchedule):
     values: tuple[Complex, ...] = Field(description="The value at each corner.")
 
 
+class WaveformFile(Section):
+    """A table of times in its first column, and values."""
+
+    file: FileOrArray = Field(description="Path, relative to the file that names it.")
+    column: Column | None = Field(
+        None, description="Which column holds the values, if there are more than two."
+    )
+    array: ArrayName = None
+    shape: _Shape = "linear"
+
+
+class Waveform(Section):
+    """A function of time, from a formula or a table. Its times count like those of a schedule."""
+
+    waveform: Annotated[Formula | WaveformFile, ByShape("a formula of t, or {file: PATH}")] = Field(
+        description="Such as `25*cos(25*t)`, or `{file: ramp.csv}`."
+    )
+
+
+_Profile = Annotated[PerSpinValue, Field(description="How strongly each spin feels it.")]
+_Offset = Annotated[PerSpinValue, Field(description="A constant field on top.")]
+
+
 class FieldSchedule(ScheduleSpec):
     """A field that changes in time: Ω_i(t) = offset_i + profile_i · values(t)."""
 
-    profile: PerSpinValue = Field(1.0, description="How strongly each spin feels the schedule.")
-    offset: PerSpinValue = Field(0.0, description="A constant field on top.")
+    profile: _Profile = 1.0
+    offset: _Offset = 0.0
 
 
+class FieldWaveform(Waveform):
+    """A field that changes in time: Ω_i(t) = offset_i + profile_i · waveform(t)."""
+
+    profile: _Profile = 1.0
+    offset: _Offset = 0.0
+
+
+def few_terms(terms: tuple[Any, ...]) -> tuple[Any, ...]:
+    if len(terms) > MAX_TERMS:
+        raise ValueError(f"a list of terms to add takes {MAX_TERMS} at most, not {len(terms):,}; join some")
+    return terms
+
+
+_FieldTerm = RealOrFormula | tuple[Real, ...] | Draw | DataFile | FieldSchedule | FieldWaveform
+_FIELD = (
+    f"a number, a list with one for each spin, a formula of t, {DRAWS}, {{file: PATH}}, {{times, values}}"
+)
+_FieldTerms = tuple[Annotated[_FieldTerm, ByShape(f"{_FIELD} or {{waveform}}")], ...]
 FieldValue = Annotated[
-    Real | tuple[Real, ...] | Disorder | DataFile | FieldSchedule,
-    ByShape("a number, a list with one for each spin, {mean, std, seed}, {file: PATH} or {times, values}"),
+    _FieldTerm | Annotated[_FieldTerms, AfterValidator(few_terms), TERMS],
+    ByShape(f"{_FIELD}, {{waveform}} or a list of these to add"),
 ]
+
+
+class BlochVectors(Section):
+    """One vector for all spins, or a row for each. One that is shorter than 1 is a mixed state."""
+
+    file: FileOrArray = Field(description="A table with the columns x, y and z.")
+    array: ArrayName = None
 
 
 class Angles(Section):
     """A direction on the Bloch sphere. An angle is in radians, or a form such as `pi/2`."""
 
-    theta: Angle = Field(description="The angle from +z.")
-    phi: Angle = Field(0.0, description="The angle from +x towards +y.")
+    theta: Real = Field(description="The angle from +z.")
+    phi: Real = Field(0.0, description="The angle from +x towards +y.")
 
 
 def _signed_axis(value: Any) -> str:
@@ -104,3 +187,39 @@ def _signed_axis(value: Any) -> str:
 
 Axis = Annotated[Literal["+x", "-x", "+y", "-y", "+z", "-z", "x", "y", "z"], BeforeValidator(_signed_axis)]
 Direction = Annotated[Axis | Angles, ByShape("+x, -x, +y, -y, +z, -z or {theta, phi}")]
+
+
+def unit_vector(direction: str | Angles) -> tuple[float, float, float]:
+    if isinstance(direction, Angles):
+        across = math.sin(direction.theta)
+        vector = [
+            across * math.cos(direction.phi),
+            across * math.sin(direction.phi),
+            math.cos(direction.theta),
+        ]
+    else:
+        vector = [(-1.0 if direction[0] == "-" else 1.0) * (axis == direction[-1]) for axis in "xyz"]
+    # cos(π/2) is 6e-17 in floating point, but solvers look for exact zeros.
+    x, y, z = (component if abs(component) > 1e-15 else 0.0 for component in vector)
+    return x, y, z
+
+
+def _vectors_as_table(value: Any) -> Any:
+    """A list of directions holds names such as +x and mappings. Any other list holds numbers."""
+    if not is_inline(value) or (isinstance(value, list | tuple) and all(map(_may_be_direction, value[:3]))):
+        return value
+    return {"file": value}
+
+
+def _may_be_direction(value: Any) -> bool:
+    return isinstance(value, Mapping | Angles) or (
+        isinstance(value, str) and not re.search(r"[\d(*/]", value)
+    )
+
+
+_Initial = Axis | Angles | tuple[Direction, ...] | BlochVectors
+Initial = Annotated[
+    _Initial,
+    ByShape("+x … -z, {theta, phi}, a list with one for each spin, Bloch vectors or {file: PATH}"),
+    BeforeValidator(_vectors_as_table, json_schema_input_type=_Initial | list[float] | list[list[float]]),
+]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ddtwa.model import Problem
+from ddtwa.model import Problem, Pulse
 
 _NO_MEAN_SPIN = 1e-7
 """A mean spin below this fraction of N/2 is rounding error."""
@@ -24,6 +24,14 @@ def squeezing(spin: np.ndarray, covariance: np.ndarray, size: int) -> np.ndarray
     return np.asarray(
         size * ((a + b) / 2 - np.hypot((a - b) / 2, c)) / np.where(defined, length_squared, np.nan)
     )
+
+
+def rotated_variance(covariance: np.ndarray, problem: Problem) -> np.ndarray:
+    """Of Sz after each pulse of the tomography."""
+    tomography = problem.observe.tomography
+    assert tomography is not None
+    measured = np.array([Pulse(0.0, tomography.axis, angle).rotation[2] for angle in tomography.angles])
+    return np.asarray(np.einsum("ak,...kl,al->...a", measured, covariance, measured))
 
 
 def photon_correlation(photons: np.ndarray, photon_pairs: np.ndarray) -> np.ndarray:

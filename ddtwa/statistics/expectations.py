@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 
 from ddtwa.model import AXES, Problem
+from ddtwa.model.channels import CollectiveDecay, Decay
 from ddtwa.statistics.displacements import mean_by_displacement, no_displacement, pair_counts
+from ddtwa.statistics.waves import intensities, of_pairs
 
 Arrays = dict[str, tuple[tuple[str, ...], np.ndarray]]
 """Arrays by name, each with the names of its dimensions."""
 DISPLACEMENT = ("dx", "dy", "dz")
+WAVE_VECTOR = ("qx", "qy", "qz")
 
 
 _DIMENSIONS = {
@@ -19,7 +22,12 @@ _DIMENSIONS = {
     "sites": ("time", "axis", "site"),
     "pairs": ("time", "site", "other_site"),
     "displacements": ("time", *DISPLACEMENT),
-    **dict.fromkeys(("amplitude", "photons", "photon_pairs", "spin_length"), ("time",)),
+    "structure": ("time", *WAVE_VECTOR),
+    "groups": ("time", "group", "axis"),
+    "group_covariance": ("time", "group", "axis", "other_group", "other_axis"),
+    **dict.fromkeys(
+        ("amplitude", "photons", "photon_pairs", "spin_length", "decaying", "emission"), ("time",)
+    ),
     **dict.fromkeys(("normal_correlation", "symmetric_correlation"), ("delay",)),
 }
 
@@ -41,6 +49,15 @@ class Expectations:
     """⟨σᵏ_i σᵏ_j⟩ − ⟨σᵏ_i⟩⟨σᵏ_j⟩ for each k. Without an entry, distinct spins have no correlation."""
     displacements: dict[int, np.ndarray] = field(default_factory=dict)
     """Its mean at each displacement. A solver may leave that to `completed`."""
+    structure: dict[int, np.ndarray] = field(default_factory=dict)
+    """The structure factor of each k. A solver may leave that to `completed`, too."""
+    groups: np.ndarray | None = None
+    """The spin of each row of `Problem.group_weights`."""
+    group_covariance: np.ndarray | None = None
+    decaying: np.ndarray | None = None
+    """½ Σ_i Γ_i ⟨σᶻ_i⟩, where the decay is uneven."""
+    emission: np.ndarray | None = None
+    """A solver leaves it to `with_emission`."""
     normal_correlation: np.ndarray | None = None
     """⟨a†(t₀ + τ) a(t₀)⟩ − ⟨a†(t₀ + τ)⟩⟨a(t₀)⟩."""
     symmetric_correlation: np.ndarray | None = None
@@ -49,15 +66,17 @@ class Expectations:
     """The mean s², where it is not 3."""
     paths: np.ndarray | None = None
     """The first spin of single trajectories, shaped (trajectory, time, 3)."""
+    shots: np.ndarray | None = None
+    """Their collective spin, shaped alike."""
     same_site: "Expectations | None" = None
     """The same with second moments by the same-site estimator, where that differs."""
     details: dict[str, int | float | str] = field(default_factory=dict)
     """How it was computed, for the dataset's attributes: the algorithm, the Fock states used."""
 
     def completed(self, problem: Problem) -> "Expectations":
-        """With just the pairs and displacements that `problem` asks for."""
+        """With just the output that `problem` asks for. A second call changes nothing."""
         if (sites := self.sites) is None:
-            return self
+            return self.with_emission(problem)
         observe, size, lattice = problem.observe, problem.model.size, problem.model.lattice
         pairs = {
             k: self.pairs[k] if k in self.pairs else (1 - sites[:, k, :, None] ** 2) * np.eye(size)
@@ -69,9 +88,30 @@ class Expectations:
             if k in self.pairs:
                 displacements[k] = mean_by_displacement(self.pairs[k], lattice)
             else:
-                displacements[k] = np.zeros((len(sites), *pair_counts(lattice).shape))
+                displacements[k] = np.zeros((len(sites), *[1] * len(lattice.shape))) * pair_counts(lattice)
                 displacements[k][no_displacement(lattice)] = (1 - sites[:, k] ** 2).mean(axis=-1)
-        return replace(self, pairs=pairs, displacements=displacements)
+        structure = dict(self.structure)
+        for k in set(observe.structure) - set(structure):
+            assert observe.waves is not None
+            own = (1 - sites[:, k] ** 2).mean(axis=-1).reshape(-1, *[1] * len(observe.waves.numbers))
+            connected = of_pairs(self.pairs[k], observe.waves) if k in self.pairs else own
+            structure[k] = connected + intensities(sites[:, k], observe.waves)
+        return replace(self, pairs=pairs, displacements=displacements, structure=structure).with_emission(
+            problem
+        )
+
+    def with_emission(self, problem: Problem) -> "Expectations":
+        """Σ_i Γ_i ⟨σ⁺_i σ⁻_i⟩ + γ ⟨S⁺S⁻⟩, where S⁺S⁻ = Sx² + Sy² + Sz."""
+        if self.emission is not None:
+            return self
+        model, along_z = problem.model, self.spin[..., 2]
+        rates = model.rate(Decay)
+        decaying = rates[0] * along_z if problem.uneven_decay is None else self.decaying
+        across = sum(self.covariance[..., k, k] + self.spin[..., k] ** 2 for k in (0, 1))
+        emission = rates.mean() * model.size / 2 + decaying
+        if collective := model.rate(CollectiveDecay)[0]:
+            emission = emission + collective * (across + along_z)
+        return replace(self, decaying=None, emission=emission)
 
     def averaged(self, first: int | None) -> "Expectations":
         """With each time after the index `first` replaced by the mean over the times from `first` to it."""

@@ -1,11 +1,13 @@
 """What the engine records of each trajectory."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ddtwa.model import Problem
 from ddtwa.statistics.expectations import Expectations
+from ddtwa.statistics.groups import independent_groups
 
 FIRST_COMPONENT, SECOND_COMPONENT = [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]
 """The six entries of a symmetric 3×3 matrix that are kept: xx, yy, zz, xy, yz, zx."""
@@ -29,6 +31,10 @@ class Samples:
     """α(t₀ + τ), shaped (trajectory, delay)."""
     response: np.ndarray | None = None
     """∂α(t₀ + τ)/∂α(t₀), shaped (trajectory, delay)."""
+    groups: np.ndarray | None = None
+    """½ Σ_i w_i sᵏ_i for each row of `Problem.group_weights`, shaped (trajectory, time, group, 3)."""
+    decaying: np.ndarray | None = None
+    """½ Σ_i Γ_i sᶻ_i, shaped (trajectory, time)."""
 
 
 def symmetric_matrix(entries: np.ndarray) -> np.ndarray:
@@ -41,15 +47,20 @@ def same_site_correction(same_site: np.ndarray, size: int) -> np.ndarray:
 
 
 def product_state(samples: Samples, problem: Problem) -> Expectations:
-    """The first trajectory, read as the Bloch vectors of uncorrelated spins and a coherent cavity."""
+    """The first trajectory, read as uncorrelated spins and a displaced thermal cavity."""
     size, observe, same_site = problem.model.size, problem.observe, samples.same_site[0]
-    amplitude = None if samples.amplitude is None else samples.amplitude[0]
+    rest: dict[str, Any] = {}
+    if samples.amplitude is not None and problem.model.cavity:
+        coherent, thermal = np.abs(samples.amplitude[0]) ** 2, problem.model.cavity.thermal_photons
+        pairs = coherent**2 + 4 * coherent * thermal + 2 * thermal**2
+        rest |= {"amplitude": samples.amplitude[0], "photons": coherent + thermal, "photon_pairs": pairs}
+    if samples.sites is not None:
+        rest |= independent_groups(samples.sites[0], problem.group_weights)
     return Expectations(
         spin=samples.spin[0],
         covariance=same_site_correction(same_site, size),
-        amplitude=amplitude,
-        photons=None if amplitude is None else np.abs(amplitude) ** 2,
-        photon_pairs=None if amplitude is None else np.abs(amplitude) ** 4,
+        decaying=None if samples.decaying is None else samples.decaying[0],
         sites=samples.sites[0] if samples.sites is not None and observe.resolves_sites else None,
         spin_length=same_site[:, :3].sum(axis=-1) / size,
+        **rest,
     )

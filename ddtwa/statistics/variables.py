@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ddtwa.model import AXES, Problem
-from ddtwa.statistics.definitions import photon_correlation, power_spectrum, squeezing
-from ddtwa.statistics.displacements import displacement_axes
-from ddtwa.statistics.expectations import DISPLACEMENT
+from ddtwa.statistics.definitions import photon_correlation, power_spectrum, rotated_variance, squeezing
+from ddtwa.statistics.displacements import displacement_axes, on_sites
+from ddtwa.statistics.expectations import DISPLACEMENT, WAVE_VECTOR
 
 ESTIMATORS = {"_classical": "classical", "_same_site": "same-site"}
 """The endings that name an estimator of second moments. Without one, a name means the solver's default."""
@@ -31,9 +31,10 @@ class Variable:
     """It is undefined where all of these variables are zero within their errors."""
 
     def dimensions_in(self, problem: Problem) -> tuple[str, ...]:
-        """A lattice with fewer axes has fewer displacements."""
-        lattice = problem.model.lattice
+        """A lattice with fewer axes has fewer displacements and wave vectors."""
+        lattice, waves = problem.model.lattice, problem.observe.waves
         unused = DISPLACEMENT[len(lattice.shape) :] if lattice else ()
+        unused += WAVE_VECTOR[len(waves.numbers) :] if waves else ()
         return tuple(dim for dim in self.dimensions if dim not in unused)
 
 
@@ -71,7 +72,7 @@ def _along(k: int, a: str) -> Iterator[Variable]:
         f"site_{a}",
         f"mean of each spin's Pauli {a}",
         rf"$\langle\sigma^{a}_i\rangle$",
-        lambda e, _: e.sites[..., k, :],
+        lambda e, p: on_sites(e.sites[..., k, :], p.model.lattice, 1, np.nan),
         dimensions=("time", "site"),
         exists=lambda problem: problem.observe.sites,
     )
@@ -83,11 +84,20 @@ def _along(k: int, a: str) -> Iterator[Variable]:
         dimensions=("trajectory", "time"),
         exists=lambda problem: problem.observe.paths,
     )
+    yield Variable(
+        f"shot_S{a}",
+        f"collective spin along {a} in single trajectories",
+        f"$S_{a}$",
+        lambda e, p: np.full((p.observe.shots, len(p.times)), np.nan) if e.shots is None else e.shots[..., k],
+        "hbar",
+        dimensions=("shot", "time"),
+        exists=lambda problem: problem.observe.shots,
+    )
     pair = Variable(
         f"pair_{a}{a}",
         f"connected {a}{a} correlation of two sites",
         rf"$\langle\sigma^{a}_i\sigma^{a}_{{j}}\rangle_c$",
-        lambda e, _: e.pairs[k],
+        lambda e, p: on_sites(e.pairs[k], p.model.lattice, 2, np.nan),
         dimensions=("time", "site", "other_site"),
         exists=lambda problem: k in problem.observe.pairs,
     )
@@ -101,6 +111,80 @@ def _along(k: int, a: str) -> Iterator[Variable]:
         exists=lambda problem: k in problem.observe.displacements,
     )
     yield from _by_estimator(correlation, "_same_site")
+    structure = Variable(
+        f"structure_factor_{a}{a}",
+        f"{a}{a} structure factor",
+        rf"$S^{{{a}{a}}}(\mathbf{{q}})$",
+        lambda e, _: e.structure[k],
+        dimensions=("time", *WAVE_VECTOR),
+        exists=lambda problem: k in problem.observe.structure,
+    )
+    yield from _by_estimator(structure, "_same_site")
+
+
+def _of_groups(k: int, a: str) -> Iterator[Variable]:
+    named: dict[str, Any] = {
+        "exists": lambda problem: problem.observe.groups,
+        "dimensions": ("time", "group"),
+    }
+    yield Variable(
+        f"group_S{a}",
+        f"mean spin of a group along {a}",
+        rf"$\langle S_{a}\rangle$",
+        lambda e, p: e.groups[..., : len(p.observe.groups), k],
+        "hbar",
+        **named,
+    )
+    yield Variable(
+        f"group_var_S{a}",
+        f"variance of a group's S{a}",
+        rf"$(\Delta S_{a})^2$",
+        lambda e, p: _between_groups(e, p, k, k).diagonal(axis1=-2, axis2=-1),
+        "hbar^2",
+        **named,
+    )
+    staggered: dict[str, Any] = {"exists": lambda problem: problem.observe.staggering is not None}
+    yield Variable(
+        f"staggered_S{a}",
+        f"staggered magnetisation along {a}",
+        rf"$\langle S_{a}^\mathrm{{stag}}\rangle$",
+        lambda e, _: e.groups[..., -1, k],
+        "hbar",
+        **staggered,
+    )
+    yield Variable(
+        f"staggered_var_S{a}",
+        f"variance of the staggered magnetisation along {a}",
+        rf"$(\Delta S_{a}^\mathrm{{stag}})^2$",
+        lambda e, _: e.group_covariance[..., -1, k, -1, k],
+        "hbar^2",
+        **staggered,
+    )
+
+
+def _between_groups(values: Any, problem: Problem, k: int, m: int) -> np.ndarray:
+    named = slice(len(problem.observe.groups))
+    return np.asarray(values.group_covariance[..., named, k, named, m])
+
+
+def _covariances(k: int, m: int) -> Iterator[Variable]:
+    a, b = AXES[k], AXES[m]
+    symbol = rf"$\mathrm{{Cov}}(S_{a}, S_{b})$"
+    if k != m:
+        meaning = f"symmetrised covariance of S{a} and S{b}"
+        collective = Variable(
+            f"cov_S{a}_S{b}", meaning, symbol, lambda e, _: e.covariance[..., k, m], "hbar^2"
+        )
+        yield from _by_estimator(collective, *ESTIMATORS)
+    yield Variable(
+        f"group_cov_S{a}_S{b}",
+        f"symmetrised covariance of a group's S{a} and the other group's S{b}",
+        symbol,
+        lambda e, p: _between_groups(e, p, k, m),
+        "hbar^2",
+        dimensions=("time", "group", "other_group"),
+        exists=lambda problem: problem.observe.groups,
+    )
 
 
 def _of_all_spins() -> Iterator[Variable]:
@@ -116,8 +200,25 @@ def _of_all_spins() -> Iterator[Variable]:
         "spin_length",
         "mean squared length of a spin",
         r"$\langle\langle s^2\rangle\rangle$",
-        lambda e, _: np.full(len(e.spin), 3.0) if e.spin_length is None else e.spin_length,
+        lambda e, _: np.full(e.spin.shape[:-1], 3.0) if e.spin_length is None else e.spin_length,
     )
+    yield Variable(
+        "emission",
+        "photons that the spins radiate per unit time",
+        "$R$",
+        lambda e, _: e.emission,
+        "rate unit",
+    )
+    rotated = Variable(
+        "rotated_var_Sz",
+        "variance of Sz after a rotation",
+        r"$(\Delta S_\psi)^2$",
+        lambda e, problem: rotated_variance(e.covariance, problem),
+        "hbar^2",
+        dimensions=("time", "angle"),
+        exists=lambda problem: problem.observe.tomography,
+    )
+    yield from _by_estimator(rotated, "_same_site")
 
 
 def _parts(name: str, long_name: str, symbol: str, field: str, **rest: Any) -> Iterator[Variable]:
@@ -164,7 +265,13 @@ def _of_the_cavity() -> Iterator[Variable]:
 
 VARIABLES: dict[str, Variable] = {
     variable.name: variable
-    for group in (*(_along(k, a) for k, a in enumerate(AXES)), _of_all_spins(), _of_the_cavity())
+    for group in (
+        *(_along(k, a) for k, a in enumerate(AXES)),
+        _of_all_spins(),
+        _of_the_cavity(),
+        *(_covariances(k, m) for k in range(3) for m in range(k, 3)),
+        *(_of_groups(k, a) for k, a in enumerate(AXES)),
+    )
     for variable in group
 }
 
@@ -180,9 +287,17 @@ def coordinates(problem: Problem) -> dict[str, np.ndarray]:
     if observe.displacements and model.lattice:
         values |= zip(DISPLACEMENT, displacement_axes(model.lattice), strict=False)
     if observe.sites or observe.pairs:
-        values["site"] = np.arange(model.size)
+        values["site"] = np.arange(model.lattice.site_count if model.lattice else model.size)
     if observe.pairs:
-        values["other_site"] = np.arange(model.size)
+        values["other_site"] = values["site"]
+    if observe.groups:
+        values["group"] = values["other_group"] = np.array(list(observe.groups))
+    if observe.waves:
+        values |= zip(WAVE_VECTOR, observe.waves.numbers, strict=False)
+    if observe.tomography:
+        values["angle"] = observe.tomography.angles
+    if observe.shots:
+        values["shot"] = np.arange(observe.shots)
     if observe.paths:
         values["trajectory"] = np.arange(observe.paths)
     if observe.spectrum:

@@ -61,4 +61,6 @@ def test_a_sample_of_unlike_spins_is_fair():
     model = pose([1], spins=1000, initial=["+z", "-z"] * 500, field={"z": {"mean": 3, "std": 1}}).model
     cut = Cutter(model).cut(12)
     assert cut.initial[:, 2].sum() == 0
-    assert (cut.fields[2].static.mean(), cut.fields[2].static.std()) == pytest.approx((3, 1), abs=0.15)
+    assert (cut.fields_along(2)[0].static.mean(), cut.fields_along(2)[0].static.std()) == pytest.approx(
+        (3, 1), abs=0.15
+    )

@@ -7,9 +7,9 @@ import pytest
 
 import ddtwa
 from ddtwa.jobs.tasks import plan_tasks
-from ddtwa.spec.build import spin_count
 from ddtwa.spec.config import load_config
 from ddtwa.spec.sweep import varied_values
+from ddtwa.spec.tree import merge
 
 CONFIG = Path(__file__).parents[2] / "config"
 EXAMPLES = sorted((CONFIG / "examples").glob("*.yaml"))
@@ -24,14 +24,14 @@ def test_example(path):
     config = load_config([CONFIG / "config.yaml", path], {}, CONFIG / "paper")
     assert list(config.sweeps) == [path.stem]
     assert plan_tasks(config.sweeps[path.stem])
-    assert f"`{path.name}`" in (CONFIG.parent / "docs/experiments.md").read_text(encoding="utf-8")
+    assert f"`{path.name}`" in (CONFIG.parent / "docs/examples.md").read_text(encoding="utf-8")
 
     result = ddtwa.run(path, preset="quick", threads=1)
     assert np.isfinite(result.Sz).all()
     assert any(axes.has_data() for axes in ddtwa.plot(result).axes)
     if result.sizes["solver"] == 2:
         compared = result.isel(time=-1) if "steady_state" in result.solver else result
-        half = result.spins / 2 if "spins" in result.dims else half_the_spins(path)
+        half = result.n_spins / 2
         for name in ("Sx", "Sy", "Sz"):
             gap = abs(compared[name].isel(solver=0) - compared[name].isel(solver=1))
             allowed = 5 * compared[f"{name}_err"].isel(solver=0) + METHOD_ERROR.get(path.stem, 0.05) * half
@@ -61,8 +61,72 @@ def test_an_example_gets_the_quantity_that_it_is_about(example, name, method_err
     ]
 
 
-def half_the_spins(path):
-    return spin_count(ddtwa.load_spec(path, preset="quick")) / 2
+def example(name, **changes):
+    spec = ddtwa.load_spec(CONFIG / "examples" / f"{name}.yaml").model_dump(mode="json", exclude_none=True)
+    return ddtwa.run(merge(spec, changes | {"plot": None}), threads=1)
+
+
+def fitting_factors(sampled, error, expected, method_error):
+    """Which of half, once and twice the expected values the sampled ones agree with."""
+    return [
+        k for k in (0.5, 1, 2) if (abs(sampled - k * expected) <= 4.5 * error + method_error * expected).all()
+    ]
+
+
+def test_the_dipolar_array_squeezes_as_the_exact_one_does_and_better_as_it_grows():
+    exact = example("dipolar_squeezing", vary={"L": [3]}, solvers={"exact": {}}, model={"realizations": 4})
+    at_best = exact.isel(time=exact.xi2.sel(solver="exact", drop=True).argmin("time"))
+    sampled = at_best.sel(solver="ddtwa")
+    assert fitting_factors(sampled.xi2, sampled.xi2_err, at_best.xi2.sel(solver="exact"), 0.05) == [1]
+    xi2 = example("dipolar_squeezing", vary={"L": [4, 8]}).xi2.squeeze()
+    assert (xi2.argmin("time") < xi2.sizes["time"] - 1).all()
+    assert (xi2.min("time").diff("L") < -0.1).all() and (xi2.min("time").diff("case") > 0).all()
+
+
+def test_the_dipolar_ensemble_follows_the_dilute_law_and_xy8_removes_the_detunings():
+    result = example("dipolar_ensemble").squeeze()
+    dipolar = 8 * np.pi**2 / (9 * np.sqrt(3))
+    for case, rate in {"no detunings": dipolar, "detuned": dipolar + 5, "detuned, XY8": dipolar}.items():
+        contrast, error = result.Sx.sel(case=case) / 100, result.Sx_err.sel(case=case) / 100
+        # 200 spins lack the far ones of an endless ensemble, which leaves about 1% more contrast.
+        fits = [
+            (abs(contrast - np.exp(-k * rate * result.time)) <= 4.5 * error + 0.01).all()
+            for k in (0.8, 1, 1.25)
+        ]
+        assert fits == [False, True, False]
+
+
+def test_the_penning_trap_has_the_measured_variances():
+    result = example(
+        "penning_trap", observe={"tomography": {"angles": ["88*deg", "174.6*deg", "pi"]}}
+    ).squeeze()
+    sampled, exact = result.rotated_var_Sz / (127 / 4)
+    np.testing.assert_allclose(exact, [36.9, 0.66, 1.0], rtol=0.01)
+    assert fitting_factors(sampled, result.rotated_var_Sz_err[0] / (127 / 4), exact, 0.02) == [1]
+    # The measurements are good to 5%.
+    np.testing.assert_allclose(sampled, [37.0, 0.64, 0.94], rtol=2 * 0.05)
+
+
+def test_the_ramp_ends_in_neel_order_of_which_ddtwa_finds_the_stated_part():
+    end = example("rydberg_ramp").isel(time=-1)
+    sampled, exact = end.structure_factor_zz.sel(qx=np.pi).values
+    assert exact == pytest.approx(7.4, abs=0.05) and sampled == pytest.approx(4.8, abs=0.2)
+    assert (end.structure_factor_zz.idxmax("qx") ** 2 == np.pi**2).all()
+    np.testing.assert_allclose(
+        4 * (end.staggered_var_Sz + end.staggered_Sz**2) / 8, [sampled, exact], rtol=1e-3
+    )
+
+
+def test_the_echo_falls_with_its_delay_as_the_noise_dictates():
+    result = example("echo_delay").squeeze()
+    x, memory = result.tau / result.colored_noise_tau, (0.4 * np.pi * result.colored_noise_tau) ** 2
+    exponent = memory * (2 * x - 3 + 4 * np.exp(-x) - np.exp(-2 * x))
+    np.testing.assert_allclose(
+        result.Sx.sel(solver="exact"), 25 * np.exp(-exponent).transpose("tau", ...), atol=1e-8
+    )
+    sampled = result.sel(solver="ddtwa")
+    fits = [(abs(sampled.Sx - 25 * np.exp(-k * exponent)) <= 4.5 * sampled.Sx_err).all() for k in (0.5, 1, 2)]
+    assert fits == [False, True, False]
 
 
 def test_the_ion_positions_are_in_equilibrium():

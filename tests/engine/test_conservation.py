@@ -56,7 +56,7 @@ def test_any_closed_model_conserves_its_energy(seed):
     problem = random_problem(seed, (1, -0.4, 0.7), fields="xyz")
     result, model = by_ddtwa(problem, 20000), problem.model
     in_fields = in_bonds = variance = 0
-    for k, field, coupling in zip("xyz", model.fields, model.couplings, strict=True):
+    for k, field, coupling in zip("xyz", model.all(Field), model.couplings, strict=True):
         sites, pairs, matrix = result[f"site_{k}"], result[f"pair_{k}{k}"], coupling.strengths.dense()
         products = pairs.value + sites.value[:, :, None] * sites.value[:, None, :]
         in_fields = in_fields + sites.value @ field.static / 2

@@ -12,7 +12,7 @@ from physics import SIGMAS, by_ddtwa, pose
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field
-from ddtwa.model import AllToAll, Coupling, DenseMatrix, Lattice, LatticePowerLaw, Observe, Problem
+from ddtwa.model import AllToAll, Coupling, DenseMatrix, Lattice, LatticeCoupling, Observe, PowerLaw, Problem
 
 
 def tangled(size, strengths, lattice=None):
@@ -41,7 +41,7 @@ def final_spins(problem, path=None):
 )
 def test_lattice_paths_equal_the_dense_one(shape, periodic, law, path):
     lattice = Lattice(shape, periodic)
-    strengths = LatticePowerLaw(lattice, 0.3, *law)
+    strengths = LatticeCoupling(lattice, (PowerLaw(0.3, *law),))
     problem = tangled(lattice.size, strengths, lattice)
     assert plan(problem, Settings(lattice_path=path)).path == path
     dense = tangled(lattice.size, DenseMatrix(strengths.dense()))
@@ -62,7 +62,8 @@ def test_noisy_float32_runs_agree_between_paths(path):
     problem = pose([0.5, 1], couplings=couplings, **model)
     fast, dense = (by_ddtwa(problem, 1000, lattice_path=each) for each in (path, "dense"))
     stronger = tuple(
-        replace(c, strengths=replace(c.strengths, strength=0.4)) for c in problem.model.couplings
+        replace(c, strengths=replace(c.strengths, laws=(replace(c.strengths.laws[0], strength=0.4),)))
+        for c in problem.model.couplings
     )
     doubled = by_ddtwa(replace(problem, model=with_terms(problem.model, Coupling, *stronger)), 1000)
 
@@ -75,7 +76,7 @@ def test_noisy_float32_runs_agree_between_paths(path):
 
 
 def test_the_cut_of_fig_7_leaves_436_neighbours():
-    strengths = LatticePowerLaw(Lattice((11, 11, 11)), 1.0, 3, 0.01)
+    strengths = LatticeCoupling(Lattice((11, 11, 11)), (PowerLaw(1.0, 3, 0.01),))
     assert np.count_nonzero(strengths.dense()[11**3 // 2]) == 436
 
 
@@ -92,7 +93,7 @@ def test_the_cheapest_path_is_chosen(shape, cutoff, path):
 @settings(derandomize=True, deadline=None, max_examples=30)
 @given(st.lists(st.integers(1, 6), min_size=1, max_size=3), st.booleans(), st.sampled_from([0.0, 0.05]))
 def test_a_lattice_knows_its_sums_without_the_matrix(shape, periodic, cutoff):
-    strengths = LatticePowerLaw(Lattice(tuple(shape), periodic), -0.7, 2, cutoff)
+    strengths = LatticeCoupling(Lattice(tuple(shape), periodic), (PowerLaw(-0.7, 2, cutoff),))
     dense = DenseMatrix(strengths.dense())
     assert (strengths.mean, strengths.row_bound) == pytest.approx((dense.mean, dense.row_bound))
 
@@ -100,7 +101,7 @@ def test_a_lattice_knows_its_sums_without_the_matrix(shape, periodic, cutoff):
 @pytest.mark.parametrize("axes", [(0, 0), (2, 2), (0, 2)])
 def test_two_couplings_on_the_same_axes_add_up(axes):
     lattice = Lattice((3, 4))
-    first, second = LatticePowerLaw(lattice, 0.3, 3), AllToAll(12, -0.1)
+    first, second = LatticeCoupling(lattice, (PowerLaw(0.3, 3),)), AllToAll(12, -0.1)
     base = tangled(12, second, lattice)
 
     def sites(*strengths):

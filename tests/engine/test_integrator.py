@@ -53,7 +53,7 @@ def by_runge_kutta(problem):
 
     def slope(t, state):
         s, alpha = state[:-2].reshape(3, size), complex(*state[-2:])
-        field = np.array([f.static + f.profile * f.schedule.at(t) for f in model.fields])
+        field = np.array([f.static + f.profile * f.schedule.at(t) for f in model.all(Field)])
         for coupling in model.couplings:
             for k, m in {coupling.axes, coupling.axes[::-1]}:
                 field[k] += 2 * coupling.schedule.at(t) * coupling.strengths.dense() @ s[m]

@@ -22,8 +22,9 @@ from ddtwa.model import (
     Coupling,
     Field,
     Lattice,
-    LatticePowerLaw,
+    LatticeCoupling,
     Observe,
+    PowerLaw,
     Pulse,
     Schedule,
     Spectrum,
@@ -41,7 +42,7 @@ def each_steady_route(request, monkeypatch):
 
 
 def power_law(shape, exponent, **options):
-    return (Coupling((2, 2), LatticePowerLaw(Lattice(shape), 1.0, exponent, **options)),)
+    return (Coupling((2, 2), LatticeCoupling(Lattice(shape), (PowerLaw(1.0, exponent, **options),))),)
 
 
 def empty_cavity(**options):

@@ -9,7 +9,7 @@ import pytest
 from exact_models import ALONG_X, at, dicke, ising, observables, reference_runs, spins
 
 from ddtwa.exact.solve import solve
-from ddtwa.model import Coupling, Lattice, LatticePowerLaw
+from ddtwa.model import Coupling, Lattice, LatticeCoupling, PowerLaw
 
 POWER_LAW = reference_runs("power_law", "alpha", "decay", "dephasing")
 ISING = reference_runs("ising", "N", "coupling", "J", "drive", "decay", "dephasing")
@@ -30,7 +30,7 @@ def assert_matches(result, size, rows, tolerance):
 @pytest.mark.parametrize("key", POWER_LAW, ids=str)
 def test_power_law(key):
     (exponent, decay, dephasing), rows = key, POWER_LAW[key]
-    strengths = LatticePowerLaw(Lattice((4, 4, 4)), 1 / 64, exponent)
+    strengths = LatticeCoupling(Lattice((4, 4, 4)), (PowerLaw(1 / 64, exponent),))
     model = spins(64, ALONG_X, couplings=(Coupling((2, 2), strengths),), decay=decay, dephasing=dephasing)
     result = solve(at(model, *(row["Jbar_t"] / strengths.mean for row in rows)), steady=False)
     assert result.details["algorithm"] == "closed_form"

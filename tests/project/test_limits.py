@@ -60,6 +60,17 @@ PAST = {
         spec(grid(1000), model={"spins": 3000}, observe={"sites": True}, vary={"decay": grid(200)}),
         "250,000,000",
     ),
+    "MAX_PULSES": (
+        spec(
+            model={"pulses": [{"time": 0, "axis": "x", "angle": 1, "repeat": {"every": 1, "count": 10**9}}]}
+        ),
+        "100,000",
+    ),
+    "MAX_REALIZATIONS": (spec(model={"realizations": 10**9}), "1,000,000"),
+    "MAX_GROUPS": (spec(observe={"groups": {str(n): [0] for n in range(65)}}), "64"),
+    "MAX_TERMS": (spec(model={"field": {"x": ["t"] * 65}}), "64"),
+    "MAX_FORMULA_LENGTH": (spec(model={"decay": "1+" * 3000 + "1"}), "5,000"),
+    "MAX_INLINE_VALUES": (spec(model={"decay": {"file": "float64-base64:5000x5000:"}}), "16,777,216"),
     "MAX_PATHS": (spec(observe={"paths": 65}), "64"),
     "MAX_MAGNITUDE": (spec(model={"decay": 1e31}), "1e+30"),
     "MAX_SPEC_BYTES": ("long.yaml", "1 MiB"),

@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 from spec_files import model_of, problems, refusal, spec_of
 
-from ddtwa.model import AllToAll, DenseMatrix, LatticePowerLaw, Pulse
+from ddtwa.model import AllToAll, DenseMatrix, Field, LatticeCoupling, Pulse
 
 CAVITY = {"cavity": {"g": 1, "kappa": 1}}
 SPECTRUM = {"max_delay": 10, "frequencies": {"start": -2, "stop": 2, "points": 5}}
@@ -21,7 +21,7 @@ def strengths(spins, **coupling):
 def test_structured_couplings_need_no_matrix():
     assert strengths(10_000_000, strength=2, divide_by_n=True) == AllToAll(10_000_000, 2e-7)
     assert strengths({"lattice": [3, 3]}, cutoff=0.5) == AllToAll(9, 1)
-    assert isinstance(strengths({"lattice": [215, 215, 215]}, exponent=3), LatticePowerLaw)
+    assert isinstance(strengths({"lattice": [215, 215, 215]}, exponent=3), LatticeCoupling)
 
 
 def test_positions_give_the_power_law_of_their_distances(tmp_path):
@@ -50,12 +50,14 @@ def test_directions():
 
 def test_disorder_has_its_moments_and_is_independent_between_keys():
     size = 40_000
-    fields = model_of(spins=size, field={"x": {"mean": 3, "std": 2}, "y": {"std": 1}}).fields
+    fields = model_of(spins=size, field={"x": {"mean": 3, "std": 2}, "y": {"std": 1}}).all(Field)
     x, y = fields[0].static, fields[1].static
     assert abs(x.mean() - 3) < 4 * 2 / size**0.5
     assert abs(x.std() - 2) < 4 * 2 / (2 * size) ** 0.5
     assert abs(np.corrcoef(x, y)[0, 1]) < 4 / size**0.5
-    first, again, other = (model_of(field={"z": {"std": 1, "seed": s}}).fields[2].static for s in (1, 1, 2))
+    first, again, other = (
+        model_of(field={"z": {"std": 1, "seed": s}}).fields_along(2)[0].static for s in (1, 1, 2)
+    )
     assert np.array_equal(first, again) and not np.array_equal(first, other)
 
 
@@ -85,7 +87,7 @@ def test_mean_coupling_scales_outputs_pulses_and_schedules():
     np.testing.assert_allclose(problem.model.breakpoints, [0, 0.2, 0.4, 1, 2])
     assert [pulse.axis for pulse in problem.model.all(Pulse)] == [(0, -1, 0), (1, 0, 0)]
     assert problem.model.all(Pulse)[0].time == problem.times[0]
-    field = problem.model.fields[0]
+    field = problem.model.fields_along(0)[0]
     assert (field.static + field.profile * field.schedule.at(0)).tolist() == [6, 8, 10]
 
 

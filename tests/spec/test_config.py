@@ -93,7 +93,7 @@ def test_schema_accepts_the_shipped_configs_and_finds_mistakes():
     for path in (ROOT / "config").rglob("*.yaml"):
         validator.validate(read_document(path).data)
     assert validator.is_valid(spec_of(solvers={"exact": None}, cases={"a": {"cavity": None}}))
-    for model in ({"dephaseing": 1}, {"decay": -1}, {"initial": "up"}, {"cavity": {"g": "much"}}):
+    for model in ({"dephaseing": 1}, {"decay": -1}, {"initial": "up"}, {"cavity": {"g": {"much": 1}}}):
         assert not validator.is_valid(spec_of(model))
         assert not validator.is_valid({"sweeps": {"a": spec_of(cases={"a": model})}})
 

@@ -129,7 +129,12 @@ def test_per_spin_values_from_a_column_a_row_and_an_array(tmp_path):
         decay={"file": table, "column": "rate"},
         field={"x": {"file": write(tmp_path, "0.1 0.2", "row.txt")}, "z": {"file": tmp_path / "z.npy"}},
     )
-    found = [model.cavity.g, model.rate(Decay), model.fields[0].static, model.fields[2].static]
+    found = [
+        model.cavity.g,
+        model.rate(Decay),
+        model.fields_along(0)[0].static,
+        model.fields_along(2)[0].static,
+    ]
     assert np.array_equal(found, [[1, 2], [0.5, 0.25], [0.1, 0.2], [3, 4]])
     assert "choose one of 2 'g', 3 'Rate' with column: NAME" in refusal(
         spec_of({"spins": 2, "pump": {"file": table}})

@@ -80,8 +80,8 @@ def test_cases_merge_replace_and_remove():
     built = problems(spec_of(model, cases=cases, vary={"cavity.detuning": [9]}))
     merged, other, removed = (problem.model for problem in built)
     assert (merged.cavity.g, merged.cavity.kappa, merged.cavity.detuning) == (1, 3, 9)
-    assert (merged.fields[0].static, merged.fields[2].static) == (1, 5)
-    assert (other.fields[2].static, other.fields[2].schedule.peak) == (0, 7)
+    assert (merged.fields_along(0)[0].static, merged.fields_along(2)[0].static) == (1, 5)
+    assert (other.fields_along(2)[0].static, other.fields_along(2)[0].schedule.peak) == (0, 7)
     assert (removed.cavity, removed.rate(Decay)) == (None, 0)
 
 

@@ -82,7 +82,7 @@ def test_anchors_and_merges(tmp_path):
         ("couplings: {zx: {}}", "Did you mean xz?"),
         ("couplings: {zz: {exponent: 3}}", "has no geometry; write spins: {lattice: [4]}"),
         ("couplings: {zz: {file: gone.csv}}", "gone.csv does not exist"),
-        ("pulses: [{time: 1, axis: x, angle: pi/0}]", "model.pulses.0.angle: 'pi/0' is not an angle"),
+        ("pulses: [{time: 1, axis: x, angle: pi/0}]", "model.pulses.0.angle: 'pi/0' is not finite"),
         ("solvers: {exact: {}}", "It belongs further out"),
         ("decay: !!python/object/apply:os.getcwd []", "is not supported; write a plain value"),
         ("\tdecay: 1", "indent with spaces, not tabs"),

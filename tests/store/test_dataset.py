@@ -61,7 +61,8 @@ def test_each_cell_of_a_sweep_is_that_point_run_alone_and_padded_with_nan():
     cell = result.sel(case="cavity", spins=2, decay=0.1, drop=True)
     assert cell.site_z.sel(site=2).isnull().all() and cell.pair_zz.sel(other_site=2).isnull().all()
     alone = run(merge(base, {"model": cavity | {"spins": 2, "decay": 0.1}}))
-    assert_same_numbers(cell.sel(site=[0, 1], other_site=[0, 1]), alone)
+    assert_same_numbers(cell.sel(site=[0, 1], other_site=[0, 1]), alone.drop_vars("n_spins"))
+    assert result.n_spins.values.tolist() == [3, 2] and alone.n_spins == 2
     assert alone.trajectories.values.tolist() == [64, 0]
     assert alone.dt.notnull().values.tolist() == [True, False]
     assert (alone.Sz_err.sel(solver="exact") == 0).all()

@@ -42,7 +42,7 @@ def test_a_migrated_file_is_saved_drawn_and_run_again(path, tmp_path):
 def test_a_rerun_gives_the_migrated_numbers_and_correlations_say_what_they_hold():
     path = Path(__file__).with_name("format_1_correlations.nc")
     stored, fresh = ddtwa.open_result(path), ddtwa.run(path)
-    assert set(stored.data_vars) == set(fresh.data_vars)
+    assert set(stored.data_vars) == {name for name in fresh if not name.startswith(("cov_", "emission"))}
     for name, variable in stored.data_vars.items():
         is_unmended = name.removesuffix("_err") in ("pair_zz", "correlation_xx")
         assert ("same-site" in variable.attrs.get("comment", "")) == is_unmended

@@ -92,7 +92,8 @@ def solver_job(wildcards):
 
 
 def kernels(wildcards):
-    return ancient(KERNELS.format(precision=JOBS.cost(wildcards.task).kernels))
+    precision = JOBS.cost(wildcards.task).kernels
+    return ancient(KERNELS.format(precision=precision)) if precision else []
 
 
 def job_threads(wildcards):

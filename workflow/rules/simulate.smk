@@ -1,5 +1,5 @@
 rule simulate:
-    """Trajectories start … stop − 1 of one point. `task` is a hash of all that decides their numbers."""
+    """Trajectories, or realisations, start … stop − 1 of one point. `task` hashes all that decides them."""
     input:
         kernels,
     output:

@@ -25,9 +25,9 @@ def emit_into_cavity(alpha: np.ndarray, axis: int, dipole: Lanes, dt: float) -> 
 
 @loop
 def evolve_cavity(
-    alpha: np.ndarray, streams: np.ndarray, rate: complex, drive: complex, noisy: bool, dt: float
+    alpha: np.ndarray, streams: np.ndarray, rate: complex, drive: complex, bath: float, dt: float
 ) -> None:
-    """dα = −((κ + iΔ) α + iη) dt + √(κ/2) (dW₁ + i dW₂), solved exactly (Eq. 38)."""
+    """dα = −((κ + iΔ) α + iη) dt + √(2κ) bath (dW₁ + i dW₂), solved exactly (Eq. 38 for bath = ½)."""
     exponent, damping = rate * dt, math.exp(-rate.real * dt)
     factor = complex(damping, 0.0)
     if exponent.imag != 0:
@@ -35,7 +35,7 @@ def evolve_cavity(
     shift = 0j
     if drive != 0:
         shift = -1j * drive * dt * ((1 - factor) / exponent if abs(exponent) > 1e-6 else 1 - exponent / 2)
-    spread = 0.5 * math.sqrt(1 - damping * damping) if noisy else 0.0
+    spread = bath * math.sqrt(1 - damping * damping)
     re, im = load(alpha, RE_ALPHA), load(alpha, IM_ALPHA)
     store(
         alpha, RE_ALPHA, factor.real * re - factor.imag * im + shift.real + spread * shared_increment(streams)

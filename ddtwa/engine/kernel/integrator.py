@@ -11,6 +11,7 @@ from ddtwa.engine.kernel.records import (
     AMPLITUDE,
     IM_ALPHA,
     RE_ALPHA,
+    RECORD_SIZE,
     SAME_SITE,
     STEPS_DONE,
     STOP,
@@ -44,10 +45,11 @@ def integrate(
             segment = program.segments[index]
             if not _take_steps(state, program, segment.steps, segment.dt, program.schedules[index]):
                 return
-            if segment.pulse != ABSENT:
-                apply_pulse(spins, system.rows, program.pulses[segment.pulse])
+            for pulse in range(segment.first_pulse, segment.first_pulse + segment.pulses):
+                apply_pulse(spins, system.rows, program.tables, program.pulses[pulse])
             if segment.record != ABSENT:
-                _record(records, batch, segment.record, spins, state.alpha, system.across_spins != 0)
+                weights = program.tables[system.first_weights :]
+                _record(records, batch, segment.record, spins, state.alpha, weights, system.across_spins != 0)
                 if segment.record < snapshots.shape[1]:
                     _copy_spins(snapshots[batch, segment.record], spins)
             add_to(state.alpha, RE_ALPHA, widen(segment.kick.real))
@@ -86,7 +88,13 @@ def _take_steps(state: State, program: Program, steps: int, dt: float, schedule_
 
 @loop
 def _record(
-    records: np.ndarray, batch: int, time: int, spins: np.ndarray, alpha: np.ndarray, across_spins: bool
+    records: np.ndarray,
+    batch: int,
+    time: int,
+    spins: np.ndarray,
+    alpha: np.ndarray,
+    weights: np.ndarray,
+    across_spins: bool,
 ) -> None:
     lanes = 1 if across_spins else LANES
     record = records[:, batch * lanes : (batch + 1) * lanes, time]
@@ -96,6 +104,9 @@ def _record(
         _put(record[SAME_SITE + 3 + k], total_of_products(spins[k], spins[(k + 1) % 3], across_spins))
     _put(record[AMPLITUDE], load(alpha, RE_ALPHA))
     _put(record[AMPLITUDE + 1], load(alpha, IM_ALPHA))
+    for entry in range(len(record) - RECORD_SIZE):
+        weighted = total_of_products(weights[entry // 3], spins[entry % 3], across_spins)
+        _put(record[RECORD_SIZE + entry], 0.5 * weighted)
 
 
 @inline

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ddtwa.engine.kernel.records import SOURCE, Struct
+from ddtwa.engine.kernel.records import ABSENT, SOURCE, Struct
 from ddtwa.engine.kernel.rotation import is_large, rotate, shear, shear_factors, small_part, wrapped
-from ddtwa.engine.kernel.rows import load_spin
+from ddtwa.engine.kernel.rows import load_spin, table_row
 from ddtwa.simd.jit import inline, keep_out_of_line, loop
 from ddtwa.simd.lanes import Lanes, any_lane, like, load, magnitude, store, where
 
@@ -65,12 +65,15 @@ def precess_apart(
 
 
 @loop
-def apply_pulse(spins: np.ndarray, rows: int, rotation: np.ndarray) -> None:
+def apply_pulse(spins: np.ndarray, rows: int, tables: np.ndarray, pulse: Struct) -> None:
     """What rounding leaves of a component is removed: in mean field it would seed an instability."""
+    rotation = pulse.rotation
     for row in range(rows):
         x, y, z = load_spin(spins, row)
         for k in range(3):
             turned = rotation[k, 0] * x + rotation[k, 1] * y + rotation[k, 2] * z
+            if pulse.targets != ABSENT:
+                turned = where(table_row(tables, pulse.targets, row) != 0.0, turned, load(spins[k], row))
             store(spins[k], row, where(magnitude(turned) < _ROUNDING, like(turned, 0.0), turned))
 
 

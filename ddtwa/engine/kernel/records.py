@@ -37,15 +37,21 @@ STAGE = np.dtype(
 )
 """A `splitting.Stage` at its place in the step. `value` is non-zero whenever a parameter has a table."""
 
-SEGMENT = np.dtype([("steps", "i8"), ("dt", "f8"), ("pulse", "i8"), ("record", "i8"), ("kick", "c16")])
-"""Equal steps, followed by a pulse, a record and a displacement of α, each if there is one."""
+SEGMENT = np.dtype(
+    [*((name, "i8") for name in ("steps", "first_pulse", "pulses", "record")), ("dt", "f8"), ("kick", "c16")]
+)
+"""Equal steps, followed by pulses, a record and a displacement of α, each if there are any."""
+
+PULSE = np.dtype([("rotation", "f8", (3, 3)), ("targets", "i8")])
+"""`targets` is the table that marks the spins which it turns, or ABSENT for all."""
 
 SYSTEM = np.dtype(
     [
         ("seed", "u8"),
         *((name, "i8") for name in ("rows", "across_spins", "samples", "gaussian", "has_cavity")),
-        *((name, "i8") for name in ("occupied", "drive_schedule")),
-        *((name, PARAMETER) for name in ("cos_theta", "sin_theta", "cos_phi", "sin_phi")),
+        *((name, "i8") for name in ("occupied", "drive_schedule", "first_weights")),
+        *((name, PARAMETER) for name in ("cos_theta", "sin_theta", "cos_phi", "sin_phi", "polarization")),
+        ("field_spread", "f8"),
         ("noise_sigma", "f8"),
         ("noise_is_collective", "i8"),
         ("alpha", "c16"),
@@ -53,7 +59,9 @@ SYSTEM = np.dtype(
         ("cavity_rate", "c16"),
     ]
 )
-"""What does not change from stage to stage. `cavity_rate` is κ + iΔ; `occupied` is the padding's table."""
+"""What does not change from stage to stage. `cavity_rate` is κ + iΔ; `occupied` is the padding's table.
+
+`field_spread` is the standard deviation of a quadrature of α in the cavity's bath, and 0 in mean field."""
 
 STENCIL_SHAPE = np.dtype(
     [(name, "i8") for name in ("nx", "ny", "nz", "rx", "ry", "rz", "periodic", "first_term", "terms")]
@@ -71,7 +79,6 @@ class Program(NamedTuple):
     schedules: np.ndarray
     """(segment, schedule, 2): the complex values at both ends of each segment."""
     pulses: np.ndarray
-    """(pulse, 3, 3) rotation matrices."""
     tables: np.ndarray
     """(table, row, lane)."""
     ragged_rows: np.ndarray
@@ -111,4 +118,6 @@ class State(NamedTuple):
 
 SUMS, SAME_SITE, AMPLITUDE = 0, 3, 9
 RECORD_SIZE = 11
-"""A record holds S = ½ Σ_i s_i, then Σ_i sᵏ_i sˡ_i for xx, yy, zz, xy, yz, zx, then Re α and Im α."""
+"""A record holds S = ½ Σ_i s_i, then Σ_i sᵏ_i sˡ_i for xx, yy, zz, xy, yz, zx, then Re α and Im α.
+
+After RECORD_SIZE comes ½ Σ_i w_i s_i for each table w from `first_weights` on, as far as it has room."""

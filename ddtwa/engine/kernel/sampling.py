@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ddtwa.engine.kernel.records import IM_ALPHA, NOISE, RE_ALPHA, Struct
+from ddtwa.engine.kernel.records import ABSENT, IM_ALPHA, NOISE, RE_ALPHA, Struct
 from ddtwa.engine.kernel.rng import (
     INDIVIDUAL,
     SHARED,
@@ -11,10 +11,11 @@ from ddtwa.engine.kernel.rng import (
     gaussian,
     open_stream,
     random_sign,
+    symmetric_uniform,
 )
 from ddtwa.engine.kernel.rows import parameter, store_spin
 from ddtwa.simd.jit import inline, loop
-from ddtwa.simd.lanes import Lanes, like, store, widen
+from ddtwa.simd.lanes import Lanes, like, sqrt, store, where, widen
 
 
 @inline
@@ -22,6 +23,18 @@ def _fluctuation(stream: Stream, system: Struct, precision: Lanes) -> tuple[Lane
     if not system.samples:
         return like(precision, 0.0), stream
     return gaussian(stream, precision) if system.gaussian else random_sign(stream, precision)
+
+
+@inline
+def _along_its_direction(stream: Stream, system: Struct, length: Lanes) -> tuple[Lanes, Stream]:
+    """±1 with the mean `length`, or a normal deviate with the same moments. A pure state draws nothing."""
+    if not system.samples or (system.polarization.table == ABSENT and system.polarization.value == 1):
+        return length, stream
+    if system.gaussian:
+        deviate, stream = gaussian(stream, length)
+        return length + sqrt(1.0 - length * length) * deviate, stream
+    uniform, stream = symmetric_uniform(stream, length)
+    return where(uniform > length, like(length, -1.0), like(length, 1.0)), stream
 
 
 @loop
@@ -35,7 +48,8 @@ def sample_spins(spins: np.ndarray, streams: np.ndarray, tables: np.ndarray, sys
         sin_phi = parameter(system.sin_phi, tables, row)
         polar, stream = _fluctuation(stream, system, cos_theta)
         azimuthal, stream = _fluctuation(stream, system, cos_theta)
-        radial, z = sin_theta + polar * cos_theta, cos_theta - polar * sin_theta
+        along, stream = _along_its_direction(stream, system, parameter(system.polarization, tables, row))
+        radial, z = along * sin_theta + polar * cos_theta, along * cos_theta - polar * sin_theta
         store_spin(
             spins, row, (radial * cos_phi - azimuthal * sin_phi, radial * sin_phi + azimuthal * cos_phi, z)
         )
@@ -55,8 +69,8 @@ def sample_colored_noise(spins: np.ndarray, streams: np.ndarray, system: Struct)
 
 @loop
 def sample_cavity(alpha: np.ndarray, streams: np.ndarray, system: Struct) -> None:
-    """The Wigner function of a coherent state (Eq. 36)."""
-    spread = 0.5 if system.samples else 0.0
+    """The Wigner function of a coherent state (Eq. 36), widened by thermal photons."""
+    spread = system.field_spread
     re, stream = gaussian(open_stream(streams, SHARED), widen(0.0))
     im, stream = gaussian(stream, re)
     close_stream(streams, SHARED, stream)

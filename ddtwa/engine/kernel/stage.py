@@ -54,7 +54,7 @@ def run_stage(
             _precess(state, program, stage, dt, ends, fraction)
         if stage.evolves_cavity:
             drive = system.drive * _scheduled(system.drive_schedule, ends, fraction)
-            evolve_cavity(state.alpha, state.streams, system.cavity_rate, drive, system.samples != 0, dt)
+            evolve_cavity(state.alpha, state.streams, system.cavity_rate, drive, system.field_spread, dt)
         return
     if stage.kind == _IMPROVED_DECAY:
         decay_improved(spins, system.rows, state.streams, program.tables, stage, dt)

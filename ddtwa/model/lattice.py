@@ -1,0 +1,119 @@
+"""Lattices. Each is a grid with one step along each axis, on which some places may be empty."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+LatticeKind = Literal["square", "triangular", "honeycomb", "kagome"]
+SITES_IN_A_CELL = {"square": 1, "triangular": 1, "honeycomb": 2, "kagome": 3}
+_TRIANGLE = np.array([[1, 0], [0.5, math.sqrt(3) / 2]])
+
+Vectors = Sequence[np.ndarray]
+"""One broadcastable array for each component."""
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """`shape` counts unit cells. Sites are numbered by cell in C order, and then within the cell."""
+
+    shape: tuple[int, ...]
+    periodic: bool = False
+    kind: LatticeKind = "square"
+    spacing: float = 1.0
+    """The distance between nearest neighbours."""
+    holes: tuple[int, ...] = ()
+    """The sites without a spin."""
+
+    @property
+    def site_count(self) -> int:
+        return math.prod(self.shape) * SITES_IN_A_CELL[self.kind]
+
+    @property
+    def size(self) -> int:
+        return self.site_count - len(self.holes)
+
+    @property
+    def grid(self) -> tuple[int, ...]:
+        """A honeycomb is two layers of a triangular grid, and a kagome three quarters of a finer one."""
+        if self.kind == "honeycomb":
+            return (*self.shape, 2)
+        return tuple(2 * n for n in self.shape) if self.kind == "kagome" else self.shape
+
+    @property
+    def wraps(self) -> tuple[bool, ...]:
+        """Whether each axis of the grid is periodic."""
+        return tuple(self.periodic and axis < len(self.shape) for axis in range(len(self.grid)))
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        """In spacings, shaped (axis of the grid, Cartesian component)."""
+        if self.kind == "honeycomb":
+            return np.asarray(math.sqrt(3) * np.vstack([_TRIANGLE, _TRIANGLE.sum(axis=0) / 3]))
+        return np.eye(len(self.shape)) if self.kind == "square" else _TRIANGLE
+
+    @cached_property
+    def sites(self) -> np.ndarray:
+        """The site of each spin."""
+        return np.delete(np.arange(self.site_count), self.holes)
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """The flat index of each spin in the grid."""
+        if self.kind != "kagome":
+            return self.sites
+        i, j, within = np.unravel_index(self.sites, (*self.shape, 3))
+        return np.asarray((2 * i + (within == 1)) * self.grid[1] + 2 * j + (within == 2))
+
+    def indices(self) -> np.ndarray:
+        """Of each spin in the grid, shaped (spin, axis)."""
+        return np.transpose(np.unravel_index(self.places, self.grid))
+
+    def on_grid(self, values: np.ndarray) -> np.ndarray:
+        """From (…, spin) to (…, *grid), with zeros at the empty places."""
+        spread = np.zeros((*values.shape[:-1], math.prod(self.grid)), values.dtype)
+        spread[..., self.places] = values
+        return spread.reshape(*values.shape[:-1], *self.grid)
+
+    def sublattice_signs(self) -> np.ndarray | None:
+        """+1 for the spins on the sublattice of site 0 and −1 for the rest, if it is bipartite."""
+        if self.kind == "honeycomb":
+            return 1.0 - 2 * (self.sites % 2)
+        if self.kind != "square" or (self.periodic and any(n % 2 and n > 1 for n in self.shape)):
+            return None
+        return np.asarray(1.0 - 2 * (self.indices().sum(axis=1) % 2))
+
+    def images(self, offsets: Vectors) -> Iterator[Vectors]:
+        """The vectors that offsets in the grid stand for. With periodic images, they include the nearest."""
+        if not self.periodic:
+            yield self._cartesian(offsets)
+        elif self.kind == "square":
+            for upper in itertools.product((0, 1), repeat=len(self.shape)):
+                yield self._cartesian(list(map(_wrapped, offsets, self.shape, upper)))
+        else:
+            short, long = np.argsort(self.shape)
+            period = self.spacing * self.grid[short] * self.steps[short]
+            for shift in (-1, 0, 1):
+                moved = list(offsets)
+                moved[long] = _wrapped(offsets[long], self.grid[long], 0) + shift * self.grid[long]
+                x, y = self._cartesian(moved)
+                behind = np.floor((x * period[0] + y * period[1]) / (period @ period))
+                yield from ((x - n * period[0], y - n * period[1]) for n in (behind, behind + 1))
+
+    def _cartesian(self, offsets: Vectors) -> Vectors:
+        return [
+            np.asarray(
+                sum(self.spacing * step * offset for step, offset in zip(along, offsets, strict=True) if step)
+            )
+            for along in self.steps.T
+        ]
+
+
+def _wrapped(offset: np.ndarray, length: int, upper: int) -> np.ndarray:
+    """Into −length/2 … length/2. A tie goes to the upper end if `upper` is 1."""
+    lowest = (length - upper) // 2
+    return (offset + lowest) % length - lowest

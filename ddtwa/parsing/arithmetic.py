@@ -1,0 +1,148 @@
+"""Arithmetic in a spec. It is never run as code, and it is in floating point, so no power takes long."""
+
+import ast
+import operator
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ddtwa.limits import MAX_FORMULA_LENGTH
+
+TIME = "t"
+CONSTANTS = {"pi": np.pi, "π": np.pi, "deg": np.pi / 180}
+FUNCTIONS: dict[str, Any] = {
+    **{
+        name: getattr(np, name)
+        for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "sqrt")
+    },
+    **{name: getattr(np, name) for name in ("abs", "sign", "floor", "ceil")},
+    **{"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan},
+    **{"round": np.rint, "min": np.minimum, "max": np.maximum},
+    "step": lambda x: np.heaviside(x, 1.0),
+}
+_OPERATORS: dict[type, Any] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Mod: operator.mod,
+    ast.Pow: operator.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+_PARAMETERS: ContextVar[Mapping[str, float]] = ContextVar("parameters")
+
+
+class NotArithmetic(ValueError):
+    """The text does not even have the form of arithmetic."""
+
+
+@contextmanager
+def scope(parameters: Mapping[str, float]) -> Iterator[None]:
+    """Numbers that are read inside may use these names."""
+    token = _PARAMETERS.set({spelling(name): value for name, value in parameters.items()})
+    try:
+        yield
+    finally:
+        _PARAMETERS.reset(token)
+
+
+def spelling(text: str) -> str:
+    """One form for letters that look alike, such as the micro sign and mu."""
+    return unicodedata.normalize("NFKC", text)
+
+
+def names_in(text: str) -> set[str]:
+    return set(map(spelling, _NAME.findall(text)))
+
+
+def is_parameter(name: str) -> bool:
+    return name in _PARAMETERS.get({})
+
+
+def is_formula(value: Any) -> bool:
+    """Whether it is a function of time."""
+    return isinstance(value, str) and TIME in names_in(value)
+
+
+def with_values(text: str) -> str:
+    """With numbers in place of the parameters."""
+    known = _PARAMETERS.get({})
+    return _NAME.sub(
+        lambda name: f"({known[key]!r})" if (key := spelling(name[0])) in known else name[0], text
+    )
+
+
+def evaluate(text: str, time: np.ndarray | None = None) -> Any:
+    """A NumPy number or array, which may be complex or not finite. Raises ValueError."""
+    from simpleeval import SimpleEval  # only here: most solver jobs are handed plain numbers
+
+    tree, known = _parse(text), _PARAMETERS.get({})
+    names: dict[str, Any] = {name: np.float64(value) for name, value in {**CONSTANTS, **known}.items()}
+    names |= {} if time is None else {TIME: time}
+    _check_names(tree, names, known)
+    evaluator = SimpleEval(_OPERATORS, FUNCTIONS, names)
+    evaluator.nodes[ast.Constant] = lambda node: (
+        np.complex128(node.value) if node.value.imag else np.float64(node.value.real)
+    )
+    try:
+        with np.errstate(all="ignore"):
+            return evaluator.eval(text, tree)
+    except (OverflowError, TypeError, RecursionError):
+        raise ValueError(
+            "this arithmetic is too large or too deep, or takes no complex numbers; simplify it"
+        ) from None
+
+
+@lru_cache(maxsize=1024)
+def _parse(text: str) -> ast.expr:
+    if len(text) > MAX_FORMULA_LENGTH:
+        raise ValueError(
+            f"arithmetic is limited to {MAX_FORMULA_LENGTH:,} characters; split it into parameters"
+        )
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise NotArithmetic from None
+    # Python would drop what follows a #.
+    if "#" in text or not all(map(_is_allowed, ast.walk(tree))):
+        raise NotArithmetic
+    return tree
+
+
+def _is_allowed(node: ast.AST) -> bool:
+    if isinstance(node, ast.Constant):
+        return type(node.value) in (int, float, complex)
+    if isinstance(node, ast.Call):
+        return isinstance(node.func, ast.Name)
+    return isinstance(node, (ast.BinOp, ast.UnaryOp, ast.Name, ast.Load, *_OPERATORS))
+
+
+def _check_names(tree: ast.expr, names: Mapping[str, Any], parameters: Mapping[str, float]) -> None:
+    calls = {node.func: node for node in ast.walk(tree) if isinstance(node, ast.Call)}
+    for node in ast.walk(tree):
+        if not isinstance(node, ast.Name):
+            continue
+        if node in calls:
+            if node.id not in FUNCTIONS:
+                raise ValueError(
+                    f"{node.id} is not a function; write * for a product, or use {', '.join(FUNCTIONS)}"
+                )
+            if len(calls[node].args) != (count := getattr(FUNCTIONS[node.id], "nin", 1)):
+                raise ValueError(f"{node.id} takes {('one number', 'two numbers')[count - 1]}; write it so")
+        elif node.id == TIME and TIME not in names:
+            raise ValueError("this cannot change with t; use t only in a field, a strength or a drive")
+        elif node.id not in names:
+            others = f", or use one of {', '.join(parameters)}" if parameters else ""
+            raise ValueError(
+                f"'{node.id}' is not a number or a parameter; define it under parameters{others}"
+            )

@@ -18,6 +18,7 @@ from benchmarks import (
     instructions,
     others,
     precision,
+    realizations,
     runs,
     scaling,
     spectrum,
@@ -34,6 +35,7 @@ def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
         "engine": engine.table,
         "equal_bias": equal_bias.table,
         "defaults": defaults.table,
+        "realizations": realizations.cost,
         "scaling": partial(scaling.table, images and images / "scaling.png"),
         "instructions": instructions.table,
         "precision": precision.table,
@@ -45,6 +47,7 @@ def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
     found = {name: ("performance.md", measure) for name, measure in measures.items()}
     return found | {
         "spectrum": ("spectrum.md", partial(spectrum.table, images and images / "spectrum.png")),
+        "coverage": ("models.md", realizations.coverage),
         "cross_check": ("accuracy.md", cross_check.table),
     }
 

@@ -1,4 +1,4 @@
-"""A small random experiment as a spec, and the same in QuTiP, written from the numbers and not from the spec."""
+"""A small random experiment as a spec, and the same in QuTiP, written from the bare numbers."""
 
 from itertools import combinations, pairwise, product
 

@@ -22,7 +22,14 @@ import ddtwa
 from ddtwa.cli.scaffold import copy_workflow
 
 ROOT = Path(__file__).parents[2]
-PAGES = ["README.md", "docs/tutorial.md", "docs/commands.md", "docs/experiments.md", "config/README.md"]
+PAGES = [
+    "README.md",
+    "docs/tutorial.md",
+    "docs/commands.md",
+    "docs/models.md",
+    "docs/measurements.md",
+    "config/README.md",
+]
 BLOCK = re.compile(r"^(<!-- not run: .+ -->\n+)?( *)```(\w*)\n((?:.*\n)*?)\2```$", re.MULTILINE)
 
 

@@ -45,7 +45,7 @@ def test_trajectories_and_mean_field_match_where_the_spins_do_not_interact():
     lab = Lab(6, "square", scale=0.0)
     result, expected = solved(lab, 0.75, ddtwa={"trajectories": 100_000}, mean_field={})
     sampled = result.sel(solver="ddtwa")
-    # Sampling gives a spin's own second moments only on average over directions; the groups have no other estimator.
+    # Of the second moments, only those by the same-site estimator are exact for free spins.
     means = {name: values for name, values in expected.items() if "var" not in name and "cov" not in name}
     means = {name: values for name, values in means.items() if "structure" not in name}
     assert_matches(sampled, means, lambda name: SIGMAS * sampled[f"{name}_err"].values + 1e-3)

@@ -10,6 +10,7 @@ from ddtwa.limits import MAX_RESULT_VALUES
 from ddtwa.model import Problem
 from ddtwa.solvers.protocol import Cost, Solver
 from ddtwa.spec.build import build
+from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.files import data_files
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import Point, Sweep, expand
@@ -53,23 +54,32 @@ def plan_tasks(spec: Spec) -> list[Task]:
     sweep, tasks = expand(spec), []
     for point in sweep.points:
         experiment, realizations = point.experiment, point.experiment.model.realizations
-        problems = [build(experiment, index) for index in range(min(realizations, _PLANNED_REALIZATIONS))]
-        _check_size(spec, len(sweep.points), value_count(problems[0]))
-        _check_names(spec, sweep, problems[0])
+        costs = _costs(spec, sweep, experiment)
         for label, solver in spec.solvers.items():
             where = f"solver {label} at {point.label}" if point.label else f"solver {label}"
             own = options[label]
-            with experiment.origin.blaming("solvers", label):
-                cost = solver.plan(problems[0]) if realizations == 1 else solver.plan_realizations(problems)
-                if 0 < solver.samples * realizations < experiment.observe.shots:
-                    raise InputError(
-                        f"{experiment.observe.shots:,} shots need as many trajectories; raise those"
-                    )
+            cost = costs[label][0] if realizations == 1 else solver.cost_of_a_realization(costs[label])
             if realizations > 1 and solver.samples:
                 own = own | {"trajectories": solver.samples}
             work = Work(experiment, own, solver.source, where)
             tasks.append(Task(point, label, solver, work, task_key(work, digests[solver.source]), cost))
     return tasks
+
+
+def _costs(spec: Spec, sweep: Sweep, experiment: Experiment) -> dict[str, list[Cost]]:
+    """Of each solver in the first few realisations. Those may be large, so one is held at a time."""
+    costs: dict[str, list[Cost]] = {label: [] for label in spec.solvers}
+    realizations, shots = experiment.model.realizations, experiment.observe.shots
+    for index in range(min(realizations, _PLANNED_REALIZATIONS)):
+        problem = build(experiment, index)
+        _check_size(spec, len(sweep.points), value_count(problem))
+        _check_names(spec, sweep, problem)
+        for label, solver in spec.solvers.items():
+            with experiment.origin.blaming("solvers", label):
+                costs[label].append(solver.plan(problem))
+                if 0 < solver.samples * realizations < shots:
+                    raise InputError(f"{shots:,} shots need as many trajectories; raise those")
+    return costs
 
 
 def made_from(spec: Spec, tasks: list[Task], preset: str, *, cross_checked: bool) -> str:

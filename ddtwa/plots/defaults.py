@@ -125,7 +125,7 @@ def _resolved_output(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> 
     for name, dims in _by_default_estimator(outline).items():
         if name == "spectrum":
             plots.append(plain.model_copy(update={"x": "frequency", "y": [name]}))
-        elif name in ("shot_Sz", "rotated_var_Sz", "group_Sz", "staggered_var_Sz"):
+        elif name.startswith(("shot_Sz", "rotated_var_Sz", "group_S", "staggered_var_Sz")):
             plots.append(_with_x(plain.model_copy(update={"y": [name]}), outline, sizes))
         elif name.startswith("structure_factor_"):
             spanned = [dim for dim in WAVE_VECTOR if dim in dims and sizes[dim] > 1]

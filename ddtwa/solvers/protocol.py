@@ -71,9 +71,8 @@ class Solver(Section):
             raise InputError(f"{self.method} does not take {unknown}. Remove that, or use another solver.")
         return self.estimate(problem)
 
-    def plan_realizations(self, problems: Sequence[Problem]) -> Cost:
-        """The cost of a typical one, with all its trajectories."""
-        costs = list(map(self.plan, problems))
+    def cost_of_a_realization(self, costs: Sequence[Cost]) -> Cost:
+        """Of a typical one with all its trajectories, from the plans of a few."""
         lanes = costs[0].batch * math.ceil(self.samples / costs[0].batch) if self.samples else 1
         outliers = [cost.outliers for cost in costs if cost.outliers]
         return replace(

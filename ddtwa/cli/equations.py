@@ -25,7 +25,7 @@ def equations(model: ModelSpec) -> list[tuple[str, str]]:
     for channel in CHANNELS:
         if rate := getattr(model, channel.name):
             rows.append((channel.name, f"{_value(rate)} is {channel.description}"))
-    if times := [time for time, _, _ in unrolled(model.pulses, ())]:
+    if times := [time for time, _, _ in unrolled(model.pulses)]:
         rows.append(("pulses", f"{len(times):,}, from t = {min(times):g} to {max(times):g}"))
     return rows
 

@@ -34,7 +34,8 @@ def steady_estimates(
     kept = reachable(generator, start)
     matrix, state = restrict(generator, kept), start[kept]
     norm = norm_bound(matrix)
-    if not (matrix @ state).any():
+    # Terms that cancel in the generator leave rounding, which must not be taken for a slow decay.
+    if np.abs(matrix @ state).max() <= 1e-14 * norm_bound(generator) * np.abs(state).max():
         return
     degree = costs.damping_degree(norm / 2, damping)
     for _ in range(_ROUNDS):

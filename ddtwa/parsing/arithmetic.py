@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -81,7 +81,19 @@ def with_values(text: str) -> str:
     )
 
 
-def evaluate(text: str, time: np.ndarray | None = None) -> Any:
+def sums_in(text: str, time: np.ndarray) -> list[Any]:
+    """The value of every sum and difference on the way to a formula's own."""
+    found: list[Any] = []
+
+    def noted(combine: Any, left: Any, right: Any) -> Any:
+        found.append(combine(left, right))
+        return found[-1]
+
+    evaluate(text, time, _OPERATORS | {kind: partial(noted, _OPERATORS[kind]) for kind in (ast.Add, ast.Sub)})
+    return found
+
+
+def evaluate(text: str, time: np.ndarray | None = None, operators: dict[type, Any] = _OPERATORS) -> Any:
     """A NumPy number or array, which may be complex or not finite. Raises ValueError."""
     from simpleeval import SimpleEval  # only here: most solver jobs are handed plain numbers
 
@@ -89,7 +101,7 @@ def evaluate(text: str, time: np.ndarray | None = None) -> Any:
     names: dict[str, Any] = {name: np.float64(value) for name, value in {**CONSTANTS, **known}.items()}
     names |= {} if time is None else {TIME: time}
     _check_names(tree, names, known)
-    evaluator = SimpleEval(_OPERATORS, FUNCTIONS, names)
+    evaluator = SimpleEval(operators, FUNCTIONS, names)
     evaluator.nodes[ast.Constant] = lambda node: (
         np.complex128(node.value) if node.value.imag else np.float64(node.value.real)
     )
@@ -141,6 +153,8 @@ def _check_names(tree: ast.expr, names: Mapping[str, Any], parameters: Mapping[s
                 raise ValueError(f"{node.id} takes {('one number', 'two numbers')[count - 1]}; write it so")
         elif node.id == TIME and TIME not in names:
             raise ValueError("this cannot change with t; use t only in a field, a strength or a drive")
+        elif node.id not in names and _PARAMETERS.get(None) is None:
+            raise ValueError(f"'{node.id}' is not a number; parameters work only in model, times and observe")
         elif node.id not in names:
             others = f", or use one of {', '.join(parameters)}" if parameters else ""
             raise ValueError(

@@ -149,7 +149,7 @@ class _Builder:
         if (noise := self.spec.colored_noise) and noise.sigma:
             yield ColoredNoise(noise.sigma, noise.tau, noise.collective)
         pulses: dict[Key, Pulse] = {}
-        for time, key, pulse in sorted(unrolled(self.spec.pulses, ("pulses",)), key=lambda each: each[0]):
+        for time, key, pulse in unrolled(self.spec.pulses):
             if key not in pulses:
                 pulses[key] = Pulse(time, unit_vector(pulse.axis), pulse.angle, self._targets(pulse, key))
             yield replace(pulses[key], time=time)
@@ -214,8 +214,12 @@ class _Builder:
         for coupling in self.couplings:
             means[coupling.axes] += coupling.strengths.mean * coupling.peak
         largest, spins = max(map(abs, means.values()), default=0.0), self.geometry
-        if largest < 1e-30:
+        # Dipolar couplings can cancel, and leave only rounding.
+        if largest < max([1e-30, *(1e-9 * each.strengths.row_bound * each.peak for each in self.couplings)]):
             message = "the mean coupling is zero, so it cannot be the unit; add a coupling, or remove unit"
+            raise self.origin.error(("times", "unit"), message)
+        if any(each.schedule and each.schedule.is_endless for each in self.couplings):
+            message = "a strength that is a formula of t has no largest value; give the unit as a number"
             raise self.origin.error(("times", "unit"), message)
         may_differ = spins.is_random or spins.size < spins.site_count
         if self.spec.realizations > 1 and may_differ:
@@ -254,9 +258,9 @@ class _Builder:
         key, value = ("field", AXES[axis]), getattr(self.spec.field, AXES[axis])
         keys: list[Key] = [key]
         if isinstance(value, tuple) and is_sum(value):
-            if len(value) == self.geometry.site_count > 1 and all(
-                isinstance(term, float | str) for term in value
-            ):
+            is_bare = all(isinstance(term, float | str) for term in value)
+            numbers = sum(isinstance(term, float) for term in value)
+            if is_bare and (len(value) == self.geometry.site_count > 1 or numbers > 1):
                 raise self.origin.error(
                     ("model", *key),
                     "this list may be a sum, or hold one entry for each spin; write a sum as one "

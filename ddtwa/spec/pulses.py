@@ -45,6 +45,7 @@ class PulseBlock(Section):
 
 
 Entry = PulseSpec | PulseBlock
+_Timed = tuple[float, Key, PulseSpec]
 
 
 def _count(entries: tuple[Entry, ...]) -> int:
@@ -61,17 +62,24 @@ def _within_the_limit(entries: tuple[Entry, ...]) -> tuple[Entry, ...]:
     return entries
 
 
-def unrolled(
-    entries: tuple[Entry, ...], key: Key, start: float = 0.0
-) -> Iterator[tuple[float, Key, PulseSpec]]:
-    """Each pulse with its time and its key, in the order written."""
+def unrolled(entries: tuple[Entry, ...]) -> list[_Timed]:
+    """Each pulse with its time and its key in the model, in the order in which they act."""
+    written = list(_as_written(entries, ("pulses",), 0.0))
+    # Sums that stand for one time must be equal, or rounding would decide the order of their pulses.
+    equal: dict[float, float] = {}
+    first = -1.0
+    for time in sorted(time for time, _, _ in written):
+        equal[time] = first = first if time - first <= 1e-13 * time else time
+    return sorted(((equal[time], key, pulse) for time, key, pulse in written), key=lambda each: each[0])
+
+
+def _as_written(entries: tuple[Entry, ...], key: Key, start: float) -> Iterator[_Timed]:
     for index, entry in enumerate(entries):
         every, count = (entry.repeat.every, entry.repeat.count) if entry.repeat else (0.0, 1)
         for turn in range(count if _count((entry,)) else 0):
-            # Sums that stand for one time must be equal, or the order of their pulses would be an accident.
-            time = float(f"{start + entry.time + turn * every:.14g}") if start or turn else entry.time
+            time = start + entry.time + turn * every
             if isinstance(entry, PulseBlock):
-                yield from unrolled(entry.pulses, (*key, str(index), "pulses"), time)
+                yield from _as_written(entry.pulses, (*key, str(index), "pulses"), time)
             else:
                 yield time, (*key, str(index)), entry
 

@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from ddtwa.limits import MAX_TERMS
+from ddtwa.parsing.arithmetic import is_parameter, names_in
 from ddtwa.parsing.base import TERMS, ByShape, Section
 from ddtwa.parsing.inline import InlineArray, is_inline
 from ddtwa.parsing.numbers import (
@@ -212,9 +213,12 @@ def _vectors_as_table(value: Any) -> Any:
 
 
 def _may_be_direction(value: Any) -> bool:
-    return isinstance(value, Mapping | Angles) or (
-        isinstance(value, str) and not re.search(r"[\d(*/]", value)
-    )
+    if not isinstance(value, str):
+        return isinstance(value, Mapping | Angles)
+    names = names_in(value)
+    if names <= set("xyz") and any(map(is_parameter, names)) and len(value.strip()) <= 2:
+        raise ValueError(f"{value} may be a direction or a parameter; rename the parameter")
+    return not any(map(is_parameter, names)) and not re.search(r"[\d(*/]", value)
 
 
 _Initial = Axis | Angles | tuple[Direction, ...] | BlochVectors

@@ -133,14 +133,21 @@ def _centred(linear: Expectations, occupied: Expectations | None, lattice: Latti
     if summed is None:
         return linear
     filling = np.ones(summed.shape[-2:]) if occupied is None or occupied.sites is None else occupied.sites
-    sites, pairs, displacements = summed / filling, {}, {}
+    sites, pairs, displacements = summed / _or_nan(filling), {}, {}
     for k, values in linear.pairs.items():
-        pairs[k] = values / (occupied.pairs[k] if occupied else 1) - _outer(sites[..., k, :])
+        pairs[k] = values / (_or_nan(occupied.pairs[k]) if occupied else 1) - _outer(sites[..., k, :])
     for k, values in linear.displacements.items():
         assert lattice is not None
         means = sum_of_products(summed[..., k, :], lattice) / sum_of_products(filling[..., k, :], lattice)
-        displacements[k] = values / (occupied.displacements[k] if occupied else pair_counts(lattice)) - means
+        displacements[k] = (
+            values / (_or_nan(occupied.displacements[k]) if occupied else pair_counts(lattice)) - means
+        )
     return replace(linear, sites=sites, pairs=pairs, displacements=displacements)
+
+
+def _or_nan(shares: np.ndarray) -> np.ndarray:
+    """Without the only block in which a site holds a spin, rounding is all that is left of its share."""
+    return np.where(shares > 1e-9, shares, np.nan)
 
 
 def _with_mean_products(found: Expectations, sign: int) -> Expectations:

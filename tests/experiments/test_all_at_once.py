@@ -100,3 +100,17 @@ def test_the_emission_accounts_for_every_lost_excitation():
     result = ddtwa.run({"model": model, "times": {"stop": 3, "points": 61}, "solvers": solvers})
     np.testing.assert_allclose(result.emission.integrate("time"), 15 - result.Sz[:, -1], rtol=0.005)
     assert abs(result.emission.diff("solver")).max() < 0.05 * result.emission.max()
+
+
+@pytest.mark.parametrize(
+    ("model", "expected"),
+    [
+        ({"initial": "+x", "polarization": 0}, 0),
+        ({"initial": "+z", "polarization": 0.5, "couplings": {"nn": {"exponent": 6}}}, 0.75),
+        ({"couplings": {"flip_flop": {"exponent": 3}}}, -1.5),
+    ],
+)
+def test_a_state_that_is_already_steady_stays(model, expected):
+    model = model | {"spins": {"lattice": [3]}, "dephasing": 0.2}
+    result = ddtwa.run({"model": model, "times": [1], "solvers": {"steady_state": {"algorithm": "full"}}})
+    assert result.Sz.item() == pytest.approx(expected, abs=1e-9)

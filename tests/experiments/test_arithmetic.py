@@ -13,6 +13,7 @@ import ddtwa
 from ddtwa.jobs.tasks import plan_tasks
 from ddtwa.model import Pulse
 from ddtwa.spec.sweep import expand
+from ddtwa.spec.tree import merge
 
 
 def spec(field, parameters=None, **rest):
@@ -121,6 +122,7 @@ def test_any_text_is_a_value_or_a_clear_error(words):
         ({"cases": {"one": {"parameters": {"A": 2}}}}, "define them all"),
         ({"cases": {"one": {"a": 2}}, "vary": {"a": [1, 2]}}, "also varied"),
         ({"cases": {"one": {"decay": "t"}}}, "cannot change with t"),
+        ({"vary": {"decay": {"start": 0, "stop": "a", "points": 2}}}, "work only in model"),
         ({"units": {"tiem": "s"}}, "Did you mean time"),
     ],
 )
@@ -162,6 +164,9 @@ def test_the_quick_preset_keeps_arithmetic():
     given["model"]["realizations"] = 100
     models = [point.experiment.model for point in expand(ddtwa.load_spec(given, preset="quick")).points]
     assert [(model.field.z, model.realizations) for model in models] == [(1, 4), (2, 4)]
+    given |= {"cases": {"many": {"realizations": 50}}, "observe": {"shots": 500}, "solvers": {"ddtwa": {}}}
+    result = ddtwa.run(given | {"quick": {"solvers": {"ddtwa": {"trajectories": 50}}}}, preset="quick")
+    assert (result.realizations == 4).all() and result.sizes["shot"] == 50
 
 
 @pytest.mark.parametrize(
@@ -204,7 +209,52 @@ def test_a_block_unrolls_into_its_pulses_in_order():
         {"time": 0.3, "axis": "z", "angle": 3},
     ]
     found = [(pulse.time, pulse.angle) for pulse in pose([1], spins=1, pulses=pulses).model.all(Pulse)]
-    assert found == [(0.2, 1), (0.2, 2), (0.3, 1), (0.3, 2), (0.3, 3), (0.4, 1), (0.4, 2)]
+    np.testing.assert_allclose(found, [(0.2, 1), (0.2, 2), (0.3, 1), (0.3, 2), (0.3, 3), (0.4, 1), (0.4, 2)])
+
+
+@settings(derandomize=True, max_examples=200, deadline=None)
+@given(tau=st.floats(0.01, 10), count=st.integers(2, 40))
+def test_rounding_never_reorders_pulses(tau, count):
+    train = {"time": tau, "axis": "x", "angle": 1, "repeat": {"every": tau, "count": count}}
+    pulses = pose([1], spins=1, pulses=[train, {"time": count * tau, "axis": "y", "angle": 2}]).model.all(
+        Pulse
+    )
+    assert pulses[-1].angle == 2 and pulses[-1].time == pulses[-2].time
+
+
+@pytest.mark.parametrize("width", [1.1e-5, 2e-6, 2e-8])
+@pytest.mark.parametrize("centre", [0.4, 0.123456, 0.9])
+def test_a_very_short_pulse_in_a_formula_is_found(centre, width):
+    square = f"pi/{width}*step(t - {centre})*step({centre} + {width} - t)"
+    bell = f"sqrt(pi)/{width}*exp(-((t - {centre})/{width})^2)"
+    for pulse in (square, bell):
+        found = exactly(pose([1], spins=1, initial="+x", field={"z": f"{pulse} + sin(t)"}))
+        assert found["Sy"] == pytest.approx(-np.sin(1 - np.cos(1)) / 2, abs=1e-3)
+
+
+def test_a_tall_pulse_does_not_blur_the_rest_of_its_formula():
+    kick = "pi/1e-6*step(t - 0.5)*step(0.500001 - t)"
+    together, apart = (
+        exactly(pose([1], spins=1, field={"x": drive, "z": 25}))["Sy"]
+        for drive in (f"{kick} + 3*cos(25*t)", [kick, "3*cos(25*t)"])
+    )
+    assert together == pytest.approx(apart, abs=1e-4)
+
+
+def test_parameters_in_a_bloch_vector_are_never_taken_for_directions():
+    given = spec(0, {"a": 0.6, "b": 0.8, "x": 1})
+    assert ddtwa.run(merge(given, {"model": {"initial": ["a", "b", 0]}})).Sy == pytest.approx(1.2)
+    with pytest.raises(ddtwa.InputError, match="may be a direction or a parameter"):
+        ddtwa.run(merge(given, {"model": {"initial": ["x", "y", "z"]}}))
+
+
+@pytest.mark.parametrize(
+    ("coupling", "cause"),
+    [({"exponent": 3, "dipole_axis": "z"}, "is zero"), ({"strength": "t"}, "no largest value")],
+)
+def test_a_mean_coupling_that_means_nothing_is_no_unit(coupling, cause):
+    with pytest.raises(ddtwa.InputError, match=cause):
+        pose({"stop": 1, "unit": "mean_coupling"}, spins={"lattice": [3, 3, 3]}, couplings={"zz": coupling})
 
 
 PULSE = {"time": 0, "axis": "x", "angle": 1}
@@ -216,8 +266,10 @@ MANY = {"every": 1, "count": 1000}
     [
         ({"field": {"x": "cos(1e7*t)"}}, "100,000 straight pieces"),
         ({"field": {"x": "sqrt(0.5 - t)"}}, "undefined or too large at t = 0.5"),
+        ({"field": {"x": "1/(t - 0.33)"}}, "diverges at t = 0.33"),
         ({"field": {"x": "exp(1j*t)"}}, "is complex"),
         ({"field": {"x": ["cos(t)", 0]}}, "may be a sum, or hold one entry for each spin"),
+        ({"field": {"x": ["cos(t)", 0, 0]}}, "may be a sum, or hold one entry for each spin"),
         ({"field": {"x": {"waveform": {"file": [[0, 1, 2], [1, 1, 1]]}}}}, "put the times first"),
         ({"field": {"x": {"waveform": {"file": [[1, 1], [0, 1]]}}}}, "must not decrease"),
         ({"pulses": [PULSE | {"sites": [2]}]}, "pulses.0.sites: there is no site 2"),

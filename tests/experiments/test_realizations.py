@@ -65,6 +65,19 @@ def test_moments_are_pooled_before_anything_is_formed_from_them():
     )
 
 
+def test_a_site_that_only_one_realisation_fills_has_no_error_bar():
+    model = {
+        "spins": {"lattice": [8], "filling": 0.25},
+        "realizations": 3,
+        "initial": {"theta": 1},
+        "decay": 0.3,
+    }
+    result = ddtwa.run({"model": model, "times": [1], "observe": {"sites": True}, "solvers": {"exact": {}}})
+    assert (result.site_x.notnull() & result.site_x_err.isnull()).any() and not (
+        result.site_x_err > 1e-12
+    ).any()
+
+
 def test_every_solver_gets_the_same_draws():
     solvers = {"ddtwa": {"trajectories": 4000}, "exact": {}}
     result = ddtwa.run(HOLES | {"solvers": solvers}).isel(time=1)

@@ -96,8 +96,7 @@ def read_bloch_vectors(source: Source, size: int) -> Reading:
     if vectors.shape not in ((1, 3), (size, 3)):
         raise InputError(
             f"{table.path} has {len(vectors):,} rows of {vectors.shape[1]:,}; give x, y and z in one "
-            "row for all "
-            f"spins, or in a row for each of the {size:,}"
+            f"row for all spins, or in a row for each of the {size:,}"
         )
     return Reading(vectors, account)
 
@@ -112,8 +111,7 @@ def read_waveform(source: Source, column: str | int | None) -> Reading:
     if len(set(columns)) != 2:
         raise InputError(
             f"{table.path} has the columns {table.listed(table.data_columns)}; put the times first "
-            "and the values "
-            "second, or choose a later column with column: NAME or NUMBER"
+            "and the values second, or choose a later column with column: NAME or NUMBER"
         )
     later = [k for k in table.data_columns[1:] if table.names and _TIME.fullmatch(table.names[k])]
     if later:

@@ -120,8 +120,7 @@ class Experiment(Section):
     parameters: Parameters = Field(
         default_factory=dict,
         description="Named numbers for arithmetic in `model`, `times` and `observe`. One that is drawn "
-        "takes a new "
-        "value in each realisation.",
+        "takes a new value in each realisation.",
     )
     model: ModelSpec = Field(description="The physical system.")
     times: TimesValue = Field(description="When to report.")

@@ -66,8 +66,7 @@ class CouplingSpec(Section):
     ) = Field(
         None,
         description="Multiplies J_ij by 1 − 3cos²θ, with θ the angle between this axis and the bond. "
-        "A chain lies "
-        "along x, and a plane is the xy plane.",
+        "A chain lies along x, and a plane is the xy plane.",
     )
     divide_by_n: bool = Field(False, description="Divide every J_ij by the number of spins.")
     file: FileOrArray | None = Field(

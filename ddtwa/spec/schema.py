@@ -77,8 +77,7 @@ class Spec(Experiment):
     units: dict[str, Annotated[str, AfterValidator(label_text)]] = Field(
         default_factory=dict,
         description="The names of the units of `time`, `frequency`, `length` and of any parameter, "
-        "for the axes. "
-        "They convert nothing.",
+        "for the axes. They convert nothing.",
     )
     plot: Plot | None = Field(None, description="The figure. Without it, a default is drawn.")
 

@@ -27,8 +27,7 @@ class LatticeSpec(Section):
     shape: LatticeKind = Field(
         "square",
         description="`square` is also the chain and the cube. The others have two axes at 60°, "
-        "and 1, 2 and 3 "
-        "sites in a cell.",
+        "and 1, 2 and 3 sites in a cell.",
     )
     spacing: Positive = Field(1.0, description="The distance between nearest neighbours.")
     filling: Fraction = Field(

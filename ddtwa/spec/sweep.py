@@ -1,17 +1,13 @@
 """From a spec to the experiments at each point of its sweep."""
 
 import itertools
-import json
 import math
-import os
 import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from ddtwa.limits import MAX_SWEEP_POINTS
 from ddtwa.parsing.arithmetic import spelling
-from ddtwa.parsing.inline import is_inline
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.grids import Grid
 from ddtwa.spec.messages import validate
@@ -19,7 +15,8 @@ from ddtwa.spec.model import ModelSpec
 from ddtwa.spec.origin import Key, Origin
 from ddtwa.spec.parameters import is_drawn, names_used, values_of
 from ddtwa.spec.schema import Spec
-from ddtwa.spec.tree import ARRAY_KEYS, assign, contains, lookup, merge, plain
+from ddtwa.spec.tree import assign, contains, lookup, merge, plain
+from ddtwa.spec.value_names import value_names
 
 _COUNT = re.compile(r"spins(\.(lattice.*|random|dimensions))?|realizations|.*\.(seed|count)")
 
@@ -52,6 +49,10 @@ class _Axis:
     values: list[Any]
 
     @property
+    def names(self) -> list[str]:
+        return value_names(self.values, self.key[-1])
+
+    @property
     def dim(self) -> str:
         return "_".join(self.key[1:])
 
@@ -70,7 +71,7 @@ def expand(spec: Spec) -> Sweep:
     axes, base = _axes(spec), spec.written
     if not spec.parameters:
         base |= {"times": spec.times, "observe": spec.observe}
-    names = [_names(axis) for axis in axes]
+    names = [axis.names for axis in axes]
     parsed: list[dict[int, Any]] = [{} for _ in axes]
     points = []
     for case_index, case in enumerate(spec.cases or [""]):
@@ -206,44 +207,10 @@ def _coordinates(spec: Spec, axis: _Axis, parsed: dict[int, Any]) -> list[Any]:
     if axis.key == ("model", "spins", "lattice"):
         values = [value[0] if isinstance(value, tuple) and len(value) == 1 else value for value in values]
     values = [value.real if isinstance(value, complex) and not value.imag else value for value in values]
-    coordinates = values if all(map(_is_number, values)) else _names(axis)
+    coordinates = values if all(map(_is_number, values)) else axis.names
     seen = set()
     for index, value in enumerate(coordinates):
         if value in seen:
             raise spec.origin.error(("vary", axis.name, str(index)), f"{value} is listed twice; keep one")
         seen.add(value)
     return coordinates
-
-
-def _names(axis: _Axis) -> list[str]:
-    """Short, distinct text for each value. Files are named from their common folder."""
-    values = [_without_arrays(value, axis.key[-1], f"array {n + 1}") for n, value in enumerate(axis.values)]
-    texts = [json.dumps(value) for value in values]
-    paths = [path for value in values for path in _paths(value)]
-    folder = (
-        os.path.commonpath([Path(path).parent for path in paths]).rstrip(os.sep) + os.sep if paths else ""
-    )
-    names = [_name(value, folder) for value in plain(values)]
-    return names if len(set(names)) == len(set(texts)) else texts
-
-
-def _without_arrays(value: Any, key: str, name: str) -> Any:
-    if isinstance(value, dict):
-        return {inner: _without_arrays(item, inner, name) for inner, item in value.items()}
-    return name if key in ARRAY_KEYS and is_inline(value) else value
-
-
-def _paths(value: Any) -> list[str]:
-    if isinstance(value, dict):
-        return [path for item in value.values() for path in _paths(item)]
-    return [value] if isinstance(value, str) and Path(value).is_absolute() else []
-
-
-def _name(value: Any, folder: str) -> str:
-    if isinstance(value, dict):
-        if len(value) == 1 and value.keys() <= {"file", "positions", "lattice"}:
-            return _name(next(iter(value.values())), folder)
-        return "{" + ", ".join(f"{key}: {_name(item, folder)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(_name(item, folder) for item in value) + "]"
-    return value.removeprefix(folder) if isinstance(value, str) else json.dumps(value)

@@ -101,6 +101,12 @@ def evaluate(text: str, time: np.ndarray | None = None, operators: dict[type, An
     names: dict[str, Any] = {name: np.float64(value) for name, value in {**CONSTANTS, **known}.items()}
     names |= {} if time is None else {TIME: time}
     _check_names(tree, names, known)
+    for number, letter in re.findall(r"(?<![\w.])([\d.]+(?:e[-+]?\d+)?)([jJ])\b", text):
+        if letter in known:
+            other = letter.swapcase()
+            raise ValueError(
+                f"{number}{letter} is ambiguous; write {number}*{letter}, or {number}{other} if imaginary"
+            )
     evaluator = SimpleEval(operators, FUNCTIONS, names)
     evaluator.nodes[ast.Constant] = lambda node: (
         np.complex128(node.value) if node.value.imag else np.float64(node.value.real)

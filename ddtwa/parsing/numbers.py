@@ -129,7 +129,7 @@ def _fraction(value: Any) -> float:
 def _complex(value: Any) -> complex:
     if isinstance(value, str):
         compact = tidy(value).replace(" ", "")
-        is_literal = _COMPLEX.fullmatch(compact) and not any(map(is_parameter, names_in(value)))
+        is_literal = _COMPLEX.fullmatch(compact) and not is_parameter(compact.rstrip(")")[-1])
         advice = "a complex number; write it like 1+2j"
         value = complex(compact.replace("i", "j")) if is_literal else _computed(value, advice)
     return complex(real(value.real), real(value.imag)) if isinstance(value, complex) else complex(real(value))

@@ -16,6 +16,8 @@ PerSpin = np.ndarray
 
 
 def per_spin(values: ArrayLike = 0.0) -> PerSpin:
+    if isinstance(values, float):
+        return np.array([values])
     array = np.atleast_1d(np.asarray(values, dtype=float))
     return array[:1] if len(array) == 1 or (array == array[0]).all() else array
 

@@ -116,7 +116,8 @@ def _surroundings(values: Values) -> Iterator[Term]:
         drive = cavity.drive if isinstance(cavity.drive, complex) else values.schedule("cavity", "drive")
         g = values.per_spin("cavity", "g")
         yield Cavity(g, cavity.kappa, cavity.detuning, cavity.initial, drive, cavity.thermal_photons)
-    yield from (kind(rate) for kind in CHANNELS if (rate := values.between(0, math.inf, kind.name)).any())
+    given = [kind for kind in CHANNELS if getattr(values.spec, kind.name)]
+    yield from (kind(rate) for kind in given if (rate := values.between(0, math.inf, kind.name)).any())
     if (noise := values.spec.colored_noise) and noise.sigma:
         yield ColoredNoise(noise.sigma, noise.tau, noise.collective)
 

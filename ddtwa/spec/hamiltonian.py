@@ -80,6 +80,9 @@ def mean_coupling(values: Values, couplings: list[Coupling]) -> float:
 def fields(values: Values, axis: int, shifts: list[Field]) -> list[Field]:
     """One for each waveform. The first also holds all that is constant."""
     key, value = ("field", AXES[axis]), getattr(values.spec.field, AXES[axis])
+    shifts = shifts if axis == 2 else []
+    if isinstance(value, float) and not shifts:
+        return [Field(per_spin(value), axis=axis)] if value else []
     keys: list[Key] = [key]
     if isinstance(value, tuple) and is_sum(value):
         is_bare = all(isinstance(term, float | str) for term in value)
@@ -91,7 +94,7 @@ def fields(values: Values, axis: int, shifts: list[Field]) -> list[Field]:
                 "and a waveform on some spins as {waveform: FORMULA, profile: [1, 0, …]}",
             )
         keys = [(*key, str(index)) for index in range(len(value))]
-    terms = [*(_field(values, *key) for key in keys), *(shifts if axis == 2 else ())]
+    terms = [*(_field(values, *key) for key in keys), *shifts]
     first, *others = [term for term in terms if term.schedule] or [Field()]
     static = per_spin(sum(term.static for term in terms))
     summed = [replace(first, static=static), *(replace(term, static=per_spin()) for term in others)]

@@ -1,6 +1,7 @@
 """Everything that a solver reports: its name, meaning and dimensions, when it exists, how it is computed."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -308,5 +309,6 @@ def coordinates(problem: Problem) -> dict[str, np.ndarray]:
 def value_count(problem: Problem) -> int:
     """How many values and errors one solver reports."""
     sizes = {"time": len(problem.times)} | {dim: len(values) for dim, values in coordinates(problem).items()}
-    shapes = (variable.dimensions_in(problem) for variable in variables_of(problem).values())
-    return 2 * sum(math.prod(sizes[dim] for dim in shape) for shape in shapes)
+    shapes = Counter(variable.dimensions for variable in VARIABLES.values() if variable.exists(problem))
+    # A dimension that this problem lacks, such as dz in a plane, counts as 1.
+    return 2 * sum(count * math.prod(sizes.get(dim, 1) for dim in shape) for shape, count in shapes.items())

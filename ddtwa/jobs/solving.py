@@ -10,6 +10,7 @@ from importlib.metadata import version
 from typing import Any
 
 from ddtwa.errors import InputError, SolverError
+from ddtwa.jobs.realizations import compute_realizations
 from ddtwa.spec.build import build
 from ddtwa.spec.experiment import Experiment
 from ddtwa.store.shards import Shard
@@ -56,8 +57,6 @@ def compute(
     try:
         solver = import_module(work.source).compute
         if work.is_ensemble:
-            from ddtwa.jobs.realizations import compute_realizations
-
             arrays, details = compute_realizations(
                 solver, work.experiment, work.options, part, threads, progress
             )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from ddtwa.errors import InputError
 from ddtwa.model import (
@@ -25,7 +26,6 @@ from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.geometry import Geometry, geometry
 from ddtwa.spec.grids import Times
 from ddtwa.spec.hamiltonian import fields, interactions, mean_coupling
-from ddtwa.spec.messages import validate
 from ddtwa.spec.observing import observe
 from ddtwa.spec.origin import Key
 from ddtwa.spec.parameters import is_drawn, values_of
@@ -90,7 +90,16 @@ def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experime
             values = values_of(experiment.parameters, realization)
         except ValueError as error:
             raise InputError(str(error)) from None
-    drawn = validate(Experiment, experiment.written | {"parameters": values}, experiment.origin)
+    try:
+        drawn = Experiment.model_validate(experiment.written | {"parameters": values})
+    except ValidationError as error:
+        # Not worded by `messages`, whose imports would become part of every shard's identity.
+        fault = error.errors()[0]
+        key = tuple(str(part) for part in fault["loc"] if not str(part).startswith("<"))
+        cause = fault["msg"].removeprefix("Value error, ").partition(";")[0]
+        raise experiment.origin.error(
+            key, f"with the drawn parameters, {cause}; narrow their draws"
+        ) from None
     drawn._origin = experiment.origin
     if _outline(drawn) != _outline(experiment):
         message = "a drawn parameter changes the sites, the times or what is observed; use it elsewhere only"

@@ -166,6 +166,10 @@ def test_more_realisations_compute_only_the_new_ones_and_give_the_same_numbers(t
         ({"times": {"stop": "Omega"}}, "a drawn parameter changes"),
         ({"model": {"spins": "round(100*Omega)", "realizations": 3}}, "a drawn parameter changes"),
         (HOLES | {"times": {"stop": 1, "unit": "mean_coupling"}}, "can differ between realisations"),
+        (
+            {"model": {"spins": 2, "decay": "Omega - 1", "realizations": 8}},
+            "model.decay: with the drawn .* negative",
+        ),
         ({"observe": {"shots": 4000}}, "4,000 shots need as many trajectories"),
     ],
 )

@@ -20,15 +20,16 @@ PAGE = (ROOT / "docs" / "plots.md").read_text("utf-8")
 def test_each_plot_in_the_table(text):
     plot = Plot(**YAML(typ="safe").load(text))
     spectrum = {"max_delay": 1, "frequencies": {"start": -1, "stop": 1, "points": 3}}
+    observe = {"sites": True, "paths": 4, "pairs": ["zz"], "displacements": ["zz"], "spectrum": spectrum}
     spec = spec_with(
-        model={"spins": {"lattice": [4]}, "cavity": {"g": 1, "kappa": 1}},
+        model={"spins": {"lattice": [4, 2]}, "cavity": {"g": 1, "kappa": 1}},
         cases={"one": {}, "two": {"dephasing": 1}},
-        vary={"spins": [4, 8]} if plot.x == "spins" else {"field.x": [1, 2], "decay": [0.1, 0.2]},
-        observe={}
-        if plot.x == "spins"
-        else {"sites": True, "paths": 4, "pairs": ["zz"], "displacements": ["zz"], "spectrum": spectrum},
+        vary={"spins": [4, 8]} if plot.x == "n_spins" else {"field.x": [1, 2], "decay": [0.1, 0.2]},
+        observe={} if plot.x == "n_spins" else observe | {"shots": 10, "structure_factor": ["zz"]},
     )
-    assert {view.x for view in arrange(plot, outline_of(spec))} >= {(plot.x or "site").replace(".", "_")}
+    default = {"Sx": "time", "shot_Sz": "shot"}.get(str(plot.y[0]), "site") if plot.y else "site"
+    across = "spins" if plot.x == "n_spins" else (plot.x or default).replace(".", "_")
+    assert {view.x for view in arrange(plot, outline_of(spec))} >= {across}
 
 
 def test_the_config_with_a_figure_and_a_claim(tmp_path):

@@ -72,8 +72,9 @@ def _costs(spec: Spec, sweep: Sweep, experiment: Experiment) -> dict[str, list[C
     realizations, shots = experiment.model.realizations, experiment.observe.shots
     for index in range(min(realizations, _PLANNED_REALIZATIONS)):
         problem = build(experiment, index)
-        _check_size(spec, len(sweep.points), value_count(problem))
-        _check_names(spec, sweep, problem)
+        if index == 0:  # All realisations report the same variables.
+            _check_size(spec, len(sweep.points), value_count(problem))
+            _check_names(spec, sweep, problem)
         for label, solver in spec.solvers.items():
             with experiment.origin.blaming("solvers", label):
                 costs[label].append(solver.plan(problem))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, model_validator
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError, model_validator
 from pydantic_core import CoreSchema, core_schema
 
 from ddtwa.parsing.arithmetic import is_formula
@@ -88,6 +88,13 @@ def _best_match(value: Mapping[Any, Any], keys: dict[str, set[str]]) -> str | No
         if not any(shared.values()):
             return None
     return max(shared, key=shared.__getitem__, default=None)
+
+
+def first_fault(error: ValidationError) -> tuple[tuple[str, ...], str]:
+    """Its key, without the tags of `ByShape`, and its message."""
+    fault = error.errors()[0]
+    key = tuple(str(part) for part in fault["loc"] if not str(part).startswith("<"))
+    return key, fault["msg"].removeprefix("Value error, ")
 
 
 def did_you_mean(word: Any, choices: Iterable[str]) -> str:

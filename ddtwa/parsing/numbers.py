@@ -168,6 +168,17 @@ def auto_or(parse: Callable[[Any], Any]) -> PlainValidator:
     return PlainValidator(check)
 
 
+def distinct(noun: str) -> AfterValidator:
+    """For a list that must hold something, and nothing twice."""
+
+    def check(values: tuple[Any, ...]) -> tuple[Any, ...]:
+        if not values or len(set(values)) < len(values):
+            raise ValueError(f"list at least one {noun}, and each only once")
+        return values
+
+    return AfterValidator(check)
+
+
 def _check_increasing(values: tuple[float, ...]) -> tuple[float, ...]:
     if not values:
         raise ValueError("the list is empty; give at least one time")

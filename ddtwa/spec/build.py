@@ -22,6 +22,7 @@ from ddtwa.model import (
     per_spin,
 )
 from ddtwa.model.channels import CHANNELS
+from ddtwa.parsing.base import first_fault
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.geometry import Geometry, geometry
 from ddtwa.spec.grids import Times
@@ -94,9 +95,8 @@ def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experime
         drawn = Experiment.model_validate(experiment.written | {"parameters": values})
     except ValidationError as error:
         # Not worded by `messages`, whose imports would become part of every shard's identity.
-        fault = error.errors()[0]
-        key = tuple(str(part) for part in fault["loc"] if not str(part).startswith("<"))
-        cause = fault["msg"].removeprefix("Value error, ").partition(";")[0]
+        key, message = first_fault(error)
+        cause = message.partition(";")[0]
         raise experiment.origin.error(
             key, f"with the drawn parameters, {cause}; narrow their draws"
         ) from None

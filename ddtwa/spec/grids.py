@@ -5,11 +5,11 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, WrapValidator, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, WrapValidator, model_validator
 
 from ddtwa.limits import MAX_TIMES
 from ddtwa.parsing.base import ByShape, Section, did_you_mean
-from ddtwa.parsing.numbers import IncreasingTimes, NonNegative, Positive, Real, positive, whole
+from ddtwa.parsing.numbers import IncreasingTimes, NonNegative, Positive, Real, distinct, positive, whole
 
 PointCount = Annotated[int, whole(1, MAX_TIMES)]
 Scale = Literal["linear", "log"]
@@ -115,13 +115,7 @@ TimesValue = Annotated[
 VariedValues = Annotated[tuple[Any, ...] | Grid, ByShape("a list of values, or {start, stop, points}")]
 
 
-def _distinct(values: tuple[float, ...]) -> tuple[float, ...]:
-    if not values or len(set(values)) < len(values):
-        raise ValueError("list at least one value, and each only once")
-    return values
-
-
 Numbers = Annotated[
-    Annotated[tuple[Real, ...], AfterValidator(_distinct)] | Grid,
+    Annotated[tuple[Real, ...], distinct("value")] | Grid,
     ByShape("a list of numbers, or {start, stop, points}"),
 ]

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, TypeAdapter, ValidationError
 
 from ddtwa.parsing.arithmetic import CONSTANTS, FUNCTIONS, TIME, names_in, scope, spelling
-from ddtwa.parsing.base import ByShape
+from ddtwa.parsing.base import ByShape, first_fault
 from ddtwa.parsing.numbers import Real, shown
 from ddtwa.spec.draws import DRAWS, Draw, generator
 from ddtwa.spec.tree import plain
@@ -63,9 +63,8 @@ def _parsed(name: str, value: Any) -> float | Draw:
     try:
         return _adapter().validate_python(value)
     except ValidationError as error:
-        fault = error.errors()[0]
-        key = ".".join([name, *map(str, fault["loc"][1:])])
-        raise ValueError(f"{key}: {fault['msg'].removeprefix('Value error, ')}") from None
+        key, message = first_fault(error)
+        raise ValueError(f"{'.'.join([name, *key])}: {message}") from None
 
 
 def _checked(given: Any) -> dict[str, Any]:

@@ -3,12 +3,12 @@
 import math
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, field_validator, model_validator
+from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from ddtwa.limits import MAX_DENSE_SPINS, MAX_SPINS
 from ddtwa.model.lattice import SITES_IN_A_CELL, LatticeKind
 from ddtwa.parsing.base import ByShape, Section
-from ddtwa.parsing.numbers import Fraction, NonNegative, Positive, Seed, whole
+from ddtwa.parsing.numbers import Fraction, NonNegative, Positive, Seed, distinct, whole
 from ddtwa.spec.draws import SEED
 from ddtwa.spec.values import ArrayName, FileOrArray
 
@@ -120,19 +120,13 @@ class SiteRange(Section):
     step: SpinCount = Field(1, description="2 takes every other site.")
 
 
-def _distinct(sites: tuple[int, ...]) -> tuple[int, ...]:
-    if not sites or len(set(sites)) < len(sites):
-        raise ValueError("list at least one site, and each only once")
-    return sites
-
-
 def _group_name(value: Any) -> str:
     if not isinstance(value, str):
         raise ValueError(f"write a list of sites such as [{value}], or the name of a group")
     return value
 
 
-_SiteList = Annotated[tuple[_Site, ...], AfterValidator(_distinct)]
+_SiteList = Annotated[tuple[_Site, ...], distinct("site")]
 Sites = Annotated[_SiteList | SiteRange, ByShape("a list of sites, or {first, last, step}")]
 SitesOrGroup = Annotated[
     Annotated[str, PlainValidator(_group_name, json_schema_input_type=str)] | _SiteList | SiteRange,

@@ -11,7 +11,8 @@ from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import RATIO_HEADER, Table, best_times, one_core, ratio_row
 from ddtwa.engine.kernel.stencil import add_stencil_field, scratch_size
 from ddtwa.engine.planning import plan
-from ddtwa.engine.program import aligned_zeros, assemble
+from ddtwa.engine.program import assemble
+from ddtwa.simd.arrays import aligned_zeros
 from ddtwa.engine.settings import Settings
 from ddtwa.simd.jit import entry_point
 
@@ -52,7 +53,7 @@ def _per_step() -> Iterator[tuple[str, ...]]:
 def _coupling_field() -> tuple[str, ...]:
     problem, settings = problems.fig7(), Settings()
     planned, strengths = plan(problem, settings), problem.model.couplings[0].strengths
-    program, layout = assemble(problem, settings, planned)[0], planned.layout
+    program, layout = assemble(problem, settings, planned), planned.layout
     spins = np.random.default_rng(0).uniform(-1, 1, layout.shape).astype(np.float32)
     source, field = aligned_zeros((2, layout.capacity, 16), "float32")
     source[...] = layout.pack(spins.ravel())

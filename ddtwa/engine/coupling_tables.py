@@ -5,6 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 
+from ddtwa.engine.fourier_tables import butterflies, transformed
+from ddtwa.simd import LANES
+from ddtwa.simd.arrays import aligned_join
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.stencil import folded_position
 from ddtwa.engine.layout import ROW_GROUP, STENCIL_DEPTH, Layout
@@ -19,7 +22,7 @@ class CouplingTables:
         self._layout, self._settings = layout, settings
         self._dense: list[Strengths] = []
         self._stencils: list[LatticeCoupling] = []
-        self.by_fft: list[LatticeCoupling] = []
+        self._by_fft: list[LatticeCoupling] = []
 
     def add(self, strengths: Strengths) -> tuple[int, int, float]:
         """The kernel's path for `strengths`, its index there, and a factor that is not in the tables."""
@@ -31,7 +34,7 @@ class CouplingTables:
         assert isinstance(strengths, LatticeCoupling)
         if path == "stencil":
             return records.STENCIL, _index_in(self._stencils, strengths), 1.0
-        return records.FFT, _index_in(self.by_fft, strengths), 1.0
+        return records.FFT, _index_in(self._by_fft, strengths), 1.0
 
     def matrices(self) -> np.ndarray:
         size, groups = self._layout.size, self._layout.capacity // ROW_GROUP
@@ -63,6 +66,25 @@ class CouplingTables:
             shapes,
             np.array(terms, np.int64).reshape(-1, 4),
             np.array(weights, self._settings.dtype).reshape(-1, STENCIL_DEPTH),
+        )
+
+    def fouriers(self) -> tuple[np.ndarray, records.FourierTables]:
+        """`Program.fouriers` and `fourier_tables`."""
+        shapes, dtype = np.zeros(len(self._by_fft), records.FOURIER_SHAPE), self._settings.dtype
+        blocks: list[np.ndarray] = []
+        twiddles: list[np.ndarray] = []
+        spectra: list[np.ndarray] = []
+        for index, strengths in enumerate(self._by_fft):
+            grid, axes = self._layout.fourier_grid(strengths), []
+            for axis in grid.axes:
+                first, (own, factors, _) = sum(map(len, blocks)), butterflies(axis)
+                axes.append((axis.places, axis.length, axis.copies, first, first + len(own)))
+                blocks.append(own)
+                twiddles.append(factors)
+            shapes[index] = (*axes, sum(map(len, spectra)), *grid.scratch_rows)
+            spectra.append(transformed(strengths, self._layout, grid))
+        return shapes, records.FourierTables(
+            aligned_join(blocks, 3, "int64"), aligned_join(twiddles, 8, dtype), aligned_join(spectra, LANES, dtype)
         )
 
     def _folded_octant(self, strengths: LatticeCoupling) -> np.ndarray:

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ddtwa.engine.fourier_grid import FourierGrid, Side, cheapest_grid
 from ddtwa.engine.settings import CouplingPath, Settings
 from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticeCoupling, Model, PerSpin, Strengths
 from ddtwa.simd import LANES
@@ -85,6 +86,14 @@ class Layout:
         by_lane = np.moveaxis(batches[..., : self.size, :], -1, 1)
         return by_lane.reshape(-1, *by_lane.shape[2:])
 
+    def sides(self, strengths: LatticeCoupling) -> tuple[Side, ...]:
+        """Three, in storage order."""
+        sides = list(zip(strengths.lattice.grid, strengths.reach, strengths.lattice.wraps, strict=True))
+        return ((1, 0, False), (1, 0, False), *(sides[axis] for axis in self.axis_order))[-3:]
+
+    def fourier_grid(self, strengths: LatticeCoupling) -> FourierGrid:
+        return cheapest_grid(self.sides(strengths))
+
     def path(self, strengths: Strengths, settings: Settings) -> CouplingPath:
         if isinstance(strengths, AllToAll):
             return "all-to-all"
@@ -96,18 +105,23 @@ class Layout:
         return settings.lattice_path or min(lattice_paths, key=lambda path: self.cost(strengths, path))
 
     def cost(self, strengths: Strengths, path: CouplingPath) -> float:
-        """Rough nanoseconds per spin to sum its coupling field once."""
+        """Nanoseconds per spin to sum its coupling field once, and to turn the spins and their padding.
+
+        The numbers are fits to 165 lattices on one machine, good to about 10%. They are not measured where
+        a run takes place, because the path decides the random numbers. `benchmarks/lattices.py` checks them.
+        """
         if path == "all-to-all":
             return 0.03
         if path == "dense":
-            return 0.025 * self.size
+            return 0.15 + 0.018 * self.size
         assert isinstance(strengths, LatticeCoupling)
         if path == "fft":
-            return 12.0 * math.prod(strengths.box) / self.size
-        *plane, depth = self.in_storage_order(strengths.octant).shape
-        return (
-            (0.5 + 0.1 * math.prod(plane)) * math.ceil(depth / STENCIL_DEPTH) * self.rows * LANES / self.size
-        )
+            return self.fourier_grid(strengths).nanoseconds / self.size
+        octant = self.in_storage_order(strengths.octant)
+        planes, across, depth = octant.shape
+        terms = np.count_nonzero(octant.any(axis=2)) * (0.55 if min(planes, across) > 1 else 1)
+        each_row = 1.8 + 2.1 * planes + 1.4 * terms * math.ceil(depth / STENCIL_DEPTH) + 2.5 * depth
+        return float(68 + self.shape[0] * self.shape[1] * (9 + 0.4 * depth + self.line_rows * each_row)) / self.size
 
 
 def choose_layout(model: Model, settings: Settings) -> Layout:
@@ -121,5 +135,4 @@ def choose_layout(model: Model, settings: Settings) -> Layout:
     by_line = Layout(model.size, across_spins=True, lattice=on_lattice[0].lattice)
     lattice_cost = sum(by_line.cost(each, by_line.path(each, settings)) for each in on_lattice)
     dense_cost = sum(by_trajectory.cost(each, "dense") for each in on_lattice)
-    dense_is_better = model.size < _LARGE_SYSTEM // 4 or dense_cost < lattice_cost
-    return by_trajectory if dense_is_better and not settings.lattice_path else by_line
+    return by_trajectory if dense_cost < lattice_cost and not settings.lattice_path else by_line

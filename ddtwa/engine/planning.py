@@ -110,5 +110,5 @@ def _memory_bytes(problem: Problem, settings: Settings, layout: Layout, stages: 
         if path == "dense":
             total += size**2 * (16 + 2 * itemsize)
         elif path == "fft" and isinstance(strengths, LatticeCoupling):
-            total += math.prod(strengths.box) * (16 + 4 * itemsize)
+            total += 90 * math.prod(axis.frequencies for axis in layout.fourier_grid(strengths).axes)
     return total

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ddtwa.engine.coupling_tables import CouplingTables
-from ddtwa.engine.fft import FourierCoupling
+from ddtwa.simd.arrays import aligned_zeros
 from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.records import ABSENT, Program
@@ -18,24 +18,12 @@ from ddtwa.model import PerSpin, Problem, Pulse, Schedule, per_spin
 from ddtwa.model.timeline import intervals
 from ddtwa.simd import LANES
 
-_CACHE_LINE = 64
-
-
-def aligned_zeros(shape: tuple[int, ...], dtype: str) -> np.ndarray:
-    """Zeros whose rows do not straddle cache lines."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _CACHE_LINE, np.uint8)
-    start = -raw.ctypes.data % _CACHE_LINE
-    return raw[start : start + size].view(dtype).reshape(shape)
-
-
 def recorded_weights(problem: Problem) -> list[np.ndarray]:
     """The weights w of the sums ½ Σ_i w_i s_i that a record ends in."""
     return [*problem.group_weights, *([] if problem.uneven_decay is None else [problem.uneven_decay])]
 
 
-def assemble(problem: Problem, settings: Settings, plan: Plan) -> tuple[Program, list[FourierCoupling]]:
-    """The kernel's program, and the couplings for which it calls back into Python."""
+def assemble(problem: Problem, settings: Settings, plan: Plan) -> Program:
     return _Assembler(problem, settings, plan).assemble()
 
 
@@ -46,7 +34,7 @@ class _Assembler:
         self.tables: list[np.ndarray] = []
         self.couplings = CouplingTables(plan.layout, settings)
 
-    def assemble(self) -> tuple[Program, list[FourierCoupling]]:
+    def assemble(self) -> Program:
         layout, dtype = self.layout, self.settings.dtype
         stages = np.zeros(len(self.plan.cycle), records.STAGE)
         known = {
@@ -67,7 +55,7 @@ class _Assembler:
         tables = aligned_zeros((len(self.tables), layout.capacity, LANES), dtype)
         for target, table in zip(tables, self.tables, strict=True):
             target[...] = table
-        program = Program(
+        return Program(
             system,
             stages,
             segments,
@@ -77,8 +65,8 @@ class _Assembler:
             ragged_rows,
             self.couplings.matrices(),
             *self.couplings.stencils(),
+            *self.couplings.fouriers(),
         )
-        return program, [FourierCoupling(strengths, layout, dtype) for strengths in self.couplings.by_fft]
 
     def _parameter(self, values: PerSpin) -> tuple[float, int]:
         values = per_spin(values)

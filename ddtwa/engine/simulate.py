@@ -37,9 +37,9 @@ def simulate(
 ) -> Moments:
     """The moments of the trajectories start … stop − 1. `progress` is told how many more are done."""
     planned = planned or plan(problem, settings)
-    program, by_fft = assemble(problem, settings, planned)
+    program = assemble(problem, settings, planned)
     shares = _shares(start, stop, planned.layout.batch, threads)
-    workers = [Worker(problem, planned.layout, program, by_fft) for _ in shares]
+    workers = [Worker(problem, planned.layout, program) for _ in shares]
     batches = math.ceil(stop / planned.layout.batch) - start // planned.layout.batch
     all_steps = planned.runs * max(planned.steps, 1) * batches
     reported = 0.0
@@ -85,7 +85,7 @@ def compile_kernels(precision: Precision) -> None:
 
 def _samples(problem: Problem, settings: Settings, trajectories: int) -> Samples:
     planned = plan(problem, settings)
-    worker = Worker(problem, planned.layout, *assemble(problem, settings, planned))
+    worker = Worker(problem, planned.layout, assemble(problem, settings, planned))
     return _in_threads([partial(worker.run, 0, trajectories)], [worker], lambda finished: None)[0]
 
 

@@ -1,21 +1,20 @@
 """One thread's kernel state, and the trajectories that it yields."""
 
-import ctypes
 import math
 
 import numpy as np
 
-from ddtwa.engine.fft import FourierCoupling
 from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.integrator import integrate
-from ddtwa.engine.kernel.outside import Convolve
+from ddtwa.engine.kernel.fourier import scratch_rows
 from ddtwa.engine.kernel.records import Program, State
 from ddtwa.engine.kernel.rng import STREAM_ROWS
 from ddtwa.engine.kernel.stencil import scratch_size
 from ddtwa.engine.layout import Layout
 from ddtwa.engine.planning import RESPONSE_KICKS
-from ddtwa.engine.program import aligned_zeros, recorded_weights
+from ddtwa.engine.program import recorded_weights
+from ddtwa.simd.arrays import aligned_zeros
 from ddtwa.errors import SolverError
 from ddtwa.model import Problem
 from ddtwa.simd import LANES
@@ -30,22 +29,18 @@ class Stopped(Exception):
 
 
 class Worker:
-    def __init__(
-        self, problem: Problem, layout: Layout, program: Program, by_fft: list[FourierCoupling]
-    ) -> None:
-        self._problem, self._layout, self._program, self._by_fft = problem, layout, program, by_fft
+    def __init__(self, problem: Problem, layout: Layout, program: Program) -> None:
+        self._problem, self._layout, self._program = problem, layout, program
         self._times = record_times(problem)
         self._record_size = records.RECORD_SIZE + 3 * len(recorded_weights(problem))
-        self._failure: BaseException | None = None
-        self._callback = Convolve(self._convolve)
         dtype = program.tables.dtype.name
         self._state = State(
             spins=aligned_zeros((records.SPIN_ARRAYS, layout.capacity, LANES), dtype),
             alpha=aligned_zeros((2, LANES), "float64"),
             streams=aligned_zeros((STREAM_ROWS, LANES), "uint32"),
             scratch=aligned_zeros((max(map(scratch_size, program.stencils), default=0),), dtype),
+            waves=aligned_zeros((max(map(scratch_rows, program.fouriers), default=0), LANES), dtype),
             signals=aligned_zeros((LANES,), "int64"),
-            convolve=ctypes.cast(self._callback, ctypes.c_void_p).value or 0,
         )
 
     @property
@@ -107,7 +102,7 @@ class Worker:
         snapshots = np.empty((batches, snapshot_times, 3, layout.capacity, LANES), self._state.spins.dtype)
         integrate(self._state, program, first_batch, recorded, snapshots)
         if self._state.signals[records.STOP]:
-            raise self._failure or Stopped
+            raise Stopped
         recorded = np.moveaxis(recorded, 0, -1)[wanted]
         if not np.isfinite(recorded).all():
             trajectory, time, _ = np.argwhere(~np.isfinite(recorded))[0]
@@ -116,16 +111,6 @@ class Worker:
                 "Use a smaller dt, or precision: double if the numbers are very large."
             )
         return recorded, layout.unpack(snapshots)[wanted] if snapshot_times else snapshots
-
-    def _convolve(self, index: int, source: int, scale: float) -> None:
-        try:
-            with np.errstate(all="ignore"):
-                self._by_fft[index].add_field(
-                    self._state.spins[records.ANGLE], self._state.spins[source], scale
-                )
-        except BaseException as failure:  # an exception cannot pass through the kernel
-            self._failure = failure
-            self.stop()
 
 
 def _amplitude(recorded: np.ndarray) -> np.ndarray:

@@ -214,3 +214,27 @@ def store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(array, index, value), lower
+
+
+@intrinsic
+def transpose(typing_context: Any, target: Any, target_step: Any, source: Any, source_step: Any) -> Any:
+    """Swaps row and lane in LANES rows of `source`, a step apart, and stores them likewise. Unchecked."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def addresses(array: Any, step: Any) -> list[Any]:
+            indices = (builder.mul(step, step.type(row)) for row in range(LANES))
+            return [_address(context, builder, types.none(source, types.intp), (array, k)) for k in indices]
+
+        rows, half = [builder.load(address, align=4) for address in addresses(*args[2:])], LANES // 2
+        halves = [[first + lane // 2 + LANES * (lane % 2) for lane in range(LANES)] for first in (0, half)]
+        for _ in range(LANES.bit_length() - 1):
+            rows = [
+                builder.shuffle_vector(rows[k], rows[k + half], ir.Constant(ir.VectorType(_INDEX, LANES), order))
+                for k in range(half)
+                for order in halves
+            ]
+        for row, address in zip(rows, addresses(*args[:2]), strict=True):
+            builder.store(row, address, align=4)
+        return context.get_dummy_value()
+
+    return types.none(source, types.intp, source, types.intp), lower

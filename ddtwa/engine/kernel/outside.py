@@ -1,27 +1,10 @@
-"""The kernel's two links to Python while it runs."""
+"""The kernel's link to Python while it runs."""
 
-import ctypes
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 
 from ddtwa.simd.jit import intrinsic
-
-Convolve = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64, ctypes.c_double)
-"""(coupling index, source array, scale)."""
-
-
-@intrinsic
-def call_convolve(typing_context: Any, address: Any, index: Any, source: Any, scale: Any) -> Any:
-    """Calls a `Convolve` by its address, which unlike a function object leaves the kernel cacheable."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        function = ir.FunctionType(ir.VoidType(), [argument.type for argument in args[1:]])
-        builder.call(builder.inttoptr(args[0], function.as_pointer()), args[1:])
-        return context.get_dummy_value()
-
-    return types.none(types.int64, types.int64, types.int64, types.float64), lower
 
 
 @intrinsic

@@ -69,6 +69,24 @@ STENCIL_SHAPE = np.dtype(
 """The lattice's lengths and the reach in storage order. The stencil has `terms` rows of
 `Program.stencil_terms` and `stencil_weights`, from `first_term` on, per STENCIL_DEPTH offsets along z."""
 
+FOURIER_AXIS = np.dtype([(name, "i8") for name in ("places", "length", "copies", "first", "stop")])
+"""A `fourier_grid.Axis`, with the range of its blocks in `FourierTables`."""
+FOURIER_SHAPE = np.dtype(
+    [
+        *((name, FOURIER_AXIS) for name in "xyz"),
+        *((name, "i8") for name in ("first_spectrum", "volume_rows", "plane_rows", "line_rows")),
+    ]
+)
+"""The rows are those of its three pieces of scratch space."""
+
+
+class FourierTables(NamedTuple):
+    """What `fourier_tables` makes, for all couplings in a row."""
+
+    blocks: np.ndarray
+    twiddles: np.ndarray
+    spectra: np.ndarray
+
 
 class Program(NamedTuple):
     """A problem, ready to run. Threads share it."""
@@ -90,6 +108,8 @@ class Program(NamedTuple):
     """(term, 4): where four lines with the same strengths lie in the folded planes."""
     stencil_weights: np.ndarray
     """(term, STENCIL_DEPTH)."""
+    fouriers: np.ndarray
+    fourier_tables: FourierTables
 
 
 ANGLE, SOURCE, NOISE = 3, 4, 5
@@ -110,10 +130,11 @@ class State(NamedTuple):
     """(2, lane) float64."""
     streams: np.ndarray
     scratch: np.ndarray
+    """For the stencil, as plain numbers."""
+    waves: np.ndarray
+    """For the Fourier transform, as (row, lane)."""
     signals: np.ndarray
     """Read and written by another thread while the kernel runs."""
-    convolve: int
-    """The address of a C function that adds an FFT coupling's field to ANGLE."""
 
 
 SUMS, SAME_SITE, AMPLITUDE = 0, 3, 9

@@ -12,7 +12,7 @@ from ddtwa.engine.kernel.dephasing import (
     collective_colored_angle,
     shared_increment,
 )
-from ddtwa.engine.kernel.outside import call_convolve
+from ddtwa.engine.kernel.fourier import add_fourier_field
 from ddtwa.engine.kernel.precession import plane, precess_apart, precess_together, predict_collective_decay
 from ddtwa.engine.kernel.records import (
     ABSENT,
@@ -187,4 +187,4 @@ def _add_coupling_field(state: State, program: Program, stage: Struct, source: i
         terms, weights = program.stencil_terms, program.stencil_weights
         add_stencil_field(angles, values, state.scratch, program.stencils[index], terms, weights, scale)
     elif stage.path == FFT:
-        call_convolve(state.convolve, index, source, scale)
+        add_fourier_field(angles, values, state.waves, program.fouriers[index], program.fourier_tables, scale)

@@ -12,8 +12,8 @@ from benchmarks.timing import RATIO_HEADER, Table, best_times, one_core, ratio_r
 from ddtwa.engine.kernel.stencil import add_stencil_field, scratch_size
 from ddtwa.engine.planning import plan
 from ddtwa.engine.program import assemble
-from ddtwa.simd.arrays import aligned_zeros
 from ddtwa.engine.settings import Settings
+from ddtwa.simd.arrays import aligned_zeros
 from ddtwa.simd.jit import entry_point
 
 FIG5 = {"size": 64, "drive": 1.0, "decay": 0.2}

@@ -6,13 +6,13 @@ from collections import defaultdict
 import numpy as np
 
 from ddtwa.engine.fourier_tables import butterflies, transformed
-from ddtwa.simd import LANES
-from ddtwa.simd.arrays import aligned_join
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.stencil import folded_position
 from ddtwa.engine.layout import ROW_GROUP, STENCIL_DEPTH, Layout
 from ddtwa.engine.settings import Settings
 from ddtwa.model import AllToAll, LatticeCoupling, Strengths
+from ddtwa.simd import LANES
+from ddtwa.simd.arrays import aligned_join
 
 
 class CouplingTables:
@@ -84,7 +84,9 @@ class CouplingTables:
             shapes[index] = (*axes, sum(map(len, spectra)), *grid.scratch_rows)
             spectra.append(transformed(strengths, self._layout, grid))
         return shapes, records.FourierTables(
-            aligned_join(blocks, 3, "int64"), aligned_join(twiddles, 8, dtype), aligned_join(spectra, LANES, dtype)
+            aligned_join(blocks, 3, "int64"),
+            aligned_join(twiddles, 8, dtype),
+            aligned_join(spectra, LANES, dtype),
         )
 
     def _folded_octant(self, strengths: LatticeCoupling) -> np.ndarray:

@@ -66,7 +66,11 @@ class FourierGrid:
     def scratch_rows(self) -> tuple[int, int, int]:
         """For the complex volume, one plane and one group of lines."""
         (x, y, z), tile = self.axes, LANES * self.line_rows
-        return 2 * x.length * y.places * self.line_rows, 2 * self.lane_groups * tile, 2 * max(z.frequencies, tile)
+        return (
+            2 * x.length * y.places * self.line_rows,
+            2 * self.lane_groups * tile,
+            2 * max(z.frequencies, tile),
+        )
 
     @property
     def nanoseconds(self) -> float:

@@ -60,6 +60,8 @@ def _by_offset(strengths: LatticeCoupling, layout: Layout, grid: FourierGrid) ->
     kernel = layout.in_storage_order(strengths.kernel(strengths.box))
     indices = (
         np.where(np.abs(offset) <= (places - 1 if wraps else reach), offset % length, -1)
-        for offset, length, (places, reach, wraps) in zip(offsets, kernel.shape, layout.sides(strengths), strict=True)
+        for offset, length, (places, reach, wraps) in zip(
+            offsets, kernel.shape, layout.sides(strengths), strict=True
+        )
     )
     return np.asarray(np.pad(kernel, (0, 1))[tuple(indices)])

@@ -121,7 +121,10 @@ class Layout:
         planes, across, depth = octant.shape
         terms = np.count_nonzero(octant.any(axis=2)) * (0.55 if min(planes, across) > 1 else 1)
         each_row = 1.8 + 2.1 * planes + 1.4 * terms * math.ceil(depth / STENCIL_DEPTH) + 2.5 * depth
-        return float(68 + self.shape[0] * self.shape[1] * (9 + 0.4 * depth + self.line_rows * each_row)) / self.size
+        return (
+            float(68 + self.shape[0] * self.shape[1] * (9 + 0.4 * depth + self.line_rows * each_row))
+            / self.size
+        )
 
 
 def choose_layout(model: Model, settings: Settings) -> Layout:

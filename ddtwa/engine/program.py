@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ddtwa.engine.coupling_tables import CouplingTables
-from ddtwa.simd.arrays import aligned_zeros
 from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.records import ABSENT, Program
@@ -17,6 +16,8 @@ from ddtwa.engine.splitting import Stage
 from ddtwa.model import PerSpin, Problem, Pulse, Schedule, per_spin
 from ddtwa.model.timeline import intervals
 from ddtwa.simd import LANES
+from ddtwa.simd.arrays import aligned_zeros
+
 
 def recorded_weights(problem: Problem) -> list[np.ndarray]:
     """The weights w of the sums ½ Σ_i w_i s_i that a record ends in."""

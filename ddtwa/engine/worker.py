@@ -6,18 +6,18 @@ import numpy as np
 
 from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
-from ddtwa.engine.kernel.integrator import integrate
 from ddtwa.engine.kernel.fourier import scratch_rows
+from ddtwa.engine.kernel.integrator import integrate
 from ddtwa.engine.kernel.records import Program, State
 from ddtwa.engine.kernel.rng import STREAM_ROWS
 from ddtwa.engine.kernel.stencil import scratch_size
 from ddtwa.engine.layout import Layout
 from ddtwa.engine.planning import RESPONSE_KICKS
 from ddtwa.engine.program import recorded_weights
-from ddtwa.simd.arrays import aligned_zeros
 from ddtwa.errors import SolverError
 from ddtwa.model import Problem
 from ddtwa.simd import LANES
+from ddtwa.simd.arrays import aligned_zeros
 from ddtwa.statistics.samples import Samples
 
 _CHUNK_BYTES = 4_000_000

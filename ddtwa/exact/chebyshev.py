@@ -52,14 +52,23 @@ class Ellipse:
         return Ellipse(self._matrix, 1.06 * self.depth, 1.1 * self.height)
 
     def polynomials(self, vector: np.ndarray) -> Iterator[np.ndarray]:
-        """Chebyshev's recurrence. With foci on the imaginary axis its sign flips, and it stays real."""
-        combine = np.add if self.height > self.depth else np.subtract
+        """Chebyshev's recurrence. With foci on the imaginary axis its sign flips, and it stays real.
+
+        A vector may be overwritten once the next has been taken.
+        """
+        sign = 1.0 if self.height > self.depth else -1.0
         yield vector
         previous, current = vector, self._doubled @ vector / 2
+        yield current
+        if not sparse.issparse(self._doubled):
+            yield from self._doubled.recurrence(previous, current, sign)
         while True:
-            yield current
             following = self._doubled @ current
-            previous, current = current, combine(following, previous, out=following)
+            previous, current = (
+                current,
+                (np.add if sign > 0 else np.subtract)(following, previous, out=following),
+            )
+            yield current
 
     def exponential(self, times: tuple[float, ...]) -> np.ndarray:
         """The weights of `polynomials` in exp(A t), shaped (order, time), with some orders to spare."""

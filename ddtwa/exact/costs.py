@@ -110,7 +110,7 @@ def product_seconds(stored: float) -> float:
 
 def damping_degree(rate: float, damping: float) -> int:
     """The degree of a polynomial that relaxes a state noticeably."""
-    return max(60, math.ceil(min(0.2 * rate / damping, 1e15)))
+    return max(120, math.ceil(min(0.4 * rate / damping, 1e15)))
 
 
 def is_banded(model: Model, algorithm: str) -> bool:
@@ -145,7 +145,7 @@ def master_equation_cost(
     seconds = BASE_SECONDS + 2e-7 * stored + products * product_seconds(stored)
     memory = 80 * stored + _output_bytes(problem)
     if steady:
-        iterating = 60 * damping_degree(rate, max(structure.damping_rates(model))) * product_seconds(stored)
+        iterating = 30 * damping_degree(rate, max(structure.damping_rates(model))) * product_seconds(stored)
         factorising = factorisation_seconds(length, is_banded=is_banded(model, algorithm))
         seconds += min(iterating, factorising)
         memory += 1200 * length if iterating < factorising else min(12 * length**2, 2e9)

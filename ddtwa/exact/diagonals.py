@@ -4,20 +4,24 @@ A master equation couples neighbouring elements to neighbouring elements, so its
 diagonal runs. Nearly all the time of a large exact solve goes into products with it.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ddtwa.exact.bases import Operator
 from ddtwa.simd import LANES
+from ddtwa.simd.arrays import aligned_join, aligned_zeros
 from ddtwa.simd.jit import entry_point
-from ddtwa.simd.lanes import like, load, store
+from ddtwa.simd.lanes import load, store
 
 _LEAST_FILL = 0.3
 """Pieces that are emptier than this cost more than they save."""
 
 
 class DiagonalPieces:
-    def __init__(self, first_piece: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
-        self._first_piece, self._columns, self._values = first_piece, columns, values
+    def __init__(self, first_piece: np.ndarray, pieces: np.ndarray, values: np.ndarray) -> None:
+        """`pieces` has rows (first column, row of `values`)."""
+        self._arrays = first_piece, pieces, values
 
     @classmethod
     def if_faster(cls, matrix: Operator) -> "DiagonalPieces | Operator":
@@ -30,21 +34,48 @@ class DiagonalPieces:
             return matrix
         values = np.bincount(piece * LANES + lane, entries.data, len(keys) * LANES).reshape(-1, LANES)
         first_piece = np.searchsorted(keys, np.arange(-(-matrix.shape[0] // LANES) + 1) * width)
-        return cls(first_piece, (keys % width).astype(np.int32), values)
+        kept, rows = np.unique(_first_equal(values), return_inverse=True)
+        pieces = np.column_stack([keys % width, rows]).astype(np.uint32)
+        return cls(first_piece, pieces, aligned_join([values[kept]], LANES, "float64"))
 
     def __matmul__(self, vector: np.ndarray) -> np.ndarray:
-        padded, product = np.zeros(len(vector) + 2 * LANES), np.empty((len(self._first_piece) - 1, LANES))
-        padded[LANES:-LANES] = vector
-        _multiply(product, self._first_piece, self._columns, self._values, padded)
-        return product.ravel()[: len(vector)]
+        padded, product = self._padded(vector), self._padded(0 * vector)
+        _multiply(product, 0.0, padded, *self._arrays)
+        return product[LANES : LANES + len(vector)]
+
+    def recurrence(self, first: np.ndarray, second: np.ndarray, sign: float) -> Iterator[np.ndarray]:
+        """The vectors after these two, by x′ = matrix x + sign x_before. Two buffers hold them in turn."""
+        previous, current = self._padded(first), self._padded(second)
+        while True:
+            _multiply(previous, sign, current, *self._arrays)
+            previous, current = current, previous
+            yield current[LANES : LANES + len(first)]
+
+    def _padded(self, vector: np.ndarray) -> np.ndarray:
+        padded = aligned_zeros((len(vector) + 3 * LANES,), "float64")
+        padded[LANES : LANES + len(vector)] = vector
+        return padded
+
+
+def _first_equal(values: np.ndarray) -> np.ndarray:
+    """For each row, the first that is equal. A product waits for memory, and with a cavity most rows recur."""
+    fingerprints = np.einsum("rl,l->r", values, np.random.default_rng(0).uniform(1, 2, LANES))
+    _, first, kind = np.unique(fingerprints, return_index=True, return_inverse=True)
+    return np.where((values == values[first[kind]]).all(axis=1), first[kind], np.arange(len(values)))
 
 
 @entry_point
 def _multiply(
-    product: np.ndarray, first_piece: np.ndarray, columns: np.ndarray, values: np.ndarray, vector: np.ndarray
+    target: np.ndarray,
+    sign: float,
+    vector: np.ndarray,
+    first_piece: np.ndarray,
+    pieces: np.ndarray,
+    values: np.ndarray,
 ) -> None:
-    for group in range(len(product)):
-        total = like(values, 0.0)
-        for piece in range(first_piece[group], first_piece[group + 1]):
-            total += load(values, piece) * load(vector, columns[piece])
-        store(product, group, total)
+    """target = matrix vector + sign target."""
+    for group in range(1, len(first_piece)):
+        total = sign * load(target, group * LANES)
+        for piece in range(np.uint64(first_piece[group - 1]), np.uint64(first_piece[group])):
+            total += load(values, pieces[piece, 1]) * load(vector, pieces[piece, 0])
+        store(target, group * LANES, total)

@@ -39,7 +39,7 @@ def steady_estimates(
         return
     degree = costs.damping_degree(norm / 2, damping)
     for _ in range(_ROUNDS):
-        iterating = costs.product_seconds(matrix.nnz) * degree * _ITERATIONS / 2
+        iterating = costs.product_seconds(matrix.nnz) * degree * _ITERATIONS / 4
         if costs.factorisation_seconds(len(kept), is_banded=is_banded) < iterating:
             shift = max(damping / degree, 1e-6 * norm)
             relax, rounding = _resolvent(matrix, shift), 1e-15 * norm / shift

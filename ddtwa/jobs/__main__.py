@@ -6,6 +6,7 @@ python -m ddtwa.jobs aggregate RESULT             < job.json
 python -m ddtwa.jobs draw PICTURE...              < job.json
 python -m ddtwa.jobs tabulate TABLE.csv PAGE.html < job.json
 python -m ddtwa.jobs publish                      < job.json
+python -m ddtwa.jobs reside SOCKET                  (runs any of these for `handover`)
 """
 
 import gc
@@ -30,6 +31,7 @@ _HOMES = {
 @contextmanager
 def _starting_up() -> Iterator[None]:
     """Imports make many objects and no garbage. Searching them for some would add a fifth to a short job."""
+    gc.collect()  # What earlier jobs of a resident left would otherwise be frozen too.
     gc.disable()
     try:
         yield
@@ -43,14 +45,18 @@ def _run(command: str, *arguments: str) -> None:
         import_module("ddtwa.engine.simulate").compile_kernels(*arguments)
         return
     job = json.load(sys.stdin)
-    with _starting_up():
-        function = getattr(import_module(f"ddtwa.jobs.{_HOMES[command]}"), command)
-        if "source" in job:
-            import_module(job["source"])
-    function(job, *arguments)
+    home = f"ddtwa.jobs.{_HOMES[command]}"
+    for module in (home, job.get("source", home)):
+        if module not in sys.modules:
+            with _starting_up():
+                import_module(module)
+    getattr(sys.modules[home], command)(job, *arguments)
 
 
 def main(arguments: list[str]) -> int:
+    if arguments[:1] == ["reside"]:
+        import_module("ddtwa.jobs.resident").reside(int(arguments[1]), main)
+        return 0
     if not arguments or arguments[0] not in ("compile", *_HOMES):
         print(__doc__, file=sys.stderr)
         return 2

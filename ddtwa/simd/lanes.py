@@ -229,7 +229,9 @@ def transpose(typing_context: Any, target: Any, target_step: Any, source: Any, s
         halves = [[first + lane // 2 + LANES * (lane % 2) for lane in range(LANES)] for first in (0, half)]
         for _ in range(LANES.bit_length() - 1):
             rows = [
-                builder.shuffle_vector(rows[k], rows[k + half], ir.Constant(ir.VectorType(_INDEX, LANES), order))
+                builder.shuffle_vector(
+                    rows[k], rows[k + half], ir.Constant(ir.VectorType(_INDEX, LANES), order)
+                )
                 for k in range(half)
                 for order in halves
             ]

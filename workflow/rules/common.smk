@@ -1,5 +1,6 @@
 # The project, and the helpers that the rules share.
 
+import gc
 import html
 import os
 import re
@@ -9,9 +10,11 @@ from collections import UserString
 from pathlib import Path
 
 from ddtwa.errors import InputError
+from ddtwa.jobs import handover
 from ddtwa.jobs.identity import PACKAGE, shard_digest
 from ddtwa.jobs.outputs import as_argument
 from ddtwa.jobs.project import Project, refuse_repeated_options
+from ddtwa.jobs.resident import allow_residents
 from ddtwa.solvers import SOLVERS
 
 
@@ -51,7 +54,7 @@ STAMP = " (quick preset)" if CONFIG.preset == "quick" else ""
 # Snakemake can rerun a job when one of its params changes, unless that param is of a type it does not record.
 # A file's name or content says what it was made from, so a moved checkout must not rerun it.
 unrecorded = UserString
-RUN = unrecorded(f"{shlex.quote(sys.executable)} -P -m ddtwa.jobs")
+RUN = unrecorded(f"{shlex.quote(sys.executable)} -I -S {shlex.quote(handover.__file__)}")
 
 # Snakemake prefers a package beside the Snakefile to an installed one, and so must the jobs.
 if PACKAGE.parent == PROJECT.folder.resolve():
@@ -68,9 +71,12 @@ wildcard_constraints:
 
 
 def start_run():
+    gc.freeze()  # The plan lasts to the end, and every search for garbage would walk through it.
     if not workflow.local_exec:
         JOBS.write_tickets()
-    elif hasattr(getattr(workflow, "scheduler", None), "job_rate_limiter"):
+        return
+    allow_residents()
+    if hasattr(getattr(workflow, "scheduler", None), "job_rate_limiter"):
         # The limit on submissions adds a timer for each finished job, also when nothing is submitted.
         # Over 400 local jobs, those timers cost four times all of Snakemake's other work.
         workflow.scheduler.job_rate_limiter = None

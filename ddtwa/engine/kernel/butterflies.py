@@ -78,7 +78,9 @@ def _five_points(a: Complex, b: Complex, c: Complex, d: Complex, e: Complex) -> 
 
 
 @inline
-def _butterflies(data: np.ndarray, radix: int, first: int, span: int, factors: np.ndarray, forward: bool) -> None:
+def _butterflies(
+    data: np.ndarray, radix: int, first: int, span: int, factors: np.ndarray, forward: bool
+) -> None:
     """Forward, the twiddle factors come before each small transform, and otherwise after it."""
     w1, w2 = (factors[0], factors[1]), (factors[2], factors[3])
     w3, w4 = (factors[4], factors[5]), (factors[6], factors[7])

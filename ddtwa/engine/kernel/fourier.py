@@ -40,7 +40,13 @@ def _gather(target: np.ndarray, source: np.ndarray, axis: Struct, width: int) ->
 
 
 @loop
-def _turn(target: np.ndarray, target_steps: tuple[int, int], source: np.ndarray, source_steps: tuple[int, int], tiles: int) -> None:
+def _turn(
+    target: np.ndarray,
+    target_steps: tuple[int, int],
+    source: np.ndarray,
+    source_steps: tuple[int, int],
+    tiles: int,
+) -> None:
     """Transposes complex tiles. The steps are those between two tiles, and between the rows of one."""
     keep_out_of_line()
     for half in range(2 * tiles):
@@ -64,13 +70,22 @@ def _transform(data: np.ndarray, width: int, axis: Struct, tables: FourierTables
 
 @loop
 def add_fourier_field(
-    angles: np.ndarray, source: np.ndarray, scratch: np.ndarray, shape: Struct, tables: FourierTables, scale: float
+    angles: np.ndarray,
+    source: np.ndarray,
+    scratch: np.ndarray,
+    shape: Struct,
+    tables: FourierTables,
+    scale: float,
 ) -> None:
     """angles_i += scale Σ_j J_ij source_j."""
     keep_out_of_line()
     x, y, z = shape.x, shape.y, shape.z
     width, waves, spectrum_row = -(-z.places // LANES), z.length * z.copies, shape.first_spectrum
-    volume, plane, line = scratch, scratch[shape.volume_rows :], scratch[shape.volume_rows + shape.plane_rows :]
+    volume, plane, line = (
+        scratch,
+        scratch[shape.volume_rows :],
+        scratch[shape.volume_rows + shape.plane_rows :],
+    )
     rows = x.places * y.places * width
     for row in range(rows):
         store(volume, 2 * row, load(source, row))

@@ -1,6 +1,10 @@
 """Whole runs of the workflow, each from a clean results folder and with the kernels already compiled."""
 
+import contextlib
+import ctypes
+import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,6 +18,12 @@ from ddtwa.engine.simulate import compile_kernels
 from ddtwa.jobs.graph import JobGraph
 
 PROJECT = Path(__file__).resolve().parents[1]
+_SET_CHILD_SUBREAPER = 36
+_SHORT_SWEEP = {
+    "model": {"spins": 64, "initial": "-z", "couplings": {"zz": {"divide_by_n": True}}, "decay": 0.2},
+    "times": {"stop": 40, "points": 21},
+    "vary": {"field.x": {"start": 0.1, "stop": 2, "points": 120}},
+}
 
 
 def table() -> Table:
@@ -27,8 +37,8 @@ def table() -> Table:
     rows = []
     for name, arguments in runs:
         with tempfile.TemporaryDirectory() as folder:
-            rows.append(_row(name, *_snakemake(folder, *arguments)))
-    rows.append(_row("A warm solver job with nothing to compute", _empty_job(), None))
+            rows.append(_row(name, *snakemake(folder, *arguments)))
+    rows.append(_row("A solver job with nothing to compute, in a process of its own", _empty_job(), None))
     return Table(("Run", "Time", "Memory, at most"), rows)
 
 
@@ -36,7 +46,7 @@ def by_figure() -> Table:
     """In order and in one folder, so a point that figures share counts for the first of them."""
     _compile()
     with tempfile.TemporaryDirectory() as folder:
-        seconds = [_snakemake(folder, f"figures/fig{number}.png")[0] for number in range(1, 10)]
+        seconds = [snakemake(folder, f"figures/fig{number}.png")[0] for number in range(1, 10)]
     header = tuple(f"Fig. {number}" for number in range(1, 10))
     return Table(header, [tuple(f"{each:.0f} s" for each in seconds)])
 
@@ -50,25 +60,59 @@ def _row(name: str, seconds: float, megabytes: float | None) -> tuple[str, ...]:
     return (name, f"{figure(seconds)} s", "" if megabytes is None else f"{megabytes:.0f} MB")
 
 
-def _snakemake(folder: str, *arguments: str) -> tuple[float, float]:
+def snakemake(
+    folder: str, *arguments: str, checkout: Path = PROJECT, environment: dict[str, str] | None = None
+) -> tuple[float, float]:
     """Seconds, and a bound on any one process's memory: a child's peak starts at that of its parent."""
     command = [
         sys.executable,
         "-m",
         "snakemake",
         "-s",
-        str(PROJECT / "Snakefile"),
+        str(checkout / "Snakefile"),
         "--cores",
         "2",
         *arguments,
     ]
+    # A resident process outlives the job that started it, and then becomes our child.
+    ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     log, start = Path(folder) / "snakemake.log", time.perf_counter()
     with log.open("w") as output:
-        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
         _, process.returncode, usage = os.wait4(process.pid, 0)
+    seconds, peaks = time.perf_counter() - start, [usage.ru_maxrss]
+    with contextlib.suppress(ChildProcessError):
+        while True:
+            peaks.append(os.wait4(-1, 0)[2].ru_maxrss)
     if process.returncode:
         raise RuntimeError(log.read_text()[-3000:])
-    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6
+    return seconds, max(peaks) * 1024 / 1e6
+
+
+def short_points() -> Table:
+    """The same sweep through the workflow and through the command, each on two cores."""
+    _compile()
+    rows = []
+    for trajectories in (2000, 500):
+        spec = _SHORT_SWEEP | {"solvers": {"ddtwa": {"trajectories": trajectories}}}
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "spec.yaml").write_text(json.dumps(spec))
+            Path(folder, "config.yaml").write_text(json.dumps({"paper": False, "sweeps": {"short": spec}}))
+            times = best_times(partial(_by_workflow, folder), partial(_by_command, folder), enough=30)
+        cells = *(f"{figure(each)} s" for each in times), f"{times[0] / times[1]:.2f}"
+        rows.append((f"120 points of {trajectories:,} trajectories", *cells))
+    return Table(("Sweep", "Snakemake", "`ddtwa run`", "Ratio"), rows)
+
+
+def _by_workflow(folder: str) -> None:
+    shutil.rmtree(Path(folder, "results"), ignore_errors=True)
+    snakemake(folder, "results/short.nc", "--configfile", "config.yaml")
+
+
+def _by_command(folder: str) -> None:
+    Path(folder, "short.nc").unlink(missing_ok=True)
+    command = [sys.executable, "-m", "ddtwa", "run", "spec.yaml", "-o", "short.nc", "--threads", "2"]
+    subprocess.run(command, cwd=folder, capture_output=True, check=True)
 
 
 def _empty_job() -> float:

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import problems
+from benchmarks.lattices import dipolar_xy
 from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import Table, best_times, figure, one_core
 from ddtwa.engine.planning import plan
@@ -12,6 +13,7 @@ from ddtwa.engine.settings import Settings
 from ddtwa.model import Problem
 
 _DT = 0.07
+_PLANES = (3, 5, 8, 12, 16, 22, 32, 48, 96, 200, 450, 1000)
 _SIDES = (3, 4, 6, 10, 15, 22, 32, 47, 68, 100)
 
 
@@ -62,14 +64,22 @@ def _plot(path: Path) -> None:
             "#D55E00",
             [problems.fig7(shape, 7) for shape in shapes],
         ),
-        ("Cavity and 1/r³ without a cut", "^", "#009E73", [problems.fig7(shape, 3.5, 0) for shape in shapes]),
+        ("Cavity and 1/r³ without a cut", "^", "#009E73", [problems.fig7(shape, 14, 0) for shape in shapes]),
+        ("Dipolar XY in a plane, without a cut", "D", "#CC79A7", [dipolar_xy([n, n], 700) for n in _PLANES]),
     ]
     picture, axes = plt.subplots(figsize=(6, 3.8), layout="constrained")
     with one_core():
         for label, marker, color, each_size in curves:
             costs = [_nanoseconds_per_step(problem) for problem in each_size]
-            axes.loglog(sizes, costs, marker=marker, color=color, label=label, markersize=4)
-    axes.set(xlabel="Spins $N$", ylabel="Time per spin and step on one core (ns)", ylim=(0.2, 200))
+            axes.loglog(
+                [problem.model.size for problem in each_size],
+                costs,
+                marker=marker,
+                color=color,
+                label=label,
+                markersize=4,
+            )
+    axes.set(xlabel="Spins $N$", ylabel="Time per spin and step on one core (ns)", ylim=(0.2, 50))
     picture.legend(frameon=False, loc="outside upper center", ncols=2, fontsize=9)
     axes.grid(alpha=0.25)
     picture.savefig(path, dpi=150)

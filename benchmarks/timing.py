@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-_ENOUGH_SECONDS = 6.0
 _MOST_REPEATS = 15
 
 
@@ -32,12 +31,12 @@ def figure(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.10g}"
 
 
-def best_times(*contenders: Callable[[], object]) -> list[float]:
+def best_times(*contenders: Callable[[], object], enough: float = 6.0) -> list[float]:
     """The shortest wall time of each. They take turns, so that a busy spell of the machine hits all alike."""
     times: list[list[float]] = [[] for _ in contenders]
     for _ in range(_MOST_REPEATS):
         for contender, taken in zip(contenders, times, strict=True):
-            if sum(taken) < _ENOUGH_SECONDS:
+            if sum(taken) < enough:
                 start = time.perf_counter()
                 contender()
                 taken.append(time.perf_counter() - start)

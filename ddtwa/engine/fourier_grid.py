@@ -15,6 +15,7 @@ from ddtwa.simd import LANES
 
 _PASS_COST = {2: 0.7, 3: 0.9, 4: 1.0, 5: 1.35}
 """Of one pass of butterflies over the data, by their radix."""
+_ROWS_IN_CACHE = 10_000
 
 
 @lru_cache(maxsize=4096)
@@ -51,7 +52,7 @@ class FourierGrid:
     axes: tuple[Axis, ...]
     """Three, of which the last lies along the lanes."""
     is_folded: bool
-    """Whether each line is cut into rows, which become an axis. A chain would otherwise fill only one lane."""
+    """Whether the rows of a line are an axis of their own. A chain would otherwise fill only one lane."""
 
     @property
     def line_rows(self) -> int:
@@ -78,7 +79,8 @@ class FourierGrid:
         x, y, z = self.axes
         across_rows = self.line_rows * (x.work * y.places + x.length * y.work)
         each_group = 105 + 1.25 * z.work + 103 * self.line_rows
-        return 82 + 2.25 * across_rows + x.length * self.lane_groups * each_group
+        waiting = 1.25 if self.scratch_rows[0] > _ROWS_IN_CACHE else 1.0
+        return waiting * (82 + 2.25 * across_rows + x.length * self.lane_groups * each_group)
 
 
 Side = tuple[int, int, bool]

@@ -58,7 +58,7 @@ class DiagonalPieces:
 
 
 def _first_equal(values: np.ndarray) -> np.ndarray:
-    """For each row, the first that is equal. A product waits for memory, and with a cavity most rows recur."""
+    """For each row, the first that is equal. With a cavity most recur, and the rest fit the CPU's cache."""
     fingerprints = np.einsum("rl,l->r", values, np.random.default_rng(0).uniform(1, 2, LANES))
     _, first, kind = np.unique(fingerprints, return_index=True, return_inverse=True)
     return np.where((values == values[first[kind]]).all(axis=1), first[kind], np.arange(len(values)))

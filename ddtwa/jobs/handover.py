@@ -44,8 +44,8 @@ def _offer(address: str, arguments: list[str]) -> _socket.socket | None:
 
 
 def _start_resident(address: str) -> None:
-    if os.path.exists(address):
-        os.unlink(address)
+    if os.access(address, os.F_OK):
+        os.unlink(address)  # noqa: PTH108, as importing pathlib would take longer than all the rest
     listener = _socket.socket(_socket.AF_UNIX, _socket.SOCK_SEQPACKET)
     listener.bind(address)
     listener.listen()

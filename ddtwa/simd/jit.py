@@ -28,6 +28,11 @@ def inline(function: Callable[..., Any]) -> Any:
     return numba.njit(function, forceinline=True, **_INTERNAL)
 
 
+def pasted(function: Callable[..., Any]) -> Any:
+    """A function that calls many loops. Compiled by itself, it would have all of them compiled once more."""
+    return numba.njit(function, inline="always", **_INTERNAL)
+
+
 def loop(function: Callable[..., Any]) -> Any:
     """A loop over spins, called only from other compiled code."""
     return numba.njit(function, forceinline=False, **_INTERNAL)

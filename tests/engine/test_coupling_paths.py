@@ -11,7 +11,7 @@ from physics import SIGMAS, by_ddtwa, pose
 
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
-from ddtwa.engine.simulate import mean_field
+from ddtwa.engine.simulate import mean_field, trace
 from ddtwa.model import AllToAll, Coupling, DenseMatrix, Lattice, LatticeCoupling, Observe, PowerLaw, Problem
 
 
@@ -48,6 +48,36 @@ def test_lattice_paths_equal_the_dense_one(shape, periodic, law, path):
     np.testing.assert_allclose(final_spins(problem, path), final_spins(dense), atol=1e-11)
 
 
+@settings(derandomize=True, deadline=None, max_examples=80)
+@given(
+    st.sampled_from(["square", "triangular", "honeycomb", "kagome"]),
+    st.one_of(
+        st.tuples(st.integers(1, 13), st.integers(2, 19)), st.tuples(st.integers(1, 3), st.integers(30, 130))
+    ),
+    st.booleans(),
+    st.sampled_from([np.inf, 2.5, 21.0]),
+    st.sets(st.integers(0, 40), max_size=3),
+)
+def test_the_transform_takes_any_lattice_tilt_reach_and_holes(kind, shape, periodic, reach, holes):
+    """Thin lattices are folded, and a periodic length with a large prime factor is padded."""
+    whole = Lattice(shape, periodic, kind)
+    lattice = replace(whole, holes=tuple(sorted(hole for hole in holes if hole < whole.size - 2)))
+    law = PowerLaw(0.05, 1, max_distance=reach, dipole_axis=(1 / 3, 2 / 3, 2 / 3))
+    strengths = LatticeCoupling(lattice, (law,))
+    dense = tangled(lattice.size, DenseMatrix(strengths.dense()))
+    ours = final_spins(tangled(lattice.size, strengths, lattice), "fft")
+    np.testing.assert_allclose(ours, final_spins(dense), atol=1e-11)
+
+
+@pytest.mark.parametrize("shape", [(1500,), (30, 45), (9, 10, 17)])
+def test_the_transform_in_float32_is_good_to_rounding(shape):
+    lattice = Lattice(shape)
+    problem = tangled(lattice.size, LatticeCoupling(lattice, (PowerLaw(0.3, 3),)), lattice)
+    single, double = (trace(problem, Settings(dt=0.1, precision=each), 1) for each in ("single", "double"))
+    assert plan(problem, Settings()).path == "fft"
+    assert 0 < np.abs(single - double).max() < 2e-5
+
+
 @pytest.mark.parametrize("size", [2, 7, 64, 515])
 def test_all_to_all_equals_the_dense_one(size):
     strengths = AllToAll(size, 1 / size)
@@ -81,7 +111,8 @@ def test_the_cut_of_fig_7_leaves_436_neighbours():
 
 
 @pytest.mark.parametrize(
-    ("shape", "cutoff", "path"), [([4, 4, 4], 0, "dense"), ([47] * 3, 0.01, "stencil"), ([47] * 3, 0, "fft")]
+    ("shape", "cutoff", "path"),
+    [([4, 4, 4], 0, "dense"), ([30, 30], 0, "fft"), ([47] * 3, 0.01, "stencil"), ([47] * 3, 0, "fft")],
 )
 def test_the_cheapest_path_is_chosen(shape, cutoff, path):
     couplings = {"xx": {"strength": 0.1, "exponent": 3, "cutoff": cutoff}}

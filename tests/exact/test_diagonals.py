@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,6 +16,19 @@ def test_the_product_is_that_of_the_matrix(size, offsets):
     matrix, vector = sparse.diags_array(diagonals, offsets=list(offsets), format="csr"), rng.normal(size=size)
     pieces = DiagonalPieces.if_faster(matrix)
     assert isinstance(pieces, DiagonalPieces)
+    np.testing.assert_allclose(pieces @ vector, matrix @ vector, atol=1e-13)
+    before, now = rng.normal(size=size), vector
+    for following in islice(pieces.recurrence(before, now, -1.0), 3):
+        before, now = now, matrix @ now - before
+        np.testing.assert_allclose(following, now, atol=1e-11)
+
+
+def test_pieces_that_recur_are_stored_once():
+    matrix = sparse.diags_array(
+        [np.tile(np.arange(1.0, 17), 50), 3.0], offsets=[0, 1], shape=(800, 800)
+    ).tocsr()
+    pieces, vector = DiagonalPieces.if_faster(matrix), np.random.default_rng(0).normal(size=800)
+    assert len(pieces._arrays[2]) == 3, "the diagonal, the one above it, and that one's last piece"
     np.testing.assert_allclose(pieces @ vector, matrix @ vector, atol=1e-13)
 
 

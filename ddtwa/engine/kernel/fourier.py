@@ -10,7 +10,7 @@ from ddtwa.engine.kernel.butterflies import transform, transform_back
 from ddtwa.engine.kernel.records import FourierTables, Struct
 from ddtwa.engine.kernel.rows import add_to
 from ddtwa.simd import LANES
-from ddtwa.simd.jit import inline, keep_out_of_line, loop
+from ddtwa.simd.jit import keep_out_of_line, loop, pasted
 from ddtwa.simd.lanes import load, store, transpose
 
 
@@ -59,7 +59,7 @@ def _turn(
         )
 
 
-@inline
+@pasted
 def _transform(data: np.ndarray, width: int, axis: Struct, tables: FourierTables, forward: bool) -> None:
     blocks, twiddles = tables.blocks[axis.first : axis.stop], tables.twiddles[axis.first : axis.stop]
     if forward:

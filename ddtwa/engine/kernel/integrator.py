@@ -24,7 +24,7 @@ from ddtwa.engine.kernel.rows import add_to, total, total_of_products
 from ddtwa.engine.kernel.sampling import sample_cavity, sample_colored_noise, sample_spins
 from ddtwa.engine.kernel.stage import keep_padding_empty, run_stage
 from ddtwa.simd import LANES
-from ddtwa.simd.jit import entry_point, inline, loop
+from ddtwa.simd.jit import entry_point, inline, loop, pasted
 from ddtwa.simd.lanes import Lanes, in_lane, load, store, widen
 
 _NOTICE = "Compiling the engine for this computer. That takes up to a minute, once for each precision."
@@ -56,7 +56,7 @@ def integrate(
             add_to(state.alpha, IM_ALPHA, widen(segment.kick.imag))
 
 
-@inline
+@pasted
 def _start(state: State, program: Program, batch: int) -> None:
     system = program.system[0]
     seed_streams(state.streams, system.seed, batch, system.across_spins != 0)
@@ -69,7 +69,7 @@ def _start(state: State, program: Program, batch: int) -> None:
         sample_cavity(state.alpha, state.streams, system)
 
 
-@inline
+@pasted
 def _take_steps(state: State, program: Program, steps: int, dt: float, schedule_ends: np.ndarray) -> bool:
     """Strang splitting. The outer stage straddles the ends of steps, so it is halved at a segment's ends."""
     for step in range(steps + 1):

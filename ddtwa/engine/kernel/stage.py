@@ -37,13 +37,13 @@ from ddtwa.engine.kernel.rotation import wrapped
 from ddtwa.engine.kernel.rows import add_to, clear_padding, total, total_of_products
 from ddtwa.engine.kernel.stencil import add_stencil_field
 from ddtwa.engine.splitting import NO_TILT, Kind
-from ddtwa.simd.jit import inline, loop
+from ddtwa.simd.jit import inline, loop, pasted
 from ddtwa.simd.lanes import Lanes, like, load, widen
 
 _PRECESS, _IMPROVED_DECAY, _JUMP = int(Kind.PRECESS), int(Kind.IMPROVED_DECAY), int(Kind.JUMP)
 
 
-@inline
+@pasted
 def run_stage(
     state: State, program: Program, stage: Struct, dt: float, ends: np.ndarray, fraction: float
 ) -> None:
@@ -79,7 +79,7 @@ def _scheduled(index: int, ends: np.ndarray, fraction: float) -> complex:
     return complex(ends[index, 0] + fraction * (ends[index, 1] - ends[index, 0]))
 
 
-@inline
+@pasted
 def _precess(
     state: State, program: Program, stage: Struct, dt: float, ends: np.ndarray, fraction: float
 ) -> None:
@@ -163,7 +163,7 @@ def _exchange_with_cavity(state: State, program: Program, stage: Struct, dt: flo
     return _apply_field(spins, system.rows, program.tables, g, dt * cavity_field(state.alpha, stage.axis))
 
 
-@inline
+@pasted
 def _apply_noise(state: State, program: Program, stage: Struct, dt: float) -> Lanes:
     """Adds individual noise to ANGLE, and returns the angle from collective noise."""
     spins, streams, rows, shared = state.spins, state.streams, program.system[0].rows, widen(0.0)
@@ -178,7 +178,7 @@ def _apply_noise(state: State, program: Program, stage: Struct, dt: float) -> La
     return shared
 
 
-@inline
+@pasted
 def _add_coupling_field(state: State, program: Program, stage: Struct, source: int, scale: float) -> None:
     angles, values, index = state.spins[ANGLE], state.spins[source], stage.coupling_index
     if stage.path == DENSE:

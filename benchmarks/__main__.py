@@ -11,6 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from benchmarks import (
+    clusters,
     cross_check,
     defaults,
     engine,
@@ -40,6 +41,7 @@ def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
         "realizations": realizations.cost,
         "arrays": lattices.arrays,
         "path_choice": lattices.path_choice,
+        "clusters": clusters.table,
         "scaling": partial(scaling.table, images and images / "scaling.png"),
         "instructions": instructions.table,
         "precision": precision.table,

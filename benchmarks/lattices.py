@@ -12,6 +12,7 @@ from benchmarks.problems import pose, runner
 from benchmarks.timing import Table, best_times, figure, one_core
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
+from ddtwa.engine.simulate import compile_kernels
 from ddtwa.model import Problem
 
 _DT = 0.02
@@ -38,6 +39,7 @@ def _timed(problem: Problem, **settings: Any) -> tuple[Callable[[], object], flo
     """A run of about a twentieth of a second, and the factor from its seconds to ns per spin and step."""
     planned = plan(problem, Settings(dt=_DT, **settings))
     count = planned.layout.batch * math.ceil(0.05 / planned.seconds_per_trajectory / planned.layout.batch)
+    compile_kernels("single")
     return runner(problem, count, dt=_DT, **settings), 1e9 / (count * planned.steps * problem.model.size)
 
 

@@ -1,6 +1,7 @@
 """The paper's models at one point each."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from ddtwa import load_spec
@@ -18,6 +19,12 @@ PUBLISHED: dict[str, Any] = {"decay_noise": "standard"}
 
 def pose(times: Any, **model: Any) -> Problem:
     spec = load_spec({"model": model, "times": times, "solvers": {"ddtwa": {}}})
+    return build(expand(spec).points[0].experiment)
+
+
+def example(name: str) -> Problem:
+    """Its first point."""
+    spec = load_spec(Path(__file__).resolve().parents[1] / "config" / "examples" / f"{name}.yaml")
     return build(expand(spec).points[0].experiment)
 
 

@@ -5,8 +5,10 @@ sweeps:
   ising:
     model: {initial: +x}
     times: {stop: 3, points: 31, unit: mean_coupling}
-    solvers: &solvers
-      ddtwa: {trajectories: 20000}
+    solvers: &sizes
+      ddtwa: &ddtwa {trajectories: 20000}
+      pairs: &pairs {method: ddtwa, cluster_size: 2, trajectories: 20000}
+      fours: &fours {method: ddtwa, cluster_size: 4, trajectories: 20000}
       exact: {}
     cross_check: false
     acknowledge: &failures [no state has a value, the mean spin length]
@@ -19,7 +21,7 @@ sweeps:
   driven_ising:
     model: {initial: -z}
     times: &long {stop: 8, points: 41}
-    solvers: *solvers
+    solvers: *sizes
     cross_check: false
     acknowledge: *failures
     cases:
@@ -36,7 +38,7 @@ sweeps:
   exchange:
     model: {initial: +x}
     times: {stop: 3, points: 31, unit: mean_coupling}
-    solvers: *solvers
+    solvers: *sizes
     cross_check: false
     acknowledge: *failures
     cases:
@@ -77,7 +79,7 @@ sweeps:
   blockade:
     model: {initial: -z, field: {x: 1}}
     times: *long
-    solvers: *solvers
+    solvers: *sizes
     cross_check: false
     acknowledge: *failures
     cases:
@@ -90,7 +92,7 @@ sweeps:
   cavity:
     model: {cavity: {g: 1, kappa: 0.5}}
     times: *long
-    solvers: *solvers
+    solvers: &solvers {ddtwa: *ddtwa, exact: {}}
     cross_check: false
     acknowledge: *failures
     cases:
@@ -134,7 +136,7 @@ sweeps:
   open_arrays:
     model: {initial: +x}
     times: {stop: 3.2, points: 33}
-    solvers: *noises
+    solvers: {<<: *noises, pairs: *pairs, fours: *fours}
     cross_check: false
     acknowledge: *failures
     cases:

@@ -134,6 +134,8 @@ def _remedies(
         yield "try the automatic step"
     if options.get("decay_noise", "reset") != "reset" and (model.rate(Decay).any() or model.rate(Pump).any()):
         yield "try decay_noise: reset"
+    if solver.exact_spins > 1:
+        yield "for second moments, compare the variables that end in _same_site"
     if starts_well:
         yield "rely on earlier times only"
     if has_exact:

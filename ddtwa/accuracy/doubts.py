@@ -29,10 +29,11 @@ def doubts(
     realizations: int = 1,
     outliers: Outliers | None = None,
     plotted: Collection[str] = (),
+    keeps_spin_length: bool = True,
 ) -> list[str]:
     """`trajectories` is zero for a deterministic solver. Same-site variances count if they are `plotted`."""
     return [
-        *_drifting_length(estimates, trajectories),
+        *(_drifting_length(estimates, trajectories) if keeps_spin_length else ()),
         *_cut_off_correlation(estimates),
         *_unphysical(estimates, size, trajectories, realizations, plotted),
         *(_unresolved(estimates, size, outliers) if outliers else ()),

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from ddtwa.engine.clustering import NOBODY, Clusters
 from ddtwa.engine.fourier_tables import butterflies, transformed
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.stencil import folded_position
@@ -36,7 +37,8 @@ class CouplingTables:
             return records.STENCIL, _index_in(self._stencils, strengths), 1.0
         return records.FFT, _index_in(self._by_fft, strengths), 1.0
 
-    def matrices(self) -> np.ndarray:
+    def matrices(self, clusters: Clusters | None) -> np.ndarray:
+        """Without the bonds inside `clusters`."""
         size, groups = self._layout.size, self._layout.capacity // ROW_GROUP
         packed = np.zeros((len(self._dense), groups, size, ROW_GROUP), self._settings.dtype)
         for target, strengths in zip(packed, self._dense, strict=True):
@@ -44,6 +46,10 @@ class CouplingTables:
             for offset in range(ROW_GROUP):
                 rows = matrix[offset::ROW_GROUP]
                 target[: len(rows), :, offset] = rows
+        if clusters and self._dense:
+            pairs = clusters.pairs[clusters.pairs[..., 1] != NOBODY].T
+            for i, j in (pairs, pairs[::-1]):
+                packed[:, i // ROW_GROUP, j, i % ROW_GROUP] = 0
         return packed
 
     def stencils(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ddtwa.engine.clustering import Clusters
 from ddtwa.engine.fourier_grid import FourierGrid, Side, cheapest_grid
 from ddtwa.engine.settings import CouplingPath, Settings
 from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticeCoupling, Model, PerSpin, Strengths
@@ -82,9 +83,12 @@ class Layout:
     def unpack(self, batches: np.ndarray) -> np.ndarray:
         """From (batch, …, row, lane) to (trajectory, …, spin)."""
         if self.across_spins:
-            return batches.reshape(*batches.shape[:-2], -1)[..., self.slots]
+            return batches.reshape(*batches.shape[:-2], batches.shape[-2] * LANES)[..., self.slots]
         by_lane = np.moveaxis(batches[..., : self.size, :], -1, 1)
-        return by_lane.reshape(-1, *by_lane.shape[2:])
+        return by_lane.reshape(len(by_lane) * LANES, *by_lane.shape[2:])
+
+    def of_clusters(self, clusters: Clusters) -> "Layout":
+        return Layout(len(clusters.members), self.across_spins)
 
     def sides(self, strengths: LatticeCoupling) -> tuple[Side, ...]:
         """Three, in storage order."""

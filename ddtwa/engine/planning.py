@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ddtwa.engine.clustering import Clusters, form_clusters
 from ddtwa.engine.grid import record_times, step_counts
 from ddtwa.engine.layout import Layout, choose_layout
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.splitting import Stage, palindrome, split
 from ddtwa.engine.step import StepRule
 from ddtwa.errors import InputError
-from ddtwa.limits import MAX_STEPS
+from ddtwa.limits import MAX_STEPS, MAX_STRINGS
 from ddtwa.model import LatticeCoupling, Problem
 from ddtwa.simd import LANES
 from ddtwa.statistics.moments import moments_bytes
@@ -36,6 +37,7 @@ class Plan:
     automatic_dt: float
     rule: StepRule
     layout: Layout
+    clusters: Clusters | None
     cycle: list[tuple[Stage, float, float]]
     segment_steps: np.ndarray
 
@@ -43,6 +45,7 @@ class Plan:
 def plan(problem: Problem, settings: Settings) -> Plan:
     layout = choose_layout(problem.model, settings)
     stages = split(problem.model, settings)
+    clusters = _clusters(problem, settings, layout)
     rule = StepRule(problem, stages)
     automatic, ends = rule.automatic(), rule.ends
     refinement = _MEAN_FIELD_REFINEMENT if settings.mean_field else 1
@@ -59,9 +62,12 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     dt = float((np.diff(ends, prepend=0.0) / np.maximum(counts, 1)).max())
     cycle = palindrome(stages)
     paths = {layout.path(stage.strengths, settings) for stage in stages if stage.strengths is not None}
-    per_spin = counts.sum() * sum(_stage_cost(stage, layout, settings) for stage, _, _ in cycle) + len(
-        ends
-    ) * _record_cost(problem)
+    each_step = sum(_stage_cost(stage, layout, settings) for stage, _, _ in cycle)
+    each_record = _record_cost(problem)
+    if clusters:
+        each_step += sum(_cluster_cost(stage, clusters, layout) for stage, _, _ in cycle)
+        each_record += 0.5 * clusters.largest * (1 + len(problem.group_weights)) ** 2
+    per_spin = counts.sum() * each_step + len(ends) * each_record
     runs = 1 + len(RESPONSE_KICKS) if problem.observe.spectrum else 1
     nanoseconds = runs * per_spin * (problem.model.size + 8) * np.dtype(settings.dtype).itemsize / 4
     return Plan(
@@ -70,13 +76,34 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         runs=runs,
         path=", ".join(sorted(paths)) or "uncoupled",
         seconds_per_trajectory=float(nanoseconds) * 1e-9 * (layout.batch if settings.mean_field else 1),
-        memory_mb=_memory_bytes(problem, settings, layout, stages) / 1e6,
+        memory_mb=_memory_bytes(problem, settings, layout, stages, clusters) / 1e6,
         automatic_dt=automatic,
         rule=rule,
         layout=layout,
+        clusters=clusters,
         cycle=cycle,
         segment_steps=counts.astype(np.int64),
     )
+
+
+def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters | None:
+    if not settings.has_clusters:
+        return None
+    clusters = form_clusters(problem.model, settings.cluster_size, settings.clusters)
+    if clusters.strings * layout.batch > MAX_STRINGS:
+        raise InputError(
+            f"these clusters have {clusters.strings * layout.batch:,} Pauli strings in a batch of "
+            "trajectories, "
+            f"and the limit is {MAX_STRINGS:,}. Each spin less in a cluster cuts that to about a third."
+        )
+    return clusters
+
+
+def _cluster_cost(stage: Stage, clusters: Clusters, layout: Layout) -> float:
+    """Rough nanoseconds per spin, beyond `_stage_cost`."""
+    sizes = clusters.sizes.astype(float)
+    turns = sizes * (1 + (sizes - 1) * (stage.strengths is not None))
+    return float((turns * (2 + 0.02 * 4**sizes)).sum()) / layout.size + 2 * layout.across_spins
 
 
 def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
@@ -99,12 +126,21 @@ def _record_cost(problem: Problem) -> float:
     return 0.3 + 100 / size + resolved
 
 
-def _memory_bytes(problem: Problem, settings: Settings, layout: Layout, stages: list[Stage]) -> float:
+def _memory_bytes(
+    problem: Problem, settings: Settings, layout: Layout, stages: list[Stage], clusters: Clusters | None
+) -> float:
     itemsize, size = np.dtype(settings.dtype).itemsize, problem.model.size
     array = layout.capacity * LANES * itemsize
     total = (16.0 + len(problem.group_weights)) * array + 4 * moments_bytes(problem) + 3e7
     if problem.observe.resolves_sites:
         total += 8 * 3 * len(record_times(problem)) * array
+    if clusters:
+        tables = (len(stages) * clusters.largest + len(problem.group_weights) + 2) * clusters.members.size
+        total += layout.batch * (itemsize * clusters.strings + 24 * tables)
+    if clusters and problem.observe.correlates_sites:
+        total += 8 * 3 * len(record_times(problem)) * array * clusters.largest / 2 + 4 * moments_bytes(
+            problem
+        )
     for strengths in {stage.strengths for stage in stages if stage.strengths is not None}:
         path = layout.path(strengths, settings)
         if path == "dense":

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ddtwa.engine.cluster_tables import cluster_tables
 from ddtwa.engine.coupling_tables import CouplingTables
 from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
@@ -34,6 +35,7 @@ class _Assembler:
         self.schedules = problem.model.schedules
         self.tables: list[np.ndarray] = []
         self.couplings = CouplingTables(plan.layout, settings)
+        self.bonded = list(dict.fromkeys(stage.strengths for stage, _, _ in plan.cycle if stage.strengths))
 
     def assemble(self) -> Program:
         layout, dtype = self.layout, self.settings.dtype
@@ -64,9 +66,10 @@ class _Assembler:
             pulses,
             tables,
             ragged_rows,
-            self.couplings.matrices(),
+            self.couplings.matrices(self.plan.clusters),
             *self.couplings.stencils(),
             *self.couplings.fouriers(),
+            cluster_tables(self.plan.clusters, layout, self.bonded, self.problem.group_weights),
         )
 
     def _parameter(self, values: PerSpin) -> tuple[float, int]:
@@ -94,6 +97,7 @@ class _Assembler:
         return fields | {
             "path": path,
             "coupling_index": index,
+            "bonds": self.bonded.index(stage.strengths) if stage.strengths else ABSENT,
             "coupling": factor * stage.coupling_sign,
             "coupling_schedule": self._schedule(stage.coupling.schedule if stage.coupling else None),
             "self_share": float(stage.excludes_self),

@@ -1,5 +1,6 @@
 """How the engine is asked to integrate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
@@ -17,6 +18,8 @@ class Settings:
     sampling: Literal["discrete", "gaussian"] = "discrete"
     decay_noise: DecayNoise = "reset"
     precision: Precision = "single"
+    cluster_size: int = 1
+    clusters: Sequence[Sequence[int]] = ()
     mean_field: bool = False
     lattice_path: CouplingPath | None = None
     """Overrides the cheapest path for lattice couplings, so that the paths can be compared."""
@@ -27,6 +30,10 @@ class Settings:
         known = {field.name for field in fields(cls)}
         given = {name: value for name, value in options.items() if name in known and value != "auto"}
         return cls(**given, mean_field=options["method"] == "mean_field")
+
+    @property
+    def has_clusters(self) -> bool:
+        return self.cluster_size > 1 or bool(self.clusters)
 
     @property
     def dtype(self) -> str:

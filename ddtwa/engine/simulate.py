@@ -39,7 +39,7 @@ def simulate(
     planned = planned or plan(problem, settings)
     program = assemble(problem, settings, planned)
     shares = _shares(start, stop, planned.layout.batch, threads)
-    workers = [Worker(problem, planned.layout, program) for _ in shares]
+    workers = [Worker(problem, planned, program) for _ in shares]
     batches = math.ceil(stop / planned.layout.batch) - start // planned.layout.batch
     all_steps = planned.runs * max(planned.steps, 1) * batches
     reported = 0.0
@@ -85,7 +85,7 @@ def compile_kernels(precision: Precision) -> None:
 
 def _samples(problem: Problem, settings: Settings, trajectories: int) -> Samples:
     planned = plan(problem, settings)
-    worker = Worker(problem, planned.layout, assemble(problem, settings, planned))
+    worker = Worker(problem, planned, assemble(problem, settings, planned))
     return _in_threads([partial(worker.run, 0, trajectories)], [worker], lambda finished: None)[0]
 
 

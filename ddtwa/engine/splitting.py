@@ -12,6 +12,7 @@ from enum import IntEnum
 import numpy as np
 
 from ddtwa.engine.settings import Settings
+from ddtwa.errors import InputError
 from ddtwa.model import (
     AllToAll,
     Cavity,
@@ -45,6 +46,7 @@ MEAN_FIELD_TERMS = {
 }
 TERMS = {*MEAN_FIELD_TERMS, ColoredNoise}
 """What `split` takes. The polarisation acts at the start, and pulses come between the steps."""
+CLUSTER_TERMS = TERMS - {CollectiveDecay}
 
 
 class Kind(IntEnum):
@@ -52,6 +54,7 @@ class Kind(IntEnum):
     IMPROVED_DECAY = 1
     JUMP = 2
     DAMP = 3
+    RESET = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +119,8 @@ class Stage:
 
 def split(model: Model, settings: Settings) -> list[Stage]:
     """The stages that `model` needs, in no particular order."""
+    if settings.has_clusters:
+        _check_clusters(model, settings)
     axes, others = [], []
     for axis in (X, Y, Z):
         first, *more = (Stage(axis=axis, drive=drive) for drive in model.fields_along(axis))
@@ -138,9 +143,19 @@ def split(model: Model, settings: Settings) -> list[Stage]:
     if settings.mean_field:
         others.append(_mean_field_damping(model))
     else:
-        axes, relaxation = _with_noise(axes, model, settings.decay_noise)
+        axes, relaxation = _with_noise(axes, model, settings)
         others += relaxation
     return [stage for stage in axes + others if stage.moves_spins or stage.evolves_cavity] or [Stage()]
+
+
+def _check_clusters(model: Model, settings: Settings) -> None:
+    """What a stage does must be linear in a spin for it to act on a cluster."""
+    if unknown := model.unknown_to(CLUSTER_TERMS):
+        raise InputError(f"clusters of spins do not take {unknown}. Remove that, or use single spins.")
+    if settings.decay_noise != "reset" and (model.rate(Decay) + model.rate(Pump)).any():
+        raise InputError(
+            f"clusters of spins do not take decay_noise: {settings.decay_noise}. Use reset, or single spins."
+        )
 
 
 def palindrome(stages: list[Stage]) -> list[tuple[Stage, float, float]]:
@@ -183,9 +198,9 @@ def _mean_field_damping(model: Model) -> Stage:
     return Stage(Kind.DAMP, rate=decay + pump, drift=pump - decay, transverse_rate=model.coherence_loss)
 
 
-def _with_noise(axes: list[Stage], model: Model, decay_noise: str) -> tuple[list[Stage], list[Stage]]:
+def _with_noise(axes: list[Stage], model: Model, settings: Settings) -> tuple[list[Stage], list[Stage]]:
     """Adds the noise that is a rotation to the three axis stages, and returns stages for the rest."""
-    decay, pump = model.rate(Decay), model.rate(Pump)
+    decay, pump, decay_noise = model.rate(Decay), model.rate(Pump), settings.decay_noise
     channels = [(rate, pole) for rate, pole in ((decay, -1.0), (pump, 1.0)) if rate.any()]
     in_plane, about_z = NONE, 2 * model.rate(Dephasing)
     x, y, z = axes
@@ -197,6 +212,9 @@ def _with_noise(axes: list[Stage], model: Model, decay_noise: str) -> tuple[list
         # Of the paper's two increments, dW¹ + dW² only rotates about z.
         about_z = about_z + sum(rate for rate, _ in channels) / 2
         others = [Stage(Kind.IMPROVED_DECAY, rate=rate, pole=pole) for rate, pole in channels]
+    elif decay_noise == "reset" and settings.has_clusters:
+        # Inside a cluster, resets and zz bonds do not commute, so they cannot share a stage.
+        others = [Stage(Kind.RESET, resets=True, rate=decay + pump, pump=pump)]
     elif decay_noise == "reset":
         z, others = replace(z, resets=True, rate=decay + pump, pump=pump), []
     elif decay_noise == "qle":

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ddtwa.engine.clustering import NOBODY, Clusters
 from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.fourier import scratch_rows
@@ -12,13 +13,13 @@ from ddtwa.engine.kernel.records import Program, State
 from ddtwa.engine.kernel.rng import STREAM_ROWS
 from ddtwa.engine.kernel.stencil import scratch_size
 from ddtwa.engine.layout import Layout
-from ddtwa.engine.planning import RESPONSE_KICKS
+from ddtwa.engine.planning import RESPONSE_KICKS, Plan
 from ddtwa.engine.program import recorded_weights
 from ddtwa.errors import SolverError
 from ddtwa.model import Problem
 from ddtwa.simd import LANES
 from ddtwa.simd.arrays import aligned_zeros
-from ddtwa.statistics.samples import Samples
+from ddtwa.statistics.samples import Samples, Strings
 
 _CHUNK_BYTES = 4_000_000
 _LONGEST_CHUNK = 1024
@@ -29,13 +30,19 @@ class Stopped(Exception):
 
 
 class Worker:
-    def __init__(self, problem: Problem, layout: Layout, program: Program) -> None:
-        self._problem, self._layout, self._program = problem, layout, program
+    def __init__(self, problem: Problem, plan: Plan, program: Program) -> None:
+        layout, clusters = plan.layout, program.clusters
+        self._problem, self._layout, self._program, self._clusters = problem, layout, program, plan.clusters
         self._times = record_times(problem)
-        self._record_size = records.RECORD_SIZE + 3 * len(recorded_weights(problem))
+        self._first_excess = records.RECORD_SIZE + 3 * len(recorded_weights(problem))
+        self._record_size = self._first_excess + (3 * len(clusters.weights)) ** 2
+        self._snapshot_rows = layout.capacity
+        if plan.clusters and problem.observe.correlates_sites:
+            self._snapshot_rows += len(plan.clusters.pairs) * len(clusters.sizes)
         dtype = program.tables.dtype.name
         self._state = State(
             spins=aligned_zeros((records.SPIN_ARRAYS, layout.capacity, LANES), dtype),
+            strings=aligned_zeros((clusters.firsts[-1], LANES), dtype),
             alpha=aligned_zeros((2, LANES), "float64"),
             streams=aligned_zeros((STREAM_ROWS, LANES), "uint32"),
             scratch=aligned_zeros((max(map(scratch_size, program.stencils), default=0),), dtype),
@@ -56,29 +63,54 @@ class Worker:
         """How many trajectories to ask for at a time, so that memory does not grow with their number."""
         per_batch = 8 * self._layout.batch * len(self._times) * self._record_size
         if self._problem.observe.resolves_sites:
-            per_batch += 8 * LANES * len(self._problem.times) * 3 * self._layout.capacity
+            per_batch += 8 * LANES * len(self._problem.times) * 3 * self._snapshot_rows
         return self._layout.batch * min(math.ceil(_CHUNK_BYTES / per_batch), _LONGEST_CHUNK)
 
     def run(self, start: int, stop: int) -> Samples:
         """The trajectories start … stop − 1."""
         observe, outputs = self._problem.observe, len(self._problem.times)
-        recorded, sites = self._integrate(
+        recorded, snapshots = self._integrate(
             self._program, start, stop, outputs if observe.resolves_sites else 0
         )
         alpha = _amplitude(recorded) if self._problem.model.cavity else None
-        weighted = recorded[:, :outputs, records.RECORD_SIZE :].reshape(len(recorded), outputs, -1, 3)
+        weighted = recorded[:, :outputs, records.RECORD_SIZE : self._first_excess].reshape(
+            len(recorded), outputs, -1, 3
+        )
         groups = len(self._problem.group_weights)
         return Samples(
             first=start,
             spin=recorded[:, :outputs, records.SUMS : records.SUMS + 3],
             same_site=recorded[:, :outputs, records.SAME_SITE : records.SAME_SITE + 6],
             amplitude=None if alpha is None else alpha[:, :outputs],
-            sites=sites if observe.resolves_sites else None,
+            sites=self._unpacked(self._layout, snapshots[..., : self._layout.capacity, :], start, stop)
+            if observe.resolves_sites
+            else None,
             later_amplitude=alpha[:, outputs - 1 :] if alpha is not None and observe.spectrum else None,
             response=self._response(start, stop) if observe.spectrum else None,
             groups=weighted[:, :, :groups] if groups else None,
             decaying=weighted[:, :, groups, 2] if weighted.shape[2] > groups else None,
+            strings=self._strings(self._clusters, recorded[:, :outputs], snapshots, start)
+            if self._clusters
+            else None,
         )
+
+    def _strings(
+        self, clusters: Clusters, recorded: np.ndarray, snapshots: np.ndarray, start: int
+    ) -> Strings:
+        sums, exist = len(self._program.clusters.weights), clusters.pairs[..., 1] != NOBODY
+        of_sums = recorded[..., self._first_excess :].reshape(*recorded.shape[:2], sums, 3, sums, 3)
+        of_pairs = None
+        if self._problem.observe.correlates_sites:
+            own = self._layout.of_clusters(clusters)
+            rows = snapshots[..., self._layout.capacity :, :].reshape(
+                *snapshots.shape[:3], len(exist), own.rows, LANES
+            )
+            of_pairs = self._unpacked(own, rows, start, start + len(recorded))[..., exist]
+        return Strings(of_sums, clusters.pairs[exist], of_pairs, is_whole=len(clusters.members) == 1)
+
+    @staticmethod
+    def _unpacked(layout: Layout, batches: np.ndarray, start: int, stop: int) -> np.ndarray:
+        return layout.unpack(batches)[start % layout.batch :][: stop - start]
 
     def _response(self, start: int, stop: int) -> np.ndarray:
         """∂α(t₀ + τ)/∂α(t₀), from twins that share a trajectory's noise but are displaced at t₀."""
@@ -99,7 +131,9 @@ class Worker:
         first_batch, skipped = divmod(start, layout.batch)
         batches, wanted = math.ceil(stop / layout.batch) - first_batch, slice(skipped, skipped + stop - start)
         recorded = np.empty((self._record_size, batches * layout.batch, len(self._times)))
-        snapshots = np.empty((batches, snapshot_times, 3, layout.capacity, LANES), self._state.spins.dtype)
+        snapshots = np.empty(
+            (batches, snapshot_times, 3, self._snapshot_rows, LANES), self._state.spins.dtype
+        )
         integrate(self._state, program, first_batch, recorded, snapshots)
         if self._state.signals[records.STOP]:
             raise Stopped
@@ -110,7 +144,7 @@ class Worker:
                 f"trajectory {start + trajectory} became non-finite by t = {self._times[time]:g}. "
                 "Use a smaller dt, or precision: double if the numbers are very large."
             )
-        return recorded, layout.unpack(snapshots)[wanted] if snapshot_times else snapshots
+        return recorded, snapshots
 
 
 def _amplitude(recorded: np.ndarray) -> np.ndarray:

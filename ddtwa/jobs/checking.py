@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ddtwa.accuracy import cross_check
+from ddtwa.accuracy.cluster_advice import cluster_advice
 from ddtwa.accuracy.cross_check import Finding, Index
 from ddtwa.jobs.dataset import Record
 from ddtwa.jobs.tasks import Task
@@ -17,7 +18,15 @@ def check(spec: Spec, records: Mapping[Task, Record]) -> tuple[dict[str, str], l
     """The dataset's attributes, and the warnings, each with its task and its kind."""
     findings = dict(_findings(spec, records))
     worst_first = sorted(findings.items(), key=lambda item: -item[1].severity)
-    raised = [(task, "large gap", finding.warning) for task, finding in worst_first if finding.warning]
+    raised: list[tuple[Task, str, str]] = []
+    for task, finding in worst_first:
+        if warning := finding.warning:
+            # Only a solver's worst point is shown, so only there is a remedy tried out.
+            if all(task.label != earlier.label for earlier, _, _ in raised):
+                warning += cluster_advice(
+                    build(task.point.experiment), task.solver, cross_check.budget(task.seconds)[1]
+                )
+            raised.append((task, "large gap", warning))
     if spec.cross_check is True:
         raised += [
             (task, "unchecked", f"cross-check: {f.summary}") for task, f in findings.items() if f.skipped

@@ -85,6 +85,7 @@ def _record(
         realizations=realizations,
         outliers=cost.outliers,
         plotted=plotted,
+        keeps_spin_length=cost.keeps_spin_length,
     )
     record = Record(
         label=task.label,

@@ -32,7 +32,11 @@ def publish(job: dict[str, Any]) -> None:
             "gallery": gallery(job["figures"], claims),
             "step_bias": markdown(bias),
         },
-        project / "docs" / "accuracy.md": {"atlas": by_model(atlas), "noises": by_noise(atlas)},
+        project / "docs" / "accuracy.md": {
+            "atlas": by_model(atlas),
+            "noises": by_noise(atlas),
+            "clusters": by_cluster_size(atlas),
+        },
     }
     # Every page is prepared before any is written, so that a missing marker changes nothing.
     texts = {path: refreshed(path, parts) for path, parts in sections.items()}
@@ -80,12 +84,31 @@ def by_model(atlas: list[Row]) -> str:
 
 def by_noise(atlas: list[Row]) -> str:
     models: dict[str, Row] = {}
-    for row in atlas:
+    for row in (row for row in atlas if row["cluster_size"] == "1"):
         second = max(row["variance_gap"], row["xi2_gap"], row["photon_gap"], key=lambda gap: float(gap or 0))
         noise = "reset" if row["solver"] == "ddtwa" else row["solver"]
         cell = f"{_percent(row['mean_gap'])}, {_percent(second)}"
         models.setdefault(row["model"], {"model": row["model"]})[noise] = cell
     return markdown([row for row in models.values() if len(row) > 2])
+
+
+def by_cluster_size(atlas: list[Row]) -> str:
+    models: dict[str, dict[str, Row]] = {}
+    for row in atlas:
+        if row["solver"] == "ddtwa" or row["cluster_size"] != "1":
+            models.setdefault(row["model"], {})[row["cluster_size"]] = row
+
+    def cell(row: Row) -> str:
+        products = max(row["variance_gap"], row["xi2_gap"], key=lambda gap: float(gap or 0))
+        return ", ".join(map(_percent, (row["mean_gap"], products, row["same_site_gap"])))
+
+    return markdown(
+        [
+            {"model": model} | {f"size {size}": cell(row) for size, row in sizes.items()}
+            for model, sizes in models.items()
+            if len(sizes) > 1
+        ]
+    )
 
 
 def _percent(gap: str) -> str:

@@ -64,7 +64,11 @@ class Observe:
 
     @property
     def resolves_sites(self) -> bool:
-        return self.sites or bool(self.pairs or self.displacements or self.structure)
+        return self.sites or self.correlates_sites
+
+    @property
+    def correlates_sites(self) -> bool:
+        return bool(self.pairs or self.displacements or self.structure)
 
 
 @dataclass(frozen=True, eq=False)

@@ -184,7 +184,7 @@ def sum_of_lanes(typing_context: Any, vector: Any) -> Any:
     return vector(vector), lower
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def row_address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     array, index = signature.args[:2]
     assert array.layout == "C"
     offset = context.cast(builder, args[1], index, types.intp)
@@ -199,7 +199,7 @@ def load(typing_context: Any, array: Any, index: Any) -> Any:
     """Row `index` of a (row, lane) array, or the LANES numbers from `index` on in a flat one. Unchecked."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=4)
+        return builder.load(row_address(context, builder, signature, args), align=4)
 
     return LanesType(array.dtype)(array, index), lower
 
@@ -210,33 +210,7 @@ def store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = _convert(context, builder, args[2], value, LanesType(array.dtype))
-        builder.store(vector, _address(context, builder, signature, args), align=4)
+        builder.store(vector, row_address(context, builder, signature, args), align=4)
         return context.get_dummy_value()
 
     return types.none(array, index, value), lower
-
-
-@intrinsic
-def transpose(typing_context: Any, target: Any, target_step: Any, source: Any, source_step: Any) -> Any:
-    """Swaps row and lane in LANES rows of `source`, a step apart, and stores them likewise. Unchecked."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def addresses(array: Any, step: Any) -> list[Any]:
-            indices = (builder.mul(step, step.type(row)) for row in range(LANES))
-            return [_address(context, builder, types.none(source, types.intp), (array, k)) for k in indices]
-
-        rows, half = [builder.load(address, align=4) for address in addresses(*args[2:])], LANES // 2
-        halves = [[first + lane // 2 + LANES * (lane % 2) for lane in range(LANES)] for first in (0, half)]
-        for _ in range(LANES.bit_length() - 1):
-            rows = [
-                builder.shuffle_vector(
-                    rows[k], rows[k + half], ir.Constant(ir.VectorType(_INDEX, LANES), order)
-                )
-                for k in range(half)
-                for order in halves
-            ]
-        for row, address in zip(rows, addresses(*args[:2]), strict=True):
-            builder.store(row, address, align=4)
-        return context.get_dummy_value()
-
-    return types.none(source, types.intp, source, types.intp), lower

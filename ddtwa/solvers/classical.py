@@ -1,16 +1,17 @@
 """The solvers that run the engine."""
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import reduce
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import DecayNoise, Precision, Settings
 from ddtwa.engine.splitting import MEAN_FIELD_TERMS, TERMS
 from ddtwa.errors import InputError
-from ddtwa.limits import MAX_TRAJECTORIES
+from ddtwa.limits import MAX_CLUSTER_SIZE, MAX_SPINS, MAX_TRAJECTORIES
 from ddtwa.model import Problem
 from ddtwa.parsing.numbers import Positive, Seed, whole
 from ddtwa.solvers.protocol import METHOD, AutoCount, AutoStep, Cost, Solver
@@ -21,6 +22,19 @@ from ddtwa.statistics.observables import from_moments
 
 _DOUBTFUL_STEP = 4.0
 """A step this many times the automatic one has 16 times its bias."""
+
+
+_Cluster = tuple[Annotated[int, whole(0, MAX_SPINS)], ...]
+
+
+def _apart(clusters: tuple[_Cluster, ...]) -> tuple[_Cluster, ...]:
+    for sites in clusters:
+        if not 0 < len(sites) <= MAX_CLUSTER_SIZE:
+            raise ValueError(f"a cluster takes 1 to {MAX_CLUSTER_SIZE} sites, not {len(sites)}")
+    for site, count in Counter(site for sites in clusters for site in sites).most_common(1):
+        if count > 1:
+            raise ValueError(f"site {site} is listed {count} times; a spin belongs to one cluster")
+    return clusters
 
 
 class _OnTheEngine(Solver):
@@ -42,7 +56,8 @@ class _OnTheEngine(Solver):
             )
         is_automatic = settings.dt is None and settings.step_scale <= 1
         return Cost(
-            description=planned.path,
+            description=planned.path
+            + (f", clusters of up to {planned.clusters.largest}" if planned.clusters else ""),
             seconds=planned.seconds_per_trajectory,
             memory_mb=planned.memory_mb,
             batch=planned.layout.batch,
@@ -50,6 +65,7 @@ class _OnTheEngine(Solver):
             dt=planned.dt,
             warnings=tuple(warnings),
             outliers=planned.rule.outliers(planned.segment_steps) if is_automatic else None,
+            keeps_spin_length=not settings.has_clusters,
         )
 
 
@@ -69,6 +85,14 @@ class DdtwaSolver(_OnTheEngine):
         description="The process for `decay` and `pump`. `reset` is this project's, `standard` and "
         "`improved` are the paper's, and `qle` and `jump` are the rivals that it compares with.",
     )
+    cluster_size: Annotated[int, whole(1, MAX_CLUSTER_SIZE)] = Field(
+        1,
+        description="Up to this many strongly coupled spins form a cluster, whose inside is treated exactly. "
+        "Larger is slower, and more accurate where a few bonds dominate.",
+    )
+    clusters: Annotated[tuple[_Cluster, ...], AfterValidator(_apart)] = Field(
+        (), description="Lists of sites that form a cluster each. The other spins follow `cluster_size`."
+    )
     precision: Precision = Field("single", description="Of trajectories; sums are double.")
     shard_size: AutoCount = Field("auto", description="Trajectories in one job of the workflow.")
 
@@ -76,6 +100,13 @@ class DdtwaSolver(_OnTheEngine):
 
     def merge(self, shards: Iterable[Arrays], problem: Problem) -> dict[str, Estimate]:
         return from_moments(reduce(Moments.merge, map(Moments.from_arrays, shards)), problem)
+
+    def for_a_cut(self) -> Self:
+        return self.model_copy(update={"clusters": (), "cluster_size": self.exact_spins})
+
+    @property
+    def exact_spins(self) -> int:
+        return max([self.cluster_size, *map(len, self.clusters)])
 
 
 class MeanFieldSolver(_OnTheEngine):

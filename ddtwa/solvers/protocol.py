@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import WithJsonSchema
 
@@ -51,6 +51,8 @@ class Cost:
     dt: float | None = None
     warnings: tuple[str, ...] = ()
     outliers: Outliers | None = None
+    keeps_spin_length: bool = True
+    """Whether the mean s² should stay at 3. In a cluster, a spin trades its length with the strings."""
 
 
 class Solver(Section):
@@ -103,6 +105,15 @@ class Solver(Section):
         compute = import_module(self.source).compute
         arrays, _ = compute(problem, self.options, range(trajectories), 1, lambda count: None)
         return self.merge([arrays], problem)
+
+    def for_a_cut(self) -> Self:
+        """The solver for a few of the model's spins, which are numbered anew."""
+        return self
+
+    @property
+    def exact_spins(self) -> int:
+        """How many spins it treats exactly, so that a cut must have more to show its error."""
+        return 1
 
     def doubts(self, details: Mapping[str, Any]) -> list[str]:
         """Warnings that follow from the details which `compute` returned."""

@@ -49,16 +49,17 @@ def mean_product(values: np.ndarray, lattice: Lattice) -> np.ndarray:
     return np.asarray(sum_of_products(values, lattice) / pair_counts(lattice))
 
 
-def mean_by_displacement(pairs: np.ndarray, lattice: Lattice) -> np.ndarray:
-    """From (time, spin, other spin) to (time, *displacement)."""
-    counts = pair_counts(lattice)
+def mean_by_displacement(values: np.ndarray, lattice: Lattice, pairs: np.ndarray | None = None) -> np.ndarray:
+    """From (time, spin, other spin) to (time, *displacement), or from (…, pair) for the (2, pair) `pairs`."""
+    counts, leading = pair_counts(lattice), values.shape[: 1 if pairs is None else -1]
+    first, second = np.ogrid[: lattice.size, : lattice.size] if pairs is None else pairs
     offsets = [
-        along - along[:, None] + width // 2
+        along[second] - along[first] + width // 2
         for along, width in zip(lattice.indices().T, counts.shape, strict=True)
     ]
     bins = np.ravel_multi_index(offsets, counts.shape, mode="wrap").ravel()
-    sums = [np.bincount(bins, matrix.ravel(), counts.size).reshape(counts.shape) for matrix in pairs]
-    return np.asarray(sums / counts)
+    sums = [np.bincount(bins, each, counts.size) for each in values.reshape(math.prod(leading), len(bins))]
+    return np.asarray(np.reshape(sums, (*leading, *counts.shape)) / counts)
 
 
 def no_displacement(lattice: Lattice) -> tuple[Any, ...]:

@@ -7,6 +7,7 @@ realisations together with the noise of their trajectories.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ddtwa.statistics.groups import group_products
 from ddtwa.statistics.jackknife import resample
 from ddtwa.statistics.moments import BLOCKS, SITE_BLOCKS, weights_for
 
-_SAME_SITE, _OCCUPIED = "same_site.", "occupied."
+_OCCUPIED = "occupied."
 _LARGE_DIMENSIONS = {"site", "dx", "qx"}
 
 
@@ -88,7 +89,8 @@ class Ensemble:
         if self._shots:
             order = np.lexsort(np.concatenate(self._shot_origins).T[::-1])
             shots = np.concatenate(self._shots)[order[: problem.observe.shots]]
-        return replace(centred[""], same_site=centred.get(_SAME_SITE), paths=self._paths, shots=shots)
+        estimators: dict[str, Any] = {prefix.rstrip("."): each for prefix, each in centred.items() if prefix}
+        return replace(centred[""], **estimators, paths=self._paths, shots=shots)
 
 
 def _linear_moments(
@@ -96,8 +98,9 @@ def _linear_moments(
 ) -> Iterator[tuple[str, tuple[tuple[str, ...], np.ndarray]]]:
     lattice = problem.model.lattice
     parts = {"": _uncentred(found, lattice)}
-    if found.same_site:
-        parts[_SAME_SITE] = _uncentred(replace(found.same_site, sites=found.sites), lattice)
+    for name, each in found.by_estimator.items():
+        sites = found.sites if each.pairs or each.displacements else None
+        parts[f"{name}."] = _uncentred(replace(each, sites=sites), lattice)
     if lattice and lattice.holes and found.sites is not None:
         # Output by site is an average over the realisations in which its sites hold spins.
         parts[_OCCUPIED] = _uncentred(

@@ -70,8 +70,14 @@ class Expectations:
     """Their collective spin, shaped alike."""
     same_site: "Expectations | None" = None
     """The same with second moments by the same-site estimator, where that differs."""
+    classical: "Expectations | None" = None
+    """The same by the paper's estimator, for a solver that may not have it as its default."""
     details: dict[str, int | float | str] = field(default_factory=dict)
     """How it was computed, for the dataset's attributes: the algorithm, the Fock states used."""
+
+    @property
+    def by_estimator(self) -> dict[str, "Expectations"]:
+        return {name: each for name in ("same_site", "classical") if (each := getattr(self, name))}
 
     def completed(self, problem: Problem) -> "Expectations":
         """With just the output that `problem` asks for. A second call changes nothing."""
@@ -125,7 +131,7 @@ class Expectations:
             late[...] = late.cumsum(axis=-1) / np.arange(1, late.shape[-1] + 1)
             return result
 
-        changes: dict[str, Any] = {"same_site": self.same_site and self.same_site.averaged(first)}
+        changes: dict[str, Any] = {name: each.averaged(first) for name, each in self.by_estimator.items()}
         for name, dimensions in _DIMENSIONS.items():
             if dimensions[0] == "time" and (value := getattr(self, name)) is not None:
                 is_dict = isinstance(value, dict)

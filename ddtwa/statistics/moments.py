@@ -13,6 +13,7 @@ from ddtwa.model import Problem
 from ddtwa.statistics.displacements import mean_product
 from ddtwa.statistics.expectations import DISPLACEMENT, WAVE_VECTOR, Arrays
 from ddtwa.statistics.samples import FIRST_COMPONENT, SECOND_COMPONENT, Samples
+from ddtwa.statistics.strings import resolved_excess
 from ddtwa.statistics.waves import intensities
 
 BLOCKS = 64
@@ -26,6 +27,7 @@ _DIMENSIONS = {
     "displacements": ("site_block", "time", *DISPLACEMENT),
     "structure": ("site_block", "time", *WAVE_VECTOR),
     "squares": ("site_block", "time"),
+    "strings": ("block", "time", "sum", "axis", "other_sum", "other_axis"),
     "groups": ("block", "time", "group", "axis"),
     "group_products": ("block", "time", "group", "axis", "other_group", "other_axis"),
     **dict.fromkeys(("later", "two_time", "response"), ("block", "delay")),
@@ -87,7 +89,7 @@ class Moments:
             "spread": (_DIMENSIONS["same_site"], self.spread),
         }
         for name, mean in self.means.items():
-            dimensions = _DIMENSIONS.get(name.rstrip("_012"), ("block", "time"))
+            dimensions = _DIMENSIONS.get(name.rstrip("_012").removeprefix("strings_of_"), ("block", "time"))
             arrays[f"mean_{name}"] = dimensions[: mean.ndim], mean
         if self.paths is not None:
             arrays["paths"] = ("trajectory", "time", "axis"), self.paths
@@ -122,7 +124,7 @@ def weights_for(array: np.ndarray, counts: np.ndarray) -> np.ndarray:
 
 def _block_sums(values: np.ndarray, first: int, blocks: int) -> np.ndarray:
     whole = len(values) - len(values) % blocks
-    sums = values[:whole].reshape(-1, blocks, *values.shape[1:]).sum(axis=0)
+    sums = values[:whole].reshape(whole // blocks, blocks, *values.shape[1:]).sum(axis=0)
     sums[: len(values) - whole] += values[whole:]
     return np.roll(sums, first % blocks, axis=0)
 
@@ -137,6 +139,9 @@ def _collective(samples: Samples) -> dict[str, np.ndarray]:
     quantities = {"spin": samples.spin, "same_site": samples.same_site}
     if samples.groups is not None:
         quantities["groups"] = samples.groups
+    if samples.strings is not None:
+        quantities["strings"] = samples.strings.of_sums
+        quantities["is_whole"] = np.full(samples.spin.shape[:2], float(samples.strings.is_whole))
     if samples.decaying is not None:
         quantities["decaying"] = samples.decaying
     if samples.amplitude is not None:
@@ -167,4 +172,9 @@ def _site_sums(samples: Samples, problem: Problem) -> dict[str, np.ndarray]:
     for k in problem.observe.displacements:
         assert lattice is not None
         sums[f"displacements_{k}"] = _block_sums(mean_product(sites[:, :, k], lattice), first, SITE_BLOCKS)
+    if samples.strings and (excess := samples.strings.of_pairs) is not None:
+        by_block = _block_sums(excess.astype(float), first, SITE_BLOCKS)
+        for k in range(3):
+            added = resolved_excess(by_block[:, :, k], samples.strings.pairs, k, problem)
+            sums |= {f"strings_of_{name}_{k}": values for name, values in added.items()}
     return sums

@@ -11,6 +11,7 @@ from ddtwa.statistics.groups import group_products
 from ddtwa.statistics.jackknife import resample, resampled_counts
 from ddtwa.statistics.moments import Moments, outer, weights_for
 from ddtwa.statistics.samples import same_site_correction, symmetric_matrix
+from ddtwa.statistics.strings import by_default
 
 
 def sampled(moments: Moments, problem: Problem, *, jackknife: bool) -> Expectations:
@@ -40,7 +41,9 @@ def sampled(moments: Moments, problem: Problem, *, jackknife: bool) -> Expectati
     about_mean = average(within_blocks + outer(means["spin"] - centre))
     covariance = symmetric_matrix(unbiased(about_mean - outer(spin - centre)))
     result = Expectations(spin, covariance, spin_length=squares[..., :3].sum(axis=-1) / model.size)
-    same_site = Expectations(spin, covariance + same_site_correction(squares, model.size))
+    strings = mean("strings") if "strings" in means else None
+    correction = same_site_correction(squares, model.size) if strings is None else strings[..., 0, :, 0, :]
+    same_site = Expectations(spin, covariance + correction)
     if model.cavity:
         # Averages over the Wigner function are symmetrically ordered.
         intensity = mean("intensity")
@@ -79,4 +82,14 @@ def sampled(moments: Moments, problem: Problem, *, jackknife: bool) -> Expectati
             *excess.shape, *[1] * (structure.ndim - excess.ndim)
         )
     paths = None if moments.paths is None else moments.paths[: moments.trajectories]
-    return replace(result, same_site=same_site, paths=paths, shots=moments.shots).with_emission(problem)
+    result = replace(result, same_site=same_site, paths=paths, shots=moments.shots)
+    if strings is not None:
+        for name in ("pairs", "displacements", "structure"):
+            for k in getattr(observe, name):
+                getattr(same_site, name)[k] = getattr(same_site, name)[k] + mean(f"strings_of_{name}_{k}")
+        if result.group_covariance is not None:
+            same_site = replace(
+                same_site, group_covariance=result.group_covariance + strings[..., 1:, :, 1:, :]
+            )
+        result = by_default(result, same_site, bool(means["is_whole"].any()))
+    return result.with_emission(problem)

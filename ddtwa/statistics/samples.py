@@ -15,6 +15,20 @@ _ENTRY = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
 @dataclass(frozen=True, eq=False)
+class Strings:
+    """What the operators inside clusters of spins have beyond the products of those spins."""
+
+    of_sums: np.ndarray
+    """Shaped (trajectory, time, sum, 3, other sum, 3), for the collective spin and then each group."""
+    pairs: np.ndarray
+    """(pair, 2): the two spins of each pair that shares a cluster."""
+    of_pairs: np.ndarray | None
+    """For σᵏ_i σᵏ_j, shaped (trajectory, time, 3, pair)."""
+    is_whole: bool
+    """Whether one cluster holds all spins."""
+
+
+@dataclass(frozen=True, eq=False)
 class Samples:
     """Consecutive trajectories from the index `first` on. Every array leads with the trajectory."""
 
@@ -35,6 +49,7 @@ class Samples:
     """½ Σ_i w_i sᵏ_i for each row of `Problem.group_weights`, shaped (trajectory, time, group, 3)."""
     decaying: np.ndarray | None = None
     """½ Σ_i Γ_i sᶻ_i, shaped (trajectory, time)."""
+    strings: Strings | None = None
 
 
 def symmetric_matrix(entries: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,8 +41,8 @@ class Variable:
 
 
 def _by_estimator(variable: Variable, *endings: str) -> Iterator[Variable]:
-    def same_site(values: Any, problem: Problem) -> np.ndarray:
-        return variable.compute(values.same_site or values, problem)
+    def compute(estimator: str, values: Any, problem: Problem) -> np.ndarray:
+        return variable.compute(getattr(values, estimator) or values, problem)
 
     yield variable
     for ending in endings:
@@ -49,7 +50,7 @@ def _by_estimator(variable: Variable, *endings: str) -> Iterator[Variable]:
             variable,
             name=variable.name + ending,
             long_name=f"{variable.long_name}, {ESTIMATORS[ending]} estimator",
-            compute=same_site if ending == "_same_site" else variable.compute,
+            compute=partial(compute, ending.removeprefix("_")),
         )
 
 

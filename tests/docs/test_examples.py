@@ -129,6 +129,13 @@ def test_the_echo_falls_with_its_delay_as_the_noise_dictates():
     assert fits == [False, True, False]
 
 
+def test_the_relaxation_of_the_random_xxz_spins_converges_with_the_cluster_size():
+    """The solvers share their clouds and random numbers, so two clouds show it."""
+    mean = example("xxz_clusters", model={"realizations": 2}).Sx / 250
+    single, pairs, fours, _ = abs(mean - mean.sel(solver="sixes")).max("time").values
+    assert single > 0.05 > 0.025 > pairs > fours
+
+
 def test_the_ion_positions_are_in_equilibrium():
     x = np.loadtxt(CONFIG / "examples/trapped_ions.csv", skiprows=3)
     distance = x[:, None] - x + np.diag(np.full(len(x), np.inf))

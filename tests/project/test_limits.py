@@ -49,6 +49,8 @@ PAST = {
         spec(model={"spins": {"positions": "many.npy"}, "couplings": {"zz": {"exponent": 3}}}),
         "8,192",
     ),
+    "MAX_CLUSTER_SIZE": (spec(solvers={"ddtwa": {"cluster_size": 7}}), "6"),
+    "MAX_STRINGS": (spec(model={"spins": 10**6}, solvers={"ddtwa": {"cluster_size": 6}}), "500,000,000"),
     "MAX_STEPS": (spec([1e9], model={"field": {"x": 1, "z": 1}}), "100,000,000"),
     "MAX_TRAJECTORIES": (spec(solvers={"ddtwa": {"trajectories": 10**9 + 1}}), "1,000,000,000"),
     "MAX_THREADS": (spec(), "1024"),

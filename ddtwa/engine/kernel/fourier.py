@@ -11,7 +11,8 @@ from ddtwa.engine.kernel.records import FourierTables, Struct
 from ddtwa.engine.kernel.rows import add_to
 from ddtwa.simd import LANES
 from ddtwa.simd.jit import keep_out_of_line, loop, pasted
-from ddtwa.simd.lanes import load, store, transpose
+from ddtwa.simd.lanes import load, store
+from ddtwa.simd.shuffles import transpose
 
 
 def scratch_rows(shape: Struct) -> int:

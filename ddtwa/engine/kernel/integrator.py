@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from ddtwa.engine.kernel.clusters import copy_excesses, pulse_clusters, set_clusters, total_excess
 from ddtwa.engine.kernel.outside import read_signal
 from ddtwa.engine.kernel.precession import apply_pulse
 from ddtwa.engine.kernel.records import (
@@ -16,6 +17,7 @@ from ddtwa.engine.kernel.records import (
     STEPS_DONE,
     STOP,
     SUMS,
+    ClusterTables,
     Program,
     State,
 )
@@ -37,8 +39,10 @@ def integrate(
     """Runs one batch after another, until `records` (quantity, trajectory, time) is full or STOP is set.
 
     `snapshots` (batch, time, component, row, lane) receives the spins at as many times as it has room for.
+    Any further rows receive `copy_excesses`.
     """
-    system, spins = program.system[0], state.spins
+    system, spins, clusters = program.system[0], state.spins, program.clusters
+    across_spins = system.across_spins != 0
     for batch in range(len(snapshots)):
         _start(state, program, first_batch + batch)
         for index in range(len(program.segments)):
@@ -46,12 +50,15 @@ def integrate(
             if not _take_steps(state, program, segment.steps, segment.dt, program.schedules[index]):
                 return
             for pulse in range(segment.first_pulse, segment.first_pulse + segment.pulses):
-                apply_pulse(spins, system.rows, program.tables, program.pulses[pulse])
+                if len(clusters.sizes):
+                    pulse_clusters(state, clusters, across_spins, program.tables, program.pulses[pulse])
+                else:
+                    apply_pulse(spins, system.rows, program.tables, program.pulses[pulse])
             if segment.record != ABSENT:
                 weights = program.tables[system.first_weights :]
-                _record(records, batch, segment.record, spins, state.alpha, weights, system.across_spins != 0)
+                _record(records, batch, segment.record, state, weights, clusters, across_spins)
                 if segment.record < snapshots.shape[1]:
-                    _copy_spins(snapshots[batch, segment.record], spins)
+                    _copy_spins(snapshots[batch, segment.record], state, clusters)
             add_to(state.alpha, RE_ALPHA, widen(segment.kick.real))
             add_to(state.alpha, IM_ALPHA, widen(segment.kick.imag))
 
@@ -63,6 +70,7 @@ def _start(state: State, program: Program, batch: int) -> None:
     sample_spins(state.spins, state.streams, program.tables, system)
     for component in range(3):
         keep_padding_empty(state.spins[component], program)
+    set_clusters(state, program.clusters, system.across_spins != 0, True)
     if system.noise_sigma:
         sample_colored_noise(state.spins, state.streams, system)
     if system.has_cavity:
@@ -91,12 +99,12 @@ def _record(
     records: np.ndarray,
     batch: int,
     time: int,
-    spins: np.ndarray,
-    alpha: np.ndarray,
+    state: State,
     weights: np.ndarray,
+    clusters: ClusterTables,
     across_spins: bool,
 ) -> None:
-    lanes = 1 if across_spins else LANES
+    spins, alpha, lanes = state.spins, state.alpha, 1 if across_spins else LANES
     record = records[:, batch * lanes : (batch + 1) * lanes, time]
     for k in range(3):
         _put(record[SUMS + k], 0.5 * total(spins[k], across_spins))
@@ -104,9 +112,15 @@ def _record(
         _put(record[SAME_SITE + 3 + k], total_of_products(spins[k], spins[(k + 1) % 3], across_spins))
     _put(record[AMPLITUDE], load(alpha, RE_ALPHA))
     _put(record[AMPLITUDE + 1], load(alpha, IM_ALPHA))
-    for entry in range(len(record) - RECORD_SIZE):
+    for entry in range(3 * len(weights)):
         weighted = total_of_products(weights[entry // 3], spins[entry % 3], across_spins)
         _put(record[RECORD_SIZE + entry], 0.5 * weighted)
+    excesses, sums = record[RECORD_SIZE + 3 * len(weights) :], 3 * len(clusters.weights)
+    for first in range(sums):
+        for second in range(first + 1):
+            excess = 0.25 * total_excess(state.strings, clusters, across_spins, first, second)
+            _put(excesses[first * sums + second], excess)
+            _put(excesses[second * sums + first], excess)
 
 
 @inline
@@ -116,7 +130,10 @@ def _put(by_trajectory: np.ndarray, values: Lanes) -> None:
 
 
 @loop
-def _copy_spins(snapshot: np.ndarray, spins: np.ndarray) -> None:
+def _copy_spins(snapshot: np.ndarray, state: State, clusters: ClusterTables) -> None:
+    rows = state.spins.shape[1]
     for k in range(3):
-        for row in range(spins.shape[1]):
-            store(snapshot[k], row, load(spins[k], row))
+        for row in range(rows):
+            store(snapshot[k], row, load(state.spins[k], row))
+        if snapshot.shape[1] > rows:
+            copy_excesses(snapshot[k][rows:], state.strings, clusters, k)

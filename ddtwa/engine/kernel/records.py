@@ -27,7 +27,10 @@ STAGE = np.dtype(
     [
         *STAGE_NUMBERS.items(),
         *((name, PARAMETER) for name in (*STAGE_PARAMETERS, "field", "field_profile")),
-        *((name, "i8") for name in ("path", "coupling_index", "field_schedule", "coupling_schedule")),
+        *(
+            (name, "i8")
+            for name in ("path", "coupling_index", "bonds", "field_schedule", "coupling_schedule")
+        ),
         *(
             (name, "f8")
             for name in ("start", "duration", "coupling", "self_share", "noise_sigma", "noise_tau")
@@ -88,6 +91,21 @@ class FourierTables(NamedTuple):
     spectra: np.ndarray
 
 
+class ClusterTables(NamedTuple):
+    """A row holds one cluster in LANES trajectories, or LANES clusters of one. It may have no rows."""
+
+    sizes: np.ndarray
+    """Of the largest cluster in each row."""
+    firsts: np.ndarray
+    """Where each row's strings start in `State.strings`, and then where the last end."""
+    slots: np.ndarray
+    """(row, place, lane): the flat position of that spin in the spins' arrays, or −1."""
+    bonds: np.ndarray
+    """(coupling, row, place × other place, lane), in float64."""
+    weights: np.ndarray
+    """(sum, row, place, lane): 1 for all spins, and then each of `Problem.group_weights`."""
+
+
 class Program(NamedTuple):
     """A problem, ready to run. Threads share it."""
 
@@ -110,6 +128,7 @@ class Program(NamedTuple):
     """(term, STENCIL_DEPTH)."""
     fouriers: np.ndarray
     fourier_tables: FourierTables
+    clusters: ClusterTables
 
 
 ANGLE, SOURCE, NOISE = 3, 4, 5
@@ -126,6 +145,8 @@ class State(NamedTuple):
 
     spins: np.ndarray
     """(array, row, lane)."""
+    strings: np.ndarray
+    """Of the clusters, as (row, lane)."""
     alpha: np.ndarray
     """(2, lane) float64."""
     streams: np.ndarray
@@ -141,4 +162,5 @@ SUMS, SAME_SITE, AMPLITUDE = 0, 3, 9
 RECORD_SIZE = 11
 """A record holds S = ½ Σ_i s_i, then Σ_i sᵏ_i sˡ_i for xx, yy, zz, xy, yz, zx, then Re α and Im α.
 
-After RECORD_SIZE comes ½ Σ_i w_i s_i for each table w from `first_weights` on, as far as it has room."""
+After RECORD_SIZE comes ½ Σ_i w_i s_i for each table w from `first_weights` on. With clusters, the
+rest is ¼ `total_excess` for each pair of `ClusterTables.weights` and axes."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ddtwa.engine.kernel.cavity import cavity_field, emit_into_cavity, evolve_cavity
+from ddtwa.engine.kernel.clusters import set_clusters, turn_clusters
 from ddtwa.engine.kernel.dense import add_dense_field
 from ddtwa.engine.kernel.dephasing import (
     add_colored_noise,
@@ -22,6 +23,7 @@ from ddtwa.engine.kernel.records import (
     FFT,
     SOURCE,
     STENCIL,
+    ClusterTables,
     Program,
     State,
     Struct,
@@ -38,9 +40,10 @@ from ddtwa.engine.kernel.rows import add_to, clear_padding, total, total_of_prod
 from ddtwa.engine.kernel.stencil import add_stencil_field
 from ddtwa.engine.splitting import NO_TILT, Kind
 from ddtwa.simd.jit import inline, loop, pasted
-from ddtwa.simd.lanes import Lanes, like, load, widen
+from ddtwa.simd.lanes import Lanes, like, load, store, widen
 
 _PRECESS, _IMPROVED_DECAY, _JUMP = int(Kind.PRECESS), int(Kind.IMPROVED_DECAY), int(Kind.JUMP)
+_RESET = int(Kind.RESET)
 
 
 @pasted
@@ -58,6 +61,13 @@ def run_stage(
         return
     if stage.kind == _IMPROVED_DECAY:
         decay_improved(spins, system.rows, state.streams, program.tables, stage, dt)
+    elif stage.kind == _RESET:
+        # Resets give ±1, so among zeros they show which components of which spins they have set.
+        for component in range(3):
+            for row in range(system.rows):
+                store(spins[component], row, 0.0)
+        decay_by_resets(spins, system.rows, state.streams, program.tables, stage, dt)
+        set_clusters(state, program.clusters, system.across_spins != 0, False)
     elif stage.kind == _JUMP:
         decay_by_jumps(spins, system.rows, state.streams, program.tables, stage, dt)
     else:
@@ -87,7 +97,7 @@ def _precess(
     system, spins, tables = program.system[0], state.spins, program.tables
     rows, across_spins = system.rows, system.across_spins != 0
     if stage.tilt != NO_TILT:
-        _turn_frame(spins, rows, stage.tilt, -math.pi / 4)
+        _turn_frame(state, program.clusters, system, stage.tilt, -math.pi / 4)
 
     source, weight = stage.axis, 1.0
     if stage.rate.value:
@@ -125,7 +135,21 @@ def _precess(
 
     # Whole turns are removed before the angle is narrowed, where they would crowd out the rest.
     shared = wrapped(shared)
-    if stage.turns_spins_apart:
+    if len(program.clusters.sizes):
+        # A dense matrix comes without the bonds inside clusters, whose rounding could drown the rest.
+        counted = 0.0 if stage.path == DENSE else 1.0
+        turn_clusters(
+            state,
+            program.clusters,
+            across_spins,
+            stage.axis,
+            like(spins, shared),
+            own,
+            stage.bonds,
+            scale,
+            counted,
+        )
+    elif stage.turns_spins_apart:
         first, second = plane(spins, stage.axis)
         # With no share to leave out, an array that is read anyway spares a large system's cache.
         own_source = spins[source if own else ANGLE]
@@ -133,12 +157,16 @@ def _precess(
     else:
         precess_together(spins, rows, stage.axis, like(spins, shared))
     if stage.tilt != NO_TILT:
-        _turn_frame(spins, rows, stage.tilt, math.pi / 4)
+        _turn_frame(state, program.clusters, system, stage.tilt, math.pi / 4)
 
 
 @loop
-def _turn_frame(spins: np.ndarray, rows: int, axis: int, angle: float) -> None:
-    precess_together(spins, rows, axis, like(spins, angle))
+def _turn_frame(state: State, clusters: ClusterTables, system: Struct, axis: int, angle: float) -> None:
+    shared = like(state.spins, angle)
+    if len(clusters.sizes):
+        turn_clusters(state, clusters, system.across_spins != 0, axis, shared, 0.0, ABSENT, 0.0, 0.0)
+    else:
+        precess_together(state.spins, system.rows, axis, shared)
 
 
 @inline

@@ -1,0 +1,123 @@
+"""Which spins form a cluster, whose inside is then treated exactly."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ddtwa.errors import InputError
+from ddtwa.model import AllToAll, Coupling, Lattice, LatticeCoupling, Model
+
+NOBODY = -1
+_MOST_TO_SEARCH = 4096
+"""A lattice with holes and more spins than this is cut into blocks, because a search needs all N² bonds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    members: np.ndarray
+    """(cluster, place): the spins of each, filled up with NOBODY. The largest clusters come first."""
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return np.asarray((self.members != NOBODY).sum(axis=1))
+
+    @property
+    def largest(self) -> int:
+        return self.members.shape[1]
+
+    @property
+    def strings(self) -> int:
+        """How many numbers a trajectory has."""
+        return int((4**self.sizes).sum())
+
+    @cached_property
+    def pairs(self) -> np.ndarray:
+        """(pair of places, cluster, 2): two spins of a cluster. The second is NOBODY in a smaller one."""
+        places = np.array(list(itertools.combinations(range(self.largest), 2)), int).reshape(-1, 2)
+        return np.asarray(self.members[:, places].swapaxes(0, 1))
+
+
+def form_clusters(model: Model, size: int, listed: Sequence[Sequence[int]]) -> Clusters:
+    """The `listed` sites form clusters, and the other spins form clusters of up to `size`."""
+    labels = _labels_of(listed, model)
+    free = np.flatnonzero(labels == NOBODY)
+    labels[free] = len(listed) + _automatic_labels(model, free, size)
+    _, labels, counts = np.unique(labels, return_inverse=True, return_counts=True)
+    order, members = np.argsort(labels, kind="stable"), np.full((len(counts), counts.max()), NOBODY)
+    members[labels[order], np.arange(model.size) - np.repeat(counts.cumsum() - counts, counts)] = order
+    return Clusters(members[np.argsort(-counts, kind="stable")])
+
+
+def _labels_of(listed: Sequence[Sequence[int]], model: Model) -> np.ndarray:
+    lattice = model.lattice
+    labels = np.full(lattice.site_count if lattice else model.size, NOBODY)
+    for label, sites in enumerate(listed):
+        if max(sites) >= len(labels):
+            raise InputError(f"clusters: there is no site {max(sites)}; use 0 to {len(labels) - 1}")
+        labels[list(sites)] = label
+    return labels[lattice.sites] if lattice else labels
+
+
+def _automatic_labels(model: Model, free: np.ndarray, size: int) -> np.ndarray:
+    local = [coupling for coupling in model.couplings if not isinstance(coupling.strengths, AllToAll)]
+    if size == 1 or size >= len(free) or not local:
+        return np.arange(len(free)) // size
+    lattices = [each.strengths.lattice for each in local if isinstance(each.strengths, LatticeCoupling)]
+    if len(lattices) == len(local) and (not lattices[0].holes or model.size > _MOST_TO_SEARCH):
+        block = _best_block(lattices[0], local, size)
+        return np.ravel_multi_index(tuple((lattices[0].indices()[free] // block).T), lattices[0].grid)
+    bonds = sum(each.peak * np.abs(each.strengths.dense()) for each in local)
+    return _by_strongest_bonds(np.triu(np.asarray(bonds)[np.ix_(free, free)]), size)
+
+
+def _best_block(lattice: Lattice, couplings: list[Coupling], size: int) -> tuple[int, ...]:
+    """The sides, in the lattice's grid, of the blocks that hold the most coupling inside them."""
+    corner = Lattice(tuple(min(n, size) for n in lattice.shape), kind=lattice.kind)
+    indices = corner.indices()
+    offsets = [k[:, None] - k for k in indices.T]
+    bonds = sum(
+        each.peak * np.abs(each.strengths.at(offsets))
+        for each in couplings
+        if isinstance(each.strengths, LatticeCoupling)
+    )
+
+    def held(block: tuple[int, ...]) -> float:
+        """For each place of the grid, where the blocks that an edge cuts count for nothing."""
+        inside = np.flatnonzero((indices < block).all(axis=1))
+        # A kagome's grid repeats only every two places, so odd blocks would differ from the first.
+        is_regular = lattice.kind != "kagome" or all(side in (1, 2) or side % 2 == 0 for side in block)
+        if len(inside) > size or not is_regular:
+            return -1.0
+        whole = math.prod(n // side for n, side in zip(lattice.grid, block, strict=True))
+        # Rounded, so that equal blocks tie on every machine.
+        return float(np.float32(whole * np.asarray(bonds)[np.ix_(inside, inside)].sum()))
+
+    return max(itertools.product(*(range(1, min(n, size) + 1) for n in corner.grid)), key=held)
+
+
+def _by_strongest_bonds(bonds: np.ndarray, size: int) -> np.ndarray:
+    """Joins the two clusters with the strongest bond that fit together, until none are left.
+
+    Sorting all of the upper triangle `bonds` would be slow, so its strongest are taken in rounds.
+    """
+    labels, members = np.arange(len(bonds)), [[spin] for spin in range(len(bonds))]
+    spins, wanted = np.arange(len(bonds)), 4 * len(bonds)
+    while len(strengths := bonds[bonds > 0]):
+        least = np.partition(strengths, -min(wanted, len(strengths)))[-min(wanted, len(strengths))]
+        rows, columns = np.nonzero(bonds >= least)
+        order = np.argsort(-bonds[rows, columns], kind="stable")
+        for first, second in zip(spins[rows[order]].tolist(), spins[columns[order]].tolist(), strict=True):
+            own, other = labels[first], labels[second]
+            if own != other and len(members[own]) + len(members[other]) <= size:
+                labels[members[other]] = own
+                members[own] += members[other]
+        sizes = np.bincount(labels)[labels[spins]]
+        kept = np.flatnonzero(sizes < size)
+        spins, sizes, wanted = spins[kept], sizes[kept], 2 * wanted
+        can_join = (sizes[:, None] + sizes <= size) & (labels[spins, None] != labels[spins])
+        bonds = bonds[np.ix_(kept, kept)] * can_join
+    return labels

@@ -4,6 +4,9 @@ MAX_SPINS = 20_000_000
 MAX_DENSE_SPINS = 8192
 """Spins whose couplings are an N×N matrix: 512 MiB in float64."""
 
+MAX_RADIATING_SPINS = 4096
+"""Spins with a matrix of decay rates, which has to be diagonalised."""
+MAX_DIRECTIONS = 10_000
 MAX_CLUSTER_SIZE = 6
 MAX_STRINGS = 500_000_000
 """Pauli strings of all clusters in one batch of trajectories: 2 GB in float32."""

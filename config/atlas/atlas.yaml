@@ -160,3 +160,20 @@ sweeps:
       Cavity laser, above threshold: {spins: 6, cavity: {g: 1, kappa: 0.3}, decay: 0.2, pump: 1}
       Cavity laser, below threshold: {spins: 6, cavity: {g: 1, kappa: 0.5}, decay: 0.4, pump: 0.1}
       Cavity, spins in the ground state: {spins: 10, cavity: {g: 2, kappa: 1}, decay: 1}
+
+  radiation:
+    model: {spins: {lattice: [2, 3], spacing: 0.2}, initial: +z, radiation: {rate: 1}}
+    times: {stop: 1, points: 21}
+    solvers: *solvers
+    cross_check: false
+    acknowledge: [the spins are subradiant, no state has a value]
+    cases:
+      Radiating array, 0.2λ, to Γt = 1: {}
+      Radiating array, 0.5λ, to Γt = 1: {spins: {spacing: 0.5}}
+      Radiating array, 0.8λ, to Γt = 1: {spins: {spacing: 0.8}}
+      Radiating array, 0.1λ, to Γt = 1: {spins: {spacing: 0.1}}
+      Radiating array, 0.2λ, to Γt = 4: {radiation: {rate: 4}}
+      Radiating array, 0.8λ, to Γt = 4: {spins: {spacing: 0.8}, radiation: {rate: 4}}
+      Radiating array, 3λ, to Γt = 4: {spins: {spacing: 3}, radiation: {rate: 4}}
+      Radiating array, 0.2λ, drive 3Γ: {initial: -z, radiation: {rate: 4}, laser: {rabi: 12, direction: x}}
+      Radiating array, 0.2λ, drive Γ/5: {initial: -z, radiation: {rate: 4}, laser: {rabi: 0.8, direction: x}}

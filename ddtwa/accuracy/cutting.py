@@ -45,6 +45,8 @@ class Cutter:
         model = self._model
         total = float(model.rate(CollectiveDecay)[0]) ** 2 * model.size / 2
         total += 2 * float(np.mean(model.cavity.g**2)) / model.size if model.cavity else 0.0
+        if decay := model.decay_matrix:
+            total += float(np.median((decay.rates.between.matrix**2).sum(axis=1))) / 2
         for coupling in model.couplings:
             if isinstance(coupling.strengths, AllToAll):
                 squares = coupling.strengths.value**2 * (model.size - 1)

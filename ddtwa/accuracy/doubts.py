@@ -19,6 +19,10 @@ _SLACK = 0.002
 _FEWEST_SAMPLES = 64
 """Fewer discrete spins can all be alike by chance, and then have no error bar."""
 _SITE_ERROR = 0.05
+_FALSE_LIGHT = 0.25
+"""Of the emission. Six atoms have this much about when their Sz is 4% of N/2 too high."""
+_FAINT = 0.003
+"""Of the emission's peak."""
 
 
 def doubts(
@@ -29,12 +33,14 @@ def doubts(
     realizations: int = 1,
     outliers: Outliers | None = None,
     plotted: Collection[str] = (),
+    times: np.ndarray | None = None,
     keeps_spin_length: bool = True,
 ) -> list[str]:
     """`trajectories` is zero for a deterministic solver. Same-site variances count if they are `plotted`."""
     return [
         *(_drifting_length(estimates, trajectories) if keeps_spin_length else ()),
         *_cut_off_correlation(estimates),
+        *(() if times is None else _subradiant(estimates, times)),
         *_unphysical(estimates, size, trajectories, realizations, plotted),
         *(_unresolved(estimates, size, outliers) if outliers else ()),
     ]
@@ -58,6 +64,23 @@ def _cut_off_correlation(estimates: Estimates) -> Iterator[str]:
         # The floor is for a coherent field, whose exact correlation is nothing but the truncation's error.
         if remainder > max(_UNDECAYED_CORRELATION * abs(re.value[0]), 1e-5):
             yield "the field correlation has not decayed by max_delay, so the spectrum rings. Raise it."
+
+
+def _subradiant(estimates: Estimates, times: np.ndarray) -> Iterator[str]:
+    if "false_emission" not in estimates:
+        return
+    false, total = estimates["false_emission"], estimates["emission"]
+    surely = np.abs(false.value) - _SIGMAS * false.error
+    is_false = surely > np.maximum(_FALSE_LIGHT * np.abs(total.value), _FAINT * np.abs(total.value).max())
+    if is_false.any():
+        yield (
+            f"at t = {times[is_false.argmax()]:.3g} the spins are subradiant or barely excited, "
+            "where the method "
+            f"fails: over {_FALSE_LIGHT:.0%} of the emission is light that is not there (see "
+            "false_emission), and "
+            "Sz stays too high. Rely on the times at which the spins are bright, or use the solver "
+            "exact on a few."
+        )
 
 
 def _unphysical(

@@ -8,12 +8,14 @@ from pydantic import BaseModel
 from ddtwa.model import AXES
 from ddtwa.model.channels import CHANNELS
 from ddtwa.parsing.base import is_sum
+from ddtwa.spec.light import RateMatrix
 from ddtwa.spec.model import CouplingSpec, ModelSpec
 from ddtwa.spec.pulses import unrolled
 from ddtwa.spec.values import BaseSchedule, Waveform
 
 _PAULI = {"x": "σˣ", "y": "σʸ", "z": "σᶻ"}
 _OPERATORS = {"flip_flop": "(σ⁺_i σ⁻_j + σ⁻_i σ⁺_j)", "nn": "n_i n_j"}
+_DISSIPATOR = "Σ Γ_mn (σ⁻_n ρ σ⁺_m − ½{σ⁺_m σ⁻_n, ρ})"
 _REMARKS = {"xy": "; for the XY model use flip_flop", "nn": "; n = (1 + σᶻ)/2"}
 
 
@@ -23,8 +25,12 @@ def equations(model: ModelSpec) -> list[tuple[str, str]]:
     rows = [(f"{'  +' if index else 'H ='} {term}", values) for index, (term, values) in enumerate(terms)]
     rows = rows or [("H = 0", "")]
     for channel in CHANNELS:
-        if rate := getattr(model, channel.name):
+        if isinstance(rate := getattr(model, channel.name), RateMatrix):
+            rows.append((channel.name, f"{rate.file} is Γ_mn, in {_DISSIPATOR}."))
+        elif rate:
             rows.append((channel.name, f"{_value(rate)} is {channel.description}"))
+    if radiation := model.radiation:
+        rows.append(("radiation", f"Γ_nn = {radiation.rate:g} and the Γ_mn of free space, in {_DISSIPATOR}."))
     if times := [time for time, _, _ in unrolled(model.pulses)]:
         rows.append(("pulses", f"{len(times):,}, from t = {min(times):g} to {max(times):g}"))
     return rows
@@ -37,6 +43,15 @@ def _hamiltonian(model: ModelSpec) -> Iterator[tuple[str, str]]:
             yield f"½ Σ_i Ω_i {_PAULI[axis]}_i", "Ω_i = " + " + ".join(map(_value, terms))
     for (_, name, *_), coupling in model.couplings.terms():
         yield f"Σ_(i<j) J_ij {_operator(name)}", f"J_ij = {_strength(coupling)}{_REMARKS.get(name, '')}"
+    if radiation := model.radiation:
+        light = f"λ = {radiation.wavelength:g} and the dipole {_direction(radiation.dipole)}"
+        yield f"Σ_(i<j) J_ij {_operator('flip_flop')}", f"the J_ij of free space, for {light}"
+    for laser in model.lasers.values():
+        wave = f"Ω_i = {_value(laser.rabi)}" + ("" if laser.profile == 1 else f" × {_value(laser.profile)}")
+        yield (
+            "½ Σ_i Ω_i (exp(ik·r_i + iφ) σ⁺_i + h.c.)",
+            f"{wave}, k along {_direction(laser.direction)}, φ = {laser.phase:g}",
+        )
     if cavity := model.cavity:
         yield (
             "Σ_i (g_i/√N)(σ⁺_i a + σ⁻_i a†)",
@@ -48,6 +63,10 @@ def _hamiltonian(model: ModelSpec) -> Iterator[tuple[str, str]]:
             yield "η a† + η* a", f"η = {_value(cavity.drive)}"
     if noise := model.colored_noise:
         yield "½ Σ_i ξ_i(t) σᶻ_i", f"noise with σ = {noise.sigma:g} and τ = {noise.tau:g}"
+
+
+def _direction(given: Any) -> str:
+    return f"[{', '.join(map(_value, given))}]" if isinstance(given, tuple) else _value(given)
 
 
 def _operator(name: str) -> str:

@@ -25,8 +25,10 @@ class CouplingTables:
         self._stencils: list[LatticeCoupling] = []
         self._by_fft: list[LatticeCoupling] = []
 
-    def add(self, strengths: Strengths) -> tuple[int, int, float]:
-        """The kernel's path for `strengths`, its index there, and a factor that is not in the tables."""
+    def add(self, strengths: Strengths | None) -> tuple[int, int, float]:
+        """A MATRIX."""
+        if strengths is None:
+            return records.UNCOUPLED, 0, 0.0
         if isinstance(strengths, AllToAll):
             return records.ALL_TO_ALL, 0, strengths.value
         path = self._layout.path(strengths, self._settings)

@@ -86,6 +86,8 @@ def _unsteady_bound(stage: Stage) -> PerSpin:
     bound = drive.schedule.peak * np.abs(drive.profile) if drive.schedule else np.zeros(1)
     if coupling := stage.coupling:
         bound = bound + 2 * coupling.peak * coupling.strengths.row_bounds
+    if stage.decay:
+        bound = bound + stage.decay.rates.row_bounds / 2
     if noise := stage.colored_noise:
         # Fast noise is motionally narrowed to white noise of rate σ²τ, and is integrated exactly.
         bound = bound + 2 * noise.sigma * min(1.0, 2 * noise.sigma * noise.tau)

@@ -135,7 +135,8 @@ def choose_layout(model: Model, settings: Settings) -> Layout:
     couplings = [coupling.strengths for coupling in model.couplings]
     on_lattice = [strengths for strengths in couplings if isinstance(strengths, LatticeCoupling)]
     by_trajectory = Layout(model.size, across_spins=False)
-    if any(isinstance(strengths, DenseMatrix) for strengths in couplings) or settings.lattice_path == "dense":
+    has_matrix = model.decay_matrix or any(isinstance(strengths, DenseMatrix) for strengths in couplings)
+    if has_matrix or settings.lattice_path == "dense":
         return by_trajectory
     if not on_lattice:
         return Layout(model.size, across_spins=model.size >= _LARGE_SYSTEM)

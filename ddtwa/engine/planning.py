@@ -61,7 +61,7 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         )
     dt = float((np.diff(ends, prepend=0.0) / np.maximum(counts, 1)).max())
     cycle = palindrome(stages)
-    paths = {layout.path(stage.strengths, settings) for stage in stages if stage.strengths is not None}
+    paths = {layout.path(each, settings) for stage in stages for each in stage.matrices}
     each_step = sum(_stage_cost(stage, layout, settings) for stage, _, _ in cycle)
     each_record = _record_cost(problem)
     if clusters:
@@ -110,8 +110,9 @@ def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
     """Rough nanoseconds per spin."""
     cost = 0.3 if stage.turns_spins_apart else 0.12 if stage.moves_spins else 0.0
     cost += 0.2 * sum(map(bool, (stage.rate.any(), stage.diffusion.any(), stage.colored_noise)))
-    if stage.strengths is not None:
-        cost += layout.cost(stage.strengths, layout.path(stage.strengths, settings))
+    cost += sum(layout.cost(each, layout.path(each, settings)) for each in stage.matrices) + 0.2 * bool(
+        stage.decay
+    )
     return cost + 0.13 * stage.evolves_cavity
 
 
@@ -122,6 +123,8 @@ def _record_cost(problem: Problem) -> float:
         + 20 * observe.resolves_sites
         + 100 * len(observe.displacements + observe.structure)
         + 0.2 * size * len(observe.pairs)
+        + (20 + 0.08 * size if problem.model.decay_matrix else 0)
+        + (1.5 * observe.directions.count if observe.directions else 0)
     )
     return 0.3 + 100 / size + resolved
 
@@ -132,7 +135,10 @@ def _memory_bytes(
     itemsize, size = np.dtype(settings.dtype).itemsize, problem.model.size
     array = layout.capacity * LANES * itemsize
     total = (16.0 + len(problem.group_weights)) * array + 4 * moments_bytes(problem) + 3e7
-    if problem.observe.resolves_sites:
+    if problem.model.decay_matrix:
+        directions = problem.observe.directions
+        total += 50 * size**2 + (48 * size * directions.count if directions else 0)
+    if problem.needs_each_spin:
         total += 8 * 3 * len(record_times(problem)) * array
     if clusters:
         tables = (len(stages) * clusters.largest + len(problem.group_weights) + 2) * clusters.members.size
@@ -141,7 +147,7 @@ def _memory_bytes(
         total += 8 * 3 * len(record_times(problem)) * array * clusters.largest / 2 + 4 * moments_bytes(
             problem
         )
-    for strengths in {stage.strengths for stage in stages if stage.strengths is not None}:
+    for strengths in {each for stage in stages for each in stage.matrices}:
         path = layout.path(strengths, settings)
         if path == "dense":
             total += size**2 * (16 + 2 * itemsize)

@@ -14,7 +14,7 @@ from ddtwa.engine.kernel.records import ABSENT, Program
 from ddtwa.engine.planning import Plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.splitting import Stage
-from ddtwa.model import PerSpin, Problem, Pulse, Schedule, per_spin
+from ddtwa.model import AllToAll, PerSpin, Problem, Pulse, Schedule, per_spin
 from ddtwa.model.timeline import intervals
 from ddtwa.simd import LANES
 from ddtwa.simd.arrays import aligned_zeros
@@ -83,9 +83,6 @@ class _Assembler:
         return self.schedules.index(schedule) if isinstance(schedule, Schedule) else ABSENT
 
     def _stage(self, stage: Stage) -> dict[str, object]:
-        path, index, factor = (
-            self.couplings.add(stage.strengths) if stage.strengths else (records.UNCOUPLED, 0, 0.0)
-        )
         fields = {name: getattr(stage, name) for name in records.STAGE_NUMBERS}
         fields |= {name: self._parameter(getattr(stage, name)) for name in records.STAGE_PARAMETERS}
         if noise := stage.colored_noise:
@@ -94,13 +91,18 @@ class _Assembler:
                 "noise_tau": noise.tau,
                 "noise_is_collective": noise.collective,
             }
+        if decay := stage.decay:
+            fields |= {
+                "decay": self.couplings.add(decay.rates),
+                "decay_root": self.couplings.add(decay.root() if decay.root else None),
+                "decay_of_self": decay.rates.value * decay.excludes_self
+                if isinstance(decay.rates, AllToAll)
+                else 0.0,
+            }
         return fields | {
-            "path": path,
-            "coupling_index": index,
             "bonds": self.bonded.index(stage.strengths) if stage.strengths else ABSENT,
-            "coupling": factor * stage.coupling_sign,
+            "coupling": self.couplings.add(stage.strengths),
             "coupling_schedule": self._schedule(stage.coupling.schedule if stage.coupling else None),
-            "self_share": float(stage.excludes_self),
             "field": self._parameter(stage.drive.static),
             "field_profile": self._parameter(stage.drive.profile),
             "field_schedule": self._schedule(stage.drive.schedule),

@@ -56,7 +56,7 @@ def simulate(
     tasks = [
         partial(_accumulate, problem, worker, *share) for worker, share in zip(workers, shares, strict=True)
     ]
-    uses_blas = problem.observe.resolves_sites or len(problem.group_weights)
+    uses_blas = problem.needs_each_spin or len(problem.group_weights)
     with threadpool_limits(1) if uses_blas else contextlib.nullcontext():
         return reduce(Moments.merge, _in_threads(tasks, workers, report))
 

@@ -6,6 +6,7 @@ about the axis k. Dephasing is a random rotation about z. The stages of a step a
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
@@ -18,6 +19,7 @@ from ddtwa.model import (
     Cavity,
     ColoredNoise,
     Coupling,
+    DenseMatrix,
     Field,
     Model,
     PerSpin,
@@ -27,6 +29,7 @@ from ddtwa.model import (
     per_spin,
 )
 from ddtwa.model.channels import CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
+from ddtwa.model.radiation import DecayMatrix
 
 X, Y, Z = 0, 1, 2
 NO_TILT = -1
@@ -43,10 +46,11 @@ MEAN_FIELD_TERMS = {
     Decay,
     Pump,
     CollectiveDecay,
+    DecayMatrix,
 }
 TERMS = {*MEAN_FIELD_TERMS, ColoredNoise}
 """What `split` takes. The polarisation acts at the start, and pulses come between the steps."""
-CLUSTER_TERMS = TERMS - {CollectiveDecay}
+CLUSTER_TERMS = TERMS - {CollectiveDecay, DecayMatrix}
 
 
 class Kind(IntEnum):
@@ -58,17 +62,31 @@ class Kind(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
+class SharedDecay:
+    """Collective decay: spin n turns in the field ½ Σ_m Γ_nm (−s_y, s_x, 0)_m, and in noise of covariance Γ.
+
+    This is the truncated Wigner form of Mink and Fleischhauer, SciPost Phys. 15, 233.
+    """
+
+    rates: AllToAll | DenseMatrix
+    """Γ, with its diagonal even if it is uniform."""
+    excludes_self: bool
+    """Whether a uniform Γ is to lose that, as in mean field."""
+    root: Callable[[], DenseMatrix] | None = None
+    """Makes the noise of a dense Γ from each spin's own. Planning does without it."""
+
+
+@dataclass(frozen=True, eq=False)
 class Stage:
     kind: Kind = Kind.PRECESS
     axis: int = Z
     drive: Field = field(default_factory=Field)
     coupling: Coupling | None = None
     coupling_sign: float = 1.0
-    excludes_self: bool = True
     tilt: int = NO_TILT
     """The axis about which the frame is turned by 45° during this stage."""
-    collective_decay: float = 0.0
-    """Its rate, in the two stages that carry its drift."""
+    decay: "SharedDecay | None" = None
+    """In the stages about x and y."""
     cavity_coupling: PerSpin = field(default_factory=per_spin)
     """g_i / √N."""
     evolves_cavity: bool = False
@@ -90,11 +108,18 @@ class Stage:
         return self.coupling.strengths if self.coupling else None
 
     @property
+    def matrices(self) -> list[Strengths]:
+        """One for each product that it takes. Γ stands in for its root."""
+        decay = [self.decay.rates] * (3 if self.decay.root else 2) if self.decay else []
+        return [*decay, self.strengths] if self.strengths else [*decay]
+
+    @property
     def turns_spins_apart(self) -> bool:
         """Whether spins of one trajectory rotate by different angles."""
         drive = self.drive
         return bool(
             self.strengths is not None
+            or (self.decay and (self.decay.excludes_self or isinstance(self.decay.rates, DenseMatrix)))
             or self.diffusion.any()
             or (self.rate.any() and not self.resets)
             or (self.colored_noise and not self.colored_noise.collective)
@@ -109,6 +134,7 @@ class Stage:
             self.turns_spins_apart
             or self.rate.any()
             or self.drive.peak
+            or self.decay
             or self.cavity_coupling.any()
             or self.collective_diffusion
             or self.colored_noise
@@ -138,8 +164,8 @@ def split(model: Model, settings: Settings) -> list[Stage]:
         for axis in (X, Y):
             axes[axis] = replace(axes[axis], cavity_coupling=model.cavity.g / math.sqrt(model.size))
         axes[Z] = replace(axes[Z], evolves_cavity=True)
-    if rate := float(model.rate(CollectiveDecay)[0]):
-        others += _collective_decay_stages(model.size, rate, excludes_self=settings.mean_field)
+    if decay := _shared_decay(model, settings):
+        axes[X], axes[Y] = (replace(axes[axis], decay=decay) for axis in (X, Y))
     if settings.mean_field:
         others.append(_mean_field_damping(model))
     else:
@@ -174,8 +200,14 @@ def palindrome(stages: list[Stage]) -> list[tuple[Stage, float, float]]:
 
 def _effort(stage: Stage) -> tuple[bool, ...]:
     """Independent of how a coupling is summed, so that every path takes the very same steps."""
-    coupled = stage.strengths is not None and not stage.collective_decay
-    return coupled, stage.turns_spins_apart, stage.moves_spins
+    has_matrix = stage.decay is not None and isinstance(stage.decay.rates, DenseMatrix)
+    return (
+        has_matrix,
+        stage.strengths is not None,
+        stage.decay is not None,
+        stage.turns_spins_apart,
+        stage.moves_spins,
+    )
 
 
 def _diagonal_stages(normal: int, coupling: Coupling) -> list[Stage]:
@@ -184,16 +216,20 @@ def _diagonal_stages(normal: int, coupling: Coupling) -> list[Stage]:
     return [replace(tilted, axis=(normal + 1) % 3), replace(tilted, axis=(normal + 2) % 3, coupling_sign=-1)]
 
 
-def _collective_decay_stages(size: int, rate: float, *, excludes_self: bool) -> list[Stage]:
-    """The field γ(−Sy, Sx, 0) of collective decay."""
-    coupling = Coupling((X, Y), AllToAll(size, rate / 4))
-    stage = Stage(coupling=coupling, collective_decay=rate, excludes_self=excludes_self)
-    return [replace(stage, axis=X, coupling_sign=-1), replace(stage, axis=Y)]
+def _shared_decay(model: Model, settings: Settings) -> SharedDecay | None:
+    uniform = float(model.rate(CollectiveDecay)[0])
+    if not model.decay_matrix:
+        return SharedDecay(AllToAll(model.size, uniform), settings.mean_field) if uniform else None
+    rates = model.decay_matrix.rates
+    if settings.mean_field:
+        return SharedDecay(DenseMatrix(rates.between.matrix + AllToAll(model.size, uniform).dense()), False)
+    total = DenseMatrix(rates.shared.matrix + uniform) if uniform else rates.shared
+    return SharedDecay(total, False, lambda: rates.root)
 
 
 def _mean_field_damping(model: Model) -> Stage:
     # A spin's own share of the collective decay is ordinary decay.
-    decay = model.rate(Decay) + model.rate(CollectiveDecay)
+    decay = model.rate(Decay) + model.rate(CollectiveDecay) + model.rate(DecayMatrix)
     pump = model.rate(Pump)
     return Stage(Kind.DAMP, rate=decay + pump, drift=pump - decay, transverse_rate=model.coherence_loss)
 
@@ -201,6 +237,9 @@ def _mean_field_damping(model: Model) -> Stage:
 def _with_noise(axes: list[Stage], model: Model, settings: Settings) -> tuple[list[Stage], list[Stage]]:
     """Adds the noise that is a rotation to the three axis stages, and returns stages for the rest."""
     decay, pump, decay_noise = model.rate(Decay), model.rate(Pump), settings.decay_noise
+    if model.decay_matrix:
+        # As a part of the matrix it would leave a lone atom at ⟨σᶻ⟩ = −0.84.
+        decay = decay + model.decay_matrix.rates.individual
     channels = [(rate, pole) for rate, pole in ((decay, -1.0), (pump, 1.0)) if rate.any()]
     in_plane, about_z = NONE, 2 * model.rate(Dephasing)
     x, y, z = axes
@@ -223,9 +262,8 @@ def _with_noise(axes: list[Stage], model: Model, settings: Settings) -> tuple[li
         others = [Stage(Kind.DAMP, drift=pump - decay)]
     else:
         others = [Stage(Kind.JUMP, rate=rate, pole=pole) for rate, pole in channels]
-    x, y = (
-        replace(s, diffusion=in_plane, collective_diffusion=model.rate(CollectiveDecay)[0]) for s in (x, y)
-    )
+    uniform = model.rate(CollectiveDecay)[0]
+    x, y = (replace(s, diffusion=in_plane, collective_diffusion=uniform) for s in (x, y))
     z = replace(
         z,
         diffusion=np.asarray(about_z),

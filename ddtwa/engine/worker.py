@@ -19,6 +19,7 @@ from ddtwa.errors import SolverError
 from ddtwa.model import Problem
 from ddtwa.simd import LANES
 from ddtwa.simd.arrays import aligned_zeros
+from ddtwa.statistics.emission import of_classical_spins
 from ddtwa.statistics.samples import Samples, Strings
 
 _CHUNK_BYTES = 4_000_000
@@ -62,7 +63,7 @@ class Worker:
     def chunk(self) -> int:
         """How many trajectories to ask for at a time, so that memory does not grow with their number."""
         per_batch = 8 * self._layout.batch * len(self._times) * self._record_size
-        if self._problem.observe.resolves_sites:
+        if self._problem.needs_each_spin:
             per_batch += 8 * LANES * len(self._problem.times) * 3 * self._snapshot_rows
         return self._layout.batch * min(math.ceil(_CHUNK_BYTES / per_batch), _LONGEST_CHUNK)
 
@@ -70,8 +71,12 @@ class Worker:
         """The trajectories start … stop − 1."""
         observe, outputs = self._problem.observe, len(self._problem.times)
         recorded, snapshots = self._integrate(
-            self._program, start, stop, outputs if observe.resolves_sites else 0
+            self._program, start, stop, outputs if self._problem.needs_each_spin else 0
         )
+        sites, light = None, {}
+        if self._problem.needs_each_spin:
+            sites = self._unpacked(self._layout, snapshots[..., : self._layout.capacity, :], start, stop)
+            light = of_classical_spins(sites, self._problem) if self._problem.model.decay_matrix else {}
         alpha = _amplitude(recorded) if self._problem.model.cavity else None
         weighted = recorded[:, :outputs, records.RECORD_SIZE : self._first_excess].reshape(
             len(recorded), outputs, -1, 3
@@ -82,13 +87,12 @@ class Worker:
             spin=recorded[:, :outputs, records.SUMS : records.SUMS + 3],
             same_site=recorded[:, :outputs, records.SAME_SITE : records.SAME_SITE + 6],
             amplitude=None if alpha is None else alpha[:, :outputs],
-            sites=self._unpacked(self._layout, snapshots[..., : self._layout.capacity, :], start, stop)
-            if observe.resolves_sites
-            else None,
+            sites=sites if observe.resolves_sites else None,
             later_amplitude=alpha[:, outputs - 1 :] if alpha is not None and observe.spectrum else None,
             response=self._response(start, stop) if observe.spectrum else None,
             groups=weighted[:, :, :groups] if groups else None,
             decaying=weighted[:, :, groups, 2] if weighted.shape[2] > groups else None,
+            light=light,
             strings=self._strings(self._clusters, recorded[:, :outputs], snapshots, start)
             if self._clusters
             else None,

@@ -19,6 +19,7 @@ from ddtwa.exact.stationary import steady_estimates
 from ddtwa.exact.system import Measurement, System
 from ddtwa.model import Problem
 from ddtwa.model.timeline import Interval, intervals, settling_time
+from ddtwa.statistics.emission import of_coherences
 from ddtwa.statistics.expectations import Expectations
 
 _AUTOMATIC_TAIL = 1e-7
@@ -194,6 +195,10 @@ def _collect(problem: Problem, measurements: list[Measurement]) -> dict[str, Any
         fields["group_covariance"] = connected("groups").reshape(*shape, *shape[1:])
     if "decaying" in measurements[0]:
         fields["decaying"] = means("decaying")[:, 0].real
+    if decay := problem.model.decay_matrix:
+        fields |= of_coherences(
+            np.array([moments["lowering"][1] for moments in measurements]), decay, problem
+        )
     if problem.model.cavity:
         mode = products("mode")
         fields |= {"amplitude": means("mode")[:, 0], "photons": mode[:, 0, 0], "photon_pairs": mode[:, 1, 1]}

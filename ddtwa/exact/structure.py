@@ -28,7 +28,7 @@ def common_strength(coupling: Coupling, size: int) -> float | None:
 
 def what_tells_spins_apart(model: Model) -> str | None:
     """The name of a quantity that breaks permutation symmetry, or None if all spins are alike."""
-    uneven = [term.name for term in model.terms if term.varied]
+    uneven = [term.name for term in model.terms if term.varied or term is model.decay_matrix]
     uneven += [term.name for term in model.couplings if common_strength(term, model.size) is None]
     return "initial state" if len(model.initial) > 1 else next(iter(uneven), None)
 

@@ -16,9 +16,10 @@ from ddtwa.exact.states import DensityMatrices, MomentReader, StateVectors
 from ddtwa.exact.terms import JUMPS
 from ddtwa.model import Field, Problem, Pulse, Schedule
 from ddtwa.model.channels import Channel
+from ddtwa.model.radiation import DecayMatrix
 
 Measurement = dict[str | int, tuple[np.ndarray, np.ndarray]]
-"""First and second moments: of S ("spin"), a and a² ("mode"), each σᵏ_i (k), "groups" and "decaying"."""
+"""First and second moments: of S ("spin"), a and a² ("mode"), each σᵏ_i (k), and more by name."""
 
 
 class System:
@@ -76,7 +77,11 @@ class System:
             ]
         for channel in model.all(Channel):
             step, factor = JUMPS[type(channel)]
-            if channel.is_collective:
+            if isinstance(channel, DecayMatrix):
+                rates, modes = np.linalg.eigh(channel.rates.matrix)
+                bright = (modes * np.sqrt(np.abs(rates))).T[rates > 1e-14 * rates[-1]]
+                jumps += map(self._lowering, bright)
+            elif channel.is_collective:
                 jumps.append(np.sqrt(factor * channel.rate[0]) * (x + step * 1j * y if step else z))
             else:
                 jumps += map(self._lift, self.basis.individual_jumps(step, factor * channel.rate))
@@ -149,6 +154,10 @@ class System:
     def _weighted(self, weights: np.ndarray) -> list[Operator]:
         return [self._lift(self.basis.weighted(axis, weights)) for axis in range(3)]
 
+    def _lowering(self, weights: np.ndarray) -> Operator:
+        """Σ_i weights_i σ⁻_i."""
+        return self._lift(self.basis.weighted(0, weights) - 1j * self.basis.weighted(1, weights))
+
     def photon_distribution(self, state: np.ndarray) -> np.ndarray:
         return self.states.populations(state).reshape(-1, self.fock_states).sum(axis=0)
 
@@ -168,6 +177,8 @@ class System:
             groups["groups"] = [operator for row in weights for operator in self._weighted(row)]
         if (rates := self.problem.uneven_decay) is not None:
             groups["decaying"] = [self._lift(self.basis.weighted(2, rates))]
+        if self.problem.model.decay_matrix:
+            groups["lowering"] = list(map(self._lowering, np.eye(self.basis.size)))
         return {name: self.states.moment_reader(operators) for name, operators in groups.items()}
 
     def measure(self, state: np.ndarray) -> Measurement:

@@ -2,15 +2,17 @@
 
 from ddtwa.model import Cavity, ColoredNoise, Coupling, Field, Polarization, Pulse, Term
 from ddtwa.model.channels import Channel, CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
+from ddtwa.model.radiation import DecayMatrix
 
 JUMPS: dict[type[Channel], tuple[int, float]] = {
     Dephasing: (0, 2.0),
     CollectiveDephasing: (0, 2.0),
     Decay: (-1, 1.0),
     CollectiveDecay: (-1, 1.0),
+    DecayMatrix: (-1, 1.0),
     Pump: (1, 1.0),
 }
-"""(step, factor) for factor × rate × D[c], with c = σ⁻, σᶻ/2 or σ⁺ for step = −1, 0 or 1, or their sum."""
+"""(step, factor) for factor × rate × D[c], with c = σ⁻, σᶻ/2 or σ⁺ for step = −1, 0, 1, or sums of them."""
 
 MASTER_EQUATION: set[type[Term]] = {Field, Coupling, Cavity, Polarization, Pulse, *JUMPS}
 CLOSED_FORM: set[type[Term]] = {

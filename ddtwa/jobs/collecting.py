@@ -16,7 +16,7 @@ from ddtwa.jobs.realizations import joined
 from ddtwa.jobs.tasks import Task, files_of, made_from
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.solvers.quantum import ExactSolver
-from ddtwa.spec.build import build, time_unit
+from ddtwa.spec.build import build, output_times, time_unit
 from ddtwa.spec.plot import as_list
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
@@ -85,6 +85,7 @@ def _record(
         realizations=realizations,
         outliers=cost.outliers,
         plotted=plotted,
+        times=output_times(task.point.experiment.times),
         keeps_spin_length=cost.keeps_spin_length,
     )
     record = Record(

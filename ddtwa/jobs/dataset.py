@@ -27,6 +27,8 @@ _DIMENSIONS = {
     "group": ("group", "1"),
     "other_group": ("other group", "1"),
     "angle": ("angle of the last pulse", "rad"),
+    "theta": ("polar angle of emission", "rad"),
+    "phi": ("azimuth of emission", "rad"),
     **{f"q{axis}": (f"wave number along {axis}", "1 / length unit") for axis in "xyz"},
     "dx": ("displacement along x", "lattice spacings"),
     "dy": ("displacement along y", "lattice spacings"),

@@ -11,7 +11,6 @@ from ddtwa.model.terms import PerSpin, Term
 @dataclass(frozen=True, eq=False)
 class Channel(Term):
     rate: PerSpin
-    """A single value, if it `is_collective`."""
 
     description: ClassVar[str]
     symbol: ClassVar[str]

@@ -10,6 +10,7 @@ import numpy as np
 from ddtwa.model.channels import Channel
 from ddtwa.model.couplings import Coupling
 from ddtwa.model.lattice import Lattice
+from ddtwa.model.radiation import DecayMatrix
 from ddtwa.model.schedule import Schedule
 from ddtwa.model.terms import Cavity, ColoredNoise, Field, PerSpin, Polarization, Pulse, Term, per_spin
 
@@ -69,6 +70,10 @@ class Model:
     @cached_property
     def colored_noise(self) -> ColoredNoise | None:
         return _only(self.all(ColoredNoise))
+
+    @cached_property
+    def decay_matrix(self) -> DecayMatrix | None:
+        return _only(self.all(DecayMatrix))
 
     @property
     def schedules(self) -> list[Schedule]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ddtwa.model.channels import Decay
 from ddtwa.model.open_system import Model
+from ddtwa.model.radiation import Directions
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,7 @@ class Observe:
     """Components whose structure factor is wanted at `waves`."""
     waves: Waves | None = None
     tomography: Tomography | None = None
+    directions: Directions | None = None
     average_from: int | None = None
     """The index of an output time. Each later output is the mean over the outputs from this one up to it."""
 
@@ -93,6 +95,11 @@ class Problem:
         return rates if len(rates := self.model.rate(Decay)) > 1 else None
 
     @property
+    def needs_each_spin(self) -> bool:
+        """Whether the engine must record every spin at every output time."""
+        return self.observe.resolves_sites or self.model.decay_matrix is not None
+
+    @property
     def resolved_values(self) -> int:
         """How many site-resolved values there are at each output time."""
         observe, lattice = self.observe, self.model.lattice
@@ -100,12 +107,13 @@ class Problem:
         wave_vectors = math.prod(map(len, observe.waves.numbers)) if observe.waves else 0
         offsets = math.prod(n if lattice.periodic else 2 * n - 1 for n in lattice.shape) if lattice else 0
         return (
-            3 * size * observe.resolves_sites
+            3 * size * self.needs_each_spin
+            + (4 * observe.directions.count if observe.directions else 0)
             + len(observe.pairs) * size**2
             + len(observe.displacements) * offsets
             + len(observe.structure) * wave_vectors
             + 3 * observe.shots
             + (8 * len(observe.tomography.angles) if observe.tomography else 0)
-            # Groups are kept in four times as many blocks as the rest.
+            # Groups, like directions, are kept in four times as many blocks as the rest.
             + 4 * (3 * len(self.group_weights)) ** 2
         )

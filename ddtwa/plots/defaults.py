@@ -14,7 +14,7 @@ FEW_CURVES = 6
 """Up to this many points of a sweep are drawn against time."""
 
 SMALLEST_MAP_SIDE = 3
-OWN_AXES = ("site", "dx", "qx", "angle", "shot", "frequency", "delay")
+OWN_AXES = ("site", "dx", "qx", "angle", "theta", "phi", "shot", "frequency", "delay")
 
 
 def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -> list[Plot]:
@@ -106,6 +106,7 @@ def _with_map_axes(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: 
 def _overview(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Plot]:
     """The collective observables."""
     light = ["photons"] if "photons" in outline.variables else []
+    light += ["emission"] if "false_emission" in outline.variables else []
     parameters = _parameters(plot, outline, sizes)
     sides = [dim for dim in parameters if is_numeric(outline.coordinates[dim])]
     if plot.x is None and len(sides) > 1 and sizes[sides[1]] >= SMALLEST_MAP_SIDE:
@@ -132,6 +133,11 @@ def _resolved_output(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> 
             shown = (
                 {"x": spanned[0], "y": spanned[1:2], "color": [name]} if len(spanned) > 1 else {"y": [name]}
             )
+            plots.append(_with_x(plain.model_copy(update=shown), outline, sizes))
+        elif name == "directed_emission":
+            spanned = [dim for dim in ("theta", "phi") if sizes[dim] > 1]
+            sides = spanned + ["time"] * _evolves(plot, outline, sizes)
+            shown = {"x": sides[0], "y": sides[1:2], "color": [name]} if len(sides) > 1 else {"y": [name]}
             plots.append(_with_x(plain.model_copy(update=shown), outline, sizes))
         elif name.startswith("pair_"):
             plots.append(plain.model_copy(update={"x": "site", "y": ["other_site"], "color": [name]}))

@@ -33,6 +33,8 @@ RATES = {
     r"cavity\.detuning": r"\Delta",
     r"cavity\.drive": r"\eta",
     **{channel.name: channel.symbol for channel in CHANNELS},
+    r"radiation\.rate": r"\Gamma",
+    r"laser\.rabi": r"\Omega",
     r"colored_noise\.sigma": r"\sigma",
     r"frequency": r"\omega",
 }
@@ -45,7 +47,8 @@ NUMBERS = {
     "other_site": "j",
     "d([xyz])": r"d_\1",
 }
-LENGTHS = ("spins.spacing", "spins.min_distance")
+ANGLES = {"angle": r"\psi", "theta": r"\theta", "phi": r"\varphi"}
+LENGTHS = ("spins.spacing", "spins.min_distance", "radiation.wavelength")
 IN_SYMBOL = ("x", "y", "z", "g", "kappa", "sigma", "tau", "couplings", "mean", "n")
 """Parts of a key that need no spelling out beside its symbol."""
 PHRASES = {
@@ -164,8 +167,8 @@ class Names:
         if dim in WAVE_VECTOR:
             on_lattice = attributes["units"] == "1 / lattice spacing"
             return (f"$q_{dim[1]} a$", "") if on_lattice else (f"$q_{dim[1]}$", literal(attributes["units"]))
-        if dim == "angle":
-            return r"$\psi$", "rad"
+        if key in ANGLES:
+            return f"${ANGLES[key]}$", "rad"
         if key in LENGTHS or key.endswith(".max_distance"):
             return _in_words(key), self._units("length unit")
         if symbol := _symbol(RATES, key):

@@ -16,7 +16,7 @@ from ddtwa.spec.plot import Range, Value, as_list
 if TYPE_CHECKING:
     import xarray as xr
 
-SAMPLED_GRIDS = ("time", "delay", "frequency", "angle", "qx", "qy", "qz")
+SAMPLED_GRIDS = ("time", "delay", "frequency", "angle", "theta", "phi", "qx", "qy", "qz")
 """Dimensions that sample a continuum, where a selection takes the nearest value."""
 
 SAME_VALUE = 1e-3

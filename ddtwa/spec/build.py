@@ -27,10 +27,12 @@ from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.geometry import Geometry, geometry
 from ddtwa.spec.grids import Times
 from ddtwa.spec.hamiltonian import fields, interactions, mean_coupling
+from ddtwa.spec.light import RateMatrix
 from ddtwa.spec.observing import observe
 from ddtwa.spec.origin import Key
 from ddtwa.spec.parameters import is_drawn, values_of
 from ddtwa.spec.pulses import PulseSpec, unrolled
+from ddtwa.spec.radiating import decay_matrix, laser_fields
 from ddtwa.spec.resolving import Values
 from ddtwa.spec.spins import PositionsSpec
 from ddtwa.spec.values import (
@@ -43,7 +45,8 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
     values = _values(experiment, realization)
     experiment, sites = values.experiment, values.geometry
     couplings, shifts = interactions(values)
-    terms: list[Term] = [*(field for axis in range(3) for field in fields(values, axis, shifts)), *couplings]
+    others = [*shifts, *laser_fields(values)]
+    terms: list[Term] = [*(field for axis in range(3) for field in fields(values, axis, others)), *couplings]
     terms += [*_surroundings(values), *_pulses(values)]
     directions, lengths = values.initial()
     if (lengths := per_spin(lengths * values.between(0, 1, "polarization"))).min() < 1:
@@ -125,7 +128,9 @@ def _surroundings(values: Values) -> Iterator[Term]:
         drive = cavity.drive if isinstance(cavity.drive, complex) else values.schedule("cavity", "drive")
         g = values.per_spin("cavity", "g")
         yield Cavity(g, cavity.kappa, cavity.detuning, cavity.initial, drive, cavity.thermal_photons)
-    given = [kind for kind in CHANNELS if getattr(values.spec, kind.name)]
+    yield from decay_matrix(values)
+    rates = {kind: getattr(values.spec, kind.name) for kind in CHANNELS}
+    given = [kind for kind, rate in rates.items() if rate and not isinstance(rate, RateMatrix)]
     yield from (kind(rate) for kind in given if (rate := values.between(0, math.inf, kind.name)).any())
     if (noise := values.spec.colored_noise) and noise.sigma:
         yield ColoredNoise(noise.sigma, noise.tau, noise.collective)

@@ -132,8 +132,8 @@ def read_waveform(source: Source, column: str | int | None) -> Reading:
     return reading
 
 
-def read_matrix(source: Source, size: int) -> Reading:
-    """A symmetric `size` × `size` matrix, with its diagonal set to zero."""
+def read_matrix(source: Source, size: int, *, keeps_diagonal: bool = False) -> Reading:
+    """A symmetric `size` × `size` matrix. Unless it `keeps_diagonal`, that is set to zero."""
     table = _read(source, decimal_comma=False)
     matrix, account = table.take(table.data_columns)
     if matrix.shape != (size, size):
@@ -141,6 +141,7 @@ def read_matrix(source: Source, size: int) -> Reading:
             f"{table.path} is a {matrix.shape[0]}×{matrix.shape[1]} matrix, but {size} spins need "
             f"{size}×{size}; change the file or the number of spins"
         )
+    diagonal = matrix.diagonal() * keeps_diagonal
     np.fill_diagonal(matrix, 0.0)
     has_upper, has_lower = (any(side[k, k:].any() for k in range(size)) for side in (matrix, matrix.T))
     is_triangle = has_upper != has_lower
@@ -157,6 +158,7 @@ def read_matrix(source: Source, size: int) -> Reading:
                 "make J_ij equal J_ji, or one triangle all zero",
             )
         matrix[row:, row] = matrix[row, row:] = (upper + lower) / (1 if is_triangle else 2)
+    np.fill_diagonal(matrix, diagonal + 0.0)
     if is_triangle:
         account += f"\nJ_ij = J_ji from the {'upper' if has_upper else 'lower'} triangle"
     return Reading(matrix, account)

@@ -53,6 +53,13 @@ class TomographySpec(Section):
     angles: Numbers = Field(description="Its angles, in radians.")
 
 
+class DirectionsSpec(Section):
+    """Directions of emission: every polar angle with every azimuth, in radians."""
+
+    theta: Numbers = Field(description="The angles from +z.")
+    phi: Numbers = Field((0.0,), description="The angles from +x towards +y.")
+
+
 def _named_groups(groups: Any) -> Any:
     if not isinstance(groups, Mapping):
         return groups
@@ -84,6 +91,9 @@ class ObserveSpec(Section):
         None, description="Where it is taken. By default, over a lattice's Brillouin zone."
     )
     tomography: TomographySpec | None = Field(None, description="The variable `rotated_var_Sz`.")
+    directions: DirectionsSpec | None = Field(
+        None, description="With `radiation`: `directed_emission`, per unit time and steradian."
+    )
     shots: Annotated[int, whole(0, MAX_RESOLVED_VALUES)] = Field(
         0,
         description="Keep the collective spin of this many trajectories: `shot_Sx`, `shot_Sy` and `shot_Sz`.",

@@ -15,6 +15,7 @@ from ddtwa.model import (
 from ddtwa.parsing.base import is_sum
 from ddtwa.spec.model import PAULI_PARTS
 from ddtwa.spec.origin import Key
+from ddtwa.spec.radiating import exchange
 from ddtwa.spec.resolving import Values
 from ddtwa.spec.strengths import added, strengths
 from ddtwa.spec.tree import lookup
@@ -39,6 +40,9 @@ def interactions(values: Values) -> tuple[list[Coupling], list[Field]]:
             # n_i n_j = (σᶻ_i σᶻ_j + σᶻ_i + σᶻ_j + 1) / 4
             sums = 2 * built.row_sums
             shifts.append(Field(profile=sums, schedule=schedule) if schedule else Field(sums))
+    if dipolar := exchange(values):
+        for axes, _ in PAULI_PARTS["flip_flop"]:
+            parts[axes, None].append(dipolar)
     couplings = [
         Coupling(axes, each, schedule) for (axes, schedule), own in parts.items() for each in added(own)
     ]
@@ -77,11 +81,11 @@ def mean_coupling(values: Values, couplings: list[Coupling]) -> float:
     return largest
 
 
-def fields(values: Values, axis: int, shifts: list[Field]) -> list[Field]:
-    """One for each waveform. The first also holds all that is constant."""
+def fields(values: Values, axis: int, implied: list[Field]) -> list[Field]:
+    """One for each waveform. The first also holds all that is constant. Other keys have `implied` some."""
     key, value = ("field", AXES[axis]), getattr(values.spec.field, AXES[axis])
-    shifts = shifts if axis == 2 else []
-    if isinstance(value, float) and not shifts:
+    implied = [field for field in implied if field.axis == axis]
+    if isinstance(value, float) and not implied:
         return [Field(per_spin(value), axis=axis)] if value else []
     keys: list[Key] = [key]
     if isinstance(value, tuple) and is_sum(value):
@@ -94,7 +98,7 @@ def fields(values: Values, axis: int, shifts: list[Field]) -> list[Field]:
                 "and a waveform on some spins as {waveform: FORMULA, profile: [1, 0, …]}",
             )
         keys = [(*key, str(index)) for index in range(len(value))]
-    terms = [*(_field(values, *key) for key in keys), *shifts]
+    terms = [*(_field(values, *key) for key in keys), *implied]
     first, *others = [term for term in terms if term.schedule] or [Field()]
     static = per_spin(sum(term.static for term in terms))
     summed = [replace(first, static=static), *(replace(term, static=per_spin()) for term in others)]

@@ -1,14 +1,13 @@
 """The `model` of a spec: spins, Hamiltonian, dissipation and initial state."""
 
-import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, create_model, field_validator, model_validator
+from pydantic import AfterValidator, Field, create_model, model_validator
 
 from ddtwa.limits import MAX_REALIZATIONS
 from ddtwa.model import AXES
-from ddtwa.model.channels import CHANNELS
+from ddtwa.model.channels import CHANNELS, CollectiveDecay
 from ddtwa.parsing.base import ByShape, Section
 from ddtwa.parsing.numbers import (
     Complex,
@@ -20,13 +19,12 @@ from ddtwa.parsing.numbers import (
     RealOrFormula,
     whole,
 )
+from ddtwa.spec.light import CollectiveRates, Lasers, LaserSpec, RadiationSpec, Vector, normalised
 from ddtwa.spec.origin import Key
 from ddtwa.spec.pulses import Pulses
 from ddtwa.spec.spins import Spins
 from ddtwa.spec.values import (
-    Angles,
     ArrayName,
-    Axis,
     DriveSchedule,
     FieldValue,
     FileOrArray,
@@ -37,7 +35,6 @@ from ddtwa.spec.values import (
     ScheduleSpec,
     Waveform,
     few_terms,
-    unit_vector,
 )
 
 
@@ -61,9 +58,7 @@ class CouplingSpec(Section):
     max_distance: Positive | None = Field(
         None, description="J_ij is zero between spins further apart than this."
     )
-    dipole_axis: (
-        Annotated[Axis | Angles | tuple[Real, ...], ByShape("z, {theta, phi} or [x, y, z]")] | None
-    ) = Field(
+    dipole_axis: Vector | None = Field(
         None,
         description="Multiplies J_ij by 1 − 3cos²θ, with θ the angle between this axis and the bond. "
         "A chain lies along x, and a plane is the xy plane.",
@@ -74,19 +69,9 @@ class CouplingSpec(Section):
     )
     array: ArrayName = None
 
-    @field_validator("dipole_axis")
-    @classmethod
-    def _has_a_direction(cls, axis: Any) -> Any:
-        if isinstance(axis, tuple) and (len(axis) != 3 or not any(axis)):
-            raise ValueError("write three components that are not all zero, such as [0, 0, 1]")
-        return axis
-
     @property
     def dipole_direction(self) -> tuple[float, ...] | None:
-        axis = self.dipole_axis
-        if isinstance(axis, tuple):
-            return tuple(part / math.hypot(*axis) for part in axis)
-        return unit_vector(axis) if axis else None
+        return normalised(self.dipole_axis) if self.dipole_axis else None
 
     @model_validator(mode="after")
     def _matrix_or_power_law(self) -> Self:
@@ -180,8 +165,17 @@ class _WithoutChannels(Section):
     field: FieldSpec = Field(default_factory=FieldSpec, description="Drives and detunings.")
     couplings: CouplingsSpec = Field(default_factory=CouplingsSpec, description="Spin–spin interactions.")
     cavity: CavitySpec | None = Field(None, description="A cavity mode coupled to the spins.")
+    radiation: RadiationSpec | None = Field(None, description="Collective decay and exchange in free space.")
+    laser: Lasers | None = Field(None, description="A drive whose phase follows the positions.")
     colored_noise: ColoredNoiseSpec | None = Field(None, description="Dephasing with a memory.")
     pulses: Pulses = Field((), description="Rotations. Those at one time act in the order given.")
+
+    @property
+    def lasers(self) -> dict[Key, LaserSpec]:
+        """By their keys in the model."""
+        if isinstance(self.laser, tuple):
+            return {("laser", str(index)): each for index, each in enumerate(self.laser)}
+        return {("laser",): self.laser} if self.laser else {}
 
 
 _RATES: dict[str, Any] = {
@@ -190,6 +184,11 @@ _RATES: dict[str, Any] = {
         Field(0.0, description=channel.description),
     )
     for channel in CHANNELS
+} | {
+    CollectiveDecay.name: (
+        CollectiveRates,
+        Field(0.0, description=f"{CollectiveDecay.description} Or a matrix of rates, as for a waveguide."),
+    )
 }
 
 

@@ -5,11 +5,14 @@ import math
 import numpy as np
 
 from ddtwa.errors import InputError
-from ddtwa.limits import MAX_RESOLVED_VALUES
+from ddtwa.limits import MAX_DIRECTIONS, MAX_RESOLVED_VALUES
 from ddtwa.model import AXES, Lattice, Model, Observe, Problem, Spectrum, Tomography, Waves
+from ddtwa.model.radiation import Directions
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.geometry import Geometry
 from ddtwa.spec.grids import Grid, spaced
+from ddtwa.spec.light import normalised
+from ddtwa.spec.radiating import in_space
 from ddtwa.spec.values import unit_vector
 
 
@@ -40,6 +43,7 @@ def observe(experiment: Experiment, geometry: Geometry, model: Model, times: np.
         tomography=Tomography(unit_vector(tomography.axis), _numbers(tomography.angles))
         if tomography
         else None,
+        directions=_directions(experiment, geometry),
         average_from=_first_averaged(experiment),
     )
     _check_size(experiment, Problem(model, times, result))
@@ -52,6 +56,24 @@ def _components(names: tuple[str, ...]) -> tuple[int, ...]:
 
 def _numbers(given: Grid | tuple[float, ...]) -> np.ndarray:
     return np.array(given.values if isinstance(given, Grid) else given)
+
+
+def _directions(experiment: Experiment, geometry: Geometry) -> Directions | None:
+    asked, radiation = experiment.observe.directions, experiment.model.radiation
+    if asked is None:
+        return None
+    theta, phi = _numbers(asked.theta), _numbers(asked.phi)
+    with experiment.origin.blaming("observe", "directions"):
+        if radiation is None:
+            raise InputError(
+                "only the light of model.radiation has a direction; add that, or remove directions"
+            )
+        if (count := len(theta) * len(phi)) > MAX_DIRECTIONS:
+            raise InputError(
+                f"{count:,} directions are past the limit of {MAX_DIRECTIONS:,}; use fewer angles"
+            )
+    phases = math.tau / radiation.wavelength * in_space(geometry)
+    return Directions(theta, phi, phases, np.array(normalised(radiation.dipole)), radiation.rate)
 
 
 def _first_averaged(experiment: Experiment) -> int | None:
@@ -117,7 +139,8 @@ def _check_size(experiment: Experiment, problem: Problem) -> None:
         )
     if (each := problem.resolved_values) * times > MAX_RESOLVED_VALUES:
         uses = {
-            "fewer spins": problem.observe.resolves_sites,
+            "fewer spins": problem.needs_each_spin,
+            "fewer directions": asked.directions,
             "displacements in place of pairs": asked.pairs,
             "fewer wave_vectors": asked.structure_factor,
             "fewer groups": asked.groups,

@@ -26,8 +26,19 @@ _DIMENSIONS = {
     "groups": ("time", "group", "axis"),
     "group_covariance": ("time", "group", "axis", "other_group", "other_axis"),
     **dict.fromkeys(
-        ("amplitude", "photons", "photon_pairs", "spin_length", "decaying", "emission"), ("time",)
+        (
+            "amplitude",
+            "photons",
+            "photon_pairs",
+            "spin_length",
+            "decaying",
+            "emission",
+            "radiated",
+            "false_emission",
+        ),
+        ("time",),
     ),
+    "directed": ("time", "theta", "phi"),
     **dict.fromkeys(("normal_correlation", "symmetric_correlation"), ("delay",)),
 }
 
@@ -56,6 +67,12 @@ class Expectations:
     group_covariance: np.ndarray | None = None
     decaying: np.ndarray | None = None
     """½ Σ_i Γ_i ⟨σᶻ_i⟩, where the decay is uneven."""
+    radiated: np.ndarray | None = None
+    """Σ_mn Γ_mn ⟨σ⁺_m σ⁻_n⟩ of a matrix of decay rates."""
+    false_emission: np.ndarray | None = None
+    """The part of that which takes no excitation from the spins. It is the method's error."""
+    directed: np.ndarray | None = None
+    """The emission into each of `Observe.directions`."""
     emission: np.ndarray | None = None
     """A solver leaves it to `with_emission`."""
     normal_correlation: np.ndarray | None = None
@@ -107,7 +124,7 @@ class Expectations:
         )
 
     def with_emission(self, problem: Problem) -> "Expectations":
-        """Σ_i Γ_i ⟨σ⁺_i σ⁻_i⟩ + γ ⟨S⁺S⁻⟩, where S⁺S⁻ = Sx² + Sy² + Sz."""
+        """Σ_i Γ_i ⟨σ⁺_i σ⁻_i⟩ + γ ⟨S⁺S⁻⟩, where S⁺S⁻ = Sx² + Sy² + Sz, and what is `radiated`."""
         if self.emission is not None:
             return self
         model, along_z = problem.model, self.spin[..., 2]
@@ -117,7 +134,9 @@ class Expectations:
         emission = rates.mean() * model.size / 2 + decaying
         if collective := model.rate(CollectiveDecay)[0]:
             emission = emission + collective * (across + along_z)
-        return replace(self, decaying=None, emission=emission)
+        if model.decay_matrix:
+            emission = emission + self.radiated
+        return replace(self, decaying=None, radiated=None, emission=emission)
 
     def averaged(self, first: int | None) -> "Expectations":
         """With each time after the index `first` replaced by the mean over the times from `first` to it."""

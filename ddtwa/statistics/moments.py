@@ -27,6 +27,7 @@ _DIMENSIONS = {
     "displacements": ("site_block", "time", *DISPLACEMENT),
     "structure": ("site_block", "time", *WAVE_VECTOR),
     "squares": ("site_block", "time"),
+    "directed": ("block", "time", "theta", "phi"),
     "strings": ("block", "time", "sum", "axis", "other_sum", "other_axis"),
     "groups": ("block", "time", "group", "axis"),
     "group_products": ("block", "time", "group", "axis", "other_group", "other_axis"),
@@ -136,7 +137,7 @@ def _block_products(values: np.ndarray, first: int, blocks: int) -> np.ndarray:
 
 
 def _collective(samples: Samples) -> dict[str, np.ndarray]:
-    quantities = {"spin": samples.spin, "same_site": samples.same_site}
+    quantities = {"spin": samples.spin, "same_site": samples.same_site, **samples.light}
     if samples.groups is not None:
         quantities["groups"] = samples.groups
     if samples.strings is not None:

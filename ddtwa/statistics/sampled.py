@@ -1,6 +1,7 @@
 """Expectation values from the moments of trajectories."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from ddtwa.statistics.jackknife import resample, resampled_counts
 from ddtwa.statistics.moments import Moments, outer, weights_for
 from ddtwa.statistics.samples import same_site_correction, symmetric_matrix
 from ddtwa.statistics.strings import by_default
+
+_OF_EMISSION = ("decaying", "radiated", "false_emission", "directed")
 
 
 def sampled(moments: Moments, problem: Problem, *, jackknife: bool) -> Expectations:
@@ -61,8 +64,8 @@ def sampled(moments: Moments, problem: Problem, *, jackknife: bool) -> Expectati
         groups = mean("groups")
         spread = unbiased(mean("group_products") - group_products(groups))
         result = replace(result, groups=groups, group_covariance=spread)
-    if "decaying" in means:
-        result = replace(result, decaying=mean("decaying"))
+    light: dict[str, Any] = {name: mean(name) for name in _OF_EMISSION if name in means}
+    result = replace(result, **light)
     if observe.resolves_sites:
         result = replace(result, sites=(sites := mean("sites")))
     for k in observe.pairs:

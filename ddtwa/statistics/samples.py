@@ -1,6 +1,6 @@
 """What the engine records of each trajectory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,8 @@ class Samples:
     decaying: np.ndarray | None = None
     """½ Σ_i Γ_i sᶻ_i, shaped (trajectory, time)."""
     strings: Strings | None = None
+    light: dict[str, np.ndarray] = field(default_factory=dict)
+    """From `emission.of_classical_spins`."""
 
 
 def symmetric_matrix(entries: np.ndarray) -> np.ndarray:
@@ -64,7 +66,9 @@ def same_site_correction(same_site: np.ndarray, size: int) -> np.ndarray:
 def product_state(samples: Samples, problem: Problem) -> Expectations:
     """The first trajectory, read as uncorrelated spins and a displaced thermal cavity."""
     size, observe, same_site = problem.model.size, problem.observe, samples.same_site[0]
-    rest: dict[str, Any] = {}
+    rest: dict[str, Any] = {
+        name: values[0] for name, values in samples.light.items() if name != "false_emission"
+    }
     if samples.amplitude is not None and problem.model.cavity:
         coherent, thermal = np.abs(samples.amplitude[0]) ** 2, problem.model.cavity.thermal_photons
         pairs = coherent**2 + 4 * coherent * thermal + 2 * thermal**2

@@ -211,6 +211,23 @@ def _of_all_spins() -> Iterator[Variable]:
         lambda e, _: e.emission,
         "rate unit",
     )
+    yield Variable(
+        "false_emission",
+        "the part of the emission that takes no excitation from the spins",
+        r"$R_\mathrm{false}$",
+        lambda e, _: np.zeros(e.emission.shape) if e.false_emission is None else e.false_emission,
+        "rate unit",
+        exists=lambda problem: problem.model.decay_matrix,
+    )
+    yield Variable(
+        "directed_emission",
+        "photons per unit time and steradian in a direction",
+        r"$dR/d\Omega$",
+        lambda e, _: e.directed,
+        "rate unit",
+        dimensions=("time", "theta", "phi"),
+        exists=lambda problem: problem.observe.directions,
+    )
     rotated = Variable(
         "rotated_var_Sz",
         "variance of Sz after a rotation",
@@ -298,6 +315,8 @@ def coordinates(problem: Problem) -> dict[str, np.ndarray]:
         values |= zip(WAVE_VECTOR, observe.waves.numbers, strict=False)
     if observe.tomography:
         values["angle"] = observe.tomography.angles
+    if observe.directions:
+        values |= {"theta": observe.directions.theta, "phi": observe.directions.phi}
     if observe.shots:
         values["shot"] = np.arange(observe.shots)
     if observe.paths:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from physics import pose
 
 import ddtwa
 from ddtwa.jobs.tasks import plan_tasks
@@ -134,6 +135,20 @@ def test_the_relaxation_of_the_random_xxz_spins_converges_with_the_cluster_size(
     mean = example("xxz_clusters", model={"realizations": 2}).Sx / 250
     single, pairs, fours, _ = abs(mean - mean.sel(solver="sixes")).max("time").values
     assert single > 0.05 > 0.025 > pairs > fours
+
+
+def test_the_array_bursts_when_it_is_dense_and_starts_with_the_exact_slope():
+    """dR/dt = Σ_mn Γ_mn² − 2NΓ² at t = 0 (Masson and Asenjo-Garcia, Nat. Commun. 13, 2285)."""
+    changes = {"vary": {"spins.spacing": [0.2, 1.5]}, "times": {"stop": 0.2, "points": 21}}
+    dense, dilute = example(
+        "superradiant_array", **changes, solvers={"ddtwa": {"trajectories": 400}}
+    ).emission[0]
+    assert dense.max() > 1.4 * 400 and dilute.argmax("time") == 0
+    rates = pose(
+        [1], spins={"lattice": [20, 20], "spacing": 0.2}, radiation={"dipole": [1, 1j, 0]}
+    ).model.decay_matrix.rates
+    slope = (dense[3] - 400) / 0.03
+    assert slope == pytest.approx((rates.matrix**2).sum() - 800, rel=0.25)
 
 
 def test_the_ion_positions_are_in_equilibrium():

@@ -51,6 +51,14 @@ PAST = {
     ),
     "MAX_CLUSTER_SIZE": (spec(solvers={"ddtwa": {"cluster_size": 7}}), "6"),
     "MAX_STRINGS": (spec(model={"spins": 10**6}, solvers={"ddtwa": {"cluster_size": 6}}), "500,000,000"),
+    "MAX_RADIATING_SPINS": (spec(model={"spins": {"lattice": [65, 65]}, "radiation": {}}), "4,096"),
+    "MAX_DIRECTIONS": (
+        spec(
+            model={"spins": {"lattice": [2]}, "radiation": {}},
+            observe={"directions": {"theta": grid(200), "phi": grid(200)}},
+        ),
+        "10,000",
+    ),
     "MAX_STEPS": (spec([1e9], model={"field": {"x": 1, "z": 1}}), "100,000,000"),
     "MAX_TRAJECTORIES": (spec(solvers={"ddtwa": {"trajectories": 10**9 + 1}}), "1,000,000,000"),
     "MAX_THREADS": (spec(), "1024"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ddtwa.engine.kernel.records import ABSENT, SOURCE, Struct
+from ddtwa.engine.kernel.records import ABSENT, Struct
 from ddtwa.engine.kernel.rotation import is_large, rotate, shear, shear_factors, small_part, wrapped
 from ddtwa.engine.kernel.rows import load_spin, table_row
 from ddtwa.simd.jit import inline, keep_out_of_line, loop
@@ -75,15 +75,3 @@ def apply_pulse(spins: np.ndarray, rows: int, tables: np.ndarray, pulse: Struct)
             if pulse.targets != ABSENT:
                 turned = where(table_row(tables, pulse.targets, row) != 0.0, turned, load(spins[k], row))
             store(spins[k], row, where(magnitude(turned) < _ROUNDING, like(turned, 0.0), turned))
-
-
-@inline
-def predict_collective_decay(
-    spins: np.ndarray, rows: int, stage: Struct, across_total: Lanes, dt: float
-) -> None:
-    """For collective decay: puts into SOURCE the other in-plane component as it will be after dt / 2."""
-    across, z, source = spins[1 - stage.axis], spins[2], spins[SOURCE]
-    pull, self_share, everyone = stage.collective_decay * dt / 4, stage.self_share, like(spins, across_total)
-    for row in range(rows):
-        own = load(across, row)
-        store(source, row, own + pull * (everyone - self_share * own) * load(z, row))

@@ -17,6 +17,9 @@ UNCOUPLED, ALL_TO_ALL, DENSE, STENCIL, FFT = range(5)
 PARAMETER = np.dtype([("value", "f8"), ("table", "i8")])
 """A number for each spin: `value` for all, or, unless it is ABSENT, `Program.tables[table]`."""
 
+MATRIX = np.dtype([("path", "i8"), ("index", "i8"), ("factor", "f8")])
+"""`factor` times entry `index` in the tables of `path`."""
+
 _NUMBER_TYPES: dict[Any, str] = {bool: "i8", int: "i8", Kind: "i8", float: "f8"}
 STAGE_NUMBERS = {f.name: _NUMBER_TYPES[f.type] for f in fields(Stage) if f.type in _NUMBER_TYPES}
 STAGE_NUMBERS |= {"moves_spins": "i8", "turns_spins_apart": "i8"}
@@ -27,15 +30,10 @@ STAGE = np.dtype(
     [
         *STAGE_NUMBERS.items(),
         *((name, PARAMETER) for name in (*STAGE_PARAMETERS, "field", "field_profile")),
-        *(
-            (name, "i8")
-            for name in ("path", "coupling_index", "bonds", "field_schedule", "coupling_schedule")
-        ),
-        *(
-            (name, "f8")
-            for name in ("start", "duration", "coupling", "self_share", "noise_sigma", "noise_tau")
-        ),
+        *((name, "i8") for name in ("bonds", "field_schedule", "coupling_schedule")),
+        *((name, "f8") for name in ("start", "duration", "decay_of_self", "noise_sigma", "noise_tau")),
         ("noise_is_collective", "i8"),
+        *((name, MATRIX) for name in ("coupling", "decay", "decay_root")),
     ]
 )
 """A `splitting.Stage` at its place in the step. `value` is non-zero whenever a parameter has a table."""

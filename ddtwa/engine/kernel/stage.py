@@ -6,23 +6,22 @@ import numpy as np
 
 from ddtwa.engine.kernel.cavity import cavity_field, emit_into_cavity, evolve_cavity
 from ddtwa.engine.kernel.clusters import set_clusters, turn_clusters
-from ddtwa.engine.kernel.dense import add_dense_field
+from ddtwa.engine.kernel.collective_decay import add_collective_decay
 from ddtwa.engine.kernel.dephasing import (
     add_colored_noise,
     add_white_noise,
     collective_colored_angle,
     shared_increment,
 )
-from ddtwa.engine.kernel.fourier import add_fourier_field
-from ddtwa.engine.kernel.precession import plane, precess_apart, precess_together, predict_collective_decay
+from ddtwa.engine.kernel.precession import plane, precess_apart, precess_together
+from ddtwa.engine.kernel.products import add_product
 from ddtwa.engine.kernel.records import (
     ABSENT,
     ALL_TO_ALL,
     ANGLE,
     DENSE,
-    FFT,
     SOURCE,
-    STENCIL,
+    UNCOUPLED,
     ClusterTables,
     Program,
     State,
@@ -37,7 +36,6 @@ from ddtwa.engine.kernel.relaxation import (
 )
 from ddtwa.engine.kernel.rotation import wrapped
 from ddtwa.engine.kernel.rows import add_to, clear_padding, total, total_of_products
-from ddtwa.engine.kernel.stencil import add_stencil_field
 from ddtwa.engine.splitting import NO_TILT, Kind
 from ddtwa.simd.jit import inline, loop, pasted
 from ddtwa.simd.lanes import Lanes, like, load, store, widen
@@ -110,9 +108,6 @@ def _precess(
         keep_padding_empty(spins[2], program)
         keep_padding_empty(spins[SOURCE], program)
         source, weight = SOURCE, 0.5
-    elif stage.collective_decay:
-        predict_collective_decay(spins, rows, stage, total(spins[1 - stage.axis], across_spins), dt)
-        source = SOURCE
 
     shared = _apply_field(spins, rows, tables, stage.field, widen(dt))
     if stage.field_schedule != ABSENT:
@@ -123,21 +118,19 @@ def _precess(
     shared += _apply_noise(state, program, stage, dt)
 
     # The field of the other spins is 2 Σ_j J_ij s_j (Eq. 4).
-    scale, own = (
-        2 * weight * dt * stage.coupling * _scheduled(stage.coupling_schedule, ends, fraction).real,
-        0.0,
-    )
-    if stage.path == ALL_TO_ALL:
-        shared += scale * total(spins[source], across_spins)
-        own = scale * stage.self_share
-    else:
-        _add_coupling_field(state, program, stage, source, scale)
+    coupling, own = stage.coupling, 0.0
+    scale = 2 * weight * dt * stage.coupling_sign * _scheduled(stage.coupling_schedule, ends, fraction).real
+    if coupling.path != UNCOUPLED:
+        shared += add_product(spins[ANGLE], spins[source], coupling, scale, state, program)
+        own = scale * coupling.factor if coupling.path == ALL_TO_ALL else 0.0
+    if stage.decay.path != UNCOUPLED:
+        shared += add_collective_decay(state, program, stage, wrapped(shared), own, dt)
 
     # Whole turns are removed before the angle is narrowed, where they would crowd out the rest.
     shared = wrapped(shared)
     if len(program.clusters.sizes):
         # A dense matrix comes without the bonds inside clusters, whose rounding could drown the rest.
-        counted = 0.0 if stage.path == DENSE else 1.0
+        counted = 0.0 if coupling.path == DENSE else 1.0
         turn_clusters(
             state,
             program.clusters,
@@ -146,7 +139,7 @@ def _precess(
             like(spins, shared),
             own,
             stage.bonds,
-            scale,
+            scale * coupling.factor,
             counted,
         )
     elif stage.turns_spins_apart:
@@ -204,15 +197,3 @@ def _apply_noise(state: State, program: Program, stage: Struct, dt: float) -> La
     elif stage.noise_sigma:
         add_colored_noise(spins, rows, streams, stage, dt)
     return shared
-
-
-@pasted
-def _add_coupling_field(state: State, program: Program, stage: Struct, source: int, scale: float) -> None:
-    angles, values, index = state.spins[ANGLE], state.spins[source], stage.coupling_index
-    if stage.path == DENSE:
-        add_dense_field(angles, values, program.matrices[index], scale)
-    elif stage.path == STENCIL:
-        terms, weights = program.stencil_terms, program.stencil_weights
-        add_stencil_field(angles, values, state.scratch, program.stencils[index], terms, weights, scale)
-    elif stage.path == FFT:
-        add_fourier_field(angles, values, state.waves, program.fouriers[index], program.fourier_tables, scale)

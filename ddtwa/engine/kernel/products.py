@@ -1,0 +1,32 @@
+"""A matrix times the rows of one array. Fields, the drift of collective decay and its noise are all that."""
+
+import numpy as np
+
+from ddtwa.engine.kernel.dense import add_dense_field
+from ddtwa.engine.kernel.fourier import add_fourier_field
+from ddtwa.engine.kernel.records import ALL_TO_ALL, DENSE, FFT, STENCIL, Program, State, Struct
+from ddtwa.engine.kernel.rows import total
+from ddtwa.engine.kernel.stencil import add_stencil_field
+from ddtwa.simd.jit import loop
+from ddtwa.simd.lanes import Lanes, widen
+
+
+@loop
+def add_product(
+    target: np.ndarray, source: np.ndarray, matrix: Struct, scale: float, state: State, program: Program
+) -> Lanes:
+    """target_i += scale Σ_j M_ij source_j, for a MATRIX.
+
+    A uniform matrix has the rank one. Its product is the same for all spins, and is returned instead.
+    """
+    index, scale = matrix.index, scale * matrix.factor
+    if matrix.path == ALL_TO_ALL:
+        return scale * total(source, program.system[0].across_spins != 0)
+    if matrix.path == DENSE:
+        add_dense_field(target, source, program.matrices[index], scale)
+    elif matrix.path == STENCIL:
+        terms, weights = program.stencil_terms, program.stencil_weights
+        add_stencil_field(target, source, state.scratch, program.stencils[index], terms, weights, scale)
+    elif matrix.path == FFT:
+        add_fourier_field(target, source, state.waves, program.fouriers[index], program.fourier_tables, scale)
+    return widen(0.0)

@@ -1,0 +1,116 @@
+"""Spins that radiate into common modes: a matrix of decay rates, and what free space makes it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ddtwa.model.channels import Channel
+from ddtwa.model.couplings import DenseMatrix
+from ddtwa.model.terms import per_spin
+
+_SERIES_BELOW = 0.03
+"""Radians between two atoms, below which the terms of the near field cancel too much."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """A symmetric matrix Γ_mn with its diagonal. The points of a sweep share one, and so what it caches."""
+
+    matrix: np.ndarray
+
+    @cached_property
+    def least(self) -> float:
+        """The smallest eigenvalue. On one thread, so that its rounding is the same in every job."""
+        with threadpool_limits(1):
+            return float(np.linalg.eigvalsh(self.matrix)[0])
+
+    @property
+    def individual(self) -> float:
+        """The rate of the darkest mode. That much of the decay is each spin's own."""
+        return max(self.least, 0.0)
+
+    @cached_property
+    def shared(self) -> DenseMatrix:
+        """The rest."""
+        return DenseMatrix(self.matrix - self.individual * np.eye(len(self.matrix)))
+
+    @cached_property
+    def root(self) -> DenseMatrix:
+        """Of `shared`. Unlike the eigenvectors, the symmetric root is the same on every machine."""
+        with threadpool_limits(1):
+            rates, modes = np.linalg.eigh(self.shared.matrix)
+            # Rounding leaves the dark modes a rate of either sign, whose root would be far above rounding.
+            return DenseMatrix((modes * np.sqrt(np.where(rates > 1e-12 * rates[-1], rates, 0.0))) @ modes.T)
+
+    @cached_property
+    def between(self) -> DenseMatrix:
+        """Without the diagonal."""
+        return DenseMatrix(self.matrix - np.diag(self.matrix.diagonal()))
+
+
+@dataclass(frozen=True, eq=False)
+class DecayMatrix(Channel):
+    """Σ_mn Γ_mn (σ⁻_n ρ σ⁺_m − ½{σ⁺_m σ⁻_n, ρ}). Its `rate` is the diagonal."""
+
+    rates: Rates
+
+    name, coherence_loss, is_collective = "radiation or a matrix of collective_decay", 0.5, True
+
+    @classmethod
+    def of(cls, rates: Rates) -> Self:
+        return cls(per_spin(rates.matrix.diagonal()), rates)
+
+    def cut(self, kept: np.ndarray, size: int) -> Self:
+        return replace(super().cut(kept, size), rates=Rates(self.rates.matrix[np.ix_(kept, kept)]))
+
+
+def free_space(phases: np.ndarray, dipole: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Γ_mn and the exchange J_mn over the rate of one atom, for positions times 2π/λ and a unit dipole."""
+    rates, exchange = np.empty((2, len(phases), len(phases)))
+    for atom, position in enumerate(phases):
+        apart = phases - position
+        x = np.linalg.norm(apart, axis=1)
+        x[atom] = 1.0
+        along = np.abs(apart @ dipole) ** 2 / x**2
+        sine, cosine = np.sin(x) / x, np.cos(x) / x
+        near = np.where(x < _SERIES_BELOW, x**2 / 30 - x**4 / 840 - 1 / 3, (cosine - sine / x) / x)
+        rates[atom] = 1.5 * ((1 - along) * sine + (1 - 3 * along) * near)
+        exchange[atom] = -0.75 * ((1 - along) * cosine - (1 - 3 * along) * (sine + cosine / x) / x)
+    np.fill_diagonal(rates, 1.0)
+    np.fill_diagonal(exchange, 0.0)
+    return rates, exchange
+
+
+@dataclass(frozen=True, eq=False)
+class Directions:
+    """A grid of directions into which atoms in free space emit, by polar and azimuthal angle."""
+
+    theta: np.ndarray
+    phi: np.ndarray
+    phases: np.ndarray
+    """The atoms' positions times 2π/λ, shaped (spin, 3)."""
+    dipole: np.ndarray
+    rate: float
+
+    @property
+    def count(self) -> int:
+        return len(self.theta) * len(self.phi)
+
+    @cached_property
+    def _vectors(self) -> np.ndarray:
+        theta, phi = np.meshgrid(self.theta, self.phi, indexing="ij")
+        return np.stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], axis=-1)
+
+    @cached_property
+    def waves(self) -> np.ndarray:
+        """exp(−ik·r), shaped (spin, direction). The field that leaves is its sum with σ⁻."""
+        return np.asarray(np.exp(-1j * self.phases @ self._vectors.reshape(-1, 3).T))
+
+    def emission(self, coherence: np.ndarray) -> np.ndarray:
+        """Photons per unit time and steradian, from ⟨field† field⟩: (…, direction) to (…, theta, phi)."""
+        pattern = 3 * self.rate / (8 * math.pi) * (1 - np.abs(self._vectors @ self.dipole) ** 2)
+        return np.asarray(pattern * coherence.reshape(*coherence.shape[:-1], *pattern.shape))

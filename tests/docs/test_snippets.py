@@ -28,6 +28,8 @@ PAGES = [
     "docs/commands.md",
     "docs/models.md",
     "docs/measurements.md",
+    "docs/radiation.md",
+    "docs/spin_clusters.md",
     "config/README.md",
 ]
 BLOCK = re.compile(r"^(<!-- not run: .+ -->\n+)?( *)```(\w*)\n((?:.*\n)*?)\2```$", re.MULTILINE)

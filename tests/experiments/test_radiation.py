@@ -181,7 +181,13 @@ def test_the_directions_add_up_to_the_emission_and_a_laser_scatters_forwards(sol
 def test_a_run_warns_once_it_gets_to_the_subradiant_tail_and_not_before():
     def run(stop, spacing=0.2, **model):
         model = {"spins": {"lattice": [2, 3], "spacing": spacing}, "initial": "+z", "radiation": {}} | model
-        return ddtwa.run({"model": model, "times": {"stop": stop, "points": 2 * stop + 1}})
+        return ddtwa.run(
+            {
+                "model": model,
+                "times": {"stop": stop, "points": 2 * stop + 1},
+                "solvers": {"ddtwa": {"trajectories": 10_000}},
+            }
+        )
 
     assert not run(1).attrs["warnings"] and not run(12, spacing=1000).attrs["warnings"]
     with pytest.warns(ddtwa.AccuracyWarning, match="at t = 1.5 the spins are subradiant"):

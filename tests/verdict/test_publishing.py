@@ -22,7 +22,10 @@ def job(folder, status="partly"):
     write_csv([{"figure": "fig2", "bias": "0.0456", "status": "below"}], folder / "step_bias.csv")
     gaps = {"mean_gap": "0.012", "variance_gap": "0.34", "xi2_gap": "", "photon_gap": "", "status": "rough"}
     write_csv(
-        [{"model": "M", "spins": "4", "solver": s} | gaps for s in ("ddtwa", "standard")],
+        [
+            {"model": "M", "spins": "4", "solver": s, "cluster_size": n, "same_site_gap": "0.05"} | gaps
+            for s, n in (("ddtwa", "1"), ("standard", "1"), ("pairs", "2"))
+        ],
         folder / "accuracy.csv",
     )
     write_result(made_up().assign_attrs(format_version=2), folder / "a.nc")
@@ -58,6 +61,7 @@ def test_the_tables_and_pictures_are_replaced_and_the_prose_is_kept(tmp_path):
         assert text in gallery
     atlas = (tmp_path / "docs" / "accuracy.md").read_text("utf-8")
     assert "| M | 4 | rough | 1.2% | 34% |  |  |" in atlas and "| M | 1.2%, 34% | 1.2%, 34% |" in atlas
+    assert "| M | 1.2%, 34%, 5.0% | 1.2%, 34%, 5.0% |" in atlas
     assert (tmp_path / "docs" / "images" / "fig2.png").read_bytes() == b"picture"
     publish(work)
     assert (tmp_path / "docs" / "gallery.md").read_text("utf-8") == gallery

@@ -44,7 +44,7 @@ def compare(
     cutter, reason = Cutter(model), ""
     for size in (model.size, *(size for size in _SIZES if size < model.size)):
         if size < model.size:
-            solvers = {label: solver.for_a_cut() for label, solver in solvers.items()}
+            solvers = {label: solver.for_a_cut(model.size) for label, solver in solvers.items()}
             if size <= max(solver.exact_spins for solver in solvers.values()):
                 return "a cut that is larger than one cluster of spins would take too long"
         cut = Problem(model if size == model.size else cutter.cut(size), problem.times[times])

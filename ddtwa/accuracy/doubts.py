@@ -19,8 +19,8 @@ _SLACK = 0.002
 _FEWEST_SAMPLES = 64
 """Fewer discrete spins can all be alike by chance, and then have no error bar."""
 _SITE_ERROR = 0.05
-_FALSE_LIGHT = 0.25
-"""Of the emission. Six atoms have this much about when their Sz is 4% of N/2 too high."""
+_FALSE_LIGHT = 0.15
+"""Of the emission. Six atoms have this much about when their Sz is 3% of N/2 too high."""
 _FAINT = 0.003
 """Of the emission's peak."""
 
@@ -74,12 +74,10 @@ def _subradiant(estimates: Estimates, times: np.ndarray) -> Iterator[str]:
     is_false = surely > np.maximum(_FALSE_LIGHT * np.abs(total.value), _FAINT * np.abs(total.value).max())
     if is_false.any():
         yield (
-            f"at t = {times[is_false.argmax()]:.3g} the spins are subradiant or barely excited, "
-            "where the method "
-            f"fails: over {_FALSE_LIGHT:.0%} of the emission is light that is not there (see "
-            "false_emission), and "
-            "Sz stays too high. Rely on the times at which the spins are bright, or use the solver "
-            "exact on a few."
+            f"at t = {times[is_false.argmax()]:.3g} the spins are subradiant or barely excited, where the "
+            f"method fails: over {_FALSE_LIGHT:.0%} of the emission is light that is not there (see "
+            "false_emission), and Sz stays too high. Rely on the times at which the spins are bright, or use "
+            "mean_field for a weak drive, or exact on a few spins."
         )
 
 

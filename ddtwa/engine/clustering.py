@@ -76,27 +76,34 @@ def _automatic_labels(model: Model, free: np.ndarray, size: int) -> np.ndarray:
 
 def _best_block(lattice: Lattice, couplings: list[Coupling], size: int) -> tuple[int, ...]:
     """The sides, in the lattice's grid, of the blocks that hold the most coupling inside them."""
-    corner = Lattice(tuple(min(n, size) for n in lattice.shape), kind=lattice.kind)
+    corner = Lattice(tuple(min(n, size + 1) for n in lattice.shape), kind=lattice.kind)
     indices = corner.indices()
     offsets = [k[:, None] - k for k in indices.T]
-    bonds = sum(
-        each.peak * np.abs(each.strengths.at(offsets))
-        for each in couplings
-        if isinstance(each.strengths, LatticeCoupling)
-    )
+    on_lattice = [
+        (each.peak, each.strengths) for each in couplings if isinstance(each.strengths, LatticeCoupling)
+    ]
+    bonds = np.sum([peak * np.abs(strengths.at(offsets)) for peak, strengths in on_lattice], axis=0)
 
     def held(block: tuple[int, ...]) -> float:
-        """For each place of the grid, where the blocks that an edge cuts count for nothing."""
-        inside = np.flatnonzero((indices < block).all(axis=1))
-        # A kagome's grid repeats only every two places, so odd blocks would differ from the first.
-        is_regular = lattice.kind != "kagome" or all(side in (1, 2) or side % 2 == 0 for side in block)
-        if len(inside) > size or not is_regular:
-            return -1.0
-        whole = math.prod(n // side for n, side in zip(lattice.grid, block, strict=True))
+        total = 0.0
+        for pieces in itertools.product(*map(_pieces, lattice.grid, block)):
+            first, length, count = np.transpose(pieces)
+            inside = np.flatnonzero(((indices >= first) & (indices < first + length)).all(axis=1))
+            if len(inside) > size:
+                return -1.0
+            total += count.prod() * bonds[np.ix_(inside, inside)].sum()
         # Rounded, so that equal blocks tie on every machine.
-        return float(np.float32(whole * np.asarray(bonds)[np.ix_(inside, inside)].sum()))
+        return float(f"{total:.9g}")
 
-    return max(itertools.product(*(range(1, min(n, size) + 1) for n in corner.grid)), key=held)
+    blocks = itertools.product(*(range(1, min(n, size) + 1) for n in corner.grid))
+    return max((block for block in blocks if math.prod(block) <= 2 * size), key=held)
+
+
+def _pieces(places: int, side: int) -> list[tuple[int, int, int]]:
+    """(first place, length, how many) for the kinds of piece along an axis. A kagome has two kinds of place."""
+    whole, rest = divmod(places, side)
+    pieces = [(0, side, whole - whole // 2), (side % 2, side, whole // 2), (whole * side % 2, rest, 1)]
+    return [piece for piece in pieces if all(piece[1:])]
 
 
 def _by_strongest_bonds(bonds: np.ndarray, size: int) -> np.ndarray:

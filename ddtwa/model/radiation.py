@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from ddtwa.model.channels import Channel
 from ddtwa.model.couplings import DenseMatrix
-from ddtwa.model.terms import per_spin
+from ddtwa.model.terms import PerSpin, per_spin
 
 _SERIES_BELOW = 0.03
 """Radians between two atoms, below which the terms of the near field cancel too much."""
@@ -28,10 +28,22 @@ class Rates:
         with threadpool_limits(1):
             return float(np.linalg.eigvalsh(self.matrix)[0])
 
-    @property
-    def individual(self) -> float:
-        """The rate of the darkest mode. That much of the decay is each spin's own."""
-        return max(self.least, 0.0)
+    @cached_property
+    def individual(self) -> PerSpin:
+        """As much of the diagonal as can be each spin's own decay, while the rest stays positive semidefinite.
+
+        The least eigenvalue can always be taken. So can 1 / Σ_m |Γ⁻¹_nm|, by diagonal dominance. That is the
+        more where spins differ, as when one close pair has a dark mode and other atoms lie far apart.
+        """
+        size, scale = len(self.matrix), np.abs(self.matrix).max()
+        if not scale:
+            return per_spin()
+        lift = 1e-12 * size * scale - min(self.least, 0.0)
+        with threadpool_limits(1):
+            by_spin = 1 / np.abs(np.linalg.inv(self.matrix + lift * np.eye(size))).sum(axis=1) - lift
+        chosen = by_spin if by_spin.mean() > self.least else np.array([self.least])
+        # What rounding leaves of a zero would only cost time.
+        return per_spin(np.where(chosen > 1e-9 * scale, chosen, 0.0))
 
     @cached_property
     def shared(self) -> DenseMatrix:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from functools import reduce
+from statistics import median_low
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field
@@ -54,6 +55,12 @@ class _OnTheEngine(Solver):
                 "phases are in doubt. Set precision: double, or remove a large common frequency by a "
                 "rotating frame."
             )
+        if planned.clusters and planned.clusters.largest < min(settings.cluster_size, problem.model.size):
+            warnings.append(
+                f"cluster_size: {settings.cluster_size} forms clusters of only "
+                f"{planned.clusters.largest} spins here, "
+                "so agreement with that size shows nothing. Use another size, or list the clusters."
+            )
         is_automatic = settings.dt is None and settings.step_scale <= 1
         return Cost(
             description=planned.path
@@ -101,8 +108,11 @@ class DdtwaSolver(_OnTheEngine):
     def merge(self, shards: Iterable[Arrays], problem: Problem) -> dict[str, Estimate]:
         return from_moments(reduce(Moments.merge, map(Moments.from_arrays, shards)), problem)
 
-    def for_a_cut(self) -> Self:
-        return self.model_copy(update={"clusters": (), "cluster_size": self.exact_spins})
+    def for_a_cut(self, spins: int) -> Self:
+        """Its clusters are as large as that of the median spin."""
+        sizes = [len(sites) for sites in self.clusters for _ in sites]
+        sizes += [self.cluster_size] * min(spins - len(sizes), len(sizes) + 1)
+        return self.model_copy(update={"clusters": (), "cluster_size": median_low(sizes)})
 
     @property
     def exact_spins(self) -> int:

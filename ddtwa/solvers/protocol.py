@@ -106,8 +106,8 @@ class Solver(Section):
         arrays, _ = compute(problem, self.options, range(trajectories), 1, lambda count: None)
         return self.merge([arrays], problem)
 
-    def for_a_cut(self) -> Self:
-        """The solver for a few of the model's spins, which are numbered anew."""
+    def for_a_cut(self, spins: int) -> Self:
+        """The solver for a few of the model's `spins`, which are numbered anew."""
         return self
 
     @property

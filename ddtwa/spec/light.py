@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from ddtwa.parsing.base import ByShape, Section
-from ddtwa.parsing.inline import is_inline
+from ddtwa.parsing.inline import InlineArray, is_inline
 from ddtwa.parsing.numbers import Complex, NonNegative, Positive, Real, RealOrFormula
 from ddtwa.spec.values import (
     Angles,
@@ -74,11 +74,17 @@ class RateMatrix(Section):
     array: ArrayName = None
 
 
+def _matrix_as_table(given: Any) -> Any:
+    if is_inline(given) and len(InlineArray.of(given).shape) == 1:
+        raise ValueError("a list must be an N×N matrix here; for one rate for each spin, use decay")
+    return {"file": given} if is_inline(given) else given
+
+
 CollectiveRates = Annotated[
     NonNegative | RateMatrix,
     ByShape("a rate, an N×N matrix or {file: PATH}"),
     BeforeValidator(
-        lambda given: {"file": given} if is_inline(given) else given,
+        _matrix_as_table,
         json_schema_input_type=NonNegative | RateMatrix | list[list[float]],
     ),
 ]

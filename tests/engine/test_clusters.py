@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from physics import agrees, by_ddtwa, exactly, pose
+from physics import agrees, by_ddtwa, exactly, plan_warnings, pose
 
 import ddtwa
 from ddtwa.engine.planning import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import trace
 from ddtwa.model.channels import Channel
+from ddtwa.solvers.classical import DdtwaSolver
 
 MEANS = ("Sx", "Sy", "Sz")
 VAN_DER_WAALS = {"flip_flop": {"strength": 0.5, "exponent": 6}, "zz": {"strength": -0.175, "exponent": 6}}
@@ -120,6 +121,17 @@ def test_the_cross_check_does_not_recommend_clusters_where_they_do_harm():
     with pytest.warns(ddtwa.AccuracyWarning, match="cross-check") as raised:
         ddtwa.run({"model": model, "times": {"stop": 1.6, "points": 17}, "cross_check": True})
     assert not any("cluster_size" in str(each.message) for each in raised)
+
+
+def test_a_size_that_changes_nothing_draws_a_warning():
+    kagome = pose([1], spins={"lattice": [2, 2], "shape": "kagome"}, couplings={"zz": {"exponent": 6}})
+    assert not plan_warnings(kagome, cluster_size=3)
+    assert "clusters of only 3 spins" in plan_warnings(kagome, cluster_size=4)[0]
+
+
+def test_the_cut_of_a_cross_check_gets_the_clusters_that_most_spins_have():
+    solver = DdtwaSolver(clusters=[[0, 1, 2], [3, 4, 5]])
+    assert [solver.for_a_cut(spins).cluster_size for spins in (8, 30)] == [3, 1]
 
 
 def test_realisations_get_their_own_clusters_and_add_up_in_any_shards():

@@ -9,7 +9,8 @@ from physics import agrees, assert_law, by_ddtwa, by_mean_field, exactly, pose
 from scipy.integrate import solve_ivp
 
 import ddtwa
-from ddtwa.model.radiation import free_space
+from ddtwa.model.radiation import Rates, free_space
+from ddtwa.statistics.jackknife import Estimate
 
 MEANS = ("Sx", "Sy", "Sz")
 
@@ -149,6 +150,28 @@ def test_far_apart_atoms_decay_as_single_ones_to_the_end():
     assert_law(early["emission"], lambda k: 6 * k * np.exp(-k * times[:4]))
 
 
+def test_a_close_pair_or_an_unequal_rate_does_not_spoil_the_lone_atoms():
+    points = np.array([[0, 0], [0.1, 0], [300, 0], [0, 700]])
+    ours = by_ddtwa(
+        pose([1, 8], {"sites": True}, spins={"positions": points}, initial="+z", radiation={}), 8000
+    )
+    lone = Estimate(ours["site_z"].value[:, 2:], ours["site_z"].error[:, 2:])
+    assert agrees(lone, 2 * np.exp(-np.array([[1], [8]])) - 1, slack=0.005)
+    at_rest = by_ddtwa(pose([6], spins=2, collective_decay=[[1, 0], [0, 0.1]]), 100)
+    assert at_rest["Sz"].value == pytest.approx(-1, abs=1e-5)
+
+
+@settings(derandomize=True, deadline=None, max_examples=40)
+@given(st.integers(0, 1000), st.integers(1, 9))
+def test_the_shared_rest_of_any_rates_stays_positive_and_has_its_root(seed, rank):
+    rng = np.random.default_rng(seed)
+    modes = rng.normal(size=(6, rank)) ** 3
+    rates = Rates(modes @ modes.T + np.diag(rng.integers(0, 2, 6)))
+    rounding = 1e-8 * rates.matrix.max()
+    assert rates.individual.min() >= 0 and rates.individual.mean() > rates.least - rounding
+    np.testing.assert_allclose(rates.root.matrix @ rates.root.matrix, rates.shared.matrix, atol=rounding)
+
+
 def test_a_uniform_matrix_is_the_collective_decay_in_every_solver():
     def dicke(rates):
         return pose([0.3, 0.8], spins=5, initial={"theta": 0.5}, field={"x": 1}, collective_decay=rates)
@@ -193,7 +216,7 @@ def test_a_run_warns_once_it_gets_to_the_subradiant_tail_and_not_before():
     with pytest.warns(ddtwa.AccuracyWarning, match="at t = 1.5 the spins are subradiant"):
         run(4)
     with pytest.warns(ddtwa.AccuracyWarning, match="barely excited"):
-        run(2, initial="-z", laser={"rabi": 0.1, "direction": "z"})
+        run(6, initial="-z", laser={"rabi": 1, "direction": "z"})
 
 
 def test_clouds_are_drawn_anew_and_give_the_same_numbers_on_any_threads():
@@ -215,6 +238,7 @@ def test_clouds_are_drawn_anew_and_give_the_same_numbers_on_any_threads():
         ),
         ({"collective_decay": [[0, 1], [1, 0]]}, {}, "the diagonal holds each spin's own rate"),
         ({"collective_decay": [[1, 0.5], [0.2, 1]]}, {}, "not symmetric"),
+        ({"collective_decay": [1, 1]}, {}, "use decay"),
         ({"collective_decay": np.eye(3)}, {}, "2 spins need 2×2"),
         ({"spins": 2, "radiation": {}}, {}, "radiation: this needs positions"),
         ({"spins": {"lattice": [3], "periodic": True}, "radiation": {}}, {}, "no periodic images"),

@@ -29,7 +29,6 @@ _SHORT_SWEEP = {
 def table() -> Table:
     _compile()
     runs = [
-        ("The whole paper, with verdict and step checks", []),
         ("Fig. 7", ["figures/fig7.png"]),
         ("The quick preset", ["--config", "preset=quick"]),
         ("A million spins", ["--configfile", str(PROJECT / "config/examples/million_spins.yaml")]),

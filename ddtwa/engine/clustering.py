@@ -100,7 +100,7 @@ def _best_block(lattice: Lattice, couplings: list[Coupling], size: int) -> tuple
 
 
 def _pieces(places: int, side: int) -> list[tuple[int, int, int]]:
-    """(first place, length, how many) for the kinds of piece along an axis. A kagome has two kinds of place."""
+    """(first place, length, how many) for each kind of piece along an axis. Odd places matter in a kagome."""
     whole, rest = divmod(places, side)
     pieces = [(0, side, whole - whole // 2), (side % 2, side, whole // 2), (whole * side % 2, rest, 1)]
     return [piece for piece in pieces if all(piece[1:])]

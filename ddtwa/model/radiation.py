@@ -30,10 +30,10 @@ class Rates:
 
     @cached_property
     def individual(self) -> PerSpin:
-        """As much of the diagonal as can be each spin's own decay, while the rest stays positive semidefinite.
+        """The part of the diagonal that is each spin's own decay. The rest stays positive semidefinite.
 
-        The least eigenvalue can always be taken. So can 1 / Σ_m |Γ⁻¹_nm|, by diagonal dominance. That is the
-        more where spins differ, as when one close pair has a dark mode and other atoms lie far apart.
+        The least eigenvalue can always be taken. So can 1 / Σ_m |Γ⁻¹_nm|, by diagonal dominance. That is
+        larger where spins differ, as when one close pair has a dark mode and other atoms lie far apart.
         """
         size, scale = len(self.matrix), np.abs(self.matrix).max()
         if not scale:

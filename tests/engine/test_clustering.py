@@ -37,7 +37,7 @@ def test_the_rounds_give_what_one_bond_after_another_does(count, size, missing):
     [
         ({"lattice": [7]}, {}, 3, [0, 1, 2], 3),
         ({"lattice": [7]}, {}, 4, [0, 1, 2, 3], 2),
-        ({"lattice": [4, 4], "shape": "kagome"}, {}, 5, [0, 1, 2], 16),
+        ({"lattice": [4, 4], "shape": "kagome"}, {}, 4, [0, 1, 2], 16),
         ({"lattice": [4, 6]}, {}, 4, [0, 1, 6, 7], 6),
         ({"lattice": [3, 4]}, {}, 2, [0, 1], 6),
         ({"lattice": [4, 3]}, {}, 2, [0, 3], 6),

@@ -59,7 +59,8 @@ def test_one_cluster_of_all_spins_is_exact_in_every_variable(seed, size):
     ours, exact = by_ddtwa(problem, 20_000, cluster_size=size), exactly(problem)
     compared = [name for name in ours if not name.endswith("_classical") and name[:3] not in ("xi2", "spi")]
     assert {"site_x", "pair_zz", "correlation_yy", "group_cov_Sx_Sz", "emission", "var_Sy"} < set(compared)
-    assert [name for name in compared if not agrees(ours[name], exact[name])] == []
+    # Where a mean is zero, 1 − mean² scatters by 1 / trajectories, which its standard error does not show.
+    assert [name for name in compared if not agrees(ours[name], exact[name], slack=4 / 20_000)] == []
 
     def is_alike(other):
         return all(agrees(ours[f"site_{k}"], other[f"site_{k}"]) for k in "xyz")

@@ -13,8 +13,8 @@ def cluster_tables(
     clusters: Clusters | None, layout: Layout, couplings: list[Strengths], group_weights: np.ndarray
 ) -> ClusterTables:
     if clusters is None:
-        whole, real = np.zeros((0, 0, 0), np.int64), np.zeros((0, 0, 0, 0))
-        return ClusterTables(whole[0:0].ravel(), np.zeros(1, np.int64), whole, real, real)
+        no_slots, no_values = np.zeros((0, 0, 0), np.int64), np.zeros((0, 0, 0, 0))
+        return ClusterTables(no_slots.ravel(), np.zeros(1, np.int64), no_slots, no_values, no_values)
     own, members = layout.of_clusters(clusters), clusters.members
 
     def packed(values: np.ndarray) -> np.ndarray:

@@ -90,11 +90,10 @@ def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters 
     if not settings.has_clusters:
         return None
     clusters = form_clusters(problem.model, settings.cluster_size, settings.clusters)
-    if clusters.strings * layout.batch > MAX_STRINGS:
+    if (strings := clusters.strings * layout.batch) > MAX_STRINGS:
         raise InputError(
-            f"these clusters have {clusters.strings * layout.batch:,} Pauli strings in a batch of "
-            "trajectories, "
-            f"and the limit is {MAX_STRINGS:,}. Each spin less in a cluster cuts that to about a third."
+            f"these clusters have {strings:,} Pauli strings in a batch of trajectories, and the limit is "
+            f"{MAX_STRINGS:,}. Each spin less in a cluster cuts that to about a third."
         )
     return clusters
 
@@ -142,11 +141,9 @@ def _memory_bytes(
         total += 8 * 3 * len(record_times(problem)) * array
     if clusters:
         tables = (len(stages) * clusters.largest + len(problem.group_weights) + 2) * clusters.members.size
-        total += layout.batch * (itemsize * clusters.strings + 24 * tables)
+        total += layout.batch * (itemsize * clusters.strings + 24 * tables) + 4 * moments_bytes(problem)
     if clusters and problem.observe.correlates_sites:
-        total += 8 * 3 * len(record_times(problem)) * array * clusters.largest / 2 + 4 * moments_bytes(
-            problem
-        )
+        total += 8 * 3 * len(record_times(problem)) * array * clusters.largest / 2
     for strengths in {each for stage in stages for each in stage.matrices}:
         path = layout.path(strengths, settings)
         if path == "dense":

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ddtwa.engine.clustering import NOBODY, Clusters
+from ddtwa.engine.clustering import NOBODY
 from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.fourier import scratch_rows
@@ -93,14 +93,12 @@ class Worker:
             groups=weighted[:, :, :groups] if groups else None,
             decaying=weighted[:, :, groups, 2] if weighted.shape[2] > groups else None,
             light=light,
-            strings=self._strings(self._clusters, recorded[:, :outputs], snapshots, start)
-            if self._clusters
-            else None,
+            strings=self._strings(recorded[:, :outputs], snapshots, start),
         )
 
-    def _strings(
-        self, clusters: Clusters, recorded: np.ndarray, snapshots: np.ndarray, start: int
-    ) -> Strings:
+    def _strings(self, recorded: np.ndarray, snapshots: np.ndarray, start: int) -> Strings | None:
+        if not (clusters := self._clusters):
+            return None
         sums, exist = len(self._program.clusters.weights), clusters.pairs[..., 1] != NOBODY
         of_sums = recorded[..., self._first_excess :].reshape(*recorded.shape[:2], sums, 3, sums, 3)
         of_pairs = None

@@ -96,16 +96,16 @@ def turn_clusters(
 
 @loop
 def pulse_clusters(
-    state: State, tables: ClusterTables, across_spins: bool, targets: np.ndarray, pulse: Struct
+    state: State, tables: ClusterTables, across_spins: bool, by_spin: np.ndarray, pulse: Struct
 ) -> None:
-    """`targets` are the program's tables."""
+    """`by_spin` is `Program.tables`."""
     keep_out_of_line()
     for row in range(len(tables.sizes)):
         strings, slots = _strings_of(state.strings, tables, row), tables.slots[row]
         for place in range(tables.sizes[row]):
             chosen = like(strings, 1.0)
             if pulse.targets != ABSENT:
-                chosen = _of_member(targets[pulse.targets], slots[place], across_spins)
+                chosen = _of_member(by_spin[pulse.targets], slots[place], across_spins)
             transform_spin(strings, place, pulse.rotation, chosen)
         _read_back(state.spins, strings, slots, tables.sizes[row], across_spins)
 

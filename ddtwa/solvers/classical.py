@@ -55,16 +55,15 @@ class _OnTheEngine(Solver):
                 "phases are in doubt. Set precision: double, or remove a large common frequency by a "
                 "rotating frame."
             )
-        if planned.clusters and planned.clusters.largest < min(settings.cluster_size, problem.model.size):
+        largest = planned.clusters.largest if planned.clusters else 1
+        if largest < min(settings.cluster_size, problem.model.size):
             warnings.append(
-                f"cluster_size: {settings.cluster_size} forms clusters of only "
-                f"{planned.clusters.largest} spins here, "
-                "so agreement with that size shows nothing. Use another size, or list the clusters."
+                f"cluster_size: {settings.cluster_size} forms clusters of only {largest} spins here, so "
+                "agreement with that size shows nothing. Use another size, or list the clusters."
             )
         is_automatic = settings.dt is None and settings.step_scale <= 1
         return Cost(
-            description=planned.path
-            + (f", clusters of up to {planned.clusters.largest}" if planned.clusters else ""),
+            description=planned.path + (f", clusters of up to {largest}" if planned.clusters else ""),
             seconds=planned.seconds_per_trajectory,
             memory_mb=planned.memory_mb,
             batch=planned.layout.batch,

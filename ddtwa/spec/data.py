@@ -141,7 +141,7 @@ def read_matrix(source: Source, size: int, *, keeps_diagonal: bool = False) -> R
             f"{table.path} is a {matrix.shape[0]}×{matrix.shape[1]} matrix, but {size} spins need "
             f"{size}×{size}; change the file or the number of spins"
         )
-    diagonal = matrix.diagonal() * keeps_diagonal
+    diagonal = matrix.diagonal().copy() if keeps_diagonal else 0.0
     np.fill_diagonal(matrix, 0.0)
     has_upper, has_lower = (any(side[k, k:].any() for k in range(size)) for side in (matrix, matrix.T))
     is_triangle = has_upper != has_lower
@@ -158,7 +158,7 @@ def read_matrix(source: Source, size: int, *, keeps_diagonal: bool = False) -> R
                 "make J_ij equal J_ji, or one triangle all zero",
             )
         matrix[row:, row] = matrix[row, row:] = (upper + lower) / (1 if is_triangle else 2)
-    np.fill_diagonal(matrix, diagonal + 0.0)
+    np.fill_diagonal(matrix, diagonal)
     if is_triangle:
         account += f"\nJ_ij = J_ji from the {'upper' if has_upper else 'lower'} triangle"
     return Reading(matrix, account)

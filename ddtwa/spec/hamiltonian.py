@@ -82,7 +82,7 @@ def mean_coupling(values: Values, couplings: list[Coupling]) -> float:
 
 
 def fields(values: Values, axis: int, implied: list[Field]) -> list[Field]:
-    """One for each waveform. The first also holds all that is constant. Other keys have `implied` some."""
+    """One for each waveform. The first also holds all that is constant. `implied` come from other keys."""
     key, value = ("field", AXES[axis]), getattr(values.spec.field, AXES[axis])
     implied = [field for field in implied if field.axis == axis]
     if isinstance(value, float) and not implied:

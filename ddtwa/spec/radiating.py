@@ -94,10 +94,8 @@ def laser_fields(values: Values) -> Iterator[Field]:
             if not (wavelength := laser.wavelength or (radiation and radiation.wavelength)):
                 raise InputError("a laser needs a wavelength; give it here, or add radiation")
             along = in_space(values.geometry) @ normalised(laser.direction)
-        wave, profile = (
-            np.exp(1j * (math.tau * along / wavelength + laser.phase)),
-            values.per_spin(*key, "profile"),
-        )
+        wave = np.exp(1j * (math.tau * along / wavelength + laser.phase))
+        profile = values.per_spin(*key, "profile")
         schedule = None if isinstance(laser.rabi, float) else values.real_schedule(*key, "rabi")
         # Rounded, so that atoms which see one phase stay alike for the exact solvers.
         for axis, part in enumerate((wave.real.round(12), -wave.imag.round(12))):

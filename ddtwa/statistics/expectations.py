@@ -25,19 +25,8 @@ _DIMENSIONS = {
     "structure": ("time", *WAVE_VECTOR),
     "groups": ("time", "group", "axis"),
     "group_covariance": ("time", "group", "axis", "other_group", "other_axis"),
-    **dict.fromkeys(
-        (
-            "amplitude",
-            "photons",
-            "photon_pairs",
-            "spin_length",
-            "decaying",
-            "emission",
-            "radiated",
-            "false_emission",
-        ),
-        ("time",),
-    ),
+    **dict.fromkeys(("amplitude", "photons", "photon_pairs", "spin_length"), ("time",)),
+    **dict.fromkeys(("decaying", "emission", "radiated", "false_emission"), ("time",)),
     "directed": ("time", "theta", "phi"),
     **dict.fromkeys(("normal_correlation", "symmetric_correlation"), ("delay",)),
 }

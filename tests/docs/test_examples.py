@@ -138,7 +138,7 @@ def test_the_relaxation_of_the_random_xxz_spins_converges_with_the_cluster_size(
 
 
 def test_the_array_bursts_when_it_is_dense_and_starts_with_the_exact_slope():
-    """dR/dt = Σ_mn Γ_mn² − 2NΓ² at t = 0 (Masson and Asenjo-Garcia, Nat. Commun. 13, 2285)."""
+    """dR/dt = Σ_mn Γ_mn² − 2NΓ² at t = 0, from the master equation."""
     changes = {"vary": {"spins.spacing": [0.2, 1.5]}, "times": {"stop": 0.2, "points": 21}}
     dense, dilute = example(
         "superradiant_array", **changes, solvers={"ddtwa": {"trajectories": 400}}

@@ -36,6 +36,7 @@ DOCS = Path(__file__).resolve().parents[1] / "docs"
 def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
     """For each section, the page that shows its table and the function that measures it."""
     measures: dict[str, Callable[[], Table]] = {
+        "runs": runs.table,  # First, because a child's peak memory starts at that of this process.
         "engine": engine.table,
         "equal_bias": equal_bias.table,
         "defaults": defaults.table,
@@ -49,7 +50,6 @@ def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
         "precision": precision.table,
         "exact": others.exact_table,
         "planning": others.planning_table,
-        "runs": runs.table,
         "short_points": runs.short_points,
         "release": release.table,
         "figures": runs.by_figure,

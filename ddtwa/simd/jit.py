@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import llvmlite.binding
 import numba
 import numba.extending
 
@@ -21,6 +22,17 @@ def _if_known(**options: bool) -> dict[str, Any]:
 # Without Numba's reference counting, passing an array to a function costs nothing.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy"} | _if_known(_nrt=False, no_cfunc_wrapper=True)
 _INTERNAL: dict[str, Any] = _OPTIONS | _if_known(no_cpython_wrapper=True)
+
+
+def has_avx512() -> bool:
+    """Whether the kernels are compiled for it. NUMBA_CPU_FEATURES overrides the machine's own."""
+    chosen = numba.config.CPU_FEATURES  # type: ignore[attr-defined]
+    try:
+        return "+avx512f" in (
+            llvmlite.binding.get_host_cpu_features().flatten() if chosen is None else chosen
+        )
+    except RuntimeError:  # LLVM cannot tell on every system.
+        return False
 
 
 def inline(function: Callable[..., Any]) -> Any:

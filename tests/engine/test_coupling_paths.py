@@ -78,7 +78,7 @@ def test_the_transform_in_float32_is_good_to_rounding(shape):
     assert 0 < np.abs(single - double).max() < 2e-5
 
 
-@pytest.mark.parametrize("size", [2, 7, 64, 515])
+@pytest.mark.parametrize("size", [2, 7, 64, 515, 801])
 def test_all_to_all_equals_the_dense_one(size):
     strengths = AllToAll(size, 1 / size)
     dense = tangled(size, DenseMatrix(strengths.dense()))

@@ -4,22 +4,49 @@ import numpy as np
 
 from ddtwa.engine.kernel.rows import add_to
 from ddtwa.engine.layout import ROW_GROUP
-from ddtwa.simd.jit import loop
-from ddtwa.simd.lanes import like, load
+from ddtwa.simd.jit import has_avx512, inline, loop
+from ddtwa.simd.lanes import Lanes, like, load
+
+Sums = tuple[Lanes, Lanes, Lanes, Lanes]
+
+_SPINS_IN_CACHE = 750
+"""More do not fit the CPU's first cache. Each that is fetched then serves two groups of rows."""
+_HAS_ROOM = has_avx512()
+"""For the sums of two groups. With fewer registers they are slower than one."""
+
+
+@inline
+def _added(sums: Sums, strengths: np.ndarray, j: int, spin: Lanes) -> Sums:
+    a, b, c, d = sums
+    return (
+        a + strengths[j, 0] * spin,
+        b + strengths[j, 1] * spin,
+        c + strengths[j, 2] * spin,
+        d + strengths[j, 3] * spin,
+    )
+
+
+@inline
+def _add_group(angles: np.ndarray, group: int, sums: Sums, scale: float) -> None:
+    for offset in range(ROW_GROUP):
+        add_to(angles, group * ROW_GROUP + offset, scale * sums[offset])
 
 
 @loop
 def add_dense_field(angles: np.ndarray, source: np.ndarray, matrix: np.ndarray, scale: float) -> None:
     """angles_i += scale Σ_j J_ij source_j, for ROW_GROUP values of i at a time."""
-    for group in range(matrix.shape[0]):
-        strengths = matrix[group]
-        a = b = c = d = like(source, 0.0)
-        for j in range(matrix.shape[1]):
+    groups, size, zero = matrix.shape[0], matrix.shape[1], like(source, 0.0)
+    paired = groups - groups % 2 if size > _SPINS_IN_CACHE and _HAS_ROOM else 0
+    for group in range(0, paired, 2):
+        upper, lower = matrix[group], matrix[group + 1]
+        first = second = (zero, zero, zero, zero)
+        for j in range(size):
             spin = load(source, j)
-            a, b = a + strengths[j, 0] * spin, b + strengths[j, 1] * spin
-            c, d = c + strengths[j, 2] * spin, d + strengths[j, 3] * spin
-        row = group * ROW_GROUP
-        add_to(angles, row, scale * a)
-        add_to(angles, row + 1, scale * b)
-        add_to(angles, row + 2, scale * c)
-        add_to(angles, row + 3, scale * d)
+            first, second = _added(first, upper, j, spin), _added(second, lower, j, spin)
+        _add_group(angles, group, first, scale)
+        _add_group(angles, group + 1, second, scale)
+    for group in range(paired, groups):
+        strengths, sums = matrix[group], (zero, zero, zero, zero)
+        for j in range(size):
+            sums = _added(sums, strengths, j, load(source, j))
+        _add_group(angles, group, sums, scale)

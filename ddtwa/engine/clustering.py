@@ -40,6 +40,11 @@ class Clusters:
         places = np.array(list(itertools.combinations(range(self.largest), 2)), int).reshape(-1, 2)
         return np.asarray(self.members[:, places].swapaxes(0, 1))
 
+    @property
+    def has_pair(self) -> np.ndarray:
+        """Which of `pairs` hold two spins."""
+        return np.asarray(self.pairs[..., 1] != NOBODY)
+
 
 def form_clusters(model: Model, size: int, listed: Sequence[Sequence[int]]) -> Clusters:
     """The `listed` sites form clusters, and the other spins form clusters of up to `size`."""

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ddtwa.engine.clustering import NOBODY, Clusters
+from ddtwa.engine.clustering import Clusters
 from ddtwa.engine.fourier_tables import butterflies, transformed
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.stencil import folded_position
@@ -49,7 +49,7 @@ class CouplingTables:
                 rows = matrix[offset::ROW_GROUP]
                 target[: len(rows), :, offset] = rows
         if clusters and self._dense:
-            pairs = clusters.pairs[clusters.pairs[..., 1] != NOBODY].T
+            pairs = clusters.pairs[clusters.has_pair].T
             for i, j in (pairs, pairs[::-1]):
                 packed[:, i // ROW_GROUP, j, i % ROW_GROUP] = 0
         return packed

@@ -85,7 +85,7 @@ class Stage:
     coupling_sign: float = 1.0
     tilt: int = NO_TILT
     """The axis about which the frame is turned by 45° during this stage."""
-    decay: "SharedDecay | None" = None
+    decay: SharedDecay | None = None
     """In the stages about x and y."""
     cavity_coupling: PerSpin = field(default_factory=per_spin)
     """g_i / √N."""

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ddtwa.engine.clustering import NOBODY
 from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.fourier import scratch_rows
@@ -99,7 +98,7 @@ class Worker:
     def _strings(self, recorded: np.ndarray, snapshots: np.ndarray, start: int) -> Strings | None:
         if not (clusters := self._clusters):
             return None
-        sums, exist = len(self._program.clusters.weights), clusters.pairs[..., 1] != NOBODY
+        sums, exist = len(self._program.clusters.weights), clusters.has_pair
         of_sums = recorded[..., self._first_excess :].reshape(*recorded.shape[:2], sums, 3, sums, 3)
         of_pairs = None
         if self._problem.observe.correlates_sites:

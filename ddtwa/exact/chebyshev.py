@@ -56,7 +56,7 @@ class Ellipse:
 
         A vector may be overwritten once the next has been taken.
         """
-        sign = 1.0 if self.height > self.depth else -1.0
+        sign, combine = (1.0, np.add) if self.height > self.depth else (-1.0, np.subtract)
         yield vector
         previous, current = vector, self._doubled @ vector / 2
         yield current
@@ -64,10 +64,7 @@ class Ellipse:
             yield from self._doubled.recurrence(previous, current, sign)
         while True:
             following = self._doubled @ current
-            previous, current = (
-                current,
-                (np.add if sign > 0 else np.subtract)(following, previous, out=following),
-            )
+            previous, current = current, combine(following, previous, out=following)
             yield current
 
     def exponential(self, times: tuple[float, ...]) -> np.ndarray:

@@ -57,7 +57,7 @@ class System:
         terms = [(self._lift(operator), schedule) for operator, schedule in terms]
         if cavity := model.cavity:
             a, g = self.mode, cavity.g / np.sqrt(model.size)
-            absorption = self._lift(basis.weighted(0, g) + 1j * basis.weighted(1, g)) @ a
+            absorption = self._lowering(g).T.tocsr() @ a
             terms.append((absorption + absorption.conj().T + cavity.detuning * a.T @ a, None))
             drive = cavity.drive
             for quadrature, part in ((a.T + a, np.real), (1j * (a.T - a), np.imag)):

@@ -8,15 +8,14 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from ddtwa.parsing.base import ByShape, Section
 from ddtwa.parsing.inline import InlineArray, is_inline
-from ddtwa.parsing.numbers import Complex, NonNegative, Positive, Real, RealOrFormula
+from ddtwa.parsing.numbers import Complex, NonNegative, Positive, Real
 from ddtwa.spec.values import (
     Angles,
     ArrayName,
     Axis,
     FileOrArray,
+    NumberOrWaveform,
     PerSpinValue,
-    ScheduleSpec,
-    Waveform,
     few_terms,
     unit_vector,
 )
@@ -51,10 +50,9 @@ class RadiationSpec(Section):
 class LaserSpec(Section):
     """A plane wave: H = ½ Σ_i Ω_i (exp(iφ_i) σ⁺_i + h.c.), with φ_i = k·r_i + phase. `field.z` detunes it."""
 
-    rabi: Annotated[
-        RealOrFormula | ScheduleSpec | Waveform,
-        ByShape("a number, a formula of t, {times, values} or {waveform}"),
-    ] = Field(description="Ω, with the overlap of the polarisation and the dipole included.")
+    rabi: NumberOrWaveform = Field(
+        description="Ω, with the overlap of the polarisation and the dipole included."
+    )
     direction: Vector = Field(description="Of the wave vector k.")
     wavelength: Positive | None = Field(None, description="By default that of `radiation`.")
     phase: Real = Field(0.0, description="At the origin. 0 drives about x, like `field.x`.")
@@ -75,9 +73,11 @@ class RateMatrix(Section):
 
 
 def _matrix_as_table(given: Any) -> Any:
-    if is_inline(given) and len(InlineArray.of(given).shape) == 1:
+    if not is_inline(given):
+        return given
+    if len((matrix := InlineArray.of(given)).shape) == 1:
         raise ValueError("a list must be an N×N matrix here; for one rate for each spin, use decay")
-    return {"file": given} if is_inline(given) else given
+    return {"file": matrix}
 
 
 CollectiveRates = Annotated[

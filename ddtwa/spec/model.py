@@ -16,7 +16,6 @@ from ddtwa.parsing.numbers import (
     NonNegative,
     Positive,
     Real,
-    RealOrFormula,
     whole,
 )
 from ddtwa.spec.light import CollectiveRates, Lasers, LaserSpec, RadiationSpec, Vector, normalised
@@ -29,10 +28,10 @@ from ddtwa.spec.values import (
     FieldValue,
     FileOrArray,
     Initial,
+    NumberOrWaveform,
     PerSpinFraction,
     PerSpinRate,
     PerSpinValue,
-    ScheduleSpec,
     Waveform,
     few_terms,
 )
@@ -49,10 +48,7 @@ class FieldSpec(Section):
 class CouplingSpec(Section):
     """J_ij = strength / r^exponent, or strength times the matrix in `file`."""
 
-    strength: Annotated[
-        RealOrFormula | ScheduleSpec | Waveform,
-        ByShape("a number, a formula of t, {times, values} or {waveform}"),
-    ] = Field(1.0, description="J at unit distance.")
+    strength: NumberOrWaveform = Field(1.0, description="J at unit distance.")
     exponent: NonNegative = Field(0.0, description="0 is all-to-all. Any other needs a lattice or positions.")
     cutoff: NonNegative = Field(0.0, description="J_ij is zero where 1 / r^exponent is below this.")
     max_distance: Positive | None = Field(

@@ -130,6 +130,10 @@ class Waveform(Section):
     )
 
 
+NumberOrWaveform = Annotated[
+    RealOrFormula | ScheduleSpec | Waveform,
+    ByShape("a number, a formula of t, {times, values} or {waveform}"),
+]
 _Profile = Annotated[PerSpinValue, Field(description="How strongly each spin feels it.")]
 _Offset = Annotated[PerSpinValue, Field(description="A constant field on top.")]
 

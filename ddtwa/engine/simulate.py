@@ -10,13 +10,13 @@ from functools import partial, reduce
 from typing import TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ddtwa.engine.planning import Plan, plan
 from ddtwa.engine.program import assemble
 from ddtwa.engine.settings import Precision, Settings
 from ddtwa.engine.worker import Worker
 from ddtwa.model import Model, Observe, Problem
+from ddtwa.process import one_blas_thread
 from ddtwa.statistics.expectations import Expectations
 from ddtwa.statistics.moments import Moments
 from ddtwa.statistics.samples import Samples, product_state
@@ -57,7 +57,7 @@ def simulate(
         partial(_accumulate, problem, worker, *share) for worker, share in zip(workers, shares, strict=True)
     ]
     uses_blas = problem.needs_each_spin or len(problem.group_weights)
-    with threadpool_limits(1) if uses_blas else contextlib.nullcontext():
+    with one_blas_thread() if uses_blas else contextlib.nullcontext():
         return reduce(Moments.merge, _in_threads(tasks, workers, report))
 
 

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from ddtwa.exact import closed_form
 from ddtwa.exact.choice import arguments, choose
 from ddtwa.model import Problem
+from ddtwa.process import one_blas_thread
 from ddtwa.statistics.expectations import Arrays, Expectations
 
 
@@ -30,6 +29,6 @@ def solve(
 
 def compute(problem: Problem, options: dict[str, Any], *_: object) -> tuple[Arrays, dict[str, Any]]:
     # The time goes into sparse products and short vectors, where more BLAS threads only wait on each other.
-    with threadpool_limits(1):
+    with one_blas_thread():
         result = solve(problem, **arguments(options))
     return result.completed(problem).to_arrays(), result.details

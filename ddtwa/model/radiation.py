@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ddtwa.model.channels import Channel
 from ddtwa.model.couplings import DenseMatrix
 from ddtwa.model.terms import PerSpin, per_spin
+from ddtwa.process import one_blas_thread
 
 _SERIES_BELOW = 0.03
 """Radians between two atoms, below which the terms of the near field cancel too much."""
@@ -25,7 +25,7 @@ class Rates:
     @cached_property
     def least(self) -> float:
         """The smallest eigenvalue. On one thread, so that its rounding is the same in every job."""
-        with threadpool_limits(1):
+        with one_blas_thread():
             return float(np.linalg.eigvalsh(self.matrix)[0])
 
     @cached_property
@@ -39,7 +39,7 @@ class Rates:
         if not scale:
             return per_spin()
         lift = 1e-12 * size * scale - min(self.least, 0.0)
-        with threadpool_limits(1):
+        with one_blas_thread():
             by_spin = 1 / np.abs(np.linalg.inv(self.matrix + lift * np.eye(size))).sum(axis=1) - lift
         chosen = by_spin if by_spin.mean() > self.least else np.array([self.least])
         # What rounding leaves of a zero would only cost time.
@@ -53,7 +53,7 @@ class Rates:
     @cached_property
     def root(self) -> DenseMatrix:
         """Of `shared`. Unlike the eigenvectors, the symmetric root is the same on every machine."""
-        with threadpool_limits(1):
+        with one_blas_thread():
             rates, modes = np.linalg.eigh(self.shared.matrix)
             # Rounding leaves the dark modes a rate of either sign, whose root would be far above rounding.
             return DenseMatrix((modes * np.sqrt(np.where(rates > 1e-12 * rates[-1], rates, 0.0))) @ modes.T)

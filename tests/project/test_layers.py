@@ -7,7 +7,7 @@ import ddtwa
 
 PACKAGE = Path(ddtwa.__file__).parent
 LAYERS = [
-    {"errors", "limits", "atomic"},
+    {"errors", "limits", "atomic", "process"},
     {"simd", "parsing", "model"},
     {"statistics"},
     {"engine", "exact", "store"},

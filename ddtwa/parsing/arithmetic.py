@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -81,19 +81,7 @@ def with_values(text: str) -> str:
     )
 
 
-def sums_in(text: str, time: np.ndarray) -> list[Any]:
-    """The value of every sum and difference on the way to a formula's own."""
-    found: list[Any] = []
-
-    def noted(combine: Any, left: Any, right: Any) -> Any:
-        found.append(combine(left, right))
-        return found[-1]
-
-    evaluate(text, time, _OPERATORS | {kind: partial(noted, _OPERATORS[kind]) for kind in (ast.Add, ast.Sub)})
-    return found
-
-
-def evaluate(text: str, time: np.ndarray | None = None, operators: dict[type, Any] = _OPERATORS) -> Any:
+def evaluate(text: str, time: np.ndarray | None = None) -> Any:
     """A NumPy number or array, which may be complex or not finite. Raises ValueError."""
     from simpleeval import SimpleEval  # only here: most solver jobs are handed plain numbers
 
@@ -107,7 +95,7 @@ def evaluate(text: str, time: np.ndarray | None = None, operators: dict[type, An
             raise ValueError(
                 f"{number}{letter} is ambiguous; write {number}*{letter}, or {number}{other} if imaginary"
             )
-    evaluator = SimpleEval(operators, FUNCTIONS, names)
+    evaluator = SimpleEval(_OPERATORS, FUNCTIONS, names)
     evaluator.nodes[ast.Constant] = lambda node: (
         np.complex128(node.value) if node.value.imag else np.float64(node.value.real)
     )

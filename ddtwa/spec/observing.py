@@ -118,7 +118,10 @@ def _zone(lattice: Lattice) -> tuple[np.ndarray, ...]:
     """Wave numbers over the Brillouin zone and its corners, as finely as the lattice resolves."""
     if lattice.kind != "square":
         steps = 6 * math.ceil(max(lattice.grid) / 6)
-        return (math.tau * (np.arange(-steps, steps + 1) / steps),) * 2
+        numbers = math.tau * (np.arange(-steps, steps + 1) / steps)
+        # A hexagonal zone has its corners at multiples of π along one axis, and of π/√3 along the other.
+        across = numbers / math.sqrt(3)
+        return (across, numbers) if lattice.kind == "honeycomb" else (numbers, across)
     # A ring of odd length has no wave number π.
     periods = [n if lattice.periodic or n == 1 else n + n % 2 for n in lattice.shape]
     return tuple(math.tau * (np.arange(-(n // 2), n // 2 + 1) / n) for n in periods)

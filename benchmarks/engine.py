@@ -10,8 +10,8 @@ from benchmarks import euler, problems
 from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import RATIO_HEADER, Table, best_times, one_core, ratio_row
 from ddtwa.engine.kernel.stencil import add_stencil_field, scratch_size
-from ddtwa.engine.planning import plan
-from ddtwa.engine.program import assemble
+from ddtwa.engine.pack.program import assemble
+from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.simd.arrays import aligned_zeros
 from ddtwa.simd.jit import entry_point

@@ -11,7 +11,7 @@ from benchmarks import euler, problems
 from benchmarks.engine import FIG5
 from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import Table, best_times, one_core, ratio_row
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.model import Problem
 from ddtwa.statistics.definitions import squeezing

@@ -17,8 +17,8 @@ from benchmarks import problems
 from benchmarks.engine import nanoseconds_per_step
 from benchmarks.timing import Table, best_times, figure, one_core
 from ddtwa.engine.kernel.integrator import integrate
-from ddtwa.engine.layout import LANES
 from ddtwa.engine.simulate import compile_kernels
+from ddtwa.simd import LANES
 from ddtwa.simd.jit import entry_point
 from ddtwa.simd.lanes import load, store
 

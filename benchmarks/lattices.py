@@ -10,7 +10,7 @@ import scipy.fft
 
 from benchmarks.problems import pose, runner
 from benchmarks.timing import Table, best_times, figure, one_core
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import compile_kernels
 from ddtwa.model import Problem

@@ -5,7 +5,7 @@ import numpy as np
 from benchmarks import problems
 from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import Table
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 
 _DT = 0.07

@@ -8,7 +8,7 @@ from benchmarks import problems
 from benchmarks.lattices import dipolar_xy
 from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import Table, best_times, figure, one_core
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.model import Problem
 

@@ -13,7 +13,7 @@ from ddtwa.accuracy.cutting import MOST_SPINS, Cutter
 from ddtwa.accuracy.gaps import Gap, gaps
 from ddtwa.errors import InputError
 from ddtwa.exact.costs import BASE_SECONDS
-from ddtwa.exact.terms import MASTER_EQUATION
+from ddtwa.exact.supported_terms import MASTER_EQUATION
 from ddtwa.model import Problem
 from ddtwa.solvers.protocol import Solver
 from ddtwa.solvers.quantum import ExactSolver

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ddtwa.engine.step import Outliers
+from ddtwa.engine.plan.step_rule import Outliers
 from ddtwa.model import AXES
 from ddtwa.statistics.jackknife import Estimate, Estimates
 from ddtwa.statistics.moments import BLOCKS, SITE_BLOCKS

@@ -11,8 +11,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ddtwa.engine.planning import Plan, plan
-from ddtwa.engine.program import assemble
+from ddtwa.engine.pack.program import assemble
+from ddtwa.engine.plan.planner import Plan, plan
 from ddtwa.engine.settings import Precision, Settings
 from ddtwa.engine.worker import Worker
 from ddtwa.model import Model, Observe, Problem

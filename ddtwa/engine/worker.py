@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.fourier import scratch_rows
 from ddtwa.engine.kernel.integrator import integrate
 from ddtwa.engine.kernel.records import Program, State
 from ddtwa.engine.kernel.rng import STREAM_ROWS
 from ddtwa.engine.kernel.stencil import scratch_size
-from ddtwa.engine.layout import Layout
-from ddtwa.engine.planning import RESPONSE_KICKS, Plan
-from ddtwa.engine.program import recorded_weights
+from ddtwa.engine.pack.program import recorded_weights
+from ddtwa.engine.plan.planner import RESPONSE_KICKS, Plan
+from ddtwa.engine.plan.spin_layout import Layout
+from ddtwa.engine.plan.time_grid import record_times
 from ddtwa.errors import SolverError
 from ddtwa.model import Problem
 from ddtwa.simd import LANES

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ddtwa.errors import InputError
-from ddtwa.exact import costs, structure, terms
+from ddtwa.exact import costs, structure
+from ddtwa.exact.supported_terms import CLOSED_FORM, MASTER_EQUATION
 from ddtwa.model import Problem, Pulse
 from ddtwa.model.channels import Decay, Dephasing, Pump
 from ddtwa.model.timeline import intervals
@@ -90,7 +91,7 @@ def _closed_form(problem: Problem, steady: bool) -> Choice | str:
     """The choice, or the reason against it."""
     model = problem.model
     couplings = model.couplings
-    if unknown := model.unknown_to(terms.CLOSED_FORM):
+    if unknown := model.unknown_to(CLOSED_FORM):
         return f"allows no {unknown}"
     if any(model.field_peaks[:2]):
         return "allows no field along x or y"
@@ -118,7 +119,7 @@ def _closed_form(problem: Problem, steady: bool) -> Choice | str:
 def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int | None) -> Choice | str:
     """The choice, or the reason against it."""
     model = problem.model
-    if unknown := model.unknown_to(terms.MASTER_EQUATION):
+    if unknown := model.unknown_to(MASTER_EQUATION):
         return f"allows no {unknown}"
     if name == "permutation" and (difference := structure.what_tells_spins_apart(model)):
         return f"needs identical spins, but they differ in {difference}"

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ddtwa.exact import structure
-from ddtwa.exact.dephasing import phase_variances
+from ddtwa.exact.phase_noise import phase_variances
 from ddtwa.exact.sites import identical_sites
 from ddtwa.model import Problem
 from ddtwa.model.channels import Decay, Dephasing, Pump

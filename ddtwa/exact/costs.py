@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from ddtwa.exact import structure
-from ddtwa.exact.terms import JUMPS
+from ddtwa.exact.supported_terms import JUMPS
 from ddtwa.model import Model, Problem, Pulse, Schedule
 from ddtwa.model.channels import Channel
 from ddtwa.model.timeline import settling_time

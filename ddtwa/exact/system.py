@@ -13,7 +13,7 @@ from ddtwa.exact.bases import Basis, Operator, ProductBasis
 from ddtwa.exact.linear import norm_bound, reachable, restrict, scatter
 from ddtwa.exact.propagation import Propagator, ramp
 from ddtwa.exact.states import DensityMatrices, MomentReader, StateVectors
-from ddtwa.exact.terms import JUMPS
+from ddtwa.exact.supported_terms import JUMPS
 from ddtwa.model import Field, Problem, Pulse, Schedule
 from ddtwa.model.channels import Channel
 from ddtwa.model.radiation import DecayMatrix

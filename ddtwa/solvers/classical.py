@@ -8,9 +8,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field
 
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
+from ddtwa.engine.plan.split import MEAN_FIELD_TERMS, TERMS
 from ddtwa.engine.settings import DecayNoise, Precision, Settings
-from ddtwa.engine.splitting import MEAN_FIELD_TERMS, TERMS
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_CLUSTER_SIZE, MAX_SPINS, MAX_TRAJECTORIES
 from ddtwa.model import Problem

@@ -9,7 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import WithJsonSchema
 
-from ddtwa.engine.step import Outliers
+from ddtwa.engine.plan.step_rule import Outliers
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TRAJECTORIES
 from ddtwa.model import Problem, Term

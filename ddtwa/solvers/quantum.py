@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from ddtwa.exact.choice import arguments, choose
-from ddtwa.exact.terms import CLOSED_FORM, MASTER_EQUATION
+from ddtwa.exact.supported_terms import CLOSED_FORM, MASTER_EQUATION
 from ddtwa.model import Problem
 from ddtwa.solvers.protocol import METHOD, AutoCount, Cost, Solver
 

@@ -5,7 +5,7 @@ import pytest
 from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, by_ddtwa, by_mean_field, plan_warnings, pose
 from scipy import stats
 
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 
 

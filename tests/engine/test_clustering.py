@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from physics import pose
 
-from ddtwa.engine.clustering import form_clusters
+from ddtwa.engine.plan.partition import form_clusters
 from ddtwa.model import Coupling, DenseMatrix
 
 

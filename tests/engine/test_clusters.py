@@ -7,7 +7,7 @@ import pytest
 from physics import agrees, by_ddtwa, exactly, plan_warnings, pose
 
 import ddtwa
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import trace
 from ddtwa.model.channels import Channel

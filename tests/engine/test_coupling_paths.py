@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from physics import SIGMAS, by_ddtwa, pose
 
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field, trace
 from ddtwa.model import AllToAll, Coupling, DenseMatrix, Lattice, LatticeCoupling, Observe, PowerLaw, Problem

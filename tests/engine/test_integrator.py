@@ -11,7 +11,7 @@ from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, assert_law, by_ddtwa, by_mean
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field, trace
 from ddtwa.errors import InputError, SolverError

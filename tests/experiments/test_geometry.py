@@ -10,7 +10,7 @@ from physics import by_mean_field, pose
 from scipy.spatial.distance import pdist
 
 import ddtwa
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.spec.build import geometry_of
 

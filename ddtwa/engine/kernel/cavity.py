@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ddtwa.engine.kernel.dephasing import shared_increment
+from ddtwa.engine.kernel.noise_fields import shared_increment
 from ddtwa.engine.kernel.records import IM_ALPHA, RE_ALPHA
 from ddtwa.engine.kernel.rows import add_to
 from ddtwa.simd.jit import inline, loop

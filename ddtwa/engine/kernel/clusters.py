@@ -6,9 +6,9 @@ the spins are read back from those.
 
 import numpy as np
 
+from ddtwa.engine.kernel.pauli_strings import excess, pauli, set_component, transform_spin, turn
 from ddtwa.engine.kernel.records import ABSENT, ANGLE, ClusterTables, State, Struct
 from ddtwa.engine.kernel.rotation import wrapped
-from ddtwa.engine.kernel.strings import excess, pauli, set_component, transform_spin, turn
 from ddtwa.simd import LANES
 from ddtwa.simd.jit import inline, keep_out_of_line, loop, pasted
 from ddtwa.simd.lanes import Lanes, any_lane, like, load, store, sum_of_lanes, widen

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ddtwa.engine.block_sizes import ROW_GROUP
 from ddtwa.engine.kernel.rows import add_to
-from ddtwa.engine.layout import ROW_GROUP
 from ddtwa.simd.jit import has_avx512, inline, loop
 from ddtwa.simd.lanes import Lanes, like, load
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ddtwa.engine.kernel.clusters import copy_excesses, pulse_clusters, set_clusters, total_excess
-from ddtwa.engine.kernel.outside import read_signal
+from ddtwa.engine.kernel.initial_values import sample_cavity, sample_colored_noise, sample_spins
 from ddtwa.engine.kernel.precession import apply_pulse
 from ddtwa.engine.kernel.records import (
     ABSENT,
@@ -23,7 +23,7 @@ from ddtwa.engine.kernel.records import (
 )
 from ddtwa.engine.kernel.rng import seed_streams
 from ddtwa.engine.kernel.rows import add_to, total, total_of_products
-from ddtwa.engine.kernel.sampling import sample_cavity, sample_colored_noise, sample_spins
+from ddtwa.engine.kernel.signals import read_signal
 from ddtwa.engine.kernel.stage import keep_padding_empty, run_stage
 from ddtwa.simd import LANES
 from ddtwa.simd.jit import entry_point, inline, loop, pasted

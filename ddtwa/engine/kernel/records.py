@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ddtwa.engine.splitting import Kind, Stage
+from ddtwa.engine.plan.split import Kind, Stage
 from ddtwa.model import PerSpin
 
 Struct = Any

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ddtwa.engine.block_sizes import ROW_GROUP
 from ddtwa.engine.kernel.records import ABSENT, Struct
-from ddtwa.engine.layout import ROW_GROUP
 from ddtwa.simd.jit import inline, loop
 from ddtwa.simd.lanes import Lanes, like, load, store, sum_of_lanes, widen
 

@@ -7,7 +7,7 @@ import numpy as np
 from ddtwa.engine.kernel.cavity import cavity_field, emit_into_cavity, evolve_cavity
 from ddtwa.engine.kernel.clusters import set_clusters, turn_clusters
 from ddtwa.engine.kernel.collective_decay import add_collective_decay
-from ddtwa.engine.kernel.dephasing import (
+from ddtwa.engine.kernel.noise_fields import (
     add_colored_noise,
     add_white_noise,
     collective_colored_angle,
@@ -36,7 +36,7 @@ from ddtwa.engine.kernel.relaxation import (
 )
 from ddtwa.engine.kernel.rotation import wrapped
 from ddtwa.engine.kernel.rows import add_to, clear_padding, total, total_of_products
-from ddtwa.engine.splitting import NO_TILT, Kind
+from ddtwa.engine.plan.split import NO_TILT, Kind
 from ddtwa.simd.jit import inline, loop, pasted
 from ddtwa.simd.lanes import Lanes, like, load, store, widen
 

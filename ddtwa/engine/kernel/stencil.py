@@ -7,9 +7,9 @@ lanes. Fig. 7's 436 neighbours then take 65 multiplications.
 
 import numpy as np
 
+from ddtwa.engine.block_sizes import STENCIL_DEPTH
 from ddtwa.engine.kernel.records import Struct
 from ddtwa.engine.kernel.rows import add_to
-from ddtwa.engine.layout import STENCIL_DEPTH
 from ddtwa.simd import LANES
 from ddtwa.simd.jit import inline, keep_out_of_line, loop
 from ddtwa.simd.lanes import like, load, store

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ddtwa.engine.fourier_grid import Axis, FourierGrid, radices
-from ddtwa.engine.layout import Layout
+from ddtwa.engine.plan.fourier_grid import Axis, FourierGrid, radices
+from ddtwa.engine.plan.spin_layout import Layout
 from ddtwa.model import LatticeCoupling
 from ddtwa.simd import LANES
 

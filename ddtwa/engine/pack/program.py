@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ddtwa.engine.cluster_tables import cluster_tables
-from ddtwa.engine.coupling_tables import CouplingTables
-from ddtwa.engine.grid import record_times
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.records import ABSENT, Program
-from ddtwa.engine.planning import Plan
+from ddtwa.engine.pack.cluster_tables import cluster_tables
+from ddtwa.engine.pack.coupling_tables import CouplingTables
+from ddtwa.engine.plan.planner import Plan
+from ddtwa.engine.plan.split import Stage
+from ddtwa.engine.plan.time_grid import record_times
 from ddtwa.engine.settings import Settings
-from ddtwa.engine.splitting import Stage
 from ddtwa.model import AllToAll, PerSpin, Problem, Pulse, Schedule, per_spin
 from ddtwa.model.timeline import intervals
 from ddtwa.simd import LANES

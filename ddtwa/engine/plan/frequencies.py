@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ddtwa.engine.splitting import Kind, Stage
+from ddtwa.engine.plan.split import Kind, Stage
 from ddtwa.model import Cavity, Model, PerSpin, Schedule
 from ddtwa.model.channels import Pump
 

@@ -10,16 +10,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ddtwa.engine.clustering import Clusters
-from ddtwa.engine.fourier_grid import FourierGrid, Side, cheapest_grid
+from ddtwa.engine.block_sizes import ROW_GROUP, STENCIL_DEPTH
+from ddtwa.engine.plan.fourier_grid import FourierGrid, Side, cheapest_grid
+from ddtwa.engine.plan.partition import Clusters
 from ddtwa.engine.settings import CouplingPath, Settings
 from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticeCoupling, Model, PerSpin, Strengths
 from ddtwa.simd import LANES
 
-ROW_GROUP = 4
-"""Sums and matrix products take this many rows at once, so arrays are padded with zero rows to a multiple."""
-STENCIL_DEPTH = 5
-"""How many offsets along the lanes the stencil accumulates at once."""
 _LARGE_SYSTEM = 512
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ddtwa.engine.clustering import Clusters, form_clusters
-from ddtwa.engine.grid import record_times, step_counts
-from ddtwa.engine.layout import Layout, choose_layout
+from ddtwa.engine.plan.partition import Clusters, form_clusters
+from ddtwa.engine.plan.spin_layout import Layout, choose_layout
+from ddtwa.engine.plan.split import Stage, palindrome, split
+from ddtwa.engine.plan.step_rule import StepRule
+from ddtwa.engine.plan.time_grid import record_times, step_counts
 from ddtwa.engine.settings import Settings
-from ddtwa.engine.splitting import Stage, palindrome, split
-from ddtwa.engine.step import StepRule
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_STEPS, MAX_STRINGS
 from ddtwa.model import LatticeCoupling, Problem

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ddtwa.engine.clustering import NOBODY, Clusters
 from ddtwa.engine.kernel.records import ClusterTables
-from ddtwa.engine.layout import Layout
+from ddtwa.engine.plan.partition import NOBODY, Clusters
+from ddtwa.engine.plan.spin_layout import Layout
 from ddtwa.model import AllToAll, DenseMatrix, Strengths
 from ddtwa.simd import LANES
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ddtwa.engine.frequencies import Motion, motion
-from ddtwa.engine.grid import record_times, step_counts
-from ddtwa.engine.splitting import Stage
+from ddtwa.engine.plan.frequencies import Motion, motion
+from ddtwa.engine.plan.split import Stage
+from ddtwa.engine.plan.time_grid import record_times, step_counts
 from ddtwa.model import Problem, per_spin
 from ddtwa.model.channels import Channel
 from ddtwa.model.timeline import stops

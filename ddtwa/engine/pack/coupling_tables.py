@@ -5,11 +5,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from ddtwa.engine.clustering import Clusters
-from ddtwa.engine.fourier_tables import butterflies, transformed
+from ddtwa.engine.block_sizes import ROW_GROUP, STENCIL_DEPTH
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.stencil import folded_position
-from ddtwa.engine.layout import ROW_GROUP, STENCIL_DEPTH, Layout
+from ddtwa.engine.pack.fourier_tables import butterflies, transformed
+from ddtwa.engine.plan.partition import Clusters
+from ddtwa.engine.plan.spin_layout import Layout
 from ddtwa.engine.settings import Settings
 from ddtwa.model import AllToAll, LatticeCoupling, Strengths
 from ddtwa.simd import LANES

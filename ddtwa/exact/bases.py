@@ -33,9 +33,10 @@ class DickeBasis:
     """
 
     def __init__(self, model: Model) -> None:
-        self.size = size = model.size
+        self.spins = spins = model.spins
+        self._sites = model.sites
         self.blocks = (
-            np.arange(size + 1, 0, -2) if structure.mixes_total_spins(model) else np.array([size + 1])
+            np.arange(spins + 1, 0, -2) if structure.mixes_total_spins(model) else np.array([spins + 1])
         )
         self._j = np.repeat((self.blocks - 1) / 2, self.blocks)
         self._m = np.concatenate([np.arange(width) for width in self.blocks]) - self._j
@@ -43,15 +44,15 @@ class DickeBasis:
         self.total = _cartesian(self._shift(0, -1, np.sqrt((j + m) * (j - m + 1))), self._shift(0, 0, m))
 
         down, up, phase = _amplitudes(model.initial[0])
-        raised = np.arange(size + 1)
-        log_binomial = gammaln(size + 1) - gammaln(raised + 1) - gammaln(size - raised + 1)
-        moduli = np.exp(log_binomial / 2 + xlogy(raised, up) + xlogy(size - raised, down))
+        raised = np.arange(spins + 1)
+        log_binomial = gammaln(spins + 1) - gammaln(raised + 1) - gammaln(spins - raised + 1)
+        moduli = np.exp(log_binomial / 2 + xlogy(raised, up) + xlogy(spins - raised, down))
         self.initial = np.zeros(len(j), complex)
-        self.initial[raised] = moduli / np.linalg.norm(moduli) * np.cumprod(np.full(size + 1, phase))
+        self.initial[raised] = moduli / np.linalg.norm(moduli) * np.cumprod(np.full(spins + 1, phase))
 
     def populations(self, polarization: PerSpin) -> np.ndarray:
         """Of the product state with these ⟨σᶻ_i⟩."""
-        half, j, m, up = self.size / 2, self._j, self._m, (1 + polarization[0]) / 2
+        half, j, m, up = self.spins / 2, self._j, self._m, (1 + polarization[0]) / 2
         log_degeneracy = (
             np.log(2 * j + 1) + gammaln(2 * half + 1) - gammaln(half + j + 2) - gammaln(half - j + 1)
         )
@@ -62,7 +63,7 @@ class DickeBasis:
         source = np.flatnonzero(amplitude)
         j, m = self._j[source] + dj, self._m[source] + dm
         starts = np.cumsum(self.blocks) - self.blocks
-        target = starts[(self.size / 2 - j).astype(int)] + (j + m).astype(int)
+        target = starts[(self.spins / 2 - j).astype(int)] + (j + m).astype(int)
         return sparse.csr_array((amplitude[source], (target, source)), shape=(len(amplitude),) * 2)
 
     def weighted(self, axis: int, weights: PerSpin) -> Operator:
@@ -73,17 +74,17 @@ class DickeBasis:
         """The coupling's Hamiltonian, up to a constant."""
         first, second = (self.total[k] for k in coupling.axes)
         product = first @ first if first is second else first @ second + second @ first
-        return 2 * (structure.common_strength(coupling, self.size) or 0.0) * product
+        return 2 * (structure.common_strength(coupling, self._sites) or 0.0) * product
 
     def individual_jumps(self, step: int, rates: PerSpin) -> list[Operator]:
         """Jumps equal to Σ_i rates_i D[c_i], with c = σ⁻, σᶻ/2, σ⁺ for `step` = −1, 0, 1.
 
         One spin's jump changes j by 0 or ±1 (Chase and Geremia, Phys. Rev. A 78, 052101).
         """
-        size, j, m = self.size, self._j, self._m
-        stay = (size + 2) / np.maximum(4 * j * (j + 1), 1)
-        fall = (size + 2 * j + 2) / np.maximum(4 * j * (2 * j + 1), 1)
-        rise = (size - 2 * j) / (4 * (j + 1) * (2 * j + 1))
+        spins, j, m = self.spins, self._j, self._m
+        stay = (spins + 2) / np.maximum(4 * j * (j + 1), 1)
+        fall = (spins + 2 * j + 2) / np.maximum(4 * j * (2 * j + 1), 1)
+        rise = (spins - 2 * j) / (4 * (j + 1) * (2 * j + 1))
         if step == 0:
             factors = [m, np.sqrt(j**2 - m**2), np.sqrt((j + 1) ** 2 - m**2)]
         else:
@@ -100,25 +101,25 @@ class ProductBasis:
     """Bit i of a state's number is 1 when spin i is up. The methods are those of DickeBasis."""
 
     def __init__(self, model: Model) -> None:
-        self.size = size = model.size
-        self.blocks = np.array([2**size])
-        states = np.arange(2**size, dtype=np.int32)
+        self.qubits = qubits = model.sites
+        self.blocks = np.array([2**qubits])
+        states = np.arange(2**qubits, dtype=np.int32)
         self.sites: list[list[Operator]] = []  # σᵏ_i / 2, indexed [i][k]
-        for site in range(size):
+        for site in range(qubits):
             is_up = (states >> site) & 1
             up = states[is_up == 1]
-            lowering = sparse.csr_array((np.ones(len(up)), (up - 2**site, up)), shape=(2**size,) * 2)
+            lowering = sparse.csr_array((np.ones(len(up)), (up - 2**site, up)), shape=(2**qubits,) * 2)
             self.sites.append(_cartesian(lowering, sparse.diags_array(is_up - 0.5)))
         self.total = [self.weighted(axis, np.ones(1)) for axis in range(3)]
-        spinors = map(_amplitudes, np.broadcast_to(model.initial, (size, 3))[::-1])
+        spinors = map(_amplitudes, np.broadcast_to(model.initial, (qubits, 3))[::-1])
         self.initial = reduce(np.kron, [np.array([down, up * phase], complex) for down, up, phase in spinors])
 
     def populations(self, polarization: PerSpin) -> np.ndarray:
-        lengths = np.broadcast_to(polarization, self.size)[::-1]
+        lengths = np.broadcast_to(polarization, self.qubits)[::-1]
         return reduce(np.kron, [np.array([1 - length, 1 + length]) / 2 for length in lengths])
 
     def weighted(self, axis: int, weights: PerSpin) -> Operator:
-        terms = zip(np.broadcast_to(weights, self.size), self.sites, strict=True)
+        terms = zip(np.broadcast_to(weights, self.qubits), self.sites, strict=True)
         return sum((weight * site[axis] for weight, site in terms if weight), self._zero())
 
     def interaction(self, coupling: Coupling) -> Operator:
@@ -128,11 +129,11 @@ class ProductBasis:
         return (2 if first == second else 4) * total
 
     def individual_jumps(self, step: int, rates: PerSpin) -> list[Operator]:
-        terms = zip(np.broadcast_to(rates, self.size), self.sites, strict=True)
+        terms = zip(np.broadcast_to(rates, self.qubits), self.sites, strict=True)
         return [np.sqrt(rate) * (x + step * 1j * y if step else z) for rate, (x, y, z) in terms if rate]
 
     def _zero(self) -> Operator:
-        return sparse.csr_array((2**self.size,) * 2)
+        return sparse.csr_array((2**self.qubits,) * 2)
 
 
 Basis = DickeBasis | ProductBasis

@@ -83,7 +83,8 @@ def choose(
     )
     remedy = "use the solver `ddtwa`" if algorithm == "auto" else "try algorithm: auto"
     raise InputError(
-        f"{opening} to these {problem.model.size} spins: {'; '.join(reasons)}. Change the model, or {remedy}."
+        f"{opening} to these {problem.model.spins} spins: {'; '.join(reasons)}. "
+        f"Change the model, or {remedy}."
     )
 
 
@@ -111,7 +112,7 @@ def _closed_form(problem: Problem, steady: bool) -> Choice | str:
         if couplings[0].schedule and couplings[0].schedule.linear:
             return "allows a coupling to change only in steps"
         alike = structure.what_tells_spins_apart(model) is None
-        if model.size > (limit := MAX_IDENTICAL_SPINS if alike else MAX_CLOSED_FORM_SPINS):
+        if model.spins > (limit := MAX_IDENTICAL_SPINS if alike else MAX_CLOSED_FORM_SPINS):
             return f"fits at most {limit} such spins"
     return Choice("closed_form", *costs.closed_form_cost(problem, steady=steady))
 
@@ -130,7 +131,7 @@ def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int
         least = likely = fock_states
     if not costs.fits(problem, name, least):
         most = bisect_left(
-            range(1, model.size), True, key=lambda size: not costs.fits(problem, name, least, size)
+            range(1, model.spins), True, key=lambda spins: not costs.fits(problem, name, least, spins)
         )
         if not most and model.cavity:
             room = bisect_left(range(1, least), True, key=lambda fock: not costs.fits(problem, name, fock))

@@ -31,7 +31,7 @@ class _Ising:
         self.model = model = problem.model
         self.timeline = intervals(model, problem.times)
         self.alike = structure.what_tells_spins_apart(model) is None
-        self.count = min(model.size, 2) if self.alike else model.size
+        self.count = min(model.spins, 2) if self.alike else model.sites
         self.couplings = model.couplings
         self.outputs = np.array([interval.is_output for interval in self.timeline])
         frames = structure.pulse_frames(self.timeline)
@@ -66,7 +66,9 @@ class _Ising:
         if not self.couplings:
             return np.broadcast_to(0.0, (self.count, self.count))
         if self.alike:
-            strength = sum(structure.common_strength(each, self.model.size) or 0.0 for each in self.couplings)
+            strength = sum(
+                structure.common_strength(each, self.model.sites) or 0.0 for each in self.couplings
+            )
             return 2 * strength * (1 - np.eye(self.count))
         return np.asarray(2 * sum(each.strengths.dense() for each in self.couplings))
 
@@ -106,7 +108,7 @@ class _Ising:
             return np.ones((len(self.frames), len(first)))
         if self.alike:
             steps = self._telegraph((1 + sign) * self.shifts[0, 1:], first)
-            return np.array([phi for phi, _ in steps]) ** (self.model.size - 2)
+            return np.array([phi for phi, _ in steps]) ** (self.model.spins - 2)
         shifts = self.shifts[first] + sign * self.shifts[second]
         rows = np.arange(len(first))
         shifts[rows, first] = shifts[rows, second] = 0
@@ -122,7 +124,7 @@ class _Ising:
         plus = self.bare * np.exp(-self.shared_variance / 2)
         if self.alike and self.couplings:
             steps = self._telegraph(self.shifts[0, 1:], spins[:1])
-            plus = plus * np.array([phi for phi, _ in steps]) ** (self.model.size - 1)
+            plus = plus * np.array([phi for phi, _ in steps]) ** (self.model.spins - 1)
         elif self.couplings:
             plus = plus * self._spectators(spins, spins, 0)
         along_z = np.array([psi.real for _, psi in self._telegraph(np.zeros(self.count), spins)])
@@ -176,10 +178,10 @@ def _cartesian(
     return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
 
-def _independent(means: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+def _independent(means: np.ndarray, spins: int) -> tuple[np.ndarray, np.ndarray]:
     """The mean and covariance of S from single sites alone. A column of `means` may stand for several."""
-    weight = size / means.shape[2]
-    return weight * means.sum(axis=2) / 2, (size * np.eye(3) - weight * means @ means.swapaxes(1, 2)) / 4
+    weight = spins / means.shape[2]
+    return weight * means.sum(axis=2) / 2, (spins * np.eye(3) - weight * means @ means.swapaxes(1, 2)) / 4
 
 
 def _diagonal_pairs(means: np.ndarray, components: list[int]) -> dict[int, np.ndarray]:
@@ -187,21 +189,21 @@ def _diagonal_pairs(means: np.ndarray, components: list[int]) -> dict[int, np.nd
 
 
 def dynamics(problem: Problem) -> Expectations:
-    ising, size = _Ising(problem), problem.model.size
+    ising, sites, spins = _Ising(problem), problem.model.sites, problem.model.spins
     frames, components = ising.frames, structure.pair_components(problem)
     means = frames @ ising.means
-    spin, covariance = _independent(means, size)
+    spin, covariance = _independent(means, spins)
     if ising.alike:
-        if size > 1:
+        if spins > 1:
             pair = ising.connected(np.array([0]), np.array([1]))[:, 0]
-            covariance += size * (size - 1) / 4 * frames @ pair @ frames.swapaxes(1, 2)
+            covariance += spins * (spins - 1) / 4 * frames @ pair @ frames.swapaxes(1, 2)
         return Expectations(spin, covariance, **identical_sites(problem, spin, covariance))
 
-    pairs, weights = _diagonal_pairs(means, components), np.vstack([np.ones(size), problem.group_weights])
+    pairs, weights = _diagonal_pairs(means, components), np.vstack([np.ones(sites), problem.group_weights])
     if ising.couplings or components:
         total = np.zeros((len(frames), len(weights), len(weights), 3, 3))
-        firsts, seconds = np.triu_indices(size, 1)
-        batch = max(1, _CHUNK // max(size if ising.couplings else 1, 4 * len(frames), len(weights) ** 2))
+        firsts, seconds = np.triu_indices(sites, 1)
+        batch = max(1, _CHUNK // max(sites if ising.couplings else 1, 4 * len(frames), len(weights) ** 2))
         for start in range(0, len(firsts), batch):
             first, second = firsts[start : start + batch], seconds[start : start + batch]
             tensors = ising.connected(first, second)
@@ -233,17 +235,17 @@ def steady_state(problem: Problem) -> Expectations:
     """Every coherence has died, and each σᶻ has relaxed or, without decay and pump, kept its value."""
     model, count = problem.model, len(problem.times)
     flips = model.rate(Decay) + model.rate(Pump)
-    means = np.zeros((1, 3, model.size))
+    means = np.zeros((1, 3, model.sites))
     means[0, 2] = np.where(
         flips > 0,
         (model.rate(Pump) - model.rate(Decay)) / np.where(flips > 0, flips, 1),
         model.polarization * model.initial[:, 2],
     )
-    spin, covariance = _independent(means, model.size)
+    spin, covariance = _independent(means, model.spins)
     pairs = _diagonal_pairs(means, structure.pair_components(problem))
     return Expectations(
         spin.repeat(count, axis=0),
         covariance.repeat(count, axis=0),
         pairs={k: values.repeat(count, axis=0) for k, values in pairs.items()},
-        **_of_single_spins(np.broadcast_to(means, (count, 3, model.size)), problem),
+        **_of_single_spins(np.broadcast_to(means, (count, 3, model.sites)), problem),
     )

@@ -41,8 +41,8 @@ def likely_fock_states(model: Model, duration: float) -> int:
     if cavity is None:
         return 1
     response = 1 / max(math.hypot(cavity.kappa, cavity.detuning / 2), 1 / max(duration, 1e-12), 1e-12)
-    emitted = float(np.abs(cavity.g).max()) * math.sqrt(model.size) / 2 * response
-    amplitude = abs(cavity.initial) + _drive(model) * response + min(emitted, math.sqrt(model.size)) * 0.8
+    emitted = float(np.abs(cavity.g).max()) * math.sqrt(model.spins) / 2 * response
+    amplitude = abs(cavity.initial) + _drive(model) * response + min(emitted, math.sqrt(model.spins)) * 0.8
     return _fock_states_for(min(amplitude, 1e9) ** 2, cavity.thermal_photons)
 
 
@@ -51,16 +51,16 @@ def _drive(model: Model) -> float:
     return drive.peak if isinstance(drive, Schedule) else abs(drive)
 
 
-def unknowns(problem: Problem, algorithm: str, fock_states: int, size: int) -> float:
-    """The length of the state's vector, if the problem had `size` spins."""
+def unknowns(problem: Problem, algorithm: str, fock_states: int, spins: int) -> float:
+    """The length of the state's vector, if the problem had `spins` spins."""
     if algorithm == "permutation" and structure.mixes_total_spins(problem.model):
-        return math.comb(size + 3, 3) * float(fock_states) ** 2
-    dimension = fock_states * (size + 1.0 if algorithm == "permutation" else 2.0 ** min(size, 200))
+        return math.comb(spins + 3, 3) * float(fock_states) ** 2
+    dimension = fock_states * (spins + 1.0 if algorithm == "permutation" else 2.0 ** min(spins, 200))
     return dimension if structure.stays_pure(problem) else dimension**2
 
 
-def entries(problem: Problem, algorithm: str, fock_states: int, size: int) -> float:
-    """About how many non-zero entries the generators have, if the problem had `size` spins."""
+def entries(problem: Problem, algorithm: str, fock_states: int, spins: int) -> float:
+    """About how many non-zero entries the generators have, if the problem had `spins` spins."""
     model = problem.model
     flips = sum(peak > 0 for peak in model.field_peaks[:2]) + (model.cavity is not None)
     axes = {coupling.axes for coupling in model.couplings}
@@ -73,31 +73,31 @@ def entries(problem: Problem, algorithm: str, fock_states: int, size: int) -> fl
         hamiltonian = 2.0 * (flips + double_flips)
         jumps = 3.0 * channels[False, True] + 2 * channels[False, False] + channels[True, True]
     else:
-        hamiltonian = size * flips + size * (size - 1) / 2 * double_flips
-        jumps = size / 4 * channels[False, True] + 0.75 * size**2 * channels[True, True]
+        hamiltonian = spins * flips + spins * (spins - 1) / 2 * double_flips
+        jumps = spins / 4 * channels[False, True] + 0.75 * spins**2 * channels[True, True]
     hamiltonian += 2 * bool(_drive(model))
     if structure.stays_pure(problem):
         # Complex entries, and the spin operators beside the generator.
-        per_row = 2 * hamiltonian + 2 + (4 * size if algorithm == "full" else 10)
+        per_row = 2 * hamiltonian + 2 + (4 * spins if algorithm == "full" else 10)
     else:
         per_row = 2 * hamiltonian + jumps + 2
-    return per_row * unknowns(problem, algorithm, fock_states, size)
+    return per_row * unknowns(problem, algorithm, fock_states, spins)
 
 
-def fits(problem: Problem, algorithm: str, fock_states: int, size: int | None = None) -> bool:
-    return entries(problem, algorithm, fock_states, size or problem.model.size) <= MAX_ENTRIES
+def fits(problem: Problem, algorithm: str, fock_states: int, spins: int | None = None) -> bool:
+    return entries(problem, algorithm, fock_states, spins or problem.model.spins) <= MAX_ENTRIES
 
 
 def _fastest_rate(model: Model, fock_states: int) -> float:
     """About the largest frequency of the generator."""
-    rate = model.size * math.hypot(*model.field_peaks)
-    rate += 0.3 * model.size * sum(term.strengths.row_bound * term.peak for term in model.couplings)
+    rate = model.spins * math.hypot(*model.field_peaks)
+    rate += 0.3 * model.spins * sum(term.strengths.row_bound * term.peak for term in model.couplings)
     for term in model.all(Channel):
-        per_rate = 0.05 * model.size * JUMPS[type(term)][1] ** 2 if term.is_collective else 0.3
-        rate += model.size * per_rate * float(term.rate.max())
+        per_rate = 0.05 * model.spins * JUMPS[type(term)][1] ** 2 if term.is_collective else 0.3
+        rate += model.spins * per_rate * float(term.rate.max())
     if cavity := model.cavity:
         rate += (
-            1.5 * float(np.abs(cavity.g).max()) * math.sqrt(model.size) + 4 * _drive(model)
+            1.5 * float(np.abs(cavity.g).max()) * math.sqrt(model.spins) + 4 * _drive(model)
         ) * fock_states**0.5
         rate += (abs(cavity.detuning) + cavity.kappa * (0.5 + 2 * cavity.thermal_photons)) * fock_states
     return rate
@@ -131,13 +131,13 @@ def master_equation_cost(
     """Seconds and megabytes."""
     model, spectrum = problem.model, problem.observe.spectrum
     rate = _fastest_rate(model, fock_states)
-    length = unknowns(problem, algorithm, fock_states, model.size)
-    stored = entries(problem, algorithm, fock_states, model.size)
+    length = unknowns(problem, algorithm, fock_states, model.spins)
+    stored = entries(problem, algorithm, fock_states, model.spins)
     duration = settling_time(model) if steady else float(problem.times[-1])
     ramps = [min(s.times[-1], duration) - max(s.times[0], 0) for s in model.schedules if s.linear]
     stops = len(model.breakpoints) + (0 if steady else len(problem.times))
     products = 6 * rate * max([0, *ramps]) + 5 * stops + 50 * len(model.breakpoints)
-    products += 2 * model.size * len(model.all(Pulse))
+    products += 2 * model.spins * len(model.all(Pulse))
     if length > DENSE_SIZE or model.cavity:
         products += 1.2 * rate * duration
     if spectrum:
@@ -155,17 +155,17 @@ def master_equation_cost(
 def closed_form_cost(problem: Problem, *, steady: bool) -> tuple[float, float]:
     """Seconds and megabytes."""
     model = problem.model
-    size = 2 if structure.what_tells_spins_apart(model) is None else model.size
+    sites = 2 if structure.what_tells_spins_apart(model) is None else model.sites
     stops = 1 if steady else len(problem.times) + len(model.breakpoints)
-    seconds, memory = stops * (2e-4 + 1e-7 * size), 150.0 * stops * size + _output_bytes(problem)
+    seconds, memory = stops * (2e-4 + 1e-7 * sites), 150.0 * stops * sites + _output_bytes(problem)
     coupled = bool(model.couplings)
     if not steady and (coupled or structure.pair_components(problem)):
-        seconds += 2e-7 * stops * size**2 + coupled * size**3 * (4e-7 + 5e-8 * stops)
-        memory += 40 * size**2 + 1e8
+        seconds += 2e-7 * stops * sites**2 + coupled * sites**3 * (4e-7 + 5e-8 * stops)
+        memory += 40 * sites**2 + 1e8
     return BASE_SECONDS + seconds, _BASE_MEMORY_MB + memory / 1e6
 
 
 def _output_bytes(problem: Problem) -> float:
     """Displacements and structure factors are found from all pairs."""
-    pairs = len(problem.observe.displacements + problem.observe.structure) * problem.model.size**2
+    pairs = len(problem.observe.displacements + problem.observe.structure) * problem.model.sites**2
     return 24.0 * len(problem.times) * (problem.resolved_values + pairs)

@@ -14,11 +14,11 @@ def identical_sites(problem: Problem, spin: np.ndarray, covariance: np.ndarray) 
     groups = identical_groups(spin, covariance, problem.group_weights)
     if not problem.observe.resolves_sites:
         return groups
-    size = problem.model.size
-    means = 2 * spin / size
+    sites, spins = problem.model.sites, problem.model.spins
+    means = 2 * spin / spins
     pairs = {}
     for k in pair_components(problem):
         own = 1 - means[:, k] ** 2
-        shared = (4 * covariance[:, k, k] / size - own) / max(size - 1, 1)
-        pairs[k] = np.where(np.eye(size, dtype=bool), own[:, None, None], shared[:, None, None])
-    return groups | {"sites": means[:, :, None].repeat(size, axis=2), "pairs": pairs}
+        shared = (4 * covariance[:, k, k] / spins - own) / max(spins - 1, 1)
+        pairs[k] = np.where(np.eye(sites, dtype=bool), own[:, None, None], shared[:, None, None])
+    return groups | {"sites": means[:, :, None].repeat(sites, axis=2), "pairs": pairs}

@@ -14,22 +14,22 @@ _MOST_IN_A_SIMPLEX = 64
 """A lattice with more spins has pairs at different distances, and is not searched for a common J."""
 
 
-def common_strength(coupling: Coupling, size: int) -> float | None:
+def common_strength(coupling: Coupling, sites: int) -> float | None:
     """The J that all pairs share, or None if they differ."""
     strengths = coupling.strengths
     if isinstance(strengths, AllToAll):
         return strengths.value
-    if isinstance(strengths, LatticeCoupling) and size > _MOST_IN_A_SIMPLEX:
+    if isinstance(strengths, LatticeCoupling) and sites > _MOST_IN_A_SIMPLEX:
         return None
     matrix = strengths.dense()
     value = float(matrix[0, -1])
-    return value if value and np.count_nonzero(matrix == value) == size * (size - 1) else None
+    return value if value and np.count_nonzero(matrix == value) == sites * (sites - 1) else None
 
 
 def what_tells_spins_apart(model: Model) -> str | None:
     """The name of a quantity that breaks permutation symmetry, or None if all spins are alike."""
     uneven = [term.name for term in model.terms if term.varied or term is model.decay_matrix]
-    uneven += [term.name for term in model.couplings if common_strength(term, model.size) is None]
+    uneven += [term.name for term in model.couplings if common_strength(term, model.sites) is None]
     return "initial state" if len(model.initial) > 1 else next(iter(uneven), None)
 
 

@@ -56,7 +56,7 @@ class System:
                 terms.append((basis.weighted(field.axis, field.profile), field.schedule))
         terms = [(self._lift(operator), schedule) for operator, schedule in terms]
         if cavity := model.cavity:
-            a, g = self.mode, cavity.g / np.sqrt(model.size)
+            a, g = self.mode, cavity.g / np.sqrt(model.spins)
             absorption = self._lowering(g).T.tocsr() @ a
             terms.append((absorption + absorption.conj().T + cavity.detuning * a.T @ a, None))
             drive = cavity.drive
@@ -178,7 +178,7 @@ class System:
         if (rates := self.problem.uneven_decay) is not None:
             groups["decaying"] = [self._lift(self.basis.weighted(2, rates))]
         if self.problem.model.decay_matrix:
-            groups["lowering"] = list(map(self._lowering, np.eye(self.basis.size)))
+            groups["lowering"] = list(map(self._lowering, np.eye(self.problem.model.sites)))
         return {name: self.states.moment_reader(operators) for name, operators in groups.items()}
 
     def measure(self, state: np.ndarray) -> Measurement:

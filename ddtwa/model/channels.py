@@ -45,8 +45,8 @@ class CollectiveDecay(Channel):
     name, symbol, coherence_loss = "collective_decay", r"\Gamma^\mathrm{C}", 0.5
     description, is_collective = "γ, in γ D[S⁻].", True
 
-    def cut(self, kept: np.ndarray, size: int) -> Self:
-        return replace(self, rate=self.rate * size / len(kept))
+    def cut(self, kept: np.ndarray, spins: int) -> Self:
+        return replace(self, rate=self.rate * spins / len(kept))
 
 
 CHANNELS: tuple[type[Channel], ...] = (Dephasing, CollectiveDephasing, Decay, Pump, CollectiveDecay)

@@ -19,12 +19,24 @@ Kind = TypeVar("Kind", bound=Term)
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`initial` holds unit Bloch vectors, shaped (1 or N, 3). Terms without effect are left out."""
+    """An open system of spins. Terms without effect are left out of `terms`."""
 
-    size: int
+    sites: int
+    """The length of the arrays that hold a value for each site. The holes of a lattice do not count."""
     initial: PerSpin
+    """Unit Bloch vectors, shaped (1 or sites, 3)."""
     terms: tuple[Term, ...] = ()
     lattice: Lattice | None = None
+
+    @property
+    def spins(self) -> int:
+        """The physical number of spins N, as in g/√N and in collective rates. Each site holds one."""
+        return self.sites
+
+    @property
+    def size(self) -> int:
+        """The number of sites, for callers that do not yet tell sites from spins."""
+        return self.sites
 
     def all(self, kind: type[Kind]) -> list[Kind]:
         return [term for term in self.terms if isinstance(term, kind)]

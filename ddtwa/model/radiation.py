@@ -35,12 +35,12 @@ class Rates:
         The least eigenvalue can always be taken. So can 1 / Σ_m |Γ⁻¹_nm|, by diagonal dominance. That is
         larger where spins differ, as when one close pair has a dark mode and other atoms lie far apart.
         """
-        size, scale = len(self.matrix), np.abs(self.matrix).max()
+        sites, scale = len(self.matrix), np.abs(self.matrix).max()
         if not scale:
             return per_spin()
-        lift = 1e-12 * size * scale - min(self.least, 0.0)
+        lift = 1e-12 * sites * scale - min(self.least, 0.0)
         with one_blas_thread():
-            by_spin = 1 / np.abs(np.linalg.inv(self.matrix + lift * np.eye(size))).sum(axis=1) - lift
+            by_spin = 1 / np.abs(np.linalg.inv(self.matrix + lift * np.eye(sites))).sum(axis=1) - lift
         chosen = by_spin if by_spin.mean() > self.least else np.array([self.least])
         # What rounding leaves of a zero would only cost time.
         return per_spin(np.where(chosen > 1e-9 * scale, chosen, 0.0))
@@ -76,8 +76,8 @@ class DecayMatrix(Channel):
     def of(cls, rates: Rates) -> Self:
         return cls(per_spin(rates.matrix.diagonal()), rates)
 
-    def cut(self, kept: np.ndarray, size: int) -> Self:
-        return replace(super().cut(kept, size), rates=Rates(self.rates.matrix[np.ix_(kept, kept)]))
+    def cut(self, kept: np.ndarray, spins: int) -> Self:
+        return replace(super().cut(kept, spins), rates=Rates(self.rates.matrix[np.ix_(kept, kept)]))
 
 
 def free_space(phases: np.ndarray, dipole: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

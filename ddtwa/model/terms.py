@@ -35,8 +35,8 @@ class Term:
         """Those of its values that differ between spins."""
         return {name: values for name in self.per_spin_fields if len(values := getattr(self, name)) > 1}
 
-    def cut(self, kept: np.ndarray, size: int) -> Self:
-        """The term on the spins `kept` out of `size`, each of which is to feel what it felt before."""
+    def cut(self, kept: np.ndarray, spins: int) -> Self:
+        """The term on the spins `kept` out of `spins`, each of which is to feel what it felt before."""
         changes: dict[str, Any] = {name: per_spin(values[kept]) for name, values in self.varied.items()}
         return replace(self, **changes)
 
@@ -76,14 +76,14 @@ class Cavity(Term):
 
     name, per_spin_fields = "cavity", ("g",)
 
-    def cut(self, kept: np.ndarray, size: int) -> Self:
-        factor, drive = math.sqrt(len(kept) / size), self.drive
+    def cut(self, kept: np.ndarray, spins: int) -> Self:
+        factor, drive = math.sqrt(len(kept) / spins), self.drive
         drive = (
             replace(drive, values=factor * drive.values) if isinstance(drive, Schedule) else factor * drive
         )
         thermal = factor**2 * self.thermal_photons
         return replace(
-            super().cut(kept, size), initial=factor * self.initial, drive=drive, thermal_photons=thermal
+            super().cut(kept, spins), initial=factor * self.initial, drive=drive, thermal_photons=thermal
         )
 
 

@@ -56,7 +56,7 @@ class _OnTheEngine(Solver):
                 "rotating frame."
             )
         largest = planned.clusters.largest if planned.clusters else 1
-        if largest < min(settings.cluster_size, problem.model.size):
+        if largest < min(settings.cluster_size, problem.model.sites):
             warnings.append(
                 f"cluster_size: {settings.cluster_size} forms clusters of only {largest} spins here, so "
                 "agreement with that size shows nothing. Use another size, or list the clusters."

@@ -35,18 +35,18 @@ def _add_group(angles: np.ndarray, group: int, sums: Sums, scale: float) -> None
 @loop
 def add_dense_field(angles: np.ndarray, source: np.ndarray, matrix: np.ndarray, scale: float) -> None:
     """angles_i += scale Σ_j J_ij source_j, for ROW_GROUP values of i at a time."""
-    groups, size, zero = matrix.shape[0], matrix.shape[1], like(source, 0.0)
-    paired = groups - groups % 2 if size > _SPINS_IN_CACHE and _HAS_ROOM else 0
+    groups, sites, zero = matrix.shape[0], matrix.shape[1], like(source, 0.0)
+    paired = groups - groups % 2 if sites > _SPINS_IN_CACHE and _HAS_ROOM else 0
     for group in range(0, paired, 2):
         upper, lower = matrix[group], matrix[group + 1]
         first = second = (zero, zero, zero, zero)
-        for j in range(size):
+        for j in range(sites):
             spin = load(source, j)
             first, second = _added(first, upper, j, spin), _added(second, lower, j, spin)
         _add_group(angles, group, first, scale)
         _add_group(angles, group + 1, second, scale)
     for group in range(paired, groups):
         strengths, sums = matrix[group], (zero, zero, zero, zero)
-        for j in range(size):
+        for j in range(sites):
             sums = _added(sums, strengths, j, load(source, j))
         _add_group(angles, group, sums, scale)

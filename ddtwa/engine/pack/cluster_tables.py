@@ -25,14 +25,14 @@ def cluster_tables(
         return packed(np.where(members == NOBODY, 0.0, values[members]))
 
     sizes = packed(clusters.sizes[:, None]).max(axis=(1, 2)).astype(np.int64)
-    slots = layout.slots if layout.across_spins else LANES * np.arange(layout.size)
+    slots = layout.slots if layout.across_spins else LANES * np.arange(layout.sites)
     bonds = [packed(_bonds(strengths, members).reshape(len(members), -1)) for strengths in couplings]
     return ClusterTables(
         sizes=sizes,
         firsts=np.cumsum([0, *4**sizes]),
         slots=by_member(slots + 1).astype(np.int64) - 1,
         bonds=np.array(bonds).reshape(len(bonds), own.rows, clusters.largest**2, LANES),
-        weights=np.array([by_member(weights) for weights in (np.ones(layout.size), *group_weights)]),
+        weights=np.array([by_member(weights) for weights in (np.ones(layout.sites), *group_weights)]),
     )
 
 

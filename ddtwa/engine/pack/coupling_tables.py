@@ -42,8 +42,8 @@ class CouplingTables:
 
     def matrices(self, clusters: Clusters | None) -> np.ndarray:
         """Without the bonds inside `clusters`."""
-        size, groups = self._layout.size, self._layout.capacity // ROW_GROUP
-        packed = np.zeros((len(self._dense), groups, size, ROW_GROUP), self._settings.dtype)
+        sites, groups = self._layout.sites, self._layout.capacity // ROW_GROUP
+        packed = np.zeros((len(self._dense), groups, sites, ROW_GROUP), self._settings.dtype)
         for target, strengths in zip(packed, self._dense, strict=True):
             matrix = strengths.dense()
             for offset in range(ROW_GROUP):

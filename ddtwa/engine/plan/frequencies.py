@@ -74,11 +74,11 @@ def motion(model: Model, stages: list[Stage], duration: float) -> Motion:
 
 def _kinds(speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The spins that stand for all, from slow to fast, and the share of each."""
-    size, order = len(speeds), np.argsort(speeds, kind="stable")
-    if size <= _MOST_KINDS:
-        return order, np.full(size, 1 / size)
-    from_the_top = np.unique(np.geomspace(1, size + 1, _MOST_KINDS).round().astype(int) - 1)
-    return order[::-1][from_the_top[:-1]][::-1], np.diff(from_the_top)[::-1] / size
+    sites, order = len(speeds), np.argsort(speeds, kind="stable")
+    if sites <= _MOST_KINDS:
+        return order, np.full(sites, 1 / sites)
+    from_the_top = np.unique(np.geomspace(1, sites + 1, _MOST_KINDS).round().astype(int) - 1)
+    return order[::-1][from_the_top[:-1]][::-1], np.diff(from_the_top)[::-1] / sites
 
 
 def _unsteady_bound(stage: Stage) -> PerSpin:
@@ -96,15 +96,15 @@ def _unsteady_bound(stage: Stage) -> PerSpin:
 
 def _cavity_frequencies(model: Model, cavity: Cavity, duration: float) -> list[float | PerSpin]:
     """The mode's detuning, its exchange with the spins, and the Rabi frequency that its field causes."""
-    size, response = model.size, math.hypot(cavity.kappa, cavity.detuning)
+    spins, response = model.spins, math.hypot(cavity.kappa, cavity.detuning)
     g = math.sqrt(np.mean(cavity.g**2))
     drive = cavity.drive.peak if isinstance(cavity.drive, Schedule) else abs(cavity.drive)
     build_up = min(duration, 1 / response) if response else duration
     storage = min(duration, 0.5 / cavity.kappa) if cavity.kappa else duration
     photons_per_spin = 4 + float(model.rate(Pump).mean()) * storage / 2
-    from_spins = math.sqrt(size) * min(g * build_up / 2, math.sqrt(photons_per_spin))
+    from_spins = math.sqrt(spins) * min(g * build_up / 2, math.sqrt(photons_per_spin))
     amplitude = abs(cavity.initial) + 2 * math.sqrt(cavity.thermal_photons) + drive * build_up + from_spins
-    return [abs(cavity.detuning), g, 2 * np.abs(cavity.g) * amplitude / math.sqrt(size)]
+    return [abs(cavity.detuning), g, 2 * np.abs(cavity.g) * amplitude / math.sqrt(spins)]
 
 
 def _coherence_time(model: Model, duration: float) -> float:
@@ -113,7 +113,7 @@ def _coherence_time(model: Model, duration: float) -> float:
         g = math.sqrt(np.mean(cavity.g**2))
         # A drive keeps the spins turning, and each then loses its phase at its own, N times smaller rate.
         is_driven = any(model.field_peaks[:2]) or cavity.drive
-        coupling = np.abs(cavity.g) / math.sqrt(model.size) if is_driven else g
+        coupling = np.abs(cavity.g) / math.sqrt(model.spins) if is_driven else g
         damping = damping + cavity.kappa * (coupling / math.hypot(cavity.kappa, cavity.detuning, g)) ** 2
     least = float(damping.min())
     return min(duration, 1 / least) if least else duration

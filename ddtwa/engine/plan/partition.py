@@ -53,13 +53,13 @@ def form_clusters(model: Model, size: int, listed: Sequence[Sequence[int]]) -> C
     labels[free] = len(listed) + _automatic_labels(model, free, size)
     _, labels, counts = np.unique(labels, return_inverse=True, return_counts=True)
     order, members = np.argsort(labels, kind="stable"), np.full((len(counts), counts.max()), NOBODY)
-    members[labels[order], np.arange(model.size) - np.repeat(counts.cumsum() - counts, counts)] = order
+    members[labels[order], np.arange(model.sites) - np.repeat(counts.cumsum() - counts, counts)] = order
     return Clusters(members[np.argsort(-counts, kind="stable")])
 
 
 def _labels_of(listed: Sequence[Sequence[int]], model: Model) -> np.ndarray:
     lattice = model.lattice
-    labels = np.full(lattice.site_count if lattice else model.size, NOBODY)
+    labels = np.full(lattice.site_count if lattice else model.sites, NOBODY)
     for label, sites in enumerate(listed):
         if max(sites) >= len(labels):
             raise InputError(f"clusters: there is no site {max(sites)}; use 0 to {len(labels) - 1}")
@@ -72,7 +72,7 @@ def _automatic_labels(model: Model, free: np.ndarray, size: int) -> np.ndarray:
     if size == 1 or size >= len(free) or not local:
         return np.arange(len(free)) // size
     lattices = [each.strengths.lattice for each in local if isinstance(each.strengths, LatticeCoupling)]
-    if len(lattices) == len(local) and (not lattices[0].holes or model.size > _MOST_TO_SEARCH):
+    if len(lattices) == len(local) and (not lattices[0].holes or model.sites > _MOST_TO_SEARCH):
         block = _best_block(lattices[0], local, size)
         return np.ravel_multi_index(tuple((lattices[0].indices()[free] // block).T), lattices[0].grid)
     bonds = sum(each.peak * np.abs(each.strengths.dense()) for each in local)

@@ -69,7 +69,7 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         each_record += 0.5 * clusters.largest * (1 + len(problem.group_weights)) ** 2
     per_spin = counts.sum() * each_step + len(ends) * each_record
     runs = 1 + len(RESPONSE_KICKS) if problem.observe.spectrum else 1
-    nanoseconds = runs * per_spin * (problem.model.size + 8) * np.dtype(settings.dtype).itemsize / 4
+    nanoseconds = runs * per_spin * (problem.model.sites + 8) * np.dtype(settings.dtype).itemsize / 4
     return Plan(
         dt=dt,
         steps=int(counts.sum()),
@@ -102,7 +102,7 @@ def _cluster_cost(stage: Stage, clusters: Clusters, layout: Layout) -> float:
     """Rough nanoseconds per spin, beyond `_stage_cost`."""
     sizes = clusters.sizes.astype(float)
     turns = sizes * (1 + (sizes - 1) * (stage.strengths is not None))
-    return float((turns * (2 + 0.02 * 4**sizes)).sum()) / layout.size + 2 * layout.across_spins
+    return float((turns * (2 + 0.02 * 4**sizes)).sum()) / layout.sites + 2 * layout.across_spins
 
 
 def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
@@ -116,27 +116,27 @@ def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
 
 
 def _record_cost(problem: Problem) -> float:
-    observe, size = problem.observe, problem.model.size
+    observe, sites = problem.observe, problem.model.sites
     resolved = (
         0.2 * len(problem.group_weights)
         + 20 * observe.resolves_sites
         + 100 * len(observe.displacements + observe.structure)
-        + 0.2 * size * len(observe.pairs)
-        + (20 + 0.08 * size if problem.model.decay_matrix else 0)
+        + 0.2 * sites * len(observe.pairs)
+        + (20 + 0.08 * sites if problem.model.decay_matrix else 0)
         + (1.5 * observe.directions.count if observe.directions else 0)
     )
-    return 0.3 + 100 / size + resolved
+    return 0.3 + 100 / sites + resolved
 
 
 def _memory_bytes(
     problem: Problem, settings: Settings, layout: Layout, stages: list[Stage], clusters: Clusters | None
 ) -> float:
-    itemsize, size = np.dtype(settings.dtype).itemsize, problem.model.size
+    itemsize, sites = np.dtype(settings.dtype).itemsize, problem.model.sites
     array = layout.capacity * LANES * itemsize
     total = (16.0 + len(problem.group_weights)) * array + 4 * moments_bytes(problem) + 3e7
     if problem.model.decay_matrix:
         directions = problem.observe.directions
-        total += 50 * size**2 + (48 * size * directions.count if directions else 0)
+        total += 50 * sites**2 + (48 * sites * directions.count if directions else 0)
     if problem.needs_each_spin:
         total += 8 * 3 * len(record_times(problem)) * array
     if clusters:
@@ -147,7 +147,7 @@ def _memory_bytes(
     for strengths in {each for stage in stages for each in stage.matrices}:
         path = layout.path(strengths, settings)
         if path == "dense":
-            total += size**2 * (16 + 2 * itemsize)
+            total += sites**2 * (16 + 2 * itemsize)
         elif path == "fft" and isinstance(strengths, LatticeCoupling):
             total += 90 * math.prod(axis.frequencies for axis in layout.fourier_grid(strengths).axes)
     return total

@@ -22,7 +22,7 @@ _LARGE_SYSTEM = 512
 
 @dataclass(frozen=True)
 class Layout:
-    size: int
+    sites: int
     across_spins: bool
     lattice: Lattice | None = None
     """Given when rows must follow the lattice's lines."""
@@ -35,13 +35,13 @@ class Layout:
     @cached_property
     def axis_order(self) -> list[int]:
         """The lattice axes by length. The longest lies along the lanes, where it wastes least padding."""
-        shape = self.lattice.grid if self.lattice else (self.size,)
+        shape = self.lattice.grid if self.lattice else (self.sites,)
         return sorted(range(len(shape)), key=lambda axis: shape[axis])
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The three lengths of the grid of spins, in storage order."""
-        lengths = sorted(self.lattice.grid) if self.lattice else [self.size]
+        lengths = sorted(self.lattice.grid) if self.lattice else [self.sites]
         return (1, 1, *lengths)[-3:]
 
     @property
@@ -50,7 +50,7 @@ class Layout:
 
     @property
     def rows(self) -> int:
-        return self.shape[0] * self.shape[1] * self.line_rows if self.across_spins else self.size
+        return self.shape[0] * self.shape[1] * self.line_rows if self.across_spins else self.sites
 
     @property
     def capacity(self) -> int:
@@ -74,14 +74,14 @@ class Layout:
         if self.across_spins:
             packed.ravel()[self.slots] = values
         else:
-            packed[: self.size] = values[:, None]
+            packed[: self.sites] = values[:, None]
         return packed
 
     def unpack(self, batches: np.ndarray) -> np.ndarray:
         """From (batch, …, row, lane) to (trajectory, …, spin)."""
         if self.across_spins:
             return batches.reshape(*batches.shape[:-2], batches.shape[-2] * LANES)[..., self.slots]
-        by_lane = np.moveaxis(batches[..., : self.size, :], -1, 1)
+        by_lane = np.moveaxis(batches[..., : self.sites, :], -1, 1)
         return by_lane.reshape(len(by_lane) * LANES, *by_lane.shape[2:])
 
     def of_clusters(self, clusters: Clusters) -> "Layout":
@@ -114,30 +114,30 @@ class Layout:
         if path == "all-to-all":
             return 0.03
         if path == "dense":
-            return 0.15 + 0.018 * self.size
+            return 0.15 + 0.018 * self.sites
         assert isinstance(strengths, LatticeCoupling)
         if path == "fft":
-            return self.fourier_grid(strengths).nanoseconds / self.size
+            return self.fourier_grid(strengths).nanoseconds / self.sites
         octant = self.in_storage_order(strengths.octant)
         planes, across, depth = octant.shape
         terms = np.count_nonzero(octant.any(axis=2)) * (0.55 if min(planes, across) > 1 else 1)
         each_row = 1.8 + 2.1 * planes + 1.4 * terms * math.ceil(depth / STENCIL_DEPTH) + 2.5 * depth
         return (
             float(68 + self.shape[0] * self.shape[1] * (9 + 0.4 * depth + self.line_rows * each_row))
-            / self.size
+            / self.sites
         )
 
 
 def choose_layout(model: Model, settings: Settings) -> Layout:
     couplings = [coupling.strengths for coupling in model.couplings]
     on_lattice = [strengths for strengths in couplings if isinstance(strengths, LatticeCoupling)]
-    by_trajectory = Layout(model.size, across_spins=False)
+    by_trajectory = Layout(model.sites, across_spins=False)
     has_matrix = model.decay_matrix or any(isinstance(strengths, DenseMatrix) for strengths in couplings)
     if has_matrix or settings.lattice_path == "dense":
         return by_trajectory
     if not on_lattice:
-        return Layout(model.size, across_spins=model.size >= _LARGE_SYSTEM)
-    by_line = Layout(model.size, across_spins=True, lattice=on_lattice[0].lattice)
+        return Layout(model.sites, across_spins=model.sites >= _LARGE_SYSTEM)
+    by_line = Layout(model.sites, across_spins=True, lattice=on_lattice[0].lattice)
     lattice_cost = sum(by_line.cost(each, by_line.path(each, settings)) for each in on_lattice)
     dense_cost = sum(by_trajectory.cost(each, "dense") for each in on_lattice)
     return by_trajectory if dense_cost < lattice_cost and not settings.lattice_path else by_line

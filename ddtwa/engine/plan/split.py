@@ -162,7 +162,7 @@ def split(model: Model, settings: Settings) -> list[Stage]:
             others.append(Stage(axis=k, coupling=coupling))
     if model.cavity:
         for axis in (X, Y):
-            axes[axis] = replace(axes[axis], cavity_coupling=model.cavity.g / math.sqrt(model.size))
+            axes[axis] = replace(axes[axis], cavity_coupling=model.cavity.g / math.sqrt(model.spins))
         axes[Z] = replace(axes[Z], evolves_cavity=True)
     if decay := _shared_decay(model, settings):
         axes[X], axes[Y] = (replace(axes[axis], decay=decay) for axis in (X, Y))
@@ -219,10 +219,10 @@ def _diagonal_stages(normal: int, coupling: Coupling) -> list[Stage]:
 def _shared_decay(model: Model, settings: Settings) -> SharedDecay | None:
     uniform = float(model.rate(CollectiveDecay)[0])
     if not model.decay_matrix:
-        return SharedDecay(AllToAll(model.size, uniform), settings.mean_field) if uniform else None
+        return SharedDecay(AllToAll(model.sites, uniform), settings.mean_field) if uniform else None
     rates = model.decay_matrix.rates
     if settings.mean_field:
-        return SharedDecay(DenseMatrix(rates.between.matrix + AllToAll(model.size, uniform).dense()), False)
+        return SharedDecay(DenseMatrix(rates.between.matrix + AllToAll(model.sites, uniform).dense()), False)
     total = DenseMatrix(rates.shared.matrix + uniform) if uniform else rates.shared
     return SharedDecay(total, False, lambda: rates.root)
 

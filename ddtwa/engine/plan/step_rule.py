@@ -58,7 +58,7 @@ class StepRule:
         if step <= _WORTH_RESOLVING * shortest:
             return shortest
         # Error bars fall as 1/√N, so a larger system has less room for the outliers' error.
-        tolerance = min(max(0.15 / math.sqrt(self._problem.model.size), 0.001), 0.01)
+        tolerance = min(max(0.15 / math.sqrt(self._problem.model.spins), 0.001), 0.01)
         while step > shortest:
             # A step that is only a little shorter may take a spin off a false resonance.
             candidates = step * 2.0 ** -np.linspace(0, 1, _RUNGS, endpoint=False)

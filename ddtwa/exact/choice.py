@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ddtwa.errors import InputError
-from ddtwa.exact import costs, structure, terms
+from ddtwa.exact import costs, structure
+from ddtwa.exact.supported_terms import CLOSED_FORM, MASTER_EQUATION
 from ddtwa.model import Problem, Pulse
 from ddtwa.model.channels import Decay, Dephasing, Pump
 from ddtwa.model.timeline import intervals
@@ -82,7 +83,8 @@ def choose(
     )
     remedy = "use the solver `ddtwa`" if algorithm == "auto" else "try algorithm: auto"
     raise InputError(
-        f"{opening} to these {problem.model.size} spins: {'; '.join(reasons)}. Change the model, or {remedy}."
+        f"{opening} to these {problem.model.spins} spins: {'; '.join(reasons)}. "
+        f"Change the model, or {remedy}."
     )
 
 
@@ -90,7 +92,7 @@ def _closed_form(problem: Problem, steady: bool) -> Choice | str:
     """The choice, or the reason against it."""
     model = problem.model
     couplings = model.couplings
-    if unknown := model.unknown_to(terms.CLOSED_FORM):
+    if unknown := model.unknown_to(CLOSED_FORM):
         return f"allows no {unknown}"
     if any(model.field_peaks[:2]):
         return "allows no field along x or y"
@@ -110,7 +112,7 @@ def _closed_form(problem: Problem, steady: bool) -> Choice | str:
         if couplings[0].schedule and couplings[0].schedule.linear:
             return "allows a coupling to change only in steps"
         alike = structure.what_tells_spins_apart(model) is None
-        if model.size > (limit := MAX_IDENTICAL_SPINS if alike else MAX_CLOSED_FORM_SPINS):
+        if model.spins > (limit := MAX_IDENTICAL_SPINS if alike else MAX_CLOSED_FORM_SPINS):
             return f"fits at most {limit} such spins"
     return Choice("closed_form", *costs.closed_form_cost(problem, steady=steady))
 
@@ -118,7 +120,7 @@ def _closed_form(problem: Problem, steady: bool) -> Choice | str:
 def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int | None) -> Choice | str:
     """The choice, or the reason against it."""
     model = problem.model
-    if unknown := model.unknown_to(terms.MASTER_EQUATION):
+    if unknown := model.unknown_to(MASTER_EQUATION):
         return f"allows no {unknown}"
     if name == "permutation" and (difference := structure.what_tells_spins_apart(model)):
         return f"needs identical spins, but they differ in {difference}"
@@ -129,7 +131,7 @@ def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int
         least = likely = fock_states
     if not costs.fits(problem, name, least):
         most = bisect_left(
-            range(1, model.size), True, key=lambda size: not costs.fits(problem, name, least, size)
+            range(1, model.spins), True, key=lambda spins: not costs.fits(problem, name, least, spins)
         )
         if not most and model.cavity:
             room = bisect_left(range(1, least), True, key=lambda fock: not costs.fits(problem, name, fock))

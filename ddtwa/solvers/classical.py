@@ -8,9 +8,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field
 
-from ddtwa.engine.planning import plan
+from ddtwa.engine.plan.planner import plan
+from ddtwa.engine.plan.split import MEAN_FIELD_TERMS, TERMS
 from ddtwa.engine.settings import DecayNoise, Precision, Settings
-from ddtwa.engine.splitting import MEAN_FIELD_TERMS, TERMS
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_CLUSTER_SIZE, MAX_SPINS, MAX_TRAJECTORIES
 from ddtwa.model import Problem
@@ -56,7 +56,7 @@ class _OnTheEngine(Solver):
                 "rotating frame."
             )
         largest = planned.clusters.largest if planned.clusters else 1
-        if largest < min(settings.cluster_size, problem.model.size):
+        if largest < min(settings.cluster_size, problem.model.sites):
             warnings.append(
                 f"cluster_size: {settings.cluster_size} forms clusters of only {largest} spins here, so "
                 "agreement with that size shows nothing. Use another size, or list the clusters."

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ddtwa.engine.frequencies import Motion, motion
-from ddtwa.engine.grid import record_times, step_counts
-from ddtwa.engine.splitting import Stage
+from ddtwa.engine.plan.frequencies import Motion, motion
+from ddtwa.engine.plan.split import Stage
+from ddtwa.engine.plan.time_grid import record_times, step_counts
 from ddtwa.model import Problem, per_spin
 from ddtwa.model.channels import Channel
 from ddtwa.model.timeline import stops
@@ -58,7 +58,7 @@ class StepRule:
         if step <= _WORTH_RESOLVING * shortest:
             return shortest
         # Error bars fall as 1/√N, so a larger system has less room for the outliers' error.
-        tolerance = min(max(0.15 / math.sqrt(self._problem.model.size), 0.001), 0.01)
+        tolerance = min(max(0.15 / math.sqrt(self._problem.model.spins), 0.001), 0.01)
         while step > shortest:
             # A step that is only a little shorter may take a spin off a false resonance.
             candidates = step * 2.0 ** -np.linspace(0, 1, _RUNGS, endpoint=False)

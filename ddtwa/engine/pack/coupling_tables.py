@@ -5,11 +5,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from ddtwa.engine.clustering import Clusters
-from ddtwa.engine.fourier_tables import butterflies, transformed
+from ddtwa.engine.block_sizes import ROW_GROUP, STENCIL_DEPTH
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.stencil import folded_position
-from ddtwa.engine.layout import ROW_GROUP, STENCIL_DEPTH, Layout
+from ddtwa.engine.pack.fourier_tables import butterflies, transformed
+from ddtwa.engine.plan.partition import Clusters
+from ddtwa.engine.plan.spin_layout import Layout
 from ddtwa.engine.settings import Settings
 from ddtwa.model import AllToAll, LatticeCoupling, Strengths
 from ddtwa.simd import LANES
@@ -41,8 +42,8 @@ class CouplingTables:
 
     def matrices(self, clusters: Clusters | None) -> np.ndarray:
         """Without the bonds inside `clusters`."""
-        size, groups = self._layout.size, self._layout.capacity // ROW_GROUP
-        packed = np.zeros((len(self._dense), groups, size, ROW_GROUP), self._settings.dtype)
+        sites, groups = self._layout.sites, self._layout.capacity // ROW_GROUP
+        packed = np.zeros((len(self._dense), groups, sites, ROW_GROUP), self._settings.dtype)
         for target, strengths in zip(packed, self._dense, strict=True):
             matrix = strengths.dense()
             for offset in range(ROW_GROUP):

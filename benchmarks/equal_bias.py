@@ -13,8 +13,8 @@ from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import Table, best_times, one_core, ratio_row
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
-from ddtwa.model import Problem
-from ddtwa.statistics.definitions import squeezing
+from ddtwa.outputs.spin import squeezing
+from ddtwa.problem import Problem
 
 HEADER = ("Point", "Steps", "Our bias", "Euler's steps", "ddtwa", "Euler", "Speed-up")
 _OVERSAMPLING = 64

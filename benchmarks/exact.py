@@ -15,8 +15,9 @@ from scipy import sparse
 from scipy.sparse.linalg import bicgstab, expm_multiply, spsolve
 
 from ddtwa.exact.solve import solve
-from ddtwa.model import AllToAll, Cavity, Coupling, Field, Model, Problem, per_spin
+from ddtwa.model import AllToAll, Cavity, Coupling, Field, Model, per_spin
 from ddtwa.model.channels import Decay, Dephasing
+from ddtwa.problem import Problem
 
 DOWN = np.array([[0.0, 0.0, -1.0]])
 # Fig. 5 at its transition, in units of J.

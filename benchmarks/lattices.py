@@ -13,7 +13,7 @@ from benchmarks.timing import Table, best_times, figure, one_core
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import compile_kernels
-from ddtwa.model import Problem
+from ddtwa.problem import Problem
 
 _DT = 0.02
 _ARRAYS = {

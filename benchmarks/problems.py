@@ -7,11 +7,11 @@ from typing import Any
 from ddtwa import load_spec
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import simulate
-from ddtwa.model import Problem
+from ddtwa.problem import Problem
+from ddtwa.solvers.estimates import from_blocks
 from ddtwa.spec.build import build
 from ddtwa.spec.sweep import expand
 from ddtwa.statistics.jackknife import Estimate
-from ddtwa.statistics.observables import from_moments
 
 PUBLISHED: dict[str, Any] = {"decay_noise": "standard"}
 """The settings of the paper's method, which the Euler–Maruyama baselines follow too."""
@@ -58,6 +58,6 @@ def runner(
     problem: Problem, trajectories: int, threads: int = 1, **settings: Any
 ) -> Callable[[], dict[str, Estimate]]:
     """All that a user waits for, from planning to error bars."""
-    return lambda: from_moments(
+    return lambda: from_blocks(
         simulate(problem, Settings(**settings), 0, trajectories, threads=threads), problem
     )

@@ -10,7 +10,7 @@ from benchmarks.problems import PUBLISHED, runner
 from benchmarks.timing import Table, best_times, figure, one_core
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
-from ddtwa.model import Problem
+from ddtwa.problem import Problem
 
 _DT = 0.07
 _PLANES = (3, 5, 8, 12, 16, 22, 32, 48, 96, 200, 450, 1000)

@@ -6,11 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ddtwa.model import AllToAll, Cavity, Coupling, Field, Model, Observe, Problem, per_spin
+from ddtwa.model import AllToAll, Cavity, Coupling, Field, Model, per_spin
 from ddtwa.model.channels import CHANNELS
+from ddtwa.outputs.pairs import Pairs
+from ddtwa.outputs.sites import SiteMeans
+from ddtwa.problem import Problem
 
 DOWN, UP, ALONG_X = (np.array([vector], float) for vector in ((0, 0, -1), (0, 0, 1), (1, 0, 0)))
-EVERYTHING = Observe(sites=True, pairs=(0, 1, 2))
+EVERYTHING = (SiteMeans(), Pairs((0, 1, 2)))
 
 
 def spins(size, initial=DOWN, *, field=(0, 0, 0), couplings=(), pulses=(), lattice=None, **rest):
@@ -38,8 +41,8 @@ def dicke(size, drive, *, g=1.0, kappa=0.5, **rest):
     return spins(size, field=(drive, 0, 0), cavity=Cavity(per_spin(g), kappa), **rest)
 
 
-def at(model, *times, observe=None):
-    return Problem(model, np.array(times, float), observe or Observe())
+def at(model, *times, observe=()):
+    return Problem(model, np.array(times, float), observe)
 
 
 def reference_runs(name, *keys):

@@ -8,7 +8,7 @@ from exact_models import spins
 
 from ddtwa.model import Cavity, Coupling, DenseMatrix, Field, Pulse, Schedule, per_spin
 from ddtwa.model.channels import CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
-from ddtwa.statistics.expectations import Expectations
+from ddtwa.outputs.expectations import Expectations
 
 OPTIONS = {"atol": 1e-12, "rtol": 1e-10, "nsteps": 10**6, "method": "vern9", "normalize_output": False}
 TENSOR = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))

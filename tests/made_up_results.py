@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 
 from ddtwa import load_spec
+from ddtwa.outputs import VARIABLES
 from ddtwa.plots.checking import outline_of
-from ddtwa.statistics.variables import VARIABLES
 
 
 def spec_with(**changes):

@@ -10,9 +10,9 @@ from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field, simulate
 from ddtwa.exact.solve import solve
 from ddtwa.solvers.classical import DdtwaSolver
+from ddtwa.solvers.estimates import from_blocks
 from ddtwa.spec.build import build
 from ddtwa.spec.sweep import expand
-from ddtwa.statistics.observables import from_expectations, from_moments
 
 SIGMAS = 4.5
 """A correct value lies further out once in 30,000 comparisons, given errors from 64 blocks."""
@@ -26,7 +26,7 @@ def pose(times, observe=None, **model):
 
 
 def by_ddtwa(problem, trajectories, **settings):
-    return from_moments(simulate(problem, Settings(**settings), 0, trajectories), problem)
+    return from_blocks(simulate(problem, Settings(**settings), 0, trajectories), problem)
 
 
 def by_mean_field(problem, **settings):
@@ -38,7 +38,9 @@ def exactly(problem, **options):
 
 
 def _values(expectations, problem):
-    return {name: each.value for name, each in from_expectations(expectations, problem).items()}
+    return {
+        name: each.value for name, each in from_blocks(problem.blocks_of_state(expectations), problem).items()
+    }
 
 
 def agrees(estimate, expected, slack=0.0, sigmas=SIGMAS):

@@ -5,16 +5,25 @@ from typing import Literal
 import numpy as np
 
 from ddtwa.model.channels import Decay
+from ddtwa.outputs.base import Output, Variable
+from ddtwa.outputs.expectations import Expectations
 from ddtwa.solvers.protocol import Cost, Solver
-from ddtwa.statistics.expectations import Expectations
-from ddtwa.statistics.variables import Variable
 
-EXCITED = Variable(
-    "excited",
-    "fraction of excited spins",
-    "$n_e$",
-    lambda e, problem: 0.5 + e.spin[..., 2] / problem.model.size,
-)
+
+class Excited(Output):
+    name = "the excitation"
+    variables = (
+        Variable(
+            "excited",
+            "fraction of excited spins",
+            "$n_e$",
+            formula=lambda v, model: 0.5 + v["Sz"] / model.spins,
+        ),
+    )
+
+    @classmethod
+    def implied_by(cls, model):
+        return cls()
 
 
 class ToySolver(Solver):
@@ -30,5 +39,5 @@ class ToySolver(Solver):
 def compute(problem, options, *_):
     model, spin = problem.model, np.zeros((len(problem.times), 3))
     survival = np.exp(-options["speed"] * model.rate(Decay)[0] * problem.times)
-    spin[:, 2] = model.size / 2 * ((1 + model.initial[0, 2]) * survival - 1)
-    return Expectations(spin, np.zeros((len(spin), 3, 3))).to_arrays(), {}
+    spin[:, 2] = model.spins / 2 * ((1 + model.initial[0, 2]) * survival - 1)
+    return problem.blocks_of_state(Expectations(spin, np.zeros((len(spin), 3, 3)))).to_arrays(), {}

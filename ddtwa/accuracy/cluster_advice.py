@@ -2,7 +2,7 @@
 
 from ddtwa.accuracy.comparison import compare
 from ddtwa.accuracy.gaps import MEANS
-from ddtwa.model import Problem
+from ddtwa.problem import Problem
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.solvers.protocol import Solver
 

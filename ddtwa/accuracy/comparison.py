@@ -14,7 +14,7 @@ from ddtwa.accuracy.gaps import Gap, gaps
 from ddtwa.errors import InputError
 from ddtwa.exact.costs import BASE_SECONDS
 from ddtwa.exact.supported_terms import MASTER_EQUATION
-from ddtwa.model import Problem
+from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import Solver
 from ddtwa.solvers.quantum import ExactSolver
 

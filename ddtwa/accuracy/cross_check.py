@@ -7,8 +7,8 @@ import numpy as np
 
 from ddtwa.accuracy.comparison import Comparison, compare
 from ddtwa.accuracy.gaps import COMPARED, MEANS, VARIANCES, Gap, gaps, worst
-from ddtwa.model import Problem
 from ddtwa.model.channels import Decay, Pump
+from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import Solver
 from ddtwa.statistics.jackknife import Estimate, Estimates
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ddtwa.engine.plan.step_rule import Outliers
 from ddtwa.model import AXES
+from ddtwa.statistics.blocks import BLOCKS, SITE_BLOCKS
 from ddtwa.statistics.jackknife import Estimate, Estimates
-from ddtwa.statistics.moments import BLOCKS, SITE_BLOCKS
 
 _SIGMAS = 3.0
 _LENGTH_DRIFT = 0.25

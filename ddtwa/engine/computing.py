@@ -1,14 +1,13 @@
 """A shard of the solvers that run the engine."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
-from ddtwa.engine.simulate import mean_field, simulate, trace
-from ddtwa.model import Problem
-from ddtwa.statistics.expectations import Arrays
+from ddtwa.engine.simulate import mean_field, simulate
+from ddtwa.problem import Problem
+from ddtwa.statistics.blocks import Arrays
 
 
 def compute(
@@ -22,12 +21,7 @@ def compute(
     planned = plan(problem, settings)
     details = {"dt": planned.dt}
     if settings.mean_field:
-        return mean_field(problem, settings).completed(problem).to_arrays(), details
+        return problem.blocks_of_state(mean_field(problem, settings)).to_arrays(), details
     start, stop = trajectories.start, trajectories.stop
-    moments = simulate(problem, settings, start, stop, threads=threads, progress=progress, planned=planned)
-    if problem.observe.paths and start == 0:
-        # Tracing leaves out a spectrum's delays, which could change the automatic step.
-        same_step = replace(settings, dt=settings.dt or planned.automatic_dt)
-        moments = replace(moments, paths=trace(problem, same_step, problem.observe.paths)[..., 0].copy())
-
-    return moments.to_arrays(), details
+    blocks = simulate(problem, settings, start, stop, threads=threads, progress=progress, planned=planned)
+    return blocks.to_arrays(), details

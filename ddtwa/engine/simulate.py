@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial, reduce
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,11 +15,13 @@ from ddtwa.engine.pack.program import assemble
 from ddtwa.engine.plan.planner import Plan, plan
 from ddtwa.engine.settings import Precision, Settings
 from ddtwa.engine.worker import Worker
-from ddtwa.model import Model, Observe, Problem
+from ddtwa.model import Model
+from ddtwa.outputs.expectations import Expectations, independent_groups
+from ddtwa.outputs.samples import Samples, same_site_correction
+from ddtwa.outputs.sites import SiteMeans
+from ddtwa.problem import Problem
 from ddtwa.process import one_blas_thread
-from ddtwa.statistics.expectations import Expectations
-from ddtwa.statistics.moments import Moments
-from ddtwa.statistics.samples import Samples, product_state
+from ddtwa.statistics.blocks import Blocks
 
 _POLL_SECONDS = 0.1
 Result = TypeVar("Result")
@@ -34,8 +36,8 @@ def simulate(
     threads: int = 1,
     progress: Callable[[float], None] | None = None,
     planned: Plan | None = None,
-) -> Moments:
-    """The moments of the trajectories start … stop − 1. `progress` is told how many more are done."""
+) -> Blocks:
+    """Returns the moments of the trajectories start … stop − 1. `progress` is told how many more are done."""
     planned = planned or plan(problem, settings)
     program = assemble(problem, settings, planned)
     shares = _shares(start, stop, planned.layout.batch, threads)
@@ -53,26 +55,44 @@ def simulate(
             progress(done - reported)
         reported = done
 
+    paths = None
+    if start < problem.needs.paths:
+        # Tracing leaves out a spectrum's delays, which could change the automatic step.
+        same_step = replace(settings, dt=settings.dt or planned.automatic_dt)
+        paths = trace(problem, same_step, min(problem.needs.paths, stop))[..., 0]
     tasks = [
-        partial(_accumulate, problem, worker, *share) for worker, share in zip(workers, shares, strict=True)
+        partial(_accumulate, problem, worker, paths, *share)
+        for worker, share in zip(workers, shares, strict=True)
     ]
-    uses_blas = problem.needs_each_spin or len(problem.group_weights)
+    uses_blas = problem.needs_each_spin or problem.needs.groups
     with one_blas_thread() if uses_blas else contextlib.nullcontext():
-        return reduce(Moments.merge, _in_threads(tasks, workers, report))
+        return reduce(Blocks.merge, _in_threads(tasks, workers, report))
 
 
 def mean_field(problem: Problem, settings: Settings) -> Expectations:
-    """The damped mean-field equations, whose state is a product of spins and a coherent cavity."""
+    """Solves the damped mean-field equations, whose state is a product of spins and a displaced cavity."""
+    model, rest = problem.model, dict[str, Any]()
     # The variance of a group follows from its single spins.
-    observe = replace(problem.observe, sites=True) if len(problem.group_weights) else problem.observe
-    return product_state(
-        _samples(replace(problem, observe=observe), replace(settings, mean_field=True), 1), problem
+    observe = (*problem.observe, SiteMeans()) if problem.needs.groups else problem.observe
+    samples = _samples(replace(problem, observe=observe), replace(settings, mean_field=True), 1)
+    if samples.amplitude is not None and model.cavity:
+        coherent, thermal = np.abs(samples.amplitude[0]) ** 2, model.cavity.thermal_photons
+        pairs = coherent**2 + 4 * coherent * thermal + 2 * thermal**2
+        rest |= {"amplitude": samples.amplitude[0], "photons": coherent + thermal, "photon_pairs": pairs}
+    if samples.sites is not None:
+        rest |= {"sites": samples.sites[0], **independent_groups(samples.sites[0], problem.group_weights)}
+    return Expectations(
+        spin=samples.spin[0],
+        covariance=same_site_correction(samples.same_site[0], model.spins),
+        decaying=None if samples.decaying is None else samples.decaying[0],
+        spin_length=samples.same_site[0, :, :3].sum(axis=-1) / model.spins,
+        **rest,
     )
 
 
 def trace(problem: Problem, settings: Settings, trajectories: int) -> np.ndarray:
     """Every spin of the first few trajectories, shaped (trajectory, time, component, spin)."""
-    sites = _samples(replace(problem, observe=Observe(sites=True)), settings, trajectories).sites
+    sites = _samples(replace(problem, observe=(SiteMeans(),)), settings, trajectories).sites
     assert sites is not None
     return sites.astype(float)
 
@@ -95,11 +115,17 @@ def _shares(start: int, stop: int, batch: int, threads: int) -> list[tuple[int, 
     return list(itertools.pairwise(np.unique(cuts.clip(start, stop)).tolist()))
 
 
-def _accumulate(problem: Problem, worker: Worker, start: int, stop: int) -> Moments:
+def _accumulate(problem: Problem, worker: Worker, paths: np.ndarray | None, start: int, stop: int) -> Blocks:
+    """Runs one thread's trajectories in chunks, and returns their moments."""
     cuts = itertools.chain(
         [start], range(start - start % worker.chunk + worker.chunk, stop, worker.chunk), [stop]
     )
-    return reduce(Moments.merge, (Moments.of(worker.run(*cut), problem) for cut in itertools.pairwise(cuts)))
+
+    def of_a_chunk(first: int, last: int) -> Blocks:
+        samples = replace(worker.run(first, last), paths=None if paths is None else paths[first:last])
+        return problem.blocks_of_trajectories(first, samples)
+
+    return reduce(Blocks.merge, itertools.starmap(of_a_chunk, itertools.pairwise(cuts)))
 
 
 def _in_threads(

@@ -15,11 +15,10 @@ from ddtwa.engine.plan.planner import RESPONSE_KICKS, Plan
 from ddtwa.engine.plan.spin_layout import Layout
 from ddtwa.engine.plan.time_grid import record_times
 from ddtwa.errors import SolverError
-from ddtwa.model import Problem
+from ddtwa.outputs.samples import Samples, Strings
+from ddtwa.problem import Problem
 from ddtwa.simd import LANES
 from ddtwa.simd.arrays import aligned_zeros
-from ddtwa.statistics.emission import of_classical_spins
-from ddtwa.statistics.samples import Samples, Strings
 
 _CHUNK_BYTES = 4_000_000
 _LONGEST_CHUNK = 1024
@@ -37,7 +36,7 @@ class Worker:
         self._first_excess = records.RECORD_SIZE + 3 * len(recorded_weights(problem))
         self._record_size = self._first_excess + (3 * len(clusters.weights)) ** 2
         self._snapshot_rows = layout.capacity
-        if plan.clusters and problem.observe.correlates_sites:
+        if plan.clusters and problem.needs.pairs:
             self._snapshot_rows += len(plan.clusters.pairs) * len(clusters.sizes)
         dtype = program.tables.dtype.name
         self._state = State(
@@ -68,30 +67,27 @@ class Worker:
 
     def run(self, start: int, stop: int) -> Samples:
         """The trajectories start … stop − 1."""
-        observe, outputs = self._problem.observe, len(self._problem.times)
+        needs, outputs = self._problem.needs, len(self._problem.times)
         recorded, snapshots = self._integrate(
             self._program, start, stop, outputs if self._problem.needs_each_spin else 0
         )
-        sites, light = None, {}
+        sites = None
         if self._problem.needs_each_spin:
             sites = self._unpacked(self._layout, snapshots[..., : self._layout.capacity, :], start, stop)
-            light = of_classical_spins(sites, self._problem) if self._problem.model.decay_matrix else {}
         alpha = _amplitude(recorded) if self._problem.model.cavity else None
         weighted = recorded[:, :outputs, records.RECORD_SIZE : self._first_excess].reshape(
             len(recorded), outputs, -1, 3
         )
-        groups = len(self._problem.group_weights)
+        groups = needs.groups
         return Samples(
-            first=start,
             spin=recorded[:, :outputs, records.SUMS : records.SUMS + 3],
             same_site=recorded[:, :outputs, records.SAME_SITE : records.SAME_SITE + 6],
             amplitude=None if alpha is None else alpha[:, :outputs],
-            sites=sites if observe.resolves_sites else None,
-            later_amplitude=alpha[:, outputs - 1 :] if alpha is not None and observe.spectrum else None,
-            response=self._response(start, stop) if observe.spectrum else None,
+            sites=sites,
+            later_amplitude=alpha[:, outputs - 1 :] if alpha is not None and needs.delays else None,
+            response=self._response(start, stop) if needs.delays else None,
             groups=weighted[:, :, :groups] if groups else None,
             decaying=weighted[:, :, groups, 2] if weighted.shape[2] > groups else None,
-            light=light,
             strings=self._strings(recorded[:, :outputs], snapshots, start),
         )
 
@@ -101,7 +97,7 @@ class Worker:
         sums, exist = len(self._program.clusters.weights), clusters.has_pair
         of_sums = recorded[..., self._first_excess :].reshape(*recorded.shape[:2], sums, 3, sums, 3)
         of_pairs = None
-        if self._problem.observe.correlates_sites:
+        if self._problem.needs.pairs:
             own = self._layout.of_clusters(clusters)
             rows = snapshots[..., self._layout.capacity :, :].reshape(
                 *snapshots.shape[:3], len(exist), own.rows, LANES

@@ -8,9 +8,10 @@ from typing import Any
 from ddtwa.errors import InputError
 from ddtwa.exact import costs, structure
 from ddtwa.exact.supported_terms import CLOSED_FORM, MASTER_EQUATION
-from ddtwa.model import Problem, Pulse
+from ddtwa.model import Pulse
 from ddtwa.model.channels import Decay, Dephasing, Pump
 from ddtwa.model.timeline import intervals
+from ddtwa.problem import Problem
 
 ALGORITHMS = ("closed_form", "permutation", "full")
 """From the cheapest to the most general."""

@@ -14,11 +14,10 @@ import numpy as np
 from ddtwa.exact import structure
 from ddtwa.exact.phase_noise import phase_variances
 from ddtwa.exact.sites import identical_sites
-from ddtwa.model import Problem
 from ddtwa.model.channels import Decay, Dephasing, Pump
 from ddtwa.model.timeline import intervals
-from ddtwa.statistics.expectations import Expectations
-from ddtwa.statistics.groups import independent_groups
+from ddtwa.outputs.expectations import Expectations, independent_groups
+from ddtwa.problem import Problem
 
 _CHUNK = 2**19
 """How many numbers to hold for one batch of pairs."""
@@ -184,13 +183,13 @@ def _independent(means: np.ndarray, spins: int) -> tuple[np.ndarray, np.ndarray]
     return weight * means.sum(axis=2) / 2, (spins * np.eye(3) - weight * means @ means.swapaxes(1, 2)) / 4
 
 
-def _diagonal_pairs(means: np.ndarray, components: list[int]) -> dict[int, np.ndarray]:
+def _diagonal_pairs(means: np.ndarray, components: tuple[int, ...]) -> dict[int, np.ndarray]:
     return {k: (1 - means[:, k, :, None] ** 2) * np.eye(means.shape[2]) for k in components}
 
 
 def dynamics(problem: Problem) -> Expectations:
     ising, sites, spins = _Ising(problem), problem.model.sites, problem.model.spins
-    frames, components = ising.frames, structure.pair_components(problem)
+    frames, components = ising.frames, problem.needs.pairs
     means = frames @ ising.means
     spin, covariance = _independent(means, spins)
     if ising.alike:
@@ -226,7 +225,7 @@ def _of_single_spins(means: np.ndarray, problem: Problem) -> dict[str, Any]:
     """The fields of Expectations that follow from the spins' means, as if they were uncorrelated."""
     rates = problem.uneven_decay
     return independent_groups(means, problem.group_weights) | {
-        "sites": means if problem.observe.resolves_sites else None,
+        "sites": means if problem.needs.sites else None,
         "decaying": None if rates is None else means[:, 2] @ rates / 2,
     }
 
@@ -242,7 +241,7 @@ def steady_state(problem: Problem) -> Expectations:
         model.polarization * model.initial[:, 2],
     )
     spin, covariance = _independent(means, model.spins)
-    pairs = _diagonal_pairs(means, structure.pair_components(problem))
+    pairs = _diagonal_pairs(means, problem.needs.pairs)
     return Expectations(
         spin.repeat(count, axis=0),
         covariance.repeat(count, axis=0),

@@ -7,9 +7,10 @@ import numpy as np
 
 from ddtwa.exact import structure
 from ddtwa.exact.supported_terms import JUMPS
-from ddtwa.model import Model, Problem, Pulse, Schedule
+from ddtwa.model import Model, Pulse, Schedule
 from ddtwa.model.channels import Channel
 from ddtwa.model.timeline import settling_time
+from ddtwa.problem import Problem
 
 MAX_ENTRIES = 20_000_000
 """Non-zero entries of the sparse generator."""
@@ -129,7 +130,7 @@ def master_equation_cost(
     problem: Problem, algorithm: str, fock_states: int, *, steady: bool
 ) -> tuple[float, float]:
     """Seconds and megabytes."""
-    model, spectrum = problem.model, problem.observe.spectrum
+    model, delays = problem.model, problem.needs.delays
     rate = _fastest_rate(model, fock_states)
     length = unknowns(problem, algorithm, fock_states, model.spins)
     stored = entries(problem, algorithm, fock_states, model.spins)
@@ -140,8 +141,8 @@ def master_equation_cost(
     products += 2 * model.spins * len(model.all(Pulse))
     if length > DENSE_SIZE or model.cavity:
         products += 1.2 * rate * duration
-    if spectrum:
-        products += 3.6 * rate * spectrum.delays[-1] + 40 * len(spectrum.delays)
+    if delays:
+        products += 3.6 * rate * delays[-1] + 40 * len(delays)
     seconds = BASE_SECONDS + 2e-7 * stored + products * product_seconds(stored)
     memory = 80 * stored + _output_bytes(problem)
     if steady:
@@ -159,7 +160,7 @@ def closed_form_cost(problem: Problem, *, steady: bool) -> tuple[float, float]:
     stops = 1 if steady else len(problem.times) + len(model.breakpoints)
     seconds, memory = stops * (2e-4 + 1e-7 * sites), 150.0 * stops * sites + _output_bytes(problem)
     coupled = bool(model.couplings)
-    if not steady and (coupled or structure.pair_components(problem)):
+    if not steady and (coupled or problem.needs.pairs):
         seconds += 2e-7 * stops * sites**2 + coupled * sites**3 * (4e-7 + 5e-8 * stops)
         memory += 40 * sites**2 + 1e8
     return BASE_SECONDS + seconds, _BASE_MEMORY_MB + memory / 1e6
@@ -167,5 +168,5 @@ def closed_form_cost(problem: Problem, *, steady: bool) -> tuple[float, float]:
 
 def _output_bytes(problem: Problem) -> float:
     """Displacements and structure factors are found from all pairs."""
-    pairs = len(problem.observe.displacements + problem.observe.structure) * problem.model.sites**2
+    pairs = len(problem.needs.pairs) * problem.model.sites**2
     return 24.0 * len(problem.times) * (problem.resolved_values + pairs)

@@ -17,10 +17,9 @@ from ddtwa.exact.sites import identical_sites
 from ddtwa.exact.states import DensityMatrices
 from ddtwa.exact.stationary import steady_estimates
 from ddtwa.exact.system import Measurement, System
-from ddtwa.model import Problem
 from ddtwa.model.timeline import Interval, intervals, settling_time
-from ddtwa.statistics.emission import of_coherences
-from ddtwa.statistics.expectations import Expectations
+from ddtwa.outputs.expectations import Expectations
+from ddtwa.problem import Problem
 
 _AUTOMATIC_TAIL = 1e-7
 """The automatic truncation grows until the last Fock state holds less than this."""
@@ -162,8 +161,8 @@ def solve(problem: Problem, *, steady: bool, algorithm: str, fock_states: int | 
     fields = _collect(problem, measurements)
     details: dict[str, int | float | str] = {}
     if model.cavity:
-        if problem.observe.spectrum:
-            fields |= run.field_correlations(problem.observe.spectrum.delays, steady=steady)
+        if problem.needs.delays:
+            fields |= run.field_correlations(np.array(problem.needs.delays), steady=steady)
         details["fock_states"] = run.system.fock_states
         details["fock_tail"] = float(run.tail)
     return Expectations(**fields, details=details)
@@ -186,19 +185,17 @@ def _collect(problem: Problem, measurements: list[Measurement]) -> dict[str, Any
     fields: dict[str, Any] = {"spin": spin, "covariance": covariance}
     if 0 in measurements[0]:
         fields["sites"] = np.stack([means(k).real for k in range(3)], axis=1)
-        fields["pairs"] = {k: connected(k) for k in structure.pair_components(problem)}
+        fields["pairs"] = {k: connected(k) for k in problem.needs.pairs}
     else:
         fields |= identical_sites(problem, spin, covariance)
     if "groups" in measurements[0]:
-        shape = (len(measurements), len(problem.group_weights), 3)
+        shape = (len(measurements), problem.needs.groups, 3)
         fields["groups"] = means("groups").real.reshape(shape)
         fields["group_covariance"] = connected("groups").reshape(*shape, *shape[1:])
     if "decaying" in measurements[0]:
         fields["decaying"] = means("decaying")[:, 0].real
-    if decay := problem.model.decay_matrix:
-        fields |= of_coherences(
-            np.array([moments["lowering"][1] for moments in measurements]), decay, problem
-        )
+    if problem.needs.coherences:
+        fields["coherences"] = np.array([moments["lowering"][1] for moments in measurements])
     if problem.model.cavity:
         mode = products("mode")
         fields |= {"amplitude": means("mode")[:, 0], "photons": mode[:, 0, 0], "photon_pairs": mode[:, 1, 1]}

@@ -5,9 +5,10 @@ from typing import Any
 
 from ddtwa.exact import closed_form
 from ddtwa.exact.choice import arguments, choose
-from ddtwa.model import Problem
+from ddtwa.outputs.expectations import Expectations
+from ddtwa.problem import Problem
 from ddtwa.process import one_blas_thread
-from ddtwa.statistics.expectations import Arrays, Expectations
+from ddtwa.statistics.blocks import Arrays
 
 
 def solve(
@@ -31,4 +32,4 @@ def compute(problem: Problem, options: dict[str, Any], *_: object) -> tuple[Arra
     # The time goes into sparse products and short vectors, where more BLAS threads only wait on each other.
     with one_blas_thread():
         result = solve(problem, **arguments(options))
-    return result.completed(problem).to_arrays(), result.details
+    return problem.blocks_of_state(result).to_arrays(), result.details

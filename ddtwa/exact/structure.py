@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ddtwa.model import AllToAll, Coupling, LatticeCoupling, Model, Problem
+from ddtwa.model import AllToAll, Coupling, LatticeCoupling, Model
 from ddtwa.model.channels import Channel
 from ddtwa.model.timeline import Interval
+from ddtwa.problem import Problem
 
 # An angle typed as 3.14159 still counts as π.
 _TILT_TOLERANCE = 1e-5
@@ -50,11 +51,7 @@ def starts_mixed(model: Model) -> bool:
 
 def stays_pure(problem: Problem) -> bool:
     """Whether a state vector is enough. Two-time correlations are taken from a density matrix."""
-    return not (damping_rates(problem.model) or starts_mixed(problem.model) or problem.observe.spectrum)
-
-
-def pair_components(problem: Problem) -> list[int]:
-    return sorted({*problem.observe.pairs, *problem.observe.displacements, *problem.observe.structure})
+    return not (damping_rates(problem.model) or starts_mixed(problem.model) or problem.needs.delays)
 
 
 def pulse_frames(timeline: list[Interval]) -> np.ndarray:

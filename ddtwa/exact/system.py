@@ -14,9 +14,10 @@ from ddtwa.exact.linear import norm_bound, reachable, restrict, scatter
 from ddtwa.exact.propagation import Propagator, ramp
 from ddtwa.exact.states import DensityMatrices, MomentReader, StateVectors
 from ddtwa.exact.supported_terms import JUMPS
-from ddtwa.model import Field, Problem, Pulse, Schedule
+from ddtwa.model import Field, Pulse, Schedule
 from ddtwa.model.channels import Channel
 from ddtwa.model.radiation import DecayMatrix
+from ddtwa.problem import Problem
 
 Measurement = dict[str | int, tuple[np.ndarray, np.ndarray]]
 """First and second moments: of S ("spin"), a and a² ("mode"), each σᵏ_i (k), and more by name."""
@@ -171,13 +172,13 @@ class System:
         groups: dict[str | int, list[Operator]] = {"spin": self.spin}
         if self.problem.model.cavity:
             groups["mode"] = [self.mode, self.mode @ self.mode]
-        if self.problem.observe.resolves_sites and isinstance(self.basis, ProductBasis):
+        if self.problem.needs.sites and isinstance(self.basis, ProductBasis):
             groups |= {k: [self._lift(2 * site[k]) for site in self.basis.sites] for k in range(3)}
         if len(weights := self.problem.group_weights) and isinstance(self.basis, ProductBasis):
             groups["groups"] = [operator for row in weights for operator in self._weighted(row)]
         if (rates := self.problem.uneven_decay) is not None:
             groups["decaying"] = [self._lift(self.basis.weighted(2, rates))]
-        if self.problem.model.decay_matrix:
+        if self.problem.needs.coherences:
             groups["lowering"] = list(map(self._lowering, np.eye(self.problem.model.sites)))
         return {name: self.states.moment_reader(operators) for name, operators in groups.items()}
 

@@ -15,14 +15,13 @@ from ddtwa.jobs.identity import file_digest, shard_digest
 from ddtwa.jobs.realizations import joined
 from ddtwa.jobs.tasks import Task, files_of, made_from
 from ddtwa.solvers.classical import DdtwaSolver
+from ddtwa.solvers.estimates import from_shards
 from ddtwa.solvers.quantum import ExactSolver
 from ddtwa.spec.build import build, output_times, time_unit
 from ddtwa.spec.plot import as_list
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
-from ddtwa.statistics.expectations import Arrays
-from ddtwa.statistics.observables import from_realizations
-from ddtwa.statistics.variables import coordinates, variables_of
+from ddtwa.statistics.blocks import Arrays
 from ddtwa.store.shards import Shard
 
 _NUMBER = re.compile(r"[-+−]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?")
@@ -75,8 +74,8 @@ def _record(
             versions[name].add(used)
         return shard.arrays
 
-    merge = from_realizations if task.work.is_ensemble else solver.merge
-    estimates, size = merge(map(arrays, shards), problem), problem.model.size
+    estimates = from_shards(map(arrays, shards), problem, is_ensemble=task.work.is_ensemble)
+    size = problem.model.size
     realizations = task.point.experiment.model.realizations
     seen = doubts(
         estimates,
@@ -92,10 +91,8 @@ def _record(
         label=task.label,
         index=task.point.index,
         estimates=estimates,
-        dimensions={
-            name: variable.dimensions_in(problem) for name, variable in variables_of(problem).items()
-        },
-        coordinates=coordinates(problem),
+        dimensions={name: variable.dimensions for name, variable in problem.variables.items()},
+        coordinates=problem.coordinates,
         dt=details.pop("dt", cost.dt),
         size=size,
         realizations=realizations,

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ddtwa.outputs import VARIABLES
+from ddtwa.outputs.structure import WAVE_VECTOR
 from ddtwa.query.units import named_unit
 from ddtwa.spec.build import output_times
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.spins import LatticeSpec
 from ddtwa.spec.sweep import Sweep
-from ddtwa.statistics.expectations import WAVE_VECTOR
 from ddtwa.statistics.jackknife import Estimate
-from ddtwa.statistics.variables import VARIABLES
 from ddtwa.store.netcdf import FORMAT_VERSION
 from ddtwa.store.provenance import checksum
 

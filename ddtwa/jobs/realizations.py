@@ -6,16 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ddtwa.errors import InputError, SolverError
-from ddtwa.model import Problem
+from ddtwa.process import one_blas_thread
 from ddtwa.spec.build import build
 from ddtwa.spec.experiment import Experiment
-from ddtwa.statistics.ensemble import Ensemble
-from ddtwa.statistics.expectations import Arrays, Expectations
-from ddtwa.statistics.moments import Moments
-from ddtwa.statistics.sampled import sampled
+from ddtwa.statistics.blocks import Arrays, Blocks
 
 Details = dict[str, Any]
 
@@ -43,7 +39,7 @@ def compute_realizations(
         with lock:
             progress(count / max(trajectories, 1))
 
-    def solve(realization: int) -> tuple[Problem, Expectations, Details]:
+    def solve(realization: int) -> tuple[Blocks, Details]:
         try:
             problem, own = build(experiment, realization), _reseeded(options, realization)
             arrays, details = compute(problem, own, range(trajectories), threads // abreast, report)
@@ -51,11 +47,12 @@ def compute_realizations(
             raise type(error)(f"realisation {realization + 1}: {error}") from error
         if not trajectories:
             report(1)
-            return problem, Expectations.from_arrays(arrays).completed(problem), details
-        moments = Moments.from_arrays(arrays)
-        return problem, sampled(moments, problem, jackknife=False), details
+        blocks = Blocks.from_arrays(arrays)
+        for output in problem.outputs:
+            output.before_pooling(blocks, realization)
+        return blocks, details
 
-    def solved() -> Iterator[tuple[Problem, Expectations, Details]]:
+    def solved() -> Iterator[tuple[Blocks, Details]]:
         if abreast == 1:
             yield from map(solve, realizations)
             return
@@ -67,10 +64,10 @@ def compute_realizations(
             finally:
                 cancelled.set()
 
-    ensemble, details = Ensemble(), Details()
-    with threadpool_limits(1):
-        for realization, (problem, found, own) in zip(realizations, solved(), strict=True):
-            ensemble.add(realization, found, problem)
+    ensemble, details = Blocks.for_samples(0, 0), Details()
+    with one_blas_thread():
+        for realization, (blocks, own) in zip(realizations, solved(), strict=True):
+            ensemble.add_sample(realization, blocks)
             details = joined(details, own)
     return ensemble.to_arrays(), details
 

@@ -7,14 +7,13 @@ from ddtwa.errors import InputError
 from ddtwa.jobs.identity import by_content, code_digest, imported_files, shard_digest, short_hash, task_key
 from ddtwa.jobs.solving import Work
 from ddtwa.limits import MAX_RESULT_VALUES
-from ddtwa.model import Problem
+from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import Cost, Solver
 from ddtwa.spec.build import build
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.files import data_files
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import Point, Sweep, expand
-from ddtwa.statistics.variables import coordinates, value_count, variables_of
 
 _PLANNED_REALIZATIONS = 8
 """They stand for all in the estimate of the cost."""
@@ -73,7 +72,7 @@ def _costs(spec: Spec, sweep: Sweep, experiment: Experiment) -> dict[str, list[C
     for index in range(min(realizations, _PLANNED_REALIZATIONS)):
         problem = build(experiment, index)
         if index == 0:  # All realisations report the same variables.
-            _check_size(spec, len(sweep.points), value_count(problem))
+            _check_size(spec, len(sweep.points), problem.value_count)
             _check_names(spec, sweep, problem)
         for label, solver in spec.solvers.items():
             with experiment.origin.blaming("solvers", label):
@@ -96,10 +95,10 @@ def files_of(tasks: list[Task]) -> list[Path]:
 
 def _check_names(spec: Spec, sweep: Sweep, problem: Problem) -> None:
     if sweep.parameters:
-        variables = variables_of(problem)
+        variables = problem.variables
         taken = {
             *_IN_EVERY_DATASET,
-            *coordinates(problem),
+            *problem.coordinates,
             *variables,
             *(f"{name}_err" for name in variables),
         }

@@ -1,10 +1,9 @@
-"""A physical problem as plain arrays: what every solver takes, free of YAML and files."""
+"""A physical model as plain arrays: what every solver takes, free of YAML and files."""
 
 from ddtwa.model.couplings import AllToAll, Coupling, DenseMatrix, Strengths
 from ddtwa.model.lattice import Lattice
 from ddtwa.model.open_system import Model
 from ddtwa.model.power_law import LatticeCoupling, PowerLaw
-from ddtwa.model.problem import Observe, Problem, Spectrum, Tomography, Waves
 from ddtwa.model.schedule import Schedule
 from ddtwa.model.terms import AXES, Cavity, ColoredNoise, Field, PerSpin, Polarization, Pulse, Term, per_spin
 
@@ -19,17 +18,12 @@ __all__ = [
     "Lattice",
     "LatticeCoupling",
     "Model",
-    "Observe",
     "PerSpin",
     "Polarization",
     "PowerLaw",
-    "Problem",
     "Pulse",
     "Schedule",
-    "Spectrum",
     "Strengths",
     "Term",
-    "Tomography",
-    "Waves",
     "per_spin",
 ]

@@ -1,6 +1,5 @@
 """Spins that radiate into common modes: a matrix of decay rates, and what free space makes it."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -98,31 +97,10 @@ def free_space(phases: np.ndarray, dipole: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 @dataclass(frozen=True, eq=False)
-class Directions:
-    """A grid of directions into which atoms in free space emit, by polar and azimuthal angle."""
+class Emitters:
+    """Atoms that radiate into free space."""
 
-    theta: np.ndarray
-    phi: np.ndarray
     phases: np.ndarray
-    """The atoms' positions times 2π/λ, shaped (spin, 3)."""
+    """Their positions times 2π/λ, shaped (spin, 3)."""
     dipole: np.ndarray
     rate: float
-
-    @property
-    def count(self) -> int:
-        return len(self.theta) * len(self.phi)
-
-    @cached_property
-    def _vectors(self) -> np.ndarray:
-        theta, phi = np.meshgrid(self.theta, self.phi, indexing="ij")
-        return np.stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], axis=-1)
-
-    @cached_property
-    def waves(self) -> np.ndarray:
-        """exp(−ik·r), shaped (spin, direction). The field that leaves is its sum with σ⁻."""
-        return np.asarray(np.exp(-1j * self.phases @ self._vectors.reshape(-1, 3).T))
-
-    def emission(self, coherence: np.ndarray) -> np.ndarray:
-        """Photons per unit time and steradian, from ⟨field† field⟩: (…, direction) to (…, theta, phi)."""
-        pattern = 3 * self.rate / (8 * math.pi) * (1 - np.abs(self._vectors @ self.dipole) ** 2)
-        return np.asarray(pattern * coherence.reshape(*coherence.shape[:-1], *pattern.shape))

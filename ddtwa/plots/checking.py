@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ddtwa.errors import InputError
+from ddtwa.outputs import VARIABLES
 from ddtwa.plots.layout import arrange, arrange_panel
 from ddtwa.query.outline import Outline, ranked_dimensions
 from ddtwa.spec.build import build, output_times, spin_count
 from ddtwa.spec.plot import Figure
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
-from ddtwa.statistics.variables import VARIABLES, coordinates, variables_of
 
 MAX_TRACED_POINTS = 6
 
@@ -63,12 +63,10 @@ def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
     variables: dict[str, tuple[str, ...]] = {}
     for point in kinds.values():
         problem = build(point.experiment)
-        for dim, values in coordinates(problem).items():
+        for dim, values in problem.coordinates.items():
             inner[dim] = np.union1d(inner.get(dim, values), values)
-        for name, variable in variables_of(problem).items():
-            variables[name] = max(
-                variables.get(name, ()), (*outer, *variable.dimensions_in(problem)), key=len
-            )
+        for name, variable in problem.variables.items():
+            variables[name] = max(variables.get(name, ()), (*outer, *variable.dimensions), key=len)
     return Outline(
         outer | {dim: values.tolist() for dim, values in inner.items()},
         {name: variables[name] for name in VARIABLES if name in variables},

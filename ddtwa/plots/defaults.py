@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from math import prod
 
 from ddtwa.errors import InputError
+from ddtwa.outputs.base import ESTIMATORS
+from ddtwa.outputs.structure import WAVE_VECTOR
 from ddtwa.query.outline import Outline, is_geometric, is_numeric
 from ddtwa.solvers import role_of
 from ddtwa.spec.plot import Plot, as_list
-from ddtwa.statistics.expectations import WAVE_VECTOR
-from ddtwa.statistics.variables import ESTIMATORS
 
 FEW_CURVES = 6
 """Up to this many points of a sweep are drawn against time."""

@@ -10,12 +10,13 @@ import xarray as xr
 from matplotlib.mathtext import MathTextParser
 
 from ddtwa.model.channels import CHANNELS
+from ddtwa.outputs import VARIABLES
+from ddtwa.outputs.base import ESTIMATORS
+from ddtwa.outputs.structure import WAVE_VECTOR
 from ddtwa.query.outline import shown
 from ddtwa.query.units import named_unit
 from ddtwa.solvers import SOLVERS
 from ddtwa.spec.plot import Wording
-from ddtwa.statistics.expectations import WAVE_VECTOR
-from ddtwa.statistics.variables import ESTIMATORS, VARIABLES
 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa mu nu xi rho sigma tau phi chi psi omega"
 GREEK = (*_GREEK.split(), "Gamma", "Delta", "Theta", "Lambda", "Xi", "Sigma", "Phi", "Psi", "Omega")

@@ -6,12 +6,12 @@ from dataclasses import replace
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ddtwa.outputs.displacements import DISPLACEMENT
 from ddtwa.plots.layout import View, arrange
 from ddtwa.plots.page import DataPanel, draw_page
 from ddtwa.query.outline import Outline
 from ddtwa.query.reduction import is_on_site, reduce_time, take
 from ddtwa.spec.plot import Plot
-from ddtwa.statistics.expectations import DISPLACEMENT
 
 
 def plot_sweep(dataset: xr.Dataset, plot: Plot | None = None) -> Figure:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from ddtwa.outputs.displacements import DISPLACEMENT
 from ddtwa.spec.plot import Reduction
-from ddtwa.statistics.expectations import DISPLACEMENT
 
 LATE_FRACTION = 0.25
 

@@ -1,8 +1,6 @@
 """The solvers that run the engine."""
 
 from collections import Counter
-from collections.abc import Iterable
-from functools import reduce
 from statistics import median_low
 from typing import Annotated, Literal, Self
 
@@ -13,13 +11,10 @@ from ddtwa.engine.plan.split import MEAN_FIELD_TERMS, TERMS
 from ddtwa.engine.settings import DecayNoise, Precision, Settings
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_CLUSTER_SIZE, MAX_SPINS, MAX_TRAJECTORIES
-from ddtwa.model import Problem
+from ddtwa.outputs.base import ALL_NEEDS
 from ddtwa.parsing.numbers import Positive, Seed, whole
+from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import METHOD, AutoCount, AutoStep, Cost, Solver
-from ddtwa.statistics.expectations import Arrays
-from ddtwa.statistics.jackknife import Estimate
-from ddtwa.statistics.moments import Moments
-from ddtwa.statistics.observables import from_moments
 
 _DOUBTFUL_STEP = 4.0
 """A step this many times the automatic one has 16 times its bias."""
@@ -102,10 +97,7 @@ class DdtwaSolver(_OnTheEngine):
     precision: Precision = Field("single", description="Of trajectories; sums are double.")
     shard_size: AutoCount = Field("auto", description="Trajectories in one job of the workflow.")
 
-    role, rule, terms = "sampled", "simulate", TERMS
-
-    def merge(self, shards: Iterable[Arrays], problem: Problem) -> dict[str, Estimate]:
-        return from_moments(reduce(Moments.merge, map(Moments.from_arrays, shards)), problem)
+    role, rule, terms, records = "sampled", "simulate", TERMS, ALL_NEEDS
 
     def for_a_cut(self, spins: int) -> Self:
         """Its clusters are as large as that of the median spin."""
@@ -125,7 +117,7 @@ class MeanFieldSolver(_OnTheEngine):
     dt: AutoStep = Field("auto", description="The largest time step.")
     step_scale: Positive = Field(1.0, description="Multiplies the step.")
 
-    rule, terms = "mean_field", MEAN_FIELD_TERMS
+    rule, terms, records = "mean_field", MEAN_FIELD_TERMS, ALL_NEEDS - {"delays"}
 
     def plan(self, problem: Problem) -> Cost:
         if problem.model.colored_noise:
@@ -134,6 +126,6 @@ class MeanFieldSolver(_OnTheEngine):
                 "replace the noise: by dephasing = sigma² tau if it is fast, by field.z: {mean, std, seed} "
                 "if static."
             )
-        if problem.observe.spectrum:
+        if problem.needs.delays:
             raise InputError("mean field has no fluctuations, so it has no spectrum. Use ddtwa or exact.")
         return super().plan(problem)

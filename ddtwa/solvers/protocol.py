@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -12,12 +12,12 @@ from pydantic import WithJsonSchema
 from ddtwa.engine.plan.step_rule import Outliers
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TRAJECTORIES
-from ddtwa.model import Problem, Term
+from ddtwa.model import Term
 from ddtwa.parsing.base import Section
 from ddtwa.parsing.numbers import auto_or, positive, whole
-from ddtwa.statistics.expectations import Arrays, Expectations
+from ddtwa.problem import Problem
+from ddtwa.solvers.estimates import from_shards
 from ddtwa.statistics.jackknife import Estimate
-from ddtwa.statistics.observables import from_expectations
 
 Role = Literal["sampled", "exact", "steady", "approximate"]
 """How a solver is drawn and compared: as points with errors, a line, a light line or dashes."""
@@ -67,10 +67,17 @@ class Solver(Section):
     """The workflow's rule that runs it."""
     terms: ClassVar[Collection[type[Term]]] = ()
     """The kinds of term that it takes."""
+    records: ClassVar[frozenset[str]] = frozenset({"paths"})
+    """The fields of `Needs` that it can meet. A solver without trajectories leaves their paths NaN."""
 
     def plan(self, problem: Problem) -> Cost:
         if unknown := problem.model.unknown_to(self.terms):
             raise InputError(f"{self.method} does not take {unknown}. Remove that, or use another solver.")
+        for output in problem.outputs:
+            if output.needs.kinds - self.records:
+                raise InputError(
+                    f"{self.method} cannot report {output.name}. Remove that, or use another solver."
+                )
         return self.estimate(problem)
 
     def cost_of_a_realization(self, costs: Sequence[Cost]) -> Cost:
@@ -96,15 +103,11 @@ class Solver(Section):
     def estimate(self, problem: Problem) -> Cost:
         """Raises InputError if it cannot solve `problem`."""
 
-    def merge(self, shards: Iterable[Arrays], problem: Problem) -> dict[str, Estimate]:
-        (arrays,) = shards
-        return from_expectations(Expectations.from_arrays(arrays), problem)
-
     def run(self, problem: Problem, trajectories: int = 0) -> dict[str, Estimate]:
         """At once, on one thread."""
         compute = import_module(self.source).compute
         arrays, _ = compute(problem, self.options, range(trajectories), 1, lambda count: None)
-        return self.merge([arrays], problem)
+        return from_shards([arrays], problem)
 
     def for_a_cut(self, spins: int) -> Self:
         """The solver for a few of the model's `spins`, which are numbered anew."""

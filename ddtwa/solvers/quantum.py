@@ -7,7 +7,8 @@ from pydantic import Field
 
 from ddtwa.exact.choice import arguments, choose
 from ddtwa.exact.supported_terms import CLOSED_FORM, MASTER_EQUATION
-from ddtwa.model import Problem
+from ddtwa.outputs.base import ALL_NEEDS
+from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import METHOD, AutoCount, Cost, Solver
 
 _DOUBTFUL_TAIL = 1e-5
@@ -20,7 +21,7 @@ class _Quantum(Solver):
     )
     fock_states: AutoCount = Field("auto", description="Where the cavity's Hilbert space is cut.")
 
-    source, terms = "ddtwa.exact.solve", CLOSED_FORM | MASTER_EQUATION
+    source, terms, records = "ddtwa.exact.solve", CLOSED_FORM | MASTER_EQUATION, ALL_NEEDS
 
     def estimate(self, problem: Problem) -> Cost:
         choice = choose(problem, **arguments(self.options))

@@ -9,35 +9,23 @@ import numpy as np
 from pydantic import ValidationError
 
 from ddtwa.errors import InputError
-from ddtwa.model import (
-    Cavity,
-    ColoredNoise,
-    Model,
-    PerSpin,
-    Polarization,
-    Problem,
-    Pulse,
-    Schedule,
-    Term,
-    per_spin,
-)
+from ddtwa.model import Cavity, ColoredNoise, Model, PerSpin, Polarization, Pulse, Schedule, Term, per_spin
 from ddtwa.model.channels import CHANNELS
 from ddtwa.parsing.base import first_fault
+from ddtwa.parsing.directions import unit_vector
+from ddtwa.parsing.grids import Times
+from ddtwa.problem import Problem
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.geometry import Geometry, geometry
-from ddtwa.spec.grids import Times
 from ddtwa.spec.hamiltonian import fields, interactions, mean_coupling
 from ddtwa.spec.light import RateMatrix
-from ddtwa.spec.observing import observe
+from ddtwa.spec.observing import with_outputs
 from ddtwa.spec.origin import Key
 from ddtwa.spec.parameters import is_drawn, values_of
 from ddtwa.spec.pulses import PulseSpec, unrolled
 from ddtwa.spec.radiating import decay_matrix, laser_fields
 from ddtwa.spec.resolving import Values
 from ddtwa.spec.spins import PositionsSpec
-from ddtwa.spec.values import (
-    unit_vector,
-)
 
 
 def build(experiment: Experiment, realization: int = 0) -> Problem:
@@ -59,7 +47,7 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
         Model(sites.size, directions, tuple(terms), sites.lattice),
         output_times(experiment.times) * unit,
     )
-    return Problem(model, times, observe(experiment, sites, model, times))
+    return with_outputs(experiment, sites, model, times)
 
 
 def output_times(times: Times) -> np.ndarray:

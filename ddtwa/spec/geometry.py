@@ -7,9 +7,10 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.model import Lattice, PerSpin, per_spin
+from ddtwa.parsing.sites import SiteRange, site_numbers
 from ddtwa.spec.data import Source, read_positions
 from ddtwa.spec.draws import generator
-from ddtwa.spec.spins import CloudSpec, LatticeSpec, PositionsSpec, SiteRange, Spins
+from ddtwa.spec.spins import CloudSpec, LatticeSpec, PositionsSpec, Spins
 
 _ATTEMPTS_FOR_A_SPIN = 200
 
@@ -34,16 +35,8 @@ class Geometry:
 
     def marked(self, sites: tuple[int, ...] | SiteRange) -> PerSpin:
         """1 for the spins on these sites, and 0 for the rest."""
-        count, marks = self.site_count, np.zeros(self.site_count)
-        ends = (sites.first, sites.last or 0) if isinstance(sites, SiteRange) else sites
-        if max(ends) >= count:
-            raise InputError(f"there is no site {max(ends)}; use 0 to {count - 1}")
-        if isinstance(sites, SiteRange):
-            marks[sites.first : None if sites.last is None else sites.last + 1 : sites.step] = 1
-        else:
-            marks[list(sites)] = 1
-        if not marks.any():
-            raise InputError("last lies before first; swap them")
+        marks = np.zeros(self.site_count)
+        marks[site_numbers(sites, self.site_count),] = 1
         return self.of_spins(marks)
 
 

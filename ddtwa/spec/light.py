@@ -7,18 +7,10 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from ddtwa.parsing.base import ByShape, Section
+from ddtwa.parsing.directions import Angles, Axis, unit_vector
 from ddtwa.parsing.inline import InlineArray, is_inline
 from ddtwa.parsing.numbers import Complex, NonNegative, Positive, Real
-from ddtwa.spec.values import (
-    Angles,
-    ArrayName,
-    Axis,
-    FileOrArray,
-    NumberOrWaveform,
-    PerSpinValue,
-    few_terms,
-    unit_vector,
-)
+from ddtwa.spec.values import ArrayName, FileOrArray, NumberOrWaveform, PerSpinValue, few_terms
 
 
 def _has_a_direction(given: Any) -> Any:

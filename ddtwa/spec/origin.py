@@ -28,15 +28,17 @@ class Origin:
         if key[:1] == ("vary",):
             key = key[:2] + key[3:]
         name = ".".join(key) + (f" (at {self.point})" if self.point else "")
-        return InputError(": ".join(part for part in (place, name, message) if part))
+        return InputError(": ".join(part for part in (place, name, message) if part), key=key, is_placed=True)
 
     @contextmanager
     def blaming(self, *key: str) -> Iterator[None]:
-        """Put the place and the key in front of any InputError raised inside."""
+        """Puts the place and the key in front of an InputError raised inside. Its own key follows `key`."""
         try:
             yield
         except InputError as error:
-            raise self.error(key, str(error)) from None
+            if error.is_placed:
+                raise
+            raise self.error((*key, *error.key), str(error)) from None
 
     def _as_written(self, key: Key) -> Key:
         for target, source in self.overrides:

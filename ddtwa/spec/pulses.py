@@ -7,10 +7,10 @@ from pydantic import AfterValidator, Field
 
 from ddtwa.limits import MAX_PULSES
 from ddtwa.parsing.base import ByShape, Section
+from ddtwa.parsing.directions import Direction
 from ddtwa.parsing.numbers import NonNegative, Positive, Real, whole
+from ddtwa.parsing.sites import SitesOrGroup
 from ddtwa.spec.origin import Key
-from ddtwa.spec.spins import SitesOrGroup
-from ddtwa.spec.values import Direction
 
 
 class Repeat(Section):

@@ -10,18 +10,13 @@ from ddtwa.model import (
     Schedule,
     per_spin,
 )
+from ddtwa.parsing.directions import unit_vector
 from ddtwa.spec.data import Source, read_bloch_vectors, read_column, read_waveform
 from ddtwa.spec.draws import Disorder, Draw, generator
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.geometry import Geometry
 from ddtwa.spec.tree import lookup
-from ddtwa.spec.values import (
-    BlochVectors,
-    DataFile,
-    Waveform,
-    WaveformFile,
-    unit_vector,
-)
+from ddtwa.spec.values import BlochVectors, DataFile, Waveform, WaveformFile
 from ddtwa.spec.waveforms import fitted
 
 _UNIT_LENGTH = 1e-4

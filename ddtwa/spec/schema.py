@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
 from ddtwa.parsing.base import did_you_mean
+from ddtwa.parsing.grids import VariedValues
 from ddtwa.parsing.numbers import label_text, shown
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.spec.experiment import Experiment
-from ddtwa.spec.grids import VariedValues
 from ddtwa.spec.plot import Names, Plot
 from ddtwa.spec.solvers import Solvers
 from ddtwa.spec.tree import merge, plain

@@ -1,18 +1,18 @@
-"""The `spins` of a model, and ways to name some of them."""
+"""The `spins` of a model."""
 
 import math
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import Field, PlainValidator, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ddtwa.limits import MAX_DENSE_SPINS, MAX_SPINS
 from ddtwa.model.lattice import SITES_IN_A_CELL, LatticeKind
 from ddtwa.parsing.base import ByShape, Section
-from ddtwa.parsing.numbers import Fraction, NonNegative, Positive, Seed, distinct, whole
+from ddtwa.parsing.numbers import Fraction, NonNegative, Positive, Seed, whole
+from ddtwa.parsing.sites import SpinCount
 from ddtwa.spec.draws import SEED
 from ddtwa.spec.values import ArrayName, FileOrArray
 
-SpinCount = Annotated[int, whole(1, MAX_SPINS)]
 _BALL = {1: 2.0, 2: math.pi, 3: 4 * math.pi / 3}
 _FULLEST = {1: 0.65, 2: 0.45, 3: 0.3}
 """The packing fraction up to which balls dropped at random find room soon. They jam at 0.75, 0.55, 0.38."""
@@ -109,26 +109,3 @@ class CloudSpec(Section):
 
 
 Spins = SpinCount | LatticeSpec | PositionsSpec | CloudSpec
-_Site = Annotated[int, whole(0, MAX_SPINS)]
-
-
-class SiteRange(Section):
-    """Evenly spaced sites."""
-
-    first: _Site = Field(0, description="The first site, counting from 0.")
-    last: _Site | None = Field(None, description="The range includes it. By default, the last site of all.")
-    step: SpinCount = Field(1, description="2 takes every other site.")
-
-
-def _group_name(value: Any) -> str:
-    if not isinstance(value, str):
-        raise ValueError(f"write a list of sites such as [{value}], or the name of a group")
-    return value
-
-
-_SiteList = Annotated[tuple[_Site, ...], distinct("site")]
-Sites = Annotated[_SiteList | SiteRange, ByShape("a list of sites, or {first, last, step}")]
-SitesOrGroup = Annotated[
-    Annotated[str, PlainValidator(_group_name, json_schema_input_type=str)] | _SiteList | SiteRange,
-    ByShape("a list of sites, {first, last, step} or the name of a group"),
-]

@@ -8,8 +8,8 @@ from typing import Any
 
 from ddtwa.limits import MAX_SWEEP_POINTS
 from ddtwa.parsing.arithmetic import spelling
+from ddtwa.parsing.grids import Grid
 from ddtwa.spec.experiment import Experiment
-from ddtwa.spec.grids import Grid
 from ddtwa.spec.messages import validate
 from ddtwa.spec.model import ModelSpec
 from ddtwa.spec.origin import Key, Origin

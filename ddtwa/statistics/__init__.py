@@ -1,1 +1,1 @@
-"""From trajectories or expectation values to observables with standard errors."""
+"""Means in blocks that merge in any order, and their standard errors. Nothing here knows any physics."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
-from ddtwa.statistics.expectations import Arrays
+from ddtwa.statistics.blocks import Arrays
 
 _TITLE = "A shard of ddtwa: what one solver found at one point of a sweep, before any variable is derived"
 _MARK, _BLANK = b"sha256:", b"0" * 64

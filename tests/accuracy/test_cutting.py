@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from physics import by_mean_field, pose
 
 from ddtwa.accuracy.cutting import Cutter
-from ddtwa.model import Problem
+from ddtwa.problem import Problem
 
 
 def test_a_piece_of_a_chain_becomes_a_ring():

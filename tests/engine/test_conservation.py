@@ -5,7 +5,10 @@ import pytest
 from exact_models import spins
 from physics import agrees, by_ddtwa, pose
 
-from ddtwa.model import Coupling, DenseMatrix, Field, Observe, Problem
+from ddtwa.model import Coupling, DenseMatrix, Field
+from ddtwa.outputs.pairs import Pairs
+from ddtwa.outputs.sites import SiteMeans
+from ddtwa.problem import Problem
 
 SIZE = 9
 TIMES = np.array([0.0, 0.5, 1.0, 3.0])
@@ -25,7 +28,7 @@ def random_problem(seed, anisotropy, fields=""):
             Coupling((k, k), DenseMatrix(a * (upper + upper.T))) for k, a in enumerate(anisotropy)
         ),
     )
-    return Problem(model, TIMES, Observe(sites=True, pairs=(0, 1, 2)))
+    return Problem(model, TIMES, (SiteMeans(), Pairs((0, 1, 2))))
 
 
 def is_constant(estimate):

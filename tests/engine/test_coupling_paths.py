@@ -12,7 +12,9 @@ from physics import SIGMAS, by_ddtwa, pose
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field, trace
-from ddtwa.model import AllToAll, Coupling, DenseMatrix, Lattice, LatticeCoupling, Observe, PowerLaw, Problem
+from ddtwa.model import AllToAll, Coupling, DenseMatrix, Lattice, LatticeCoupling, PowerLaw
+from ddtwa.outputs.sites import SiteMeans
+from ddtwa.problem import Problem
 
 
 def tangled(size, strengths, lattice=None):
@@ -21,7 +23,7 @@ def tangled(size, strengths, lattice=None):
     initial /= np.linalg.norm(initial, axis=1, keepdims=True)
     couplings = tuple(Coupling(axes, strengths) for axes in [(0, 0), (1, 2)])
     model = spins(size, initial, couplings=couplings, decay=np.array([0.3]), lattice=lattice)
-    return Problem(model, np.array([0.4]), Observe(sites=True))
+    return Problem(model, np.array([0.4]), (SiteMeans(),))
 
 
 def final_spins(problem, path=None):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from physics import agrees, assert_law, by_ddtwa, by_mean_field, exactly, pose
 
-from ddtwa.statistics.displacements import pair_counts
+from ddtwa.outputs.displacements import pair_counts
 
 CHAIN = {
     "spins": {"lattice": [7]},
@@ -93,7 +93,7 @@ def test_sites_and_correlations_sum_to_the_collective_moments(spins):
             )
         for ending in ("", "_same_site"):
             variance = result[f"var_Sy{ending}"]
-            weighted = result[f"correlation_yy{ending}"] * pair_counts(problem.model.lattice)
+            weighted = result[f"correlation_yy{ending}"] * pair_counts(problem.model)
             np.testing.assert_allclose(weighted.reshape(2, -1).sum(axis=1) / 4, variance, atol=1e-9)
             np.testing.assert_allclose(result[f"pair_yy{ending}"].sum(axis=(1, 2)) / 4, variance, atol=1e-9)
 
@@ -102,7 +102,7 @@ def test_an_empty_driven_cavity_scatters_only_elastically():
     spectrum = {"max_delay": 25, "delays": 501, "frequencies": {"start": -2, "stop": 3, "points": 11}}
     cavity = {"g": 0, "kappa": 0.5, "detuning": 1, "drive": 2}
     problem = pose([30], {"spectrum": spectrum}, spins=1, initial="-z", cavity=cavity)
-    result, omega = by_ddtwa(problem, 10000), problem.observe.spectrum.frequencies
+    result, omega = by_ddtwa(problem, 10000), problem.coordinates["frequency"]
     assert_law(result["spectrum_symmetric"], lambda k: 0.5 * k / ((omega - 1) ** 2 + (0.5 * k) ** 2))
     assert agrees(result["spectrum"], 0)
     assert_law(result["photons"], lambda k: 4 / (1 + (0.5 * k) ** 2))

@@ -15,8 +15,10 @@ from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field, trace
 from ddtwa.errors import InputError, SolverError
-from ddtwa.model import Cavity, Coupling, DenseMatrix, Field, Observe, Problem, Schedule
+from ddtwa.model import Cavity, Coupling, DenseMatrix, Field, Schedule
 from ddtwa.model.channels import CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
+from ddtwa.outputs.sites import SiteMeans
+from ddtwa.problem import Problem
 from ddtwa.solvers.classical import MeanFieldSolver
 
 AXIS_PAIRS = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)]
@@ -44,7 +46,7 @@ def everything_at_once(size=5):
         collective_dephasing=0.1,
         collective_decay=0.2,
     )
-    return Problem(model, np.array([1.0, 2.0]), Observe(sites=True))
+    return Problem(model, np.array([1.0, 2.0]), (SiteMeans(),))
 
 
 def by_runge_kutta(problem):

@@ -15,8 +15,8 @@ from scipy import stats
 
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import simulate, trace
-from ddtwa.statistics.moments import Moments
-from ddtwa.statistics.observables import from_moments
+from ddtwa.solvers.estimates import from_blocks
+from ddtwa.statistics.blocks import Blocks
 
 NOISY = {
     "initial": "+x",
@@ -49,8 +49,8 @@ PROBLEMS = {
 def test_threads_and_shards_change_nothing(name, threads, cuts):
     problem = PROBLEMS[name]()
     shards = [simulate(problem, Settings(seed=7), *cut, threads=threads) for cut in pairwise(cuts)]
-    merged = reduce(Moments.merge, [Moments.from_arrays(shard.to_arrays()) for shard in reversed(shards)])
-    split = from_moments(merged, problem)
+    merged = reduce(Blocks.merge, [Blocks.from_arrays(shard.to_arrays()) for shard in reversed(shards)])
+    split = from_blocks(merged, problem)
     for variable, whole in by_ddtwa(problem, 150, seed=7).items():
         np.testing.assert_allclose(
             split[variable].value, whole.value, rtol=1e-9, atol=1e-10, err_msg=variable

@@ -8,7 +8,7 @@ from exact_qutip import OPTIONS, Reference, assert_same, random_model
 from qutip import piqs
 
 from ddtwa.exact.solve import solve
-from ddtwa.model import Observe, Spectrum
+from ddtwa.outputs.cavity import Spectrum
 
 TIMES = (0, 0.01, 0.5, 1.2, 2)
 ALGORITHMS = pytest.mark.parametrize("algorithm", ["permutation", "full"])
@@ -42,7 +42,7 @@ def test_steady_state(algorithm, size, cavity, driven):
 def test_field_correlations_with_automatic_fock_states(algorithm, steady, closed):
     model = random_model(5, 2, alike=algorithm == "permutation", cavity=True, closed=closed)
     delays = np.linspace(0, 3, 7)
-    problem = at(model, 0.7, observe=Observe(spectrum=Spectrum(delays, np.zeros(1))))
+    problem = at(model, 0.7, observe=(Spectrum(delays, np.zeros(1)),))
     result = solve(problem, steady=steady, algorithm=algorithm)
     reference = Reference(model, 11 if steady else 18)
     rho = qt.steadystate(reference.liouvillian(0)) if steady else reference.states([0.7])[0]

@@ -55,7 +55,7 @@ def test_follows_qutip(alike):
 @given(st.integers(0, 1000), st.integers(1, 4), st.booleans(), st.booleans(), st.booleans(), st.booleans())
 def test_all_solvers_agree(seed, size, alike, coupled, echo, resolved):
     model = random_ising(seed, size, alike=alike, coupled=coupled, echo=echo)
-    problem = at(model, *TIMES, observe=EVERYTHING if resolved else None)
+    problem = at(model, *TIMES, observe=EVERYTHING if resolved else ())
     expected = solve(problem, steady=False, algorithm="closed_form")
     for algorithm in ("full", "permutation") if alike else ("full",):
         assert_same(solve(problem, steady=False, algorithm=algorithm), expected, 1e-10)

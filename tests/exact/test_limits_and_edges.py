@@ -23,13 +23,12 @@ from ddtwa.model import (
     Field,
     Lattice,
     LatticeCoupling,
-    Observe,
     PowerLaw,
     Pulse,
     Schedule,
-    Spectrum,
     per_spin,
 )
+from ddtwa.outputs.cavity import Spectrum
 from ddtwa.solvers.quantum import ExactSolver
 
 EACH_ALGORITHM = pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -160,7 +159,7 @@ def test_an_empty_driven_cavity_is_analytic(steady):
     kappa, detuning, drive, start = 0.5, 1.0, 2 + 1j, -1j
     delays, rate = np.linspace(0, 4, 9), kappa + 1j * detuning
     model = empty_cavity(kappa=kappa, detuning=detuning, drive=drive, initial=start)
-    result = solve(at(model, 2, observe=Observe(spectrum=Spectrum(delays, delays))), steady=steady)
+    result = solve(at(model, 2, observe=(Spectrum(delays, delays),)), steady=steady)
     limit = -1j * drive / rate
     alpha = limit if steady else limit + (start - limit) * np.exp(-2 * rate)
     np.testing.assert_allclose(result.amplitude, alpha, atol=1e-5)

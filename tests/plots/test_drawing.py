@@ -14,6 +14,8 @@ from matplotlib.text import Text
 
 from ddtwa.errors import InputError
 from ddtwa.jobs.local import run_spec
+from ddtwa.outputs import VARIABLES
+from ddtwa.outputs.base import Variable
 from ddtwa.plots.figure import plot_figure
 from ddtwa.plots.names import Names
 from ddtwa.plots.page import QUICK_STAMP
@@ -24,7 +26,6 @@ from ddtwa.query.reduction import Series, reduce_time
 from ddtwa.solvers import SOLVERS
 from ddtwa.spec.config import load_config
 from ddtwa.spec.plot import Figure, Plot
-from ddtwa.statistics.variables import VARIABLES, Variable
 
 ALL_SOLVERS = {"ddtwa": {}, "exact": {}, "steady_state": {}, "mean_field": {}}
 
@@ -62,7 +63,7 @@ def test_each_kind_of_solver_has_its_own_look_and_its_own_numbers():
 )
 def test_a_solver_and_a_variable_from_outside_are_drawn_as_they_declare(monkeypatch, role, marker, line):
     monkeypatch.setitem(SOLVERS, "toy_model", SimpleNamespace(role=role))
-    monkeypatch.setitem(VARIABLES, "toy", Variable("toy", "a toy", "$T$", lambda e, _: e.spin[..., 0]))
+    monkeypatch.setitem(VARIABLES, "toy", Variable("toy", "a toy", "$T$"))
     dataset = made_up(solvers={"exact": {}, "steady_state": {}})
     dataset = dataset.assign_coords(
         solver=["toy_model", "other"], method=("solver", ["toy_model", "steady_state"])

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from physics import pose
-from toy_solver import EXCITED, ToySolver
+from toy_solver import Excited, ToySolver
 
 import ddtwa
 from ddtwa.exact.choice import ALGORITHMS
 from ddtwa.model import per_spin
 from ddtwa.model.channels import Decay
+from ddtwa.outputs import OUTPUTS, VARIABLES
 from ddtwa.solvers import SOLVERS
-from ddtwa.statistics.variables import VARIABLES
 
 SPEC = {
     "model": {"spins": 10, "initial": "+z"},
@@ -27,7 +27,8 @@ def test_a_toy_solver_and_a_toy_variable_go_through_a_sweep_and_a_plot(monkeypat
     with pytest.raises(ddtwa.InputError, match="'toy' is not a method"):
         ddtwa.run(SPEC)
     monkeypatch.setitem(SOLVERS, "toy", ToySolver)
-    monkeypatch.setitem(VARIABLES, "excited", EXCITED)
+    monkeypatch.setitem(VARIABLES, "excited", Excited.variables[0])
+    monkeypatch.setattr("ddtwa.problem.OUTPUTS", [*OUTPUTS, Excited])
     result = ddtwa.run(SPEC, threads=1)
     law = np.exp(-result.decay * result.time)
     np.testing.assert_allclose(result.excited.sel(solver="toy"), law**2)
@@ -44,6 +45,13 @@ def test_a_toy_solver_and_a_toy_variable_go_through_a_sweep_and_a_plot(monkeypat
     assert ddtwa.run(result.attrs["spec"], threads=1).identical(result)
     with pytest.raises(ddtwa.InputError, match=r"solvers\.toy\.sped: unknown key\. Did you mean speed"):
         ddtwa.run(SPEC | {"solvers": {"toy": {"sped": 2}}})
+
+
+def test_a_solver_refuses_an_output_that_it_cannot_report():
+    assert ToySolver().plan(pose([1], {"paths": 1, "tomography": {"axis": "x", "angles": [1]}}, spins=2))
+    for key, value in {"sites": True, "pairs": ["zz"], "groups": {"first": [0]}}.items():
+        with pytest.raises(ddtwa.InputError, match=f"toy cannot report {key}"):
+            ToySolver().plan(pose([1], {key: value}, spins=2))
 
 
 class Leak(Decay):

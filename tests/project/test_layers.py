@@ -10,6 +10,8 @@ LAYERS = [
     {"errors", "limits", "atomic", "process"},
     {"simd", "parsing", "model"},
     {"statistics"},
+    {"outputs"},
+    {"problem"},
     {"engine", "exact", "store"},
     {"solvers"},
     {"spec", "accuracy"},

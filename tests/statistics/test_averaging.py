@@ -51,7 +51,7 @@ def test_errors_of_an_average_over_correlated_times_cover_the_truth_at_the_nomin
 
 def test_the_start_is_in_the_unit_of_the_output_times_and_leaves_something_to_average():
     times, model = {"stop": 0.7, "points": 8, "unit": "mean_coupling"}, {"spins": 5, "couplings": {"zz": {}}}
-    assert pose(times, {"average_from": 0.1 + 0.2}, **model).observe.average_from == 3
+    assert pose(times, {"average_from": 0.1 + 0.2}, **model).average_from == 3
     with pytest.raises(InputError, match=r"observe\.average_from: .*nothing to average"):
         pose(times, {"average_from": 0.65}, **model)
 

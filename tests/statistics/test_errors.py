@@ -7,16 +7,15 @@ from hypothesis import strategies as st
 from physics import by_ddtwa, by_mean_field, pose
 from scipy import stats
 
-from ddtwa.statistics.definitions import squeezing
-from ddtwa.statistics.moments import Moments
-from ddtwa.statistics.observables import from_moments
-from ddtwa.statistics.samples import Samples
+from ddtwa.outputs.samples import Samples
+from ddtwa.outputs.spin import squeezing
+from ddtwa.solvers.estimates import from_blocks
 
 
 def estimates_of(spin):
     problem = pose([0], spins=1, initial="+z")
-    samples = Samples(first=0, spin=spin[:, None], same_site=np.ones((len(spin), 1, 6)))
-    return from_moments(Moments.of(samples, problem), problem)
+    samples = Samples(spin=spin[:, None], same_site=np.ones((len(spin), 1, 6)))
+    return from_blocks(problem.blocks_of_trajectories(0, samples), problem)
 
 
 @settings(derandomize=True, deadline=None, max_examples=30)

@@ -11,6 +11,7 @@ from ddtwa.engine.computing import compute
 from ddtwa.errors import InputError
 from ddtwa.jobs.local import run_spec
 from ddtwa.solvers.classical import DdtwaSolver
+from ddtwa.solvers.estimates import from_shards
 
 MODEL = {"spins": 3, "field": {"x": [1, 2, 9]}, "couplings": {"zz": {}}, "decay": 0.3}
 
@@ -18,7 +19,7 @@ MODEL = {"spins": 3, "field": {"x": [1, 2, 9]}, "couplings": {"zz": {}}, "decay"
 def solved(observe, shards, threads=1, model=MODEL):
     problem, solver = pose([0, 1, 2], observe, **model), DdtwaSolver()
     arrays = [compute(problem, solver.options, shard, threads, lambda count: None)[0] for shard in shards]
-    return solver.merge(arrays, problem)
+    return from_shards(arrays, problem)
 
 
 def test_paths_are_the_same_for_any_shards_and_threads_and_change_nothing_else():

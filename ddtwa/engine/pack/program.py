@@ -14,8 +14,9 @@ from ddtwa.engine.plan.planner import Plan
 from ddtwa.engine.plan.split import Stage
 from ddtwa.engine.plan.time_grid import record_times
 from ddtwa.engine.settings import Settings
-from ddtwa.model import AllToAll, PerSpin, Problem, Pulse, Schedule, per_spin
+from ddtwa.model import AllToAll, PerSpin, Pulse, Schedule, per_spin
 from ddtwa.model.timeline import intervals
+from ddtwa.problem import Problem
 from ddtwa.simd import LANES
 from ddtwa.simd.arrays import aligned_zeros
 

@@ -13,9 +13,9 @@ from ddtwa.engine.plan.time_grid import record_times, step_counts
 from ddtwa.engine.settings import Settings
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_STEPS, MAX_STRINGS
-from ddtwa.model import LatticeCoupling, Problem
+from ddtwa.model import LatticeCoupling
+from ddtwa.problem import Problem
 from ddtwa.simd import LANES
-from ddtwa.statistics.moments import moments_bytes
 
 RESPONSE_KICKS = (0.1, -0.1, 0.1j, -0.1j)
 """The displacements of α from which a spectrum's linear response is found. Each costs one more run."""
@@ -66,9 +66,9 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     each_record = _record_cost(problem)
     if clusters:
         each_step += sum(_cluster_cost(stage, clusters, layout) for stage, _, _ in cycle)
-        each_record += 0.5 * clusters.largest * (1 + len(problem.group_weights)) ** 2
+        each_record += 0.5 * clusters.largest * (1 + problem.needs.groups) ** 2
     per_spin = counts.sum() * each_step + len(ends) * each_record
-    runs = 1 + len(RESPONSE_KICKS) if problem.observe.spectrum else 1
+    runs = 1 + len(RESPONSE_KICKS) if problem.needs.delays else 1
     nanoseconds = runs * per_spin * (problem.model.sites + 8) * np.dtype(settings.dtype).itemsize / 4
     return Plan(
         dt=dt,
@@ -116,16 +116,8 @@ def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
 
 
 def _record_cost(problem: Problem) -> float:
-    observe, sites = problem.observe, problem.model.sites
-    resolved = (
-        0.2 * len(problem.group_weights)
-        + 20 * observe.resolves_sites
-        + 100 * len(observe.displacements + observe.structure)
-        + 0.2 * sites * len(observe.pairs)
-        + (20 + 0.08 * sites if problem.model.decay_matrix else 0)
-        + (1.5 * observe.directions.count if observe.directions else 0)
-    )
-    return 0.3 + 100 / sites + resolved
+    outputs = sum(output.nanoseconds(problem.model) for output in problem.outputs)
+    return 0.3 + 100 / problem.model.sites + 20 * problem.needs.sites + outputs
 
 
 def _memory_bytes(
@@ -133,16 +125,16 @@ def _memory_bytes(
 ) -> float:
     itemsize, sites = np.dtype(settings.dtype).itemsize, problem.model.sites
     array = layout.capacity * LANES * itemsize
-    total = (16.0 + len(problem.group_weights)) * array + 4 * moments_bytes(problem) + 3e7
+    total = (16.0 + problem.needs.groups) * array + 4 * problem.blocks_bytes + 3e7
+    total += sum(output.working_bytes(problem.model) for output in problem.outputs)
     if problem.model.decay_matrix:
-        directions = problem.observe.directions
-        total += 50 * sites**2 + (48 * sites * directions.count if directions else 0)
+        total += 50 * sites**2
     if problem.needs_each_spin:
         total += 8 * 3 * len(record_times(problem)) * array
     if clusters:
-        tables = (len(stages) * clusters.largest + len(problem.group_weights) + 2) * clusters.members.size
-        total += layout.batch * (itemsize * clusters.strings + 24 * tables) + 4 * moments_bytes(problem)
-    if clusters and problem.observe.correlates_sites:
+        tables = (len(stages) * clusters.largest + problem.needs.groups + 2) * clusters.members.size
+        total += layout.batch * (itemsize * clusters.strings + 24 * tables) + 4 * problem.blocks_bytes
+    if clusters and problem.needs.pairs:
         total += 8 * 3 * len(record_times(problem)) * array * clusters.largest / 2
     for strengths in {each for stage in stages for each in stage.matrices}:
         path = layout.path(strengths, settings)

@@ -8,9 +8,10 @@ import numpy as np
 from ddtwa.engine.plan.frequencies import Motion, motion
 from ddtwa.engine.plan.split import Stage
 from ddtwa.engine.plan.time_grid import record_times, step_counts
-from ddtwa.model import Problem, per_spin
+from ddtwa.model import per_spin
 from ddtwa.model.channels import Channel
 from ddtwa.model.timeline import stops
+from ddtwa.problem import Problem
 
 _PHASE_PER_STEP = 0.15
 """Radians turned in a step at the highest frequency that a spin can reach."""
@@ -101,7 +102,7 @@ class StepRule:
             rest = replace(stage, drive=replace(stage.drive, static=per_spin()))
             spins = motion(self._problem.model, [rest], self._duration)
         errors = np.minimum(spins.total * spins.coherence_time * np.finfo(np.float32).epsneg, 1)
-        error = errors.max() if self._problem.observe.resolves_sites else spins.shares @ errors
+        error = errors.max() if self._problem.needs.sites else spins.shares @ errors
         return bool(error > _PHASE_ERROR)
 
 

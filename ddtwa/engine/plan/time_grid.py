@@ -2,15 +2,12 @@
 
 import numpy as np
 
-from ddtwa.model import Problem
+from ddtwa.problem import Problem
 
 
 def record_times(problem: Problem) -> np.ndarray:
     """The output times, followed by the delays of a two-time correlation."""
-    spectrum = problem.observe.spectrum
-    if spectrum is None:
-        return problem.times
-    return np.concatenate([problem.times, problem.times[-1] + spectrum.delays[1:]])
+    return np.concatenate([problem.times, problem.times[-1] + np.array(problem.needs.delays[1:])])
 
 
 def step_counts(ends: np.ndarray, step: float) -> np.ndarray:

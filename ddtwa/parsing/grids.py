@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, Field, WrapValidator, model_validator
 
 from ddtwa.limits import MAX_TIMES
@@ -119,3 +120,8 @@ Numbers = Annotated[
     Annotated[tuple[Real, ...], distinct("value")] | Grid,
     ByShape("a list of numbers, or {start, stop, points}"),
 ]
+
+
+def as_array(given: Grid | tuple[float, ...]) -> np.ndarray:
+    """Returns the values of a key of the type `Numbers`."""
+    return np.array(given.values if isinstance(given, Grid) else given)

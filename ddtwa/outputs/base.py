@@ -1,0 +1,162 @@
+"""What every output is: its keys, what it needs from a solver, its moments, its cost and its variables."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ddtwa.model import Model
+from ddtwa.model.radiation import Emitters
+from ddtwa.outputs.expectations import Expectations
+from ddtwa.outputs.samples import Samples
+from ddtwa.parsing.base import Section
+from ddtwa.statistics.blocks import Blocks
+from ddtwa.statistics.jackknife import Means
+
+ESTIMATORS = {"_classical": "classical", "_same_site": "same-site"}
+"""The endings that name an estimator of second moments. Without one, a name means the solver's default."""
+
+Values = Iterator[tuple[str, np.ndarray]]
+"""Variables by name, each with the leading axis of `Means`."""
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One quantity of a result. It comes from `Output.values`, unless it has a `formula`."""
+
+    name: str
+    long_name: str
+    symbol: str
+    """For axis labels, in Matplotlib's mathtext."""
+    units: str = "1"
+    dimensions: tuple[str, ...] = ("time",)
+    formula: Callable[[Mapping[str, np.ndarray], Model], np.ndarray] | None = None
+    """Computes it from the values that depend on time alone, after any average over time."""
+    denominator: tuple[str, ...] = ()
+    """It is undefined where all of these variables are zero within their errors."""
+
+    def by_estimator(self, ending: str) -> "Variable":
+        """Returns the variable for the same quantity by one of the ESTIMATORS."""
+        return replace(
+            self, name=self.name + ending, long_name=f"{self.long_name}, {ESTIMATORS[ending]} estimator"
+        )
+
+    def with_estimators(self, *endings: str) -> list["Variable"]:
+        return [self, *map(self.by_estimator, endings)]
+
+
+@dataclass(frozen=True, eq=False)
+class Needs:
+    """What a solver must record beyond the collective spin and the cavity's amplitude."""
+
+    sites: bool = False
+    """The mean of each spin."""
+    pairs: tuple[int, ...] = ()
+    """The components k for which ⟨σᵏ_i σᵏ_j⟩ is needed. They are numbered x = 0, y = 1, z = 2."""
+    coherences: bool = False
+    """⟨σ⁺_m σ⁻_n⟩ of all pairs."""
+    groups: int = 0
+    """The number of weighted sums of spins, which are the rows of `Output.weights`."""
+    delays: tuple[float, ...] = ()
+    """From the last output time, for the cavity's two-time correlation."""
+    paths: int = 0
+    """The number of trajectories whose first spin is followed."""
+
+    def __or__(self, other: "Needs") -> "Needs":
+        return Needs(
+            self.sites or other.sites,
+            tuple(sorted({*self.pairs, *other.pairs})),
+            self.coherences or other.coherences,
+            self.groups + other.groups,
+            self.delays or other.delays,
+            max(self.paths, other.paths),
+        )
+
+    @property
+    def kinds(self) -> frozenset[str]:
+        """The names of the fields that ask for something."""
+        return frozenset(field.name for field in fields(self) if getattr(self, field.name))
+
+
+ALL_NEEDS = frozenset(field.name for field in fields(Needs))
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """What an output may ask of its experiment while it is being built."""
+
+    model: Model
+    times: np.ndarray
+    points: np.ndarray | None = None
+    """The positions of spins that are on no lattice, shaped (spin, axis)."""
+    emitters: Emitters | None = None
+
+
+class Output:
+    """One kind of output. A subclass overrides what applies to it, and is listed in OUTPUTS.
+
+    Trajectories and deterministic states give the same moments, under the same names. Those must be linear in
+    the state, so that realisations can be averaged, and `values` turns them into variables.
+    """
+
+    name: ClassVar[str]
+    """What messages call it."""
+    variables: ClassVar[tuple[Variable, ...]]
+    """All that it can report."""
+    smaller: ClassVar[str] = ""
+    """Completes "use …" when the output is too large."""
+
+    class Keys(Section):
+        """Its keys under `observe`."""
+
+    @classmethod
+    def asked(cls, keys: Any, setup: Setup) -> Self | None:
+        """Returns the output if `keys` ask for it. Raises InputError with the key that is at fault."""
+        return None
+
+    @classmethod
+    def implied_by(cls, model: Model) -> Self | None:
+        """Returns the output if every result for `model` has it."""
+        return None
+
+    @property
+    def needs(self) -> Needs:
+        return Needs()
+
+    def weights(self, model: Model) -> list[np.ndarray]:
+        """Returns the weights w of each sum ½ Σ_i w_i σ_i that it needs."""
+        return []
+
+    def reported(self) -> list[Variable]:
+        """Returns the variables that were asked for."""
+        return list(self.variables)
+
+    def coordinates(self, model: Model) -> dict[str, np.ndarray]:
+        """Returns the labels along each of its dimensions but time."""
+        return {}
+
+    def size(self, model: Model) -> int:
+        """Returns how many site-resolved values it keeps at each time. One in all 64 blocks counts as 4."""
+        return 0
+
+    def working_bytes(self, model: Model) -> float:
+        """Returns the memory that it takes while it adds trajectories, beyond that of its moments."""
+        return 0.0
+
+    def nanoseconds(self, model: Model) -> float:
+        """Returns the rough cost of `add_trajectories`, for each spin, trajectory and output time."""
+        return 0.0
+
+    def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
+        """Adds its moments over some trajectories to `blocks`."""
+
+    def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
+        """Puts its moments in a deterministic state into `blocks`."""
+
+    def before_pooling(self, blocks: Blocks, realization: int) -> None:
+        """Changes the moments of one realisation, if they are not simply to be averaged with the others."""
+
+    def values(self, means: Means, model: Model) -> Values:
+        """Yields each reported variable that has no formula, and whatever else the formulas need."""
+        yield from ()

@@ -1,0 +1,202 @@
+"""The light in the cavity: its photons, its amplitude and its spectrum."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field
+
+from ddtwa.errors import InputError
+from ddtwa.limits import MAX_TIMES
+from ddtwa.model import Model
+from ddtwa.outputs.base import Needs, Output, Setup, Values, Variable
+from ddtwa.outputs.expectations import Expectations
+from ddtwa.outputs.samples import Samples
+from ddtwa.parsing.base import Section
+from ddtwa.parsing.grids import Grid, spaced
+from ddtwa.parsing.numbers import Positive, whole
+from ddtwa.statistics.blocks import Blocks
+from ddtwa.statistics.jackknife import Means
+
+_NO_PHOTONS = 1e-10
+_BY_TIME, _BY_DELAY = ("block", "time"), ("block", "delay")
+
+
+def _parts(name: str, long_name: str, symbol: str, dimension: str) -> list[Variable]:
+    """Returns the variables for the real and the imaginary part of a complex quantity."""
+    return [
+        Variable(
+            f"{name}_{short.lower()}",
+            f"{part} part of {long_name}",
+            rf"$\mathrm{{{short}}}\,{symbol}$",
+            "1",
+            (dimension,),
+        )
+        for short, part in (("Re", "real"), ("Im", "imaginary"))
+    ]
+
+
+def _photon_correlation(values: Mapping[str, np.ndarray], model: Model) -> np.ndarray:
+    photons = values["photons"]
+    return np.asarray(values["photon_pairs"] / np.where(photons > _NO_PHOTONS, photons, np.nan) ** 2)
+
+
+class Photons(Output):
+    name = "the cavity's photons"
+    variables = (
+        Variable("photons", "mean photon number", r"$\langle a^\dagger a\rangle$"),
+        Variable(
+            "g2",
+            "equal-time photon correlation",
+            r"$g^{(2)}(0)$",
+            formula=_photon_correlation,
+            denominator=("photons",),
+        ),
+        *_parts("amplitude", "the cavity amplitude", r"\langle a\rangle", "time"),
+    )
+
+    @classmethod
+    def implied_by(cls, model: Model) -> Self | None:
+        return cls() if model.cavity else None
+
+    def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
+        assert samples.amplitude is not None
+        intensity = samples.amplitude.real**2 + samples.amplitude.imag**2
+        blocks.add_mean("amplitude", _BY_TIME, samples.amplitude)
+        # Averages over the Wigner function are symmetrically ordered.
+        blocks.add_mean("photons", _BY_TIME, intensity - 0.5)
+        blocks.add_mean("photon_pairs", _BY_TIME, intensity * (intensity - 2) + 0.5)
+
+    def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
+        assert state.amplitude is not None and state.photons is not None and state.photon_pairs is not None
+        blocks.put("amplitude", _BY_TIME, state.amplitude.astype(complex))
+        blocks.put("photons", _BY_TIME, state.photons)
+        blocks.put("photon_pairs", _BY_TIME, state.photon_pairs)
+
+    def values(self, means: Means, model: Model) -> Values:
+        yield "photons", means["photons"]
+        yield "photon_pairs", means["photon_pairs"]
+        yield "amplitude_re", means["amplitude"].real
+        yield "amplitude_im", means["amplitude"].imag
+
+
+class SpectrumSpec(Section):
+    """The cavity's emission spectrum, from the two-time correlation that starts at the last output time."""
+
+    max_delay: Positive = Field(description="The longest delay, in the model's unit. It sets the resolution.")
+    delays: Annotated[int, whole(2, MAX_TIMES)] = Field(201, description="How many delays, from 0.")
+    frequencies: Grid = Field(description="Angular frequencies in the rotating frame.")
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum(Output):
+    """The cavity's ⟨a†(t₀ + τ) a(t₀)⟩ at evenly spaced `delays` from 0, and its transform at `frequencies`.
+
+    t₀ is the last output time. The model has no breakpoint after it.
+    """
+
+    delays: np.ndarray
+    frequencies: np.ndarray
+
+    name = "spectrum"
+    variables = (
+        *_parts(
+            "field_correlation",
+            "the field correlation",
+            r"\langle\delta a^\dagger(\tau)\,\delta a(0)\rangle",
+            "delay",
+        ),
+        Variable(
+            "spectrum",
+            "inelastic emission spectrum of the cavity",
+            r"$S(\omega)$",
+            "1/frequency",
+            ("frequency",),
+        ),
+        Variable(
+            "spectrum_symmetric",
+            "symmetrised spectrum of the cavity's fluctuations",
+            r"$S_\mathrm{sym}(\omega)$",
+            "1/frequency",
+            ("frequency",),
+        ),
+    )
+
+    class Keys(Output.Keys):
+        spectrum: SpectrumSpec | None = Field(
+            None, description="The variables `spectrum` and `spectrum_symmetric`."
+        )
+
+    @classmethod
+    def asked(cls, keys: Keys, setup: Setup) -> Self | None:
+        if (given := keys.spectrum) is None:
+            return None
+        model, key = setup.model, ("spectrum",)
+        if model.cavity is None:
+            raise InputError("a spectrum needs a cavity; add model.cavity, or remove spectrum", key=key)
+        if any(schedule.is_endless for schedule in model.schedules):
+            raise InputError(
+                "a formula of t goes on after the last output time; give it as {times, values}", key=key
+            )
+        if (model.breakpoints > setup.times[-1]).any():
+            raise InputError(
+                "the spectrum starts at the last output time, but a pulse or schedule goes on after it; "
+                "end the output times later",
+                key=key,
+            )
+        delays = np.array(spaced(0.0, given.max_delay, given.delays))
+        frequencies = np.array(given.frequencies.values)
+        if (highest := np.abs(frequencies).max()) * delays[1] > math.pi:
+            raise InputError(
+                f"{given.delays} delays cannot resolve the frequency {highest:g}; set delays to at least "
+                f"{math.ceil(highest * given.max_delay / math.pi) + 1:,}, or narrow the frequencies",
+                key=key,
+            )
+        return cls(delays, frequencies)
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(delays=tuple(self.delays.tolist()))
+
+    def coordinates(self, model: Model) -> dict[str, np.ndarray]:
+        return {"delay": self.delays, "frequency": self.frequencies}
+
+    def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
+        later, response = samples.later_amplitude, samples.response
+        assert later is not None and response is not None
+        blocks.add_mean("later", _BY_DELAY, later)
+        blocks.add_mean("two_time", _BY_DELAY, later.conj() * later[:, :1])
+        # The commutator [a(0), a†(τ)] is the classical response of α*(τ) to α*(0).
+        blocks.add_mean("commutator", _BY_DELAY, response.conj())
+
+    def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
+        normal, symmetric = state.normal_correlation, state.symmetric_correlation
+        assert normal is not None and symmetric is not None
+        blocks.put("later", _BY_DELAY, np.zeros(len(normal), complex))
+        blocks.put("two_time", _BY_DELAY, symmetric)
+        blocks.put("commutator", _BY_DELAY, 2 * (symmetric - normal))
+
+    def before_pooling(self, blocks: Blocks, realization: int) -> None:
+        """Takes off the realisation's own mean field, which is elastic light however it varies."""
+        later, two_time = blocks.arrays["later"][1], blocks.arrays["two_time"][1]
+        mean = blocks.counts @ later / blocks.counts.sum()
+        two_time += mean.conj() * mean[0] - later.conj() * mean[0] - mean.conj() * later[:, :1]
+        later -= mean
+
+    def values(self, means: Means, model: Model) -> Values:
+        later = means["later"]
+        symmetric = means.unbiased(means["two_time"] - later.conj() * later[..., :1])
+        normal = symmetric - means["commutator"] / 2
+        yield "field_correlation_re", normal.real
+        yield "field_correlation_im", normal.imag
+        yield "spectrum", self._transformed(normal)
+        yield "spectrum_symmetric", self._transformed(symmetric)
+
+    def _transformed(self, correlation: np.ndarray) -> np.ndarray:
+        """Returns S(ω) = 2 Re ∫ e^{−iωτ} C(τ) dτ by the trapezoid rule, so that ∫ S dω / 2π = C(0)."""
+        weights = np.full(len(self.delays), self.delays[1])
+        weights[[0, -1]] /= 2
+        transform = 2 * weights[:, None] * np.exp(-1j * np.outer(self.delays, self.frequencies))
+        return np.asarray((correlation @ transform).real)

@@ -1,0 +1,109 @@
+"""A model together with what is asked of it."""
+
+import math
+import operator
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+
+import numpy as np
+
+from ddtwa.model import Model
+from ddtwa.model.channels import Decay
+from ddtwa.outputs import OUTPUTS
+from ddtwa.outputs.base import Needs, Output, Variable
+from ddtwa.outputs.expectations import Expectations
+from ddtwa.outputs.samples import Samples
+from ddtwa.outputs.sites import sites_and_holes
+from ddtwa.statistics.blocks import BLOCKS, SITE_BLOCKS, Blocks
+
+_COLLECTIVE_VALUES = 28
+"""About how many numbers the outputs that every model has keep in a block at each time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`times` are strictly increasing, non-negative and in the model's own unit. Evolution starts at 0."""
+
+    model: Model
+    times: np.ndarray
+    observe: tuple[Output, ...] = ()
+    """The outputs that were asked for, beyond those that the model implies."""
+    average_from: int | None = None
+    """The index of an output time. Each later output is the mean over the outputs from this one up to it."""
+
+    @cached_property
+    def outputs(self) -> list[Output]:
+        implied = (kind.implied_by(self.model) for kind in OUTPUTS)
+        return [*filter(None, implied), *self.observe]
+
+    @cached_property
+    def needs(self) -> Needs:
+        """What a solver must record for all outputs together."""
+        return reduce(operator.or_, (output.needs for output in self.outputs))
+
+    @property
+    def needs_each_spin(self) -> bool:
+        """Whether the engine must record every spin at every output time."""
+        return self.needs.sites or self.needs.coherences
+
+    @cached_property
+    def group_weights(self) -> np.ndarray:
+        """The weights w of the sums ½ Σ_i w_i σ_i that the outputs need, shaped (group, spin)."""
+        rows = [row for output in self.outputs for row in output.weights(self.model)]
+        return np.array(rows, float).reshape(len(rows), self.model.sites)
+
+    @cached_property
+    def uneven_decay(self) -> np.ndarray | None:
+        """The decay rates, if they differ. The emission then needs more than the collective spin."""
+        return rates if len(rates := self.model.rate(Decay)) > 1 else None
+
+    @cached_property
+    def coordinates(self) -> dict[str, np.ndarray]:
+        """The labels along every dimension of its variables but time."""
+        return {
+            dim: labels for output in self.outputs for dim, labels in output.coordinates(self.model).items()
+        }
+
+    @cached_property
+    def variables(self) -> dict[str, Variable]:
+        """What a solver reports, without the dimensions that the model lacks, such as dz in a plane."""
+        present = {"time", *self.coordinates}
+        return {
+            variable.name: replace(
+                variable, dimensions=tuple(filter(present.__contains__, variable.dimensions))
+            )
+            for output in self.outputs
+            for variable in output.reported()
+        }
+
+    @property
+    def value_count(self) -> int:
+        """How many values and errors one solver reports."""
+        sizes = {"time": len(self.times)} | {dim: len(labels) for dim, labels in self.coordinates.items()}
+        return 2 * sum(math.prod(sizes[dim] for dim in each.dimensions) for each in self.variables.values())
+
+    @property
+    def resolved_values(self) -> int:
+        """How many site-resolved values the statistics keep at each output time."""
+        each_spin = 3 * sites_and_holes(self.model) if self.needs_each_spin else 0
+        return each_spin + sum(output.size(self.model) for output in self.outputs)
+
+    @property
+    def blocks_bytes(self) -> float:
+        """About how large the blocks of its trajectories are."""
+        each_time = _COLLECTIVE_VALUES * BLOCKS + self.resolved_values * SITE_BLOCKS
+        return 8.0 * (len(self.times) * each_time + 6 * BLOCKS * len(self.needs.delays))
+
+    def blocks_of_trajectories(self, first: int, samples: Samples) -> Blocks:
+        """Returns the moments of the trajectories in `samples`, the first of which has the index `first`."""
+        blocks = Blocks.for_samples(first, len(samples.spin))
+        for output in self.outputs:
+            output.add_trajectories(blocks, samples, self.model)
+        return blocks
+
+    def blocks_of_state(self, state: Expectations) -> Blocks:
+        """Returns the moments of what a deterministic solver found."""
+        blocks = Blocks.for_a_state()
+        for output in self.outputs:
+            output.add_state(blocks, state, self.model)
+        return blocks

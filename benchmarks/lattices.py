@@ -77,15 +77,15 @@ def path_choice() -> Table:
             planned = partial(plan, problem)
             chosen = planned(Settings(dt=_DT))
             runs = {
-                path: _timed(problem, lattice_path=path)
+                path: _timed(problem, lattice_summation=path)
                 for path in ("dense", "stencil", "fft")
-                if planned(Settings(dt=_DT, lattice_path=path)).seconds_per_trajectory
+                if planned(Settings(dt=_DT, lattice_summation=path)).seconds_per_trajectory
                 < 6 * chosen.seconds_per_trajectory
             }
             seconds = best_times(*(run for run, _ in runs.values()))
             costs = {path: each * runs[path][1] for path, each in zip(runs, seconds, strict=True)}
-            name = f"{'×'.join(map(str, shape))}, cut at {cutoff}: {chosen.path}"
-            ratios[len(shape)][name] = costs[chosen.path] / min(costs.values())
+            name = f"{'×'.join(map(str, shape))}, cut at {cutoff}: {chosen.summation}"
+            ratios[len(shape)][name] = costs[chosen.summation] / min(costs.values())
     rows = []
     for dimensions, found in ratios.items():
         worst, right = max(found, key=found.__getitem__), sum(ratio == 1 for ratio in found.values())

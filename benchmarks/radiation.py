@@ -23,7 +23,8 @@ def table() -> Table:
 def _row(side: int, steps: int) -> tuple[str, ...]:
     size = side**2
     problem = pose([steps * _DT], spins={"lattice": [side, side], "spacing": 0.3}, initial="+z", radiation={})
-    products = sum(len(stage.matrices) for stage, _, _ in plan(problem, Settings(dt=_DT)).cycle)
+    cycle = plan(problem, Settings(dt=_DT)).cycle
+    products = sum(len(stage.matrices) for timed in cycle for stage in timed.stages)
     matrix, spins, fields = np.random.default_rng(0).random(
         (3, max(size, _COLUMNS), max(size, _COLUMNS)), np.float32
     )

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 Precision = Literal["single", "double"]
 DecayNoise = Literal["reset", "standard", "improved", "qle", "jump"]
-CouplingPath = Literal["all-to-all", "dense", "stencil", "fft"]
+Summation = Literal["all-to-all", "dense", "stencil", "fft"]
 
 
 @dataclass(frozen=True)
@@ -21,8 +21,8 @@ class Settings:
     cluster_size: int = 1
     clusters: Sequence[Sequence[int]] = ()
     mean_field: bool = False
-    lattice_path: CouplingPath | None = None
-    """Overrides the cheapest path for lattice couplings, so that the paths can be compared."""
+    lattice_summation: Summation | None = None
+    """Overrides the cheapest summation for lattice couplings, so that the summations can be compared."""
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Settings":

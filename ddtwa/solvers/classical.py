@@ -49,7 +49,7 @@ class _OnTheEngine(Solver):
                 f"dt = {planned.dt:.3g} is unchecked: it is {ratio:.0f} times the automatic step of "
                 f"{planned.automatic_dt:.3g}. Compare with a run at half of it, or set dt: auto."
             )
-        if settings.dtype == "float32" and planned.rule.outruns_float32():
+        if settings.dtype == "float32" and planned.step_rule.outruns_float32():
             warnings.append(
                 "the spins can turn through more radians than single precision keeps track of, so their "
                 "phases are in doubt. Set precision: double, or remove a large common frequency by a "
@@ -63,14 +63,14 @@ class _OnTheEngine(Solver):
             )
         is_automatic = settings.dt is None and settings.step_scale <= 1
         return Cost(
-            description=planned.path + (f", clusters of up to {largest}" if planned.clusters else ""),
+            description=planned.summation + (f", clusters of up to {largest}" if planned.clusters else ""),
             seconds=planned.seconds_per_trajectory,
             memory_mb=planned.memory_mb,
             batch=planned.layout.batch,
             kernels="single" if settings.dtype == "float32" else "double",
             dt=planned.dt,
             warnings=tuple(warnings),
-            outliers=planned.rule.outliers(planned.segment_steps) if is_automatic else None,
+            outliers=planned.step_rule.outliers(planned.segment_steps) if is_automatic else None,
             keeps_spin_length=not settings.has_clusters,
         )
 

@@ -161,7 +161,7 @@ def test_every_coupling_path_takes_the_same_steps(path, lattice):
     pulses = [{"time": 0.2, "axis": "x", "angle": 1, "sites": {"step": 3}}]
     problem = pose([0.5], spins=lattice, initial={"theta": 1, "phi": 1}, couplings=couplings, pulses=pulses)
     settings = Settings(mean_field=True, dt=0.05, cluster_size=4, clusters=[[0, 5, 11]])
-    fast, dense = (trace(problem, replace(settings, lattice_path=each), 1) for each in (path, "dense"))
+    fast, dense = (trace(problem, replace(settings, lattice_summation=each), 1) for each in (path, "dense"))
     np.testing.assert_allclose(fast, dense, atol=1e-11)
     assert np.abs(fast - trace(problem, Settings(mean_field=True, dt=0.05), 1)).max() > 0.05
 
@@ -171,8 +171,8 @@ def test_strings_and_resets_on_a_large_lattice_match_the_closed_form():
     rungs = {"zz": {"exponent": 3, "max_distance": 1, "dipole_axis": [2**0.5, 1, 0]}}
     model = {"spins": {"lattice": [2, 151]}, "initial": "+x", "decay": 0.4, "pump": 0.1, "couplings": rungs}
     problem = pose([0.2, 0.5], {"displacements": ["xx"]}, **model)
-    assert plan(problem, Settings(cluster_size=2, lattice_path="fft")).layout.across_spins
-    ours, exact = by_ddtwa(problem, 3000, cluster_size=2, lattice_path="fft"), exactly(problem)
+    assert plan(problem, Settings(cluster_size=2, lattice_summation="fft")).layout.across_spins
+    ours, exact = by_ddtwa(problem, 3000, cluster_size=2, lattice_summation="fft"), exactly(problem)
     assert agrees(ours["Sx"], exact["Sx"]) and agrees(ours["Sz"], exact["Sz"])
     assert agrees(ours["var_Sx_same_site"], exact["var_Sx"]) and not agrees(ours["var_Sx"], exact["var_Sx"])
     assert agrees(ours["correlation_xx_same_site"], exact["correlation_xx"], sigmas=6.5)

@@ -25,7 +25,7 @@ def tangled(size, strengths, lattice=None):
 
 
 def final_spins(problem, path=None):
-    return mean_field(problem, Settings(dt=0.1, lattice_path=path)).sites
+    return mean_field(problem, Settings(dt=0.1, lattice_summation=path)).sites
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
@@ -43,7 +43,7 @@ def test_lattice_paths_equal_the_dense_one(shape, periodic, law, path):
     lattice = Lattice(shape, periodic)
     strengths = LatticeCoupling(lattice, (PowerLaw(0.3, *law),))
     problem = tangled(lattice.size, strengths, lattice)
-    assert plan(problem, Settings(lattice_path=path)).path == path
+    assert plan(problem, Settings(lattice_summation=path)).summation == path
     dense = tangled(lattice.size, DenseMatrix(strengths.dense()))
     np.testing.assert_allclose(final_spins(problem, path), final_spins(dense), atol=1e-11)
 
@@ -74,7 +74,7 @@ def test_the_transform_in_float32_is_good_to_rounding(shape):
     lattice = Lattice(shape)
     problem = tangled(lattice.size, LatticeCoupling(lattice, (PowerLaw(0.3, 3),)), lattice)
     single, double = (trace(problem, Settings(dt=0.1, precision=each), 1) for each in ("single", "double"))
-    assert plan(problem, Settings()).path == "fft"
+    assert plan(problem, Settings()).summation == "fft"
     assert 0 < np.abs(single - double).max() < 2e-5
 
 
@@ -90,7 +90,7 @@ def test_noisy_float32_runs_agree_between_paths(path):
     couplings = {"zz": {"strength": 0.2, "exponent": 3, "cutoff": 0.01}}
     model = {"spins": {"lattice": [3, 4, 5]}, "initial": "+x", "field": {"x": 0.5}, "decay": 0.3}
     problem = pose([0.5, 1], couplings=couplings, **model)
-    fast, dense = (by_ddtwa(problem, 1000, lattice_path=each) for each in (path, "dense"))
+    fast, dense = (by_ddtwa(problem, 1000, lattice_summation=each) for each in (path, "dense"))
     stronger = tuple(
         replace(c, strengths=replace(c.strengths, laws=(replace(c.strengths.laws[0], strength=0.4),)))
         for c in problem.model.couplings
@@ -117,7 +117,8 @@ def test_the_cut_of_fig_7_leaves_436_neighbours():
 def test_the_cheapest_path_is_chosen(shape, cutoff, path):
     couplings = {"xx": {"strength": 0.1, "exponent": 3, "cutoff": cutoff}}
     assert (
-        plan(pose([1], spins={"lattice": shape}, initial="+z", couplings=couplings), Settings()).path == path
+        plan(pose([1], spins={"lattice": shape}, initial="+z", couplings=couplings), Settings()).summation
+        == path
     )
 
 

@@ -32,7 +32,7 @@ def test_the_mean_spin_of_an_ising_array_is_exact_through_its_revivals(path):
         model = {"spins": {"lattice": [4, 4]}, "initial": "+x", "couplings": {"zz": {"exponent": 6}}}
         return pose({"stop": 3.2, "points": 17}, decay=0.2 * k, pump=0.05 * k, **model)
 
-    result = by_ddtwa(array(1), 10000, lattice_path=path)
+    result = by_ddtwa(array(1), 10000, lattice_summation=path)
     for name in ("Sx", "Sz"):
         assert_law(result[name], lambda k, name=name: exactly(array(k))[name])
     assert agrees(result["spin_length"], 3)

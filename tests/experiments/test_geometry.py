@@ -88,8 +88,8 @@ def test_the_fast_paths_agree_with_the_dense_one(spins, dipole, fast_path, perio
         pump=0.3,
         pulses=[{"time": 0.2, "axis": "x", "angle": 1, "sites": {"step": 3}}],
     )
-    assert fast_path in plan(problem, Settings(lattice_path="stencil")).path
-    fast, dense = (by_mean_field(problem, lattice_path=path, dt=0.02) for path in ("stencil", "dense"))
+    assert fast_path in plan(problem, Settings(lattice_summation="stencil")).summation
+    fast, dense = (by_mean_field(problem, lattice_summation=path, dt=0.02) for path in ("stencil", "dense"))
     for name in ("site_x", "site_z", "Sz", "group_Sy"):
         np.testing.assert_allclose(fast[name], dense[name], atol=1e-10)
 

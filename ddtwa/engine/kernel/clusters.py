@@ -81,12 +81,13 @@ def turn_clusters(
                 + _of_member(angles, slots[place], across_spins)
                 - own * load(strings, pauli(place, axis))
             )
-            for partner in range(size if bonds != ABSENT else 0):
-                # A very close pair turns by many radians, whose rounding in float32 would differ by axis.
-                bond = scale * load(tables.bonds[bonds, row], place * width + partner)
-                if any_lane(bond != 0.0):
-                    angle -= like(angle, counted * bond) * load(strings, pauli(partner, axis))
-                    turn(strings, place, axis, partner, like(angle, wrapped(bond)))
+            if bonds != ABSENT:
+                for partner in range(size):
+                    # A very close pair turns by many radians, whose rounding in float32 would differ by axis.
+                    bond = scale * load(tables.bonds[bonds, row], place * width + partner)
+                    if any_lane(bond != 0.0):
+                        angle -= like(angle, counted * bond) * load(strings, pauli(partner, axis))
+                        turn(strings, place, axis, partner, like(angle, wrapped(bond)))
             if any_lane(angle != 0.0):
                 turn(strings, place, axis, place, angle)
         _read_back(state.spins, strings, slots, size, across_spins)

@@ -23,23 +23,24 @@ def add_collective_decay(
     """
     spins, rows, axis = state.spins, program.system[0].rows, stage.axis
     angles, source, along, across = spins[ANGLE], spins[SOURCE], spins[axis], spins[1 - axis]
-    if stage.decay_root.path != UNCOUPLED:
+    if stage.collective_decay_root.summation != UNCOUPLED:
         stream = open_stream(state.streams, INDIVIDUAL)
         for row in range(rows):
             w, stream = increment(stream, like(source, 0.0))
             store(source, row, w)
         close_stream(state.streams, INDIVIDUAL, stream)
-        add_product(angles, source, stage.decay_root, math.sqrt(dt), state, program)
+        add_product(angles, source, stage.collective_decay_root, math.sqrt(dt), state, program)
 
     scale = 0.5 * dt if axis else -0.5 * dt
-    of_self, (first, second) = scale * stage.decay_of_self, plane(spins, axis)
+    of_self, (first, second) = scale * stage.collective_decay_of_self, plane(spins, axis)
     for row in range(rows):
         store(source, row, load(angles, row) - own * load(along, row) - of_self * load(across, row))
-    trial = like(source, shared + add_product(source, across, stage.decay, scale, state, program))
+    trial = like(source, shared + add_product(source, across, stage.collective_decay, scale, state, program))
     for row in range(rows):
         half_tangent, sine = shear_factors(small_part(trial + load(source, row)))
         a, b = shear(load(first, row), load(second, row), half_tangent, sine)
         store(source, row, load(across, row) + (b if axis else a))
-    for row in range(rows if of_self else 0):
-        add_to(angles, row, -0.5 * of_self * load(source, row))
-    return add_product(angles, source, stage.decay, 0.5 * scale, state, program)
+    if of_self:
+        for row in range(rows):
+            add_to(angles, row, -0.5 * of_self * load(source, row))
+    return add_product(angles, source, stage.collective_decay, 0.5 * scale, state, program)

@@ -22,9 +22,9 @@ from ddtwa.engine.kernel.records import (
     State,
 )
 from ddtwa.engine.kernel.rng import seed_streams
-from ddtwa.engine.kernel.rows import add_to, total, total_of_products
+from ddtwa.engine.kernel.rows import add_to, keep_padding_empty, total, total_of_products
 from ddtwa.engine.kernel.signals import read_signal
-from ddtwa.engine.kernel.stage import keep_padding_empty, run_stage
+from ddtwa.engine.kernel.stage import run_stage
 from ddtwa.simd import LANES
 from ddtwa.simd.jit import entry_point, inline, loop, pasted
 from ddtwa.simd.lanes import Lanes, in_lane, load, store, widen
@@ -90,7 +90,8 @@ def _take_steps(state: State, program: Program, steps: int, dt: float, schedule_
                 run_stage(
                     state, program, stage, (end - begin) * dt, schedule_ends, (begin + end) / (2 * steps)
                 )
-        state.signals[STEPS_DONE] += step < steps
+        if step < steps:
+            state.signals[STEPS_DONE] += 1
     return True
 
 

@@ -20,13 +20,13 @@ def add_product(
     A uniform matrix has the rank one. Its product is the same for all spins, and is returned instead.
     """
     index, scale = matrix.index, scale * matrix.factor
-    if matrix.path == ALL_TO_ALL:
+    if matrix.summation == ALL_TO_ALL:
         return scale * total(source, program.system[0].across_spins != 0)
-    if matrix.path == DENSE:
+    if matrix.summation == DENSE:
         add_dense_field(target, source, program.matrices[index], scale)
-    elif matrix.path == STENCIL:
+    elif matrix.summation == STENCIL:
         terms, weights = program.stencil_terms, program.stencil_weights
         add_stencil_field(target, source, state.scratch, program.stencils[index], terms, weights, scale)
-    elif matrix.path == FFT:
+    elif matrix.summation == FFT:
         add_fourier_field(target, source, state.waves, program.fouriers[index], program.fourier_tables, scale)
     return widen(0.0)

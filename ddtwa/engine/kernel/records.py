@@ -1,12 +1,8 @@
 """The arrays that Python hands to the kernel, and those that come back."""
 
-from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
-
-from ddtwa.engine.plan.split import Kind, Stage
-from ddtwa.model import PerSpin
 
 Struct = Any
 """In annotations: one element of a structured array."""
@@ -17,26 +13,61 @@ UNCOUPLED, ALL_TO_ALL, DENSE, STENCIL, FFT = range(5)
 PARAMETER = np.dtype([("value", "f8"), ("table", "i8")])
 """A number for each spin: `value` for all, or, unless it is ABSENT, `Program.tables[table]`."""
 
-MATRIX = np.dtype([("path", "i8"), ("index", "i8"), ("factor", "f8")])
-"""`factor` times entry `index` in the tables of `path`."""
+MATRIX = np.dtype([("summation", "i8"), ("index", "i8"), ("factor", "f8")])
+"""`factor` times entry `index` in the tables of its `summation`."""
 
-_NUMBER_TYPES: dict[Any, str] = {bool: "i8", int: "i8", Kind: "i8", float: "f8"}
-STAGE_NUMBERS = {f.name: _NUMBER_TYPES[f.type] for f in fields(Stage) if f.type in _NUMBER_TYPES}
-STAGE_NUMBERS |= {"moves_spins": "i8", "turns_spins_apart": "i8"}
-STAGE_PARAMETERS = [f.name for f in fields(Stage) if f.type is PerSpin]
-"""These two pass to the kernel as they are. `program` works out the rest of a STAGE."""
+ROTATION, MODE_FLOW, IMPROVED_DECAY, JUMP_DECAY, CLUSTER_RESETS, DAMPING = range(6)
+"""The kinds of stage."""
 
 STAGE = np.dtype(
     [
-        *STAGE_NUMBERS.items(),
-        *((name, PARAMETER) for name in (*STAGE_PARAMETERS, "field", "field_profile")),
-        *((name, "i8") for name in ("bonds", "field_schedule", "coupling_schedule")),
-        *((name, "f8") for name in ("start", "duration", "decay_of_self", "noise_sigma", "noise_tau")),
+        # Every stage. Its start and its duration are in units of the step.
+        ("kind", "i8"),
+        ("start", "f8"),
+        ("duration", "f8"),
+        # A rotation, and its external fields.
+        ("axis", "i8"),
+        ("tilt", "i8"),
+        ("turns_spins_apart", "i8"),
+        ("field", PARAMETER),
+        ("field_profile", PARAMETER),
+        ("field_schedule", "i8"),
+        # Its couplings. `bonds` is an entry of `ClusterTables.bonds`.
+        ("coupling", MATRIX),
+        ("coupling_sign", "f8"),
+        ("coupling_schedule", "i8"),
+        ("bonds", "i8"),
+        ("cavity_coupling", PARAMETER),
+        # Its collective decay: Γ, √Γ, and the share of a uniform Γ that a spin is not to feel from itself.
+        ("collective_decay", MATRIX),
+        ("collective_decay_root", MATRIX),
+        ("collective_decay_of_self", "f8"),
+        # Its white and coloured noise.
+        ("diffusion", PARAMETER),
+        ("collective_diffusion", "f8"),
+        ("noise_sigma", "f8"),
+        ("noise_tau", "f8"),
         ("noise_is_collective", "i8"),
-        *((name, MATRIX) for name in ("coupling", "decay", "decay_root")),
+        # The relaxation of single spins, inside a rotation about z or in a stage of its own.
+        ("relaxation_rate", PARAMETER),
+        ("pole", "f8"),
+        ("resets", "i8"),
+        ("pump_rate", PARAMETER),
+        ("transverse_rate", PARAMETER),
+        ("drift", PARAMETER),
+        # The flow of the mode. Its rate is κ + iΔ.
+        ("mode_rate", "c16"),
+        ("mode_drive", "c16"),
+        ("mode_drive_schedule", "i8"),
     ]
 )
-"""A `splitting.Stage` at its place in the step. `value` is non-zero whenever a parameter has a table."""
+"""A stage at its position in the step. A PARAMETER that has a table also has a non-zero `value`."""
+
+IDLE_STAGE: dict[str, Any] = {
+    **{name: (0.0, ABSENT) for name in STAGE.names or () if STAGE[name] == PARAMETER},
+    **dict.fromkeys(("tilt", "bonds", "field_schedule", "coupling_schedule", "mode_drive_schedule"), ABSENT),
+}
+"""The value of each field of a STAGE that a stage does not use, where that is not zero."""
 
 SEGMENT = np.dtype(
     [*((name, "i8") for name in ("steps", "first_pulse", "pulses", "record")), ("dt", "f8"), ("kick", "c16")]
@@ -50,17 +81,15 @@ SYSTEM = np.dtype(
     [
         ("seed", "u8"),
         *((name, "i8") for name in ("rows", "across_spins", "samples", "gaussian", "has_cavity")),
-        *((name, "i8") for name in ("occupied", "drive_schedule", "first_weights")),
+        *((name, "i8") for name in ("occupied", "first_weights")),
         *((name, PARAMETER) for name in ("cos_theta", "sin_theta", "cos_phi", "sin_phi", "polarization")),
         ("field_spread", "f8"),
         ("noise_sigma", "f8"),
         ("noise_is_collective", "i8"),
         ("alpha", "c16"),
-        ("drive", "c16"),
-        ("cavity_rate", "c16"),
     ]
 )
-"""What does not change from stage to stage. `cavity_rate` is κ + iΔ; `occupied` is the padding's table.
+"""What does not change from stage to stage. `occupied` is the table with 1 at sites and 0 in the padding.
 
 `field_spread` is the standard deviation of a quadrature of α in the cavity's bath, and 0 in mean field."""
 

@@ -19,7 +19,7 @@ from ddtwa.simd.lanes import like, load, magnitude, store
 
 
 @loop
-def decay(
+def decay_standard(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
     """The standard decay noise, which must come first in its stage.
@@ -29,8 +29,8 @@ def decay(
     """
     keep_out_of_line()
     population, angles, source = spins[2], spins[ANGLE], spins[SOURCE]
-    table, pole = stage.rate.table, stage.pole
-    factors = flows.decay_factors(like(spins, stage.rate.value * dt))
+    table, pole = stage.relaxation_rate.table, stage.pole
+    factors = flows.decay_factors(like(spins, stage.relaxation_rate.value * dt))
     stream = open_stream(streams, INDIVIDUAL)
     for row in range(rows):
         if table != ABSENT:
@@ -48,18 +48,23 @@ def decay(
 def decay_by_resets(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
-    """It comes first in the stage about z, and fills SOURCE as `decay` does.
+    """It comes first in the stage about z, and fills SOURCE as `decay_standard` does.
 
     Fresh s_x and s_y are then turned for the whole stage, which leaves their moments up to the third alone.
     """
     keep_out_of_line()
     xs, ys, zs, source = spins[0], spins[1], spins[2], spins[SOURCE]
-    varies = max(stage.rate.table, stage.pump.table) != ABSENT
-    factors = flows.reset_factors(like(spins, stage.rate.value), like(spins, stage.pump.value), dt)
+    varies = max(stage.relaxation_rate.table, stage.pump_rate.table) != ABSENT
+    factors = flows.reset_factors(
+        like(spins, stage.relaxation_rate.value), like(spins, stage.pump_rate.value), dt
+    )
     stream = open_stream(streams, INDIVIDUAL)
     for row in range(rows):
         if varies:
-            rate, pump = parameter(stage.rate, tables, row), parameter(stage.pump, tables, row)
+            rate, pump = (
+                parameter(stage.relaxation_rate, tables, row),
+                parameter(stage.pump_rate, tables, row),
+            )
             factors = flows.reset_factors(rate, pump, dt)
         z = load(zs, row)
         first, second, stream = two_uniforms(stream, z)
@@ -75,8 +80,8 @@ def decay_by_resets(
 def decay_improved(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
-    table, pole = stage.rate.table, stage.pole
-    factors = flows.improved_decay_factors(like(spins, stage.rate.value * dt))
+    table, pole = stage.relaxation_rate.table, stage.pole
+    factors = flows.improved_decay_factors(like(spins, stage.relaxation_rate.value * dt))
     stream = open_stream(streams, INDIVIDUAL)
     for row in range(rows):
         if table != ABSENT:
@@ -91,8 +96,8 @@ def decay_improved(
 def decay_by_jumps(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
-    table, pole = stage.rate.table, stage.pole
-    factors = flows.jump_factors(like(spins, stage.rate.value * dt))
+    table, pole = stage.relaxation_rate.table, stage.pole
+    factors = flows.jump_factors(like(spins, stage.relaxation_rate.value * dt))
     stream = open_stream(streams, INDIVIDUAL)
     for row in range(rows):
         if table != ABSENT:
@@ -107,12 +112,12 @@ def decay_by_jumps(
 
 @loop
 def damp_without_noise(spins: np.ndarray, rows: int, tables: np.ndarray, stage: Struct, dt: float) -> None:
-    varies = max(stage.transverse_rate.table, stage.rate.table, stage.drift.table) != ABSENT
+    varies = max(stage.transverse_rate.table, stage.relaxation_rate.table, stage.drift.table) != ABSENT
     for row in range(rows):
         if varies or row == 0:
             factors = flows.damping_factors(
                 parameter(stage.transverse_rate, tables, row) * dt,
-                parameter(stage.rate, tables, row) * dt,
+                parameter(stage.relaxation_rate, tables, row) * dt,
                 parameter(stage.drift, tables, row) * dt,
             )
         store_spin(spins, row, flows.damp(load_spin(spins, row), factors))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ddtwa.engine.block_sizes import ROW_GROUP
-from ddtwa.engine.kernel.records import ABSENT, Struct
+from ddtwa.engine.kernel.records import ABSENT, Program, Struct
 from ddtwa.simd.jit import inline, loop
 from ddtwa.simd.lanes import Lanes, like, load, store, sum_of_lanes, widen
 
@@ -19,6 +19,14 @@ def table_row(tables: np.ndarray, table: int, row: int) -> Lanes:
 @inline
 def parameter(given: Struct, tables: np.ndarray, row: int) -> Lanes:
     return like(tables, given.value) if given.table == ABSENT else table_row(tables, given.table, row)
+
+
+@inline
+def scheduled(index: int, ends: np.ndarray, fraction: float) -> complex:
+    """Returns the value of schedule `index` at `fraction` of the way between its `ends`, or 1 if ABSENT."""
+    if index == ABSENT:
+        return 1 + 0j
+    return complex(ends[index, 0] + fraction * (ends[index, 1] - ends[index, 0]))
 
 
 @inline
@@ -65,8 +73,17 @@ def total_of_products(left: np.ndarray, right: np.ndarray, across_spins: bool) -
 
 
 @loop
-def clear_padding(values: np.ndarray, occupied: np.ndarray, ragged_rows: np.ndarray) -> None:
-    """Rotations leave the zeros in unused lanes alone, but relaxation would grow spins there."""
+def _clear_padding(values: np.ndarray, occupied: np.ndarray, ragged_rows: np.ndarray) -> None:
     for index in range(len(ragged_rows)):
         row = ragged_rows[index]
         store(values, row, load(values, row) * load(occupied, row))
+
+
+@inline
+def keep_padding_empty(values: np.ndarray, program: Program) -> None:
+    """Sets the lanes of `values` that hold no spin back to zero.
+
+    Rotations leave those zeros alone, but relaxation would grow spins there.
+    """
+    if len(program.ragged_rows):
+        _clear_padding(values, program.tables[program.system[0].occupied], program.ragged_rows)

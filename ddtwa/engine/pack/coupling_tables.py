@@ -1,4 +1,4 @@
-"""Couplings in the form that each of the kernel's paths reads."""
+"""Couplings in the form that each of the kernel's summations reads."""
 
 import math
 from collections import defaultdict
@@ -32,11 +32,11 @@ class CouplingTables:
             return records.UNCOUPLED, 0, 0.0
         if isinstance(strengths, AllToAll):
             return records.ALL_TO_ALL, 0, strengths.value
-        path = self._layout.path(strengths, self._settings)
-        if path == "dense":
+        summation = self._layout.summation(strengths, self._settings)
+        if summation == "dense":
             return records.DENSE, _index_in(self._dense, strengths), 1.0
         assert isinstance(strengths, LatticeCoupling)
-        if path == "stencil":
+        if summation == "stencil":
             return records.STENCIL, _index_in(self._stencils, strengths), 1.0
         return records.FFT, _index_in(self._by_fft, strengths), 1.0
 

@@ -2,14 +2,15 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ddtwa.engine.plan.split import Kind, Stage
-from ddtwa.model import Cavity, Model, PerSpin, Schedule
-from ddtwa.model.channels import Pump
+from ddtwa.engine.plan.contributions import Frequency
+from ddtwa.engine.plan.stages import Stage
+from ddtwa.model import Model, PerSpin
 
 _MOST_KINDS = 4096
 """Of more spins than this, the fastest are kept one by one and the others stand for their like."""
@@ -42,25 +43,20 @@ class Motion:
 
 
 def motion(model: Model, stages: list[Stage], duration: float) -> Motion:
-    by_axis: dict[tuple[int, int], list[Stage]] = defaultdict(list)
+    """Returns how fast `stages` can turn each kind of spin in a run of `duration`."""
+    summed: dict[Hashable, Frequency] = defaultdict(Frequency)
     for stage in stages:
-        if stage.kind == Kind.PRECESS:
-            by_axis[stage.axis, stage.tilt].append(stage)
-    # Pairs (static part, bound on the rest).
-    parts: list[tuple[float | PerSpin, float | PerSpin]] = [
-        (sum(np.abs(stage.drive.static) for stage in alike), sum(map(_unsteady_bound, alike)))
-        for alike in by_axis.values()
-    ]
-    if model.cavity:
-        parts += [(0.0, frequency) for frequency in _cavity_frequencies(model, model.cavity, duration)]
-    kept, shares = _kinds(np.atleast_1d(sum((static + rest) ** 2 for static, rest in parts)))
+        for key, frequency in stage.frequencies(duration).items():
+            summed[key] += frequency
+    # The last is zero, so that a model without any frequency has one too.
+    parts = [*summed.values(), Frequency()]
+    kept, shares = _kinds(np.asarray(sum((part.static + part.unsteady) ** 2 for part in parts)))
 
-    def table(column: int) -> np.ndarray:
-        rows = [np.atleast_1d(part[column]) for part in [*parts, (0.0, 0.0)]]
+    def of_kept(rows: Iterable[PerSpin]) -> np.ndarray:
         return np.array([row[kept % len(row)] for row in rows])
 
-    unsteady = table(1)
-    frequencies = table(0) + unsteady
+    unsteady = of_kept(part.unsteady for part in parts)
+    frequencies = of_kept(part.static for part in parts) + unsteady
     order = np.argsort(-frequencies, axis=0)
     ranked = np.take_along_axis(frequencies, order, axis=0)
     return Motion(
@@ -79,32 +75,6 @@ def _kinds(speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return order, np.full(sites, 1 / sites)
     from_the_top = np.unique(np.geomspace(1, sites + 1, _MOST_KINDS).round().astype(int) - 1)
     return order[::-1][from_the_top[:-1]][::-1], np.diff(from_the_top)[::-1] / sites
-
-
-def _unsteady_bound(stage: Stage) -> PerSpin:
-    drive = stage.drive
-    bound = drive.schedule.peak * np.abs(drive.profile) if drive.schedule else np.zeros(1)
-    if coupling := stage.coupling:
-        bound = bound + 2 * coupling.peak * coupling.strengths.row_bounds
-    if stage.decay:
-        bound = bound + stage.decay.rates.row_bounds / 2
-    if noise := stage.colored_noise:
-        # Fast noise is motionally narrowed to white noise of rate σ²τ, and is integrated exactly.
-        bound = bound + 2 * noise.sigma * min(1.0, 2 * noise.sigma * noise.tau)
-    return bound
-
-
-def _cavity_frequencies(model: Model, cavity: Cavity, duration: float) -> list[float | PerSpin]:
-    """The mode's detuning, its exchange with the spins, and the Rabi frequency that its field causes."""
-    spins, response = model.spins, math.hypot(cavity.kappa, cavity.detuning)
-    g = math.sqrt(np.mean(cavity.g**2))
-    drive = cavity.drive.peak if isinstance(cavity.drive, Schedule) else abs(cavity.drive)
-    build_up = min(duration, 1 / response) if response else duration
-    storage = min(duration, 0.5 / cavity.kappa) if cavity.kappa else duration
-    photons_per_spin = 4 + float(model.rate(Pump).mean()) * storage / 2
-    from_spins = math.sqrt(spins) * min(g * build_up / 2, math.sqrt(photons_per_spin))
-    amplitude = abs(cavity.initial) + 2 * math.sqrt(cavity.thermal_photons) + drive * build_up + from_spins
-    return [abs(cavity.detuning), g, 2 * np.abs(cavity.g) * amplitude / math.sqrt(spins)]
 
 
 def _coherence_time(model: Model, duration: float) -> float:

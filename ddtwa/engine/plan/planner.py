@@ -7,7 +7,8 @@ import numpy as np
 
 from ddtwa.engine.plan.partition import Clusters, form_clusters
 from ddtwa.engine.plan.spin_layout import Layout, choose_layout
-from ddtwa.engine.plan.split import Stage, palindrome, split
+from ddtwa.engine.plan.split import TimedSubstep, palindrome, split
+from ddtwa.engine.plan.stages import Stage, Substep
 from ddtwa.engine.plan.step_rule import StepRule
 from ddtwa.engine.plan.time_grid import record_times, step_counts
 from ddtwa.engine.settings import Settings
@@ -30,21 +31,23 @@ class Plan:
     steps: int
     runs: int
     """Of the kernel for each trajectory."""
-    path: str
+    summation: str
+    """How the couplings are summed, in the words that `ddtwa check` prints."""
     seconds_per_trajectory: float
     memory_mb: float
     """For each thread, beyond that of the interpreter."""
     automatic_dt: float
-    rule: StepRule
+    step_rule: StepRule
     layout: Layout
     clusters: Clusters | None
-    cycle: list[tuple[Stage, float, float]]
+    cycle: list[TimedSubstep]
     segment_steps: np.ndarray
 
 
 def plan(problem: Problem, settings: Settings) -> Plan:
     layout = choose_layout(problem.model, settings)
-    stages = split(problem.model, settings)
+    substeps = split(problem.model, settings)
+    stages = [stage for substep in substeps for stage in substep]
     clusters = _clusters(problem, settings, layout)
     rule = StepRule(problem, stages)
     automatic, ends = rule.automatic(), rule.ends
@@ -60,12 +63,12 @@ def plan(problem: Problem, settings: Settings) -> Plan:
             "a rotating frame removes a large common frequency."
         )
     dt = float((np.diff(ends, prepend=0.0) / np.maximum(counts, 1)).max())
-    cycle = palindrome(stages)
-    paths = {layout.path(each, settings) for stage in stages for each in stage.matrices}
-    each_step = sum(_stage_cost(stage, layout, settings) for stage, _, _ in cycle)
+    cycle = palindrome(substeps)
+    summations = {layout.summation(each, settings) for stage in stages for each in stage.matrices}
+    each_step = sum(_stage_cost(stage, layout, settings) for timed in cycle for stage in timed.stages)
     each_record = _record_cost(problem)
     if clusters:
-        each_step += sum(_cluster_cost(stage, clusters, layout) for stage, _, _ in cycle)
+        each_step += sum(_cluster_cost(timed.stages, clusters, layout) for timed in cycle)
         each_record += 0.5 * clusters.largest * (1 + len(problem.group_weights)) ** 2
     per_spin = counts.sum() * each_step + len(ends) * each_record
     runs = 1 + len(RESPONSE_KICKS) if problem.observe.spectrum else 1
@@ -74,11 +77,11 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         dt=dt,
         steps=int(counts.sum()),
         runs=runs,
-        path=", ".join(sorted(paths)) or "uncoupled",
+        summation=", ".join(sorted(summations)) or "uncoupled",
         seconds_per_trajectory=float(nanoseconds) * 1e-9 * (layout.batch if settings.mean_field else 1),
-        memory_mb=_memory_bytes(problem, settings, layout, stages, clusters) / 1e6,
+        memory_mb=_memory_bytes(problem, settings, layout, substeps, clusters) / 1e6,
         automatic_dt=automatic,
-        rule=rule,
+        step_rule=rule,
         layout=layout,
         clusters=clusters,
         cycle=cycle,
@@ -98,28 +101,27 @@ def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters 
     return clusters
 
 
-def _cluster_cost(stage: Stage, clusters: Clusters, layout: Layout) -> float:
-    """Rough nanoseconds per spin, beyond `_stage_cost`."""
+def _cluster_cost(substep: Substep, clusters: Clusters, layout: Layout) -> float:
+    """Returns the rough nanoseconds per site that clusters add to a substep."""
     sizes = clusters.sizes.astype(float)
-    turns = sizes * (1 + (sizes - 1) * (stage.strengths is not None))
-    return float((turns * (2 + 0.02 * 4**sizes)).sum()) / layout.sites + 2 * layout.across_spins
+    # Each spin of a cluster turns once in its field, and with a coupling once more for each partner.
+    turns = sizes**2 if any(stage.effort.has_coupling for stage in substep) else sizes
+    gathering = 2 if layout.across_spins else 0
+    return float((turns * (2 + 0.02 * 4**sizes)).sum()) / layout.sites + gathering
 
 
 def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
-    """Rough nanoseconds per spin."""
-    cost = 0.3 if stage.turns_spins_apart else 0.12 if stage.moves_spins else 0.0
-    cost += 0.2 * sum(map(bool, (stage.rate.any(), stage.diffusion.any(), stage.colored_noise)))
-    cost += sum(layout.cost(each, layout.path(each, settings)) for each in stage.matrices) + 0.2 * bool(
-        stage.decay
+    """Returns the rough nanoseconds per site of a stage with its matrix products."""
+    return stage.nanoseconds + sum(
+        layout.cost(each, layout.summation(each, settings)) for each in stage.matrices
     )
-    return cost + 0.13 * stage.evolves_cavity
 
 
 def _record_cost(problem: Problem) -> float:
     observe, sites = problem.observe, problem.model.sites
     resolved = (
         0.2 * len(problem.group_weights)
-        + 20 * observe.resolves_sites
+        + (20 if observe.resolves_sites else 0)
         + 100 * len(observe.displacements + observe.structure)
         + 0.2 * sites * len(observe.pairs)
         + (20 + 0.08 * sites if problem.model.decay_matrix else 0)
@@ -129,7 +131,7 @@ def _record_cost(problem: Problem) -> float:
 
 
 def _memory_bytes(
-    problem: Problem, settings: Settings, layout: Layout, stages: list[Stage], clusters: Clusters | None
+    problem: Problem, settings: Settings, layout: Layout, substeps: list[Substep], clusters: Clusters | None
 ) -> float:
     itemsize, sites = np.dtype(settings.dtype).itemsize, problem.model.sites
     array = layout.capacity * LANES * itemsize
@@ -140,14 +142,14 @@ def _memory_bytes(
     if problem.needs_each_spin:
         total += 8 * 3 * len(record_times(problem)) * array
     if clusters:
-        tables = (len(stages) * clusters.largest + len(problem.group_weights) + 2) * clusters.members.size
+        tables = (len(substeps) * clusters.largest + len(problem.group_weights) + 2) * clusters.members.size
         total += layout.batch * (itemsize * clusters.strings + 24 * tables) + 4 * moments_bytes(problem)
     if clusters and problem.observe.correlates_sites:
         total += 8 * 3 * len(record_times(problem)) * array * clusters.largest / 2
-    for strengths in {each for stage in stages for each in stage.matrices}:
-        path = layout.path(strengths, settings)
-        if path == "dense":
+    for strengths in {each for substep in substeps for stage in substep for each in stage.matrices}:
+        summation = layout.summation(strengths, settings)
+        if summation == "dense":
             total += sites**2 * (16 + 2 * itemsize)
-        elif path == "fft" and isinstance(strengths, LatticeCoupling):
+        elif summation == "fft" and isinstance(strengths, LatticeCoupling):
             total += 90 * math.prod(axis.frequencies for axis in layout.fourier_grid(strengths).axes)
     return total

@@ -13,7 +13,7 @@ import numpy as np
 from ddtwa.engine.block_sizes import ROW_GROUP, STENCIL_DEPTH
 from ddtwa.engine.plan.fourier_grid import FourierGrid, Side, cheapest_grid
 from ddtwa.engine.plan.partition import Clusters
-from ddtwa.engine.settings import CouplingPath, Settings
+from ddtwa.engine.settings import Settings, Summation
 from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticeCoupling, Model, PerSpin, Strengths
 from ddtwa.simd import LANES
 
@@ -95,28 +95,31 @@ class Layout:
     def fourier_grid(self, strengths: LatticeCoupling) -> FourierGrid:
         return cheapest_grid(self.sides(strengths))
 
-    def path(self, strengths: Strengths, settings: Settings) -> CouplingPath:
+    def summation(self, strengths: Strengths, settings: Settings) -> Summation:
         if isinstance(strengths, AllToAll):
             return "all-to-all"
         if not self.across_spins:
             return "dense"
         if isinstance(strengths, LatticeCoupling) and not strengths.has_mirrors:
             return "fft"
-        lattice_paths: tuple[CouplingPath, ...] = ("stencil", "fft")
-        return settings.lattice_path or min(lattice_paths, key=lambda path: self.cost(strengths, path))
+        on_a_lattice: tuple[Summation, ...] = ("stencil", "fft")
+        return settings.lattice_summation or min(
+            on_a_lattice, key=lambda summation: self.cost(strengths, summation)
+        )
 
-    def cost(self, strengths: Strengths, path: CouplingPath) -> float:
+    def cost(self, strengths: Strengths, summation: Summation) -> float:
         """Nanoseconds per spin to sum its coupling field once, and to turn the spins and their padding.
 
         The numbers are fits to 165 lattices on one machine, good to about 10%. They are not measured where
-        a run takes place, because the path decides the random numbers. `benchmarks/lattices.py` checks them.
+        a run takes place, because the summation decides the random numbers. `benchmarks/lattices.py`
+        checks them.
         """
-        if path == "all-to-all":
+        if summation == "all-to-all":
             return 0.03
-        if path == "dense":
+        if summation == "dense":
             return 0.15 + 0.018 * self.sites
         assert isinstance(strengths, LatticeCoupling)
-        if path == "fft":
+        if summation == "fft":
             return self.fourier_grid(strengths).nanoseconds / self.sites
         octant = self.in_storage_order(strengths.octant)
         planes, across, depth = octant.shape
@@ -133,11 +136,11 @@ def choose_layout(model: Model, settings: Settings) -> Layout:
     on_lattice = [strengths for strengths in couplings if isinstance(strengths, LatticeCoupling)]
     by_trajectory = Layout(model.sites, across_spins=False)
     has_matrix = model.decay_matrix or any(isinstance(strengths, DenseMatrix) for strengths in couplings)
-    if has_matrix or settings.lattice_path == "dense":
+    if has_matrix or settings.lattice_summation == "dense":
         return by_trajectory
     if not on_lattice:
         return Layout(model.sites, across_spins=model.sites >= _LARGE_SYSTEM)
     by_line = Layout(model.sites, across_spins=True, lattice=on_lattice[0].lattice)
-    lattice_cost = sum(by_line.cost(each, by_line.path(each, settings)) for each in on_lattice)
+    lattice_cost = sum(by_line.cost(each, by_line.summation(each, settings)) for each in on_lattice)
     dense_cost = sum(by_trajectory.cost(each, "dense") for each in on_lattice)
-    return by_trajectory if dense_cost < lattice_cost and not settings.lattice_path else by_line
+    return by_trajectory if dense_cost < lattice_cost and not settings.lattice_summation else by_line

@@ -7,11 +7,32 @@ about the axis k. Dephasing is a random rotation about z. The stages of a step a
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from enum import IntEnum
+from typing import NamedTuple
 
-import numpy as np
-
+from ddtwa.engine.plan.contributions import (
+    CavityExchange,
+    CollectiveDecayField,
+    CollectiveWhiteNoise,
+    ColoredField,
+    Contribution,
+    CouplingField,
+    Resets,
+    ScheduledField,
+    StandardDecay,
+    StaticField,
+    WhiteNoise,
+)
+from ddtwa.engine.plan.stages import (
+    ClusterResets,
+    Damping,
+    Effort,
+    ImprovedDecay,
+    JumpDecay,
+    ModeFlow,
+    Rotation,
+    Stage,
+    Substep,
+)
 from ddtwa.engine.settings import Settings
 from ddtwa.errors import InputError
 from ddtwa.model import (
@@ -25,157 +46,219 @@ from ddtwa.model import (
     PerSpin,
     Polarization,
     Pulse,
-    Strengths,
+    Term,
     per_spin,
 )
 from ddtwa.model.channels import CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
 from ddtwa.model.radiation import DecayMatrix
 
 X, Y, Z = 0, 1, 2
-NO_TILT = -1
-NONE = per_spin(0.0)
-
-MEAN_FIELD_TERMS = {
-    Field,
-    Coupling,
-    Cavity,
-    Polarization,
-    Pulse,
-    Dephasing,
-    CollectiveDephasing,
-    Decay,
-    Pump,
-    CollectiveDecay,
-    DecayMatrix,
-}
-TERMS = {*MEAN_FIELD_TERMS, ColoredNoise}
-"""What `split` takes. The polarisation acts at the start, and pulses come between the steps."""
-CLUSTER_TERMS = TERMS - {CollectiveDecay, DecayMatrix}
 
 
-class Kind(IntEnum):
-    PRECESS = 0
-    IMPROVED_DECAY = 1
-    JUMP = 2
-    DAMP = 3
-    RESET = 4
+class _Draft:
+    """The stages of a model while its terms are added."""
+
+    def __init__(self) -> None:
+        self.about: list[list[Contribution]] = [[], [], []]
+        """The contributions to the rotations about x, y and z."""
+        self.diffusion = [per_spin(), per_spin(), per_spin()]
+        """The variance per unit time of each spin's random angle about x, y and z."""
+        self.modes: list[ModeFlow] = []
+        self.others: list[Stage] = []
+
+    def add_diffusion(self, axis: int, diffusion: PerSpin) -> None:
+        self.diffusion[axis] = self.diffusion[axis] + diffusion
+
+    def substeps(self) -> list[Substep]:
+        """Returns the rotations that have a contribution, and then the other stages."""
+        by_axis: list[Substep] = []
+        for axis, diffusion in enumerate(self.diffusion):
+            noise = [WhiteNoise(diffusion)] if diffusion.any() else []
+            contributions = (*self.about[axis], *noise)
+            by_axis.append((Rotation(axis, contributions),) if contributions else ())
+        # The rotation about z neither reads nor moves a mode, so the two commute.
+        by_axis[Z] += tuple(self.modes)
+        return [substep for substep in by_axis if substep] + [(stage,) for stage in self.others]
 
 
-@dataclass(frozen=True, eq=False)
-class SharedDecay:
-    """Collective decay: spin n turns in the field ½ Σ_m Γ_nm (−s_y, s_x, 0)_m, and in noise of covariance Γ.
-
-    This is the truncated Wigner form of Mink and Fleischhauer, SciPost Phys. 15, 233.
-    """
-
-    rates: AllToAll | DenseMatrix
-    """Γ, with its diagonal even if it is uniform."""
-    excludes_self: bool
-    """Whether a uniform Γ is to lose that, as in mean field."""
-    root: Callable[[], DenseMatrix] | None = None
-    """Makes the noise of a dense Γ from each spin's own. Planning does without it."""
-
-
-@dataclass(frozen=True, eq=False)
-class Stage:
-    kind: Kind = Kind.PRECESS
-    axis: int = Z
-    drive: Field = field(default_factory=Field)
-    coupling: Coupling | None = None
-    coupling_sign: float = 1.0
-    tilt: int = NO_TILT
-    """The axis about which the frame is turned by 45° during this stage."""
-    decay: SharedDecay | None = None
-    """In the stages about x and y."""
-    cavity_coupling: PerSpin = field(default_factory=per_spin)
-    """g_i / √N."""
-    evolves_cavity: bool = False
-    diffusion: PerSpin = field(default_factory=per_spin)
-    """The variance per unit time of each spin's own random rotation."""
-    collective_diffusion: float = 0.0
-    colored_noise: ColoredNoise | None = None
-    rate: PerSpin = field(default_factory=per_spin)
-    """The rate at which s_z relaxes: towards `pole`, or in a DAMP stage towards `drift` / `rate`."""
-    pole: float = -1.0
-    resets: bool = False
-    """Whether `rate` acts by resets, of which the part `pump` ends at +z."""
-    pump: PerSpin = field(default_factory=per_spin)
-    transverse_rate: PerSpin = field(default_factory=per_spin)
-    drift: PerSpin = field(default_factory=per_spin)
-
-    @property
-    def strengths(self) -> Strengths | None:
-        return self.coupling.strengths if self.coupling else None
-
-    @property
-    def matrices(self) -> list[Strengths]:
-        """One for each product that it takes. Γ stands in for its root."""
-        decay = [self.decay.rates] * (3 if self.decay.root else 2) if self.decay else []
-        return [*decay, self.strengths] if self.strengths else [*decay]
-
-    @property
-    def turns_spins_apart(self) -> bool:
-        """Whether spins of one trajectory rotate by different angles."""
-        drive = self.drive
-        return bool(
-            self.strengths is not None
-            or (self.decay and (self.decay.excludes_self or isinstance(self.decay.rates, DenseMatrix)))
-            or self.diffusion.any()
-            or (self.rate.any() and not self.resets)
-            or (self.colored_noise and not self.colored_noise.collective)
-            or len(drive.static) > 1
-            or (drive.schedule and len(drive.profile) > 1)
-            or len(self.cavity_coupling) > 1
-        )
-
-    @property
-    def moves_spins(self) -> bool:
-        return bool(
-            self.turns_spins_apart
-            or self.rate.any()
-            or self.drive.peak
-            or self.decay
-            or self.cavity_coupling.any()
-            or self.collective_diffusion
-            or self.colored_noise
-            or self.transverse_rate.any()
-            or self.drift.any()
-        )
-
-
-def split(model: Model, settings: Settings) -> list[Stage]:
-    """The stages that `model` needs, in no particular order."""
-    if settings.has_clusters:
-        _check_clusters(model, settings)
-    axes, others = [], []
+def _add_fields(draft: _Draft, model: Model, settings: Settings) -> None:
+    """Adds the first field along each axis to that axis' rotation. Each further one gets its own."""
     for axis in (X, Y, Z):
-        first, *more = (Stage(axis=axis, drive=drive) for drive in model.fields_along(axis))
-        axes.append(first)
-        others += more
+        first, *further = map(_parts_of, model.fields_along(axis))
+        draft.about[axis] += first
+        draft.others += [Rotation(axis, tuple(parts)) for parts in further if parts]
+
+
+def _parts_of(field: Field) -> list[Contribution]:
+    """Returns the static and the scheduled part of a field, each unless it is one zero for all spins."""
+    parts: list[Contribution] = []
+    if field.static.any():
+        parts.append(StaticField(field.static))
+    if field.schedule and (len(field.profile) > 1 or field.schedule.peak * field.profile[0] != 0):
+        parts.append(ScheduledField(field.profile, field.schedule))
+    return parts
+
+
+def _add_couplings(draft: _Draft, model: Model, settings: Settings) -> None:
+    """Adds the first coupling along each axis to that axis' rotation. Each further one gets its own."""
     for coupling in model.couplings:
         k, m = coupling.axes
         if k != m:
-            others += _diagonal_stages(3 - k - m, coupling)
-        elif axes[k].strengths is None:
-            axes[k] = replace(axes[k], coupling=coupling)
+            # σᵖσᵠ + σᵠσᵖ = σᵘσᵘ − σᵛσᵛ, where u and v are the diagonals between the axes p and q.
+            normal = 3 - k - m
+            draft.others.append(Rotation((normal + 1) % 3, (CouplingField(coupling, 1.0),), tilt=normal))
+            draft.others.append(Rotation((normal + 2) % 3, (CouplingField(coupling, -1.0),), tilt=normal))
+        elif any(isinstance(each, CouplingField) for each in draft.about[k]):
+            draft.others.append(Rotation(k, (CouplingField(coupling),)))
         else:
-            others.append(Stage(axis=k, coupling=coupling))
-    if model.cavity:
+            draft.about[k].append(CouplingField(coupling))
+
+
+def _add_cavity(draft: _Draft, model: Model, settings: Settings) -> None:
+    if not (cavity := model.cavity):
+        return
+    draft.modes.append(ModeFlow(cavity, model.spins, float(model.rate(Pump).mean())))
+    if cavity.g.any():
         for axis in (X, Y):
-            axes[axis] = replace(axes[axis], cavity_coupling=model.cavity.g / math.sqrt(model.spins))
-        axes[Z] = replace(axes[Z], evolves_cavity=True)
-    if decay := _shared_decay(model, settings):
-        axes[X], axes[Y] = (replace(axes[axis], decay=decay) for axis in (X, Y))
-    if settings.mean_field:
-        others.append(_mean_field_damping(model))
+            draft.about[axis].append(CavityExchange(cavity.g / math.sqrt(model.spins)))
+
+
+def _add_collective_decay(draft: _Draft, model: Model, settings: Settings) -> None:
+    """Adds the field of collective decay, and its noise outside mean field."""
+    uniform = float(model.rate(CollectiveDecay)[0])
+    parts: list[Contribution] = []
+    if model.decay_matrix and settings.mean_field:
+        between = model.decay_matrix.rates.between.matrix + AllToAll(model.sites, uniform).dense()
+        parts.append(CollectiveDecayField(DenseMatrix(between)))
+    elif model.decay_matrix:
+        rates = model.decay_matrix.rates
+        total = DenseMatrix(rates.shared.matrix + uniform) if uniform else rates.shared
+        parts.append(CollectiveDecayField(total, root=lambda: rates.root))
+    elif uniform:
+        parts.append(CollectiveDecayField(AllToAll(model.sites, uniform), excludes_self=settings.mean_field))
+    if uniform and not settings.mean_field:
+        parts.append(CollectiveWhiteNoise(uniform))
+    for axis in (X, Y):
+        draft.about[axis] += parts
+
+
+def _add_mean_field_damping(draft: _Draft, model: Model, settings: Settings) -> None:
+    """Adds what all channels do to one spin on average. Its own share of collective decay is plain decay."""
+    decay = model.rate(Decay) + model.rate(CollectiveDecay) + model.rate(DecayMatrix)
+    pump = model.rate(Pump)
+    if model.coherence_loss.any():
+        draft.others.append(Damping(decay + pump, drift=pump - decay, transverse_rate=model.coherence_loss))
+
+
+def _add_dephasing(draft: _Draft, model: Model, settings: Settings) -> None:
+    draft.add_diffusion(Z, 2 * model.rate(Dephasing))
+
+
+def _add_collective_dephasing(draft: _Draft, model: Model, settings: Settings) -> None:
+    if rate := float(model.rate(CollectiveDephasing)[0]):
+        draft.about[Z].append(CollectiveWhiteNoise(2 * rate))
+
+
+def _add_colored_noise(draft: _Draft, model: Model, settings: Settings) -> None:
+    if model.colored_noise:
+        draft.about[Z].append(ColoredField(model.colored_noise))
+
+
+def _add_decay_and_pump(draft: _Draft, model: Model, settings: Settings) -> None:
+    """Adds the decay and pump of single spins, by the process that `decay_noise` names."""
+    decay, pump = model.rate(Decay), model.rate(Pump)
+    if model.decay_matrix:
+        # As a part of the matrix it would leave a lone atom at ⟨σᶻ⟩ = −0.84.
+        decay = decay + model.decay_matrix.rates.individual
+    if (decay + pump).any():
+        _DECAY_NOISES[settings.decay_noise](draft, decay, pump, settings)
+
+
+def _by_resets(draft: _Draft, decay: PerSpin, pump: PerSpin, settings: Settings) -> None:
+    resets = Resets(decay + pump, pump)
+    if settings.has_clusters:
+        draft.others.append(ClusterResets(resets))
     else:
-        axes, relaxation = _with_noise(axes, model, settings)
-        others += relaxation
-    return [stage for stage in axes + others if stage.moves_spins or stage.evolves_cavity] or [Stage()]
+        draft.about[Z].append(resets)
+
+
+def _by_standard_noise(draft: _Draft, decay: PerSpin, pump: PerSpin, settings: Settings) -> None:
+    if decay.any():
+        draft.about[Z].append(StandardDecay(decay))
+    # The standard process misjudges a laser's inversion by 5% of N/2, so pumping gets the improved one.
+    _by_improved_noise(draft, per_spin(), pump, settings)
+
+
+def _by_improved_noise(draft: _Draft, decay: PerSpin, pump: PerSpin, settings: Settings) -> None:
+    # Of the paper's two increments, dW¹ + dW² only rotates about z.
+    draft.add_diffusion(Z, (decay + pump) / 2)
+    draft.others += [ImprovedDecay(rate, pole) for rate, pole in ((decay, -1.0), (pump, 1.0)) if rate.any()]
+
+
+def _by_langevin_noise(draft: _Draft, decay: PerSpin, pump: PerSpin, settings: Settings) -> None:
+    # In Stratonovich form the Langevin noise is a random rotation about x and y, plus a constant drift.
+    for axis in (X, Y):
+        draft.add_diffusion(axis, decay + pump)
+    if (drift := pump - decay).any():
+        draft.others.append(Damping(per_spin(), drift=drift, transverse_rate=per_spin()))
+
+
+def _by_jumps(draft: _Draft, decay: PerSpin, pump: PerSpin, settings: Settings) -> None:
+    draft.others += [JumpDecay(rate, pole) for rate, pole in ((decay, -1.0), (pump, 1.0)) if rate.any()]
+
+
+_DECAY_NOISES = {
+    "reset": _by_resets,
+    "standard": _by_standard_noise,
+    "improved": _by_improved_noise,
+    "qle": _by_langevin_noise,
+    "jump": _by_jumps,
+}
+
+_Adders = dict[type[Term], tuple[Callable[[_Draft, Model, Settings], None], ...]]
+"""For each kind of term, the functions that add it to the stages. Each runs once, in the order given."""
+
+_HAMILTONIAN: _Adders = {Field: (_add_fields,), Coupling: (_add_couplings,), Cavity: (_add_cavity,)}
+_IN_MEAN_FIELD: _Adders = _HAMILTONIAN | {
+    CollectiveDecay: (_add_collective_decay, _add_mean_field_damping),
+    DecayMatrix: (_add_collective_decay, _add_mean_field_damping),
+    Dephasing: (_add_mean_field_damping,),
+    CollectiveDephasing: (_add_mean_field_damping,),
+    Decay: (_add_mean_field_damping,),
+    Pump: (_add_mean_field_damping,),
+}
+_WITH_NOISE: _Adders = _HAMILTONIAN | {
+    CollectiveDecay: (_add_collective_decay,),
+    DecayMatrix: (_add_collective_decay, _add_decay_and_pump),
+    Dephasing: (_add_dephasing,),
+    CollectiveDephasing: (_add_collective_dephasing,),
+    Decay: (_add_decay_and_pump,),
+    Pump: (_add_decay_and_pump,),
+    ColoredNoise: (_add_colored_noise,),
+}
+_BETWEEN_STEPS = {Polarization, Pulse}
+"""These need no stage: the polarisation acts at the start, and a pulse between two steps."""
+
+TERMS = {*_WITH_NOISE, *_BETWEEN_STEPS}
+"""The kinds of term that trajectories take. A term is taken only if a function adds it to the stages."""
+MEAN_FIELD_TERMS = {*_IN_MEAN_FIELD, *_BETWEEN_STEPS}
+CLUSTER_TERMS = TERMS - {CollectiveDecay, DecayMatrix}
+
+
+def split(model: Model, settings: Settings) -> list[Substep]:
+    """Returns the stages that `model` needs. A model in which nothing moves gets one empty substep."""
+    if unknown := model.unknown_to(MEAN_FIELD_TERMS if settings.mean_field else TERMS):
+        raise InputError(f"the engine has no stage for {unknown}. Remove that, or use another solver.")
+    if settings.has_clusters:
+        _check_clusters(model, settings)
+    adders, draft = _IN_MEAN_FIELD if settings.mean_field else _WITH_NOISE, _Draft()
+    for add in dict.fromkeys(add for functions in adders.values() for add in functions):
+        add(draft, model, settings)
+    return draft.substeps() or [()]
 
 
 def _check_clusters(model: Model, settings: Settings) -> None:
-    """What a stage does must be linear in a spin for it to act on a cluster."""
+    """Refuses what cannot act on a cluster, because it is not linear in a spin."""
     if unknown := model.unknown_to(CLUSTER_TERMS):
         raise InputError(f"clusters of spins do not take {unknown}. Remove that, or use single spins.")
     if settings.decay_noise != "reset" and (model.rate(Decay) + model.rate(Pump)).any():
@@ -184,90 +267,27 @@ def _check_clusters(model: Model, settings: Settings) -> None:
         )
 
 
-def palindrome(stages: list[Stage]) -> list[tuple[Stage, float, float]]:
-    """One step as (stage, start, duration) in units of the step.
+class TimedSubstep(NamedTuple):
+    """A substep with its start and its duration, both in units of the step."""
 
-    The two dearest stages run only once a step: one in the middle, and one on the outside, where its
-    halves from neighbouring steps join up.
+    stages: Substep
+    start: float
+    duration: float
+
+
+def palindrome(substeps: list[Substep]) -> list[TimedSubstep]:
+    """Returns the substeps in the order in which one step runs them.
+
+    The two dearest run only once a step: one in the middle, and one on the outside, where its halves from
+    neighbouring steps join up.
     """
-    if len(stages) == 1:
-        return [(stages[0], 0.0, 1.0)]
-    outer, middle, *rest = sorted(stages, key=_effort, reverse=True)
-    before = [(stage, 0.0, 0.5) for stage in rest]
-    after = [(stage, 0.5, 0.5) for stage in reversed(rest)]
-    return [(outer, -0.5, 1.0), *before, (middle, 0.0, 1.0), *after]
+    if len(substeps) == 1:
+        return [TimedSubstep(substeps[0], 0.0, 1.0)]
+    outer, middle, *rest = sorted(substeps, key=_effort, reverse=True)
+    before = [TimedSubstep(substep, 0.0, 0.5) for substep in rest]
+    after = [TimedSubstep(substep, 0.5, 0.5) for substep in reversed(rest)]
+    return [TimedSubstep(outer, -0.5, 1.0), *before, TimedSubstep(middle, 0.0, 1.0), *after]
 
 
-def _effort(stage: Stage) -> tuple[bool, ...]:
-    """Independent of how a coupling is summed, so that every path takes the very same steps."""
-    has_matrix = stage.decay is not None and isinstance(stage.decay.rates, DenseMatrix)
-    return (
-        has_matrix,
-        stage.strengths is not None,
-        stage.decay is not None,
-        stage.turns_spins_apart,
-        stage.moves_spins,
-    )
-
-
-def _diagonal_stages(normal: int, coupling: Coupling) -> list[Stage]:
-    """σᵖσᵠ + σᵠσᵖ = σᵘσᵘ − σᵛσᵛ, where u and v are the diagonals between the axes p and q."""
-    tilted = Stage(coupling=coupling, tilt=normal)
-    return [replace(tilted, axis=(normal + 1) % 3), replace(tilted, axis=(normal + 2) % 3, coupling_sign=-1)]
-
-
-def _shared_decay(model: Model, settings: Settings) -> SharedDecay | None:
-    uniform = float(model.rate(CollectiveDecay)[0])
-    if not model.decay_matrix:
-        return SharedDecay(AllToAll(model.sites, uniform), settings.mean_field) if uniform else None
-    rates = model.decay_matrix.rates
-    if settings.mean_field:
-        return SharedDecay(DenseMatrix(rates.between.matrix + AllToAll(model.sites, uniform).dense()), False)
-    total = DenseMatrix(rates.shared.matrix + uniform) if uniform else rates.shared
-    return SharedDecay(total, False, lambda: rates.root)
-
-
-def _mean_field_damping(model: Model) -> Stage:
-    # A spin's own share of the collective decay is ordinary decay.
-    decay = model.rate(Decay) + model.rate(CollectiveDecay) + model.rate(DecayMatrix)
-    pump = model.rate(Pump)
-    return Stage(Kind.DAMP, rate=decay + pump, drift=pump - decay, transverse_rate=model.coherence_loss)
-
-
-def _with_noise(axes: list[Stage], model: Model, settings: Settings) -> tuple[list[Stage], list[Stage]]:
-    """Adds the noise that is a rotation to the three axis stages, and returns stages for the rest."""
-    decay, pump, decay_noise = model.rate(Decay), model.rate(Pump), settings.decay_noise
-    if model.decay_matrix:
-        # As a part of the matrix it would leave a lone atom at ⟨σᶻ⟩ = −0.84.
-        decay = decay + model.decay_matrix.rates.individual
-    channels = [(rate, pole) for rate, pole in ((decay, -1.0), (pump, 1.0)) if rate.any()]
-    in_plane, about_z = NONE, 2 * model.rate(Dephasing)
-    x, y, z = axes
-    if decay_noise == "standard":
-        # The standard process misjudges a laser's inversion by 5% of N/2, so pumping gets the improved one.
-        z = replace(z, rate=decay)
-        channels = [(rate, pole) for rate, pole in channels if pole > 0]
-    if decay_noise in ("standard", "improved"):
-        # Of the paper's two increments, dW¹ + dW² only rotates about z.
-        about_z = about_z + sum(rate for rate, _ in channels) / 2
-        others = [Stage(Kind.IMPROVED_DECAY, rate=rate, pole=pole) for rate, pole in channels]
-    elif decay_noise == "reset" and settings.has_clusters:
-        # Inside a cluster, resets and zz bonds do not commute, so they cannot share a stage.
-        others = [Stage(Kind.RESET, resets=True, rate=decay + pump, pump=pump)]
-    elif decay_noise == "reset":
-        z, others = replace(z, resets=True, rate=decay + pump, pump=pump), []
-    elif decay_noise == "qle":
-        # In Stratonovich form the Langevin noise is a random rotation about x and y, plus a constant drift.
-        in_plane = decay + pump
-        others = [Stage(Kind.DAMP, drift=pump - decay)]
-    else:
-        others = [Stage(Kind.JUMP, rate=rate, pole=pole) for rate, pole in channels]
-    uniform = model.rate(CollectiveDecay)[0]
-    x, y = (replace(s, diffusion=in_plane, collective_diffusion=uniform) for s in (x, y))
-    z = replace(
-        z,
-        diffusion=np.asarray(about_z),
-        collective_diffusion=2 * model.rate(CollectiveDephasing)[0],
-        colored_noise=model.colored_noise,
-    )
-    return [x, y, z], others
+def _effort(substep: Substep) -> Effort:
+    return max(stage.effort for stage in substep)

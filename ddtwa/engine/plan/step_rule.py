@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ddtwa.engine.plan.contributions import StaticField
 from ddtwa.engine.plan.frequencies import Motion, motion
-from ddtwa.engine.plan.split import Stage
+from ddtwa.engine.plan.stages import Rotation, Stage
 from ddtwa.engine.plan.time_grid import record_times, step_counts
-from ddtwa.model import Problem, per_spin
+from ddtwa.model import Problem
 from ddtwa.model.channels import Channel
 from ddtwa.model.timeline import stops
 
@@ -95,11 +96,11 @@ class StepRule:
 
     def outruns_float32(self) -> bool:
         """Whether spins turn so far that the rounding of their frequencies to float32 shows in the output."""
-        spins, stage = self._motion, self._stages[0]
-        if _is_one_exact_flow(self._stages) and len(stage.drive.static) == 1:
+        spins = self._motion
+        if _is_one_exact_flow(self._stages):
             # A field that all spins share loses its whole turns in float64, and few steps remain.
-            rest = replace(stage, drive=replace(stage.drive, static=per_spin()))
-            spins = motion(self._problem.model, [rest], self._duration)
+            rest = [_without_uniform_field(stage) for stage in self._stages]
+            spins = motion(self._problem.model, rest, self._duration)
         errors = np.minimum(spins.total * spins.coherence_time * np.finfo(np.float32).epsneg, 1)
         error = errors.max() if self._problem.observe.resolves_sites else spins.shares @ errors
         return bool(error > _PHASE_ERROR)
@@ -117,6 +118,12 @@ def _errors(spins: Motion, dt: np.ndarray, rate: float) -> tuple[np.ndarray, np.
 
 
 def _is_one_exact_flow(stages: list[Stage]) -> bool:
-    stage = stages[0]
-    coupled_to_relaxing_spins = stage.strengths is not None and stage.rate.any()
-    return len(stages) == 1 and not (coupled_to_relaxing_spins or stage.colored_noise or stage.evolves_cavity)
+    """Returns whether nothing is split, so that the step need not resolve any frequency."""
+    return len(stages) <= 1 and all(stage.is_exact_alone for stage in stages)
+
+
+def _without_uniform_field(stage: Stage) -> Stage:
+    """Returns `stage` without its static field, if that is the same for all spins."""
+    if isinstance(stage, Rotation) and (field := stage.only(StaticField)) and not field.turns_spins_apart:
+        return replace(stage, contributions=tuple(each for each in stage.contributions if each is not field))
+    return stage

@@ -1,0 +1,181 @@
+"""A rotation stage: it adds up the angles of all contributions, and then turns the spins once.
+
+An angle that all spins of a trajectory share is kept in `shared`, in float64. One that differs between spins
+is added to the array ANGLE.
+"""
+
+import math
+
+import numpy as np
+
+from ddtwa.engine.kernel.cavity import cavity_field, emit_into_cavity
+from ddtwa.engine.kernel.clusters import turn_clusters
+from ddtwa.engine.kernel.collective_decay import add_collective_decay
+from ddtwa.engine.kernel.noise_fields import (
+    add_colored_noise,
+    add_white_noise,
+    collective_colored_angle,
+    shared_increment,
+)
+from ddtwa.engine.kernel.precession import plane, precess_apart, precess_together
+from ddtwa.engine.kernel.products import add_product
+from ddtwa.engine.kernel.records import (
+    ABSENT,
+    ALL_TO_ALL,
+    ANGLE,
+    DENSE,
+    SOURCE,
+    UNCOUPLED,
+    ClusterTables,
+    Program,
+    State,
+    Struct,
+)
+from ddtwa.engine.kernel.relaxation import decay_by_resets, decay_standard
+from ddtwa.engine.kernel.rotation import wrapped
+from ddtwa.engine.kernel.rows import add_to, keep_padding_empty, scheduled, total, total_of_products
+from ddtwa.simd.jit import inline, loop, pasted
+from ddtwa.simd.lanes import Lanes, like, load, widen
+
+
+@pasted
+def run_rotation(
+    state: State, program: Program, stage: Struct, dt: float, ends: np.ndarray, fraction: float
+) -> None:
+    """Turns the spins about the stage's axis for the time `dt`."""
+    system, spins, coupling = program.system[0], state.spins, stage.coupling
+
+    # 1. A mixed coupling acts along a diagonal, so the frame is tilted onto it.
+    if stage.tilt != ABSENT:
+        _turn_frame(state, program.clusters, system, stage.tilt, -math.pi / 4)
+
+    # 2. Decay and pump come before all angles. They change s_z, which the couplings read, and the standard
+    # noise overwrites ANGLE. SOURCE then holds s_z before plus s_z after, and half of that is the mean.
+    source, weight = stage.axis, 1.0
+    if stage.relaxation_rate.value:
+        _decay_and_pump(state, program, stage, dt)
+        source, weight = SOURCE, 0.5
+
+    # 3. External fields, 4. the cavity and 5. noise add their angles.
+    shared = _add_external_fields(spins, program, stage, dt, ends, fraction)
+    if stage.cavity_coupling.value:
+        shared += _exchange_with_cavity(state, program, stage, dt)
+    shared += _add_noise(state, program, stage, dt)
+
+    # 6. The other spins add the field 2 Σ_j J_ij s_j (Eq. 4). An all-to-all sum includes the spin itself,
+    # with the factor `own`, which the turn takes out again.
+    own = 0.0
+    scale = 2 * weight * dt * stage.coupling_sign * scheduled(stage.coupling_schedule, ends, fraction).real
+    if coupling.summation != UNCOUPLED:
+        shared += add_product(spins[ANGLE], spins[source], coupling, scale, state, program)
+        own = scale * coupling.factor if coupling.summation == ALL_TO_ALL else 0.0
+
+    # 7. Collective decay comes after all other angles, because it tries the rotation with them.
+    if stage.collective_decay.summation != UNCOUPLED:
+        shared += add_collective_decay(state, program, stage, wrapped(shared), own, dt)
+
+    # 8. The spins turn, and a tilted frame turns back. Whole turns are removed before the angle is narrowed
+    # to the spins' precision, where they would crowd out the rest.
+    _turn_spins(state, program, stage, like(spins, wrapped(shared)), source, own, scale)
+    if stage.tilt != ABSENT:
+        _turn_frame(state, program.clusters, system, stage.tilt, math.pi / 4)
+
+
+@loop
+def _turn_frame(state: State, clusters: ClusterTables, system: Struct, axis: int, angle: float) -> None:
+    """Turns all spins, or all clusters, by the same `angle` about `axis`."""
+    shared = like(state.spins, angle)
+    if len(clusters.sizes):
+        turn_clusters(state, clusters, system.across_spins != 0, axis, shared, 0.0, ABSENT, 0.0, 0.0)
+    else:
+        precess_together(state.spins, system.rows, axis, shared)
+
+
+@pasted
+def _decay_and_pump(state: State, program: Program, stage: Struct, dt: float) -> None:
+    """Relaxes the spins by resets or by the standard noise, and fills SOURCE."""
+    spins, rows = state.spins, program.system[0].rows
+    if stage.resets:
+        decay_by_resets(spins, rows, state.streams, program.tables, stage, dt)
+        keep_padding_empty(spins[0], program)
+        keep_padding_empty(spins[1], program)
+    else:
+        decay_standard(spins, rows, state.streams, program.tables, stage, dt)
+    keep_padding_empty(spins[2], program)
+    keep_padding_empty(spins[SOURCE], program)
+
+
+@pasted
+def _add_external_fields(
+    spins: np.ndarray, program: Program, stage: Struct, dt: float, ends: np.ndarray, fraction: float
+) -> Lanes:
+    """Adds the angles of the static and the scheduled field to ANGLE, and returns what all spins share."""
+    rows = program.system[0].rows
+    shared = _add_field(spins, rows, program.tables, stage.field, widen(dt))
+    if stage.field_schedule != ABSENT:
+        area = dt * scheduled(stage.field_schedule, ends, fraction).real
+        shared += _add_field(spins, rows, program.tables, stage.field_profile, widen(area))
+    return shared
+
+
+@inline
+def _add_field(spins: np.ndarray, rows: int, tables: np.ndarray, field: Struct, area: Lanes) -> Lanes:
+    """Returns the angle field × area if all spins share it. Otherwise adds it to ANGLE, and returns 0."""
+    if field.table == ABSENT:
+        return field.value * area
+    angles, table, factor = spins[ANGLE], tables[field.table], like(spins, area)
+    for row in range(rows):
+        add_to(angles, row, factor * load(table, row))
+    return widen(0.0)
+
+
+@inline
+def _exchange_with_cavity(state: State, program: Program, stage: Struct, dt: float) -> Lanes:
+    """Lets the spins emit into the cavity, and adds the angle from its field as `_add_field` does."""
+    system, spins, g = program.system[0], state.spins, stage.cavity_coupling
+    if g.table == ABSENT:
+        dipole = g.value * total(spins[stage.axis], system.across_spins != 0)
+    else:
+        dipole = total_of_products(program.tables[g.table], spins[stage.axis], system.across_spins != 0)
+    emit_into_cavity(state.alpha, stage.axis, dipole, dt)
+    return _add_field(spins, system.rows, program.tables, g, dt * cavity_field(state.alpha, stage.axis))
+
+
+@pasted
+def _add_noise(state: State, program: Program, stage: Struct, dt: float) -> Lanes:
+    """Adds individual noise to ANGLE, and returns the angle from collective noise."""
+    spins, streams, rows, shared = state.spins, state.streams, program.system[0].rows, widen(0.0)
+    if stage.diffusion.value:
+        add_white_noise(spins, rows, streams, program.tables, stage, dt)
+    if stage.collective_diffusion:
+        shared += math.sqrt(stage.collective_diffusion * dt) * shared_increment(streams)
+    if stage.noise_sigma and stage.noise_is_collective:
+        shared += collective_colored_angle(spins, streams, stage, dt)
+    elif stage.noise_sigma:
+        add_colored_noise(spins, rows, streams, stage, dt)
+    return shared
+
+
+@pasted
+def _turn_spins(
+    state: State, program: Program, stage: Struct, shared: Lanes, source: int, own: float, scale: float
+) -> None:
+    """Turns each spin by `shared` + ANGLE − `own` × its entry in the array `source`, and clears ANGLE.
+
+    Inside a cluster, `scale` times the stage's coupling acts exactly.
+    """
+    system, spins = program.system[0], state.spins
+    if len(program.clusters.sizes):
+        # A dense matrix comes without the bonds inside clusters, whose rounding could drown the rest.
+        counted = 0.0 if stage.coupling.summation == DENSE else 1.0
+        across_spins, strength = system.across_spins != 0, scale * stage.coupling.factor
+        turn_clusters(
+            state, program.clusters, across_spins, stage.axis, shared, own, stage.bonds, strength, counted
+        )
+    elif stage.turns_spins_apart:
+        first, second = plane(spins, stage.axis)
+        # With no share to leave out, an array that is read anyway spares a large system's cache.
+        own_source = spins[source if own else ANGLE]
+        precess_apart(first, second, spins[ANGLE], system.rows, shared, own_source, own)
+    else:
+        precess_together(spins, system.rows, stage.axis, shared)

@@ -1,0 +1,150 @@
+"""Writes the stages of a step as the STAGE structs that the kernel reads.
+
+A kind of stage or of contribution that has no case here raises an error, so none can be left out.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ddtwa.engine.kernel import records
+from ddtwa.engine.kernel.records import ABSENT
+from ddtwa.engine.pack.coupling_tables import CouplingTables
+from ddtwa.engine.pack.site_tables import SiteTables
+from ddtwa.engine.plan.contributions import (
+    CavityExchange,
+    CollectiveDecayField,
+    CollectiveWhiteNoise,
+    ColoredField,
+    Contribution,
+    CouplingField,
+    Resets,
+    ScheduledField,
+    StandardDecay,
+    StaticField,
+    WhiteNoise,
+)
+from ddtwa.engine.plan.split import TimedSubstep
+from ddtwa.engine.plan.stages import (
+    ClusterResets,
+    Damping,
+    ImprovedDecay,
+    JumpDecay,
+    ModeFlow,
+    Rotation,
+    Stage,
+)
+from ddtwa.model import AllToAll, Schedule, Strengths
+
+Fields = dict[str, Any]
+"""The values of some fields of a struct, by name."""
+
+
+class StageTable:
+    """Packs stages, and adds the tables and matrices that they need to `tables` and `couplings`."""
+
+    def __init__(self, tables: SiteTables, couplings: CouplingTables, schedules: list[Schedule]) -> None:
+        self._tables, self._couplings, self._schedules = tables, couplings, schedules
+        self.bonded: list[Strengths] = []
+        """The couplings between spins, in the order in which the field `bonds` counts them."""
+
+    def pack(self, cycle: list[TimedSubstep]) -> np.ndarray:
+        """Returns one STAGE for each time that a stage runs in a step."""
+        timed = [(stage, start, duration) for stages, start, duration in cycle for stage in stages]
+        fields = {stage: self._stage(stage) for stage in dict.fromkeys(stage for stage, _, _ in timed)}
+        structs = np.zeros(len(timed), records.STAGE)
+        for struct, (stage, start, duration) in zip(structs, timed, strict=True):
+            fill(struct, records.IDLE_STAGE | fields[stage] | {"start": start, "duration": duration})
+        return structs
+
+    def _stage(self, stage: Stage) -> Fields:
+        parameter = self._tables.parameter
+        match stage:
+            case Rotation():
+                return self._rotation(stage)
+            case ModeFlow(cavity):
+                return {
+                    "kind": records.MODE_FLOW,
+                    "mode_rate": complex(cavity.kappa, cavity.detuning),
+                    "mode_drive": 1.0 if isinstance(cavity.drive, Schedule) else cavity.drive,
+                    "mode_drive_schedule": self._schedule(cavity.drive),
+                }
+            case ImprovedDecay(rate, pole):
+                return {"kind": records.IMPROVED_DECAY, "relaxation_rate": parameter(rate), "pole": pole}
+            case JumpDecay(rate, pole):
+                return {"kind": records.JUMP_DECAY, "relaxation_rate": parameter(rate), "pole": pole}
+            case ClusterResets(resets):
+                return {"kind": records.CLUSTER_RESETS, **self._contribution(resets)}
+            case Damping(rate, drift, transverse_rate):
+                return {
+                    "kind": records.DAMPING,
+                    "relaxation_rate": parameter(rate),
+                    "drift": parameter(drift),
+                    "transverse_rate": parameter(transverse_rate),
+                }
+        raise TypeError(f"the kernel has no stage for {type(stage).__name__}")
+
+    def _rotation(self, rotation: Rotation) -> Fields:
+        fields: Fields = {
+            "kind": records.ROTATION,
+            "axis": rotation.axis,
+            "tilt": ABSENT if rotation.tilt is None else rotation.tilt,
+            "turns_spins_apart": rotation.turns_spins_apart,
+        }
+        for contribution in rotation.contributions:
+            own = self._contribution(contribution)
+            if taken := own.keys() & fields.keys():
+                raise ValueError(f"two contributions to one rotation both set {', '.join(sorted(taken))}")
+            fields |= own
+        return fields
+
+    def _contribution(self, contribution: Contribution) -> Fields:
+        parameter = self._tables.parameter
+        match contribution:
+            case StaticField(values):
+                return {"field": parameter(values)}
+            case ScheduledField(profile, schedule):
+                return {"field_profile": parameter(profile), "field_schedule": self._schedule(schedule)}
+            case CouplingField(coupling, sign):
+                if coupling.strengths not in self.bonded:
+                    self.bonded.append(coupling.strengths)
+                return {
+                    "coupling": self._couplings.add(coupling.strengths),
+                    "coupling_sign": sign,
+                    "coupling_schedule": self._schedule(coupling.schedule),
+                    "bonds": self.bonded.index(coupling.strengths),
+                }
+            case CavityExchange(g):
+                return {"cavity_coupling": parameter(g)}
+            case CollectiveDecayField(rates, excludes_self, root):
+                own_share = rates.value if excludes_self and isinstance(rates, AllToAll) else 0.0
+                return {
+                    "collective_decay": self._couplings.add(rates),
+                    "collective_decay_root": self._couplings.add(root() if root else None),
+                    "collective_decay_of_self": own_share,
+                }
+            case WhiteNoise(diffusion):
+                return {"diffusion": parameter(diffusion)}
+            case CollectiveWhiteNoise(shared_diffusion):
+                return {"collective_diffusion": shared_diffusion}
+            case ColoredField(noise):
+                return {
+                    "noise_sigma": noise.sigma,
+                    "noise_tau": noise.tau,
+                    "noise_is_collective": noise.collective,
+                }
+            case StandardDecay(rate):
+                return {"relaxation_rate": parameter(rate), "pole": -1.0}
+            case Resets(rate, pump):
+                return {"relaxation_rate": parameter(rate), "pump_rate": parameter(pump), "resets": True}
+        raise TypeError(f"the kernel's rotation has no place for {type(contribution).__name__}")
+
+    def _schedule(self, schedule: Schedule | complex | None) -> int:
+        """Returns the number of a schedule in `Program.schedules`, or ABSENT for a constant."""
+        return self._schedules.index(schedule) if isinstance(schedule, Schedule) else ABSENT
+
+
+def fill(struct: np.void, fields: Fields) -> None:
+    """Sets `fields` in one element of a structured array."""
+    for name, value in fields.items():
+        struct[name] = value

@@ -1,0 +1,207 @@
+"""The stages of a step: rotations, relaxations and the flow of a mode. Each states its frequency and cost."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ddtwa.engine.plan.contributions import (
+    CollectiveDecayField,
+    ColoredField,
+    Contribution,
+    CouplingField,
+    Frequency,
+    Resets,
+    StandardDecay,
+)
+from ddtwa.model import Cavity, DenseMatrix, PerSpin, Schedule, Strengths, per_spin
+
+Kind = TypeVar("Kind", bound=Contribution)
+
+_PASS_APART, _PASS_TOGETHER = 0.3, 0.12
+"""Nanoseconds per site to move the spins: each by its own factors, or all by the same."""
+_RELAXATION = 0.2
+"""Nanoseconds per site to relax s_z."""
+
+
+class Effort(NamedTuple):
+    """Ranks stages from cheap to dear, by comparing these fields in order.
+
+    Unlike a time, it does not depend on how a coupling is summed, so every summation takes the same steps.
+    """
+
+    has_decay_matrix: bool = False
+    has_coupling: bool = False
+    has_collective_decay: bool = False
+    moves_spins_apart: bool = False
+    moves_spins: bool = False
+
+
+class Stage(ABC):
+    """A part of the equations of motion that the kernel solves on its own."""
+
+    @abstractmethod
+    def frequencies(self, duration: float) -> dict[Hashable, Frequency]:
+        """Returns its frequencies in a run of `duration`. Those of all stages add up under equal keys."""
+
+    @property
+    @abstractmethod
+    def nanoseconds(self) -> float:
+        """Its rough cost per site, without the products with its `matrices`."""
+
+    @property
+    @abstractmethod
+    def effort(self) -> Effort:
+        """Its rank, which decides its position in the step."""
+
+    @property
+    @abstractmethod
+    def is_exact_alone(self) -> bool:
+        """Whether the step may ignore its frequencies if it is the only stage."""
+
+    @property
+    def matrices(self) -> list[Strengths]:
+        """The matrix of each product with the spins that it takes."""
+        return []
+
+
+@dataclass(frozen=True, eq=False)
+class Rotation(Stage):
+    """Turns every spin about one axis, by the sum of the angles of its contributions."""
+
+    axis: int
+    contributions: tuple[Contribution, ...]
+    """At most one of each kind."""
+    tilt: int | None = None
+    """The axis about which the frame is turned by 45° during this stage."""
+
+    def only(self, kind: type[Kind]) -> Kind | None:
+        """Returns its contribution of this kind, if it has one."""
+        return next((each for each in self.contributions if isinstance(each, kind)), None)
+
+    @property
+    def turns_spins_apart(self) -> bool:
+        """Whether the spins of one trajectory turn by different angles."""
+        return any(each.turns_spins_apart for each in self.contributions)
+
+    def frequencies(self, duration: float) -> dict[Hashable, Frequency]:
+        return {(self.axis, self.tilt): sum((each.frequency for each in self.contributions), Frequency())}
+
+    @property
+    def nanoseconds(self) -> float:
+        turning = _PASS_APART if self.turns_spins_apart else _PASS_TOGETHER
+        return turning + sum(each.nanoseconds for each in self.contributions)
+
+    @property
+    def effort(self) -> Effort:
+        decay = self.only(CollectiveDecayField)
+        return Effort(
+            has_decay_matrix=decay is not None and isinstance(decay.rates, DenseMatrix),
+            has_coupling=self.only(CouplingField) is not None,
+            has_collective_decay=decay is not None,
+            moves_spins_apart=self.turns_spins_apart,
+            moves_spins=True,
+        )
+
+    @property
+    def is_exact_alone(self) -> bool:
+        couples_relaxing_spins = self.only(CouplingField) and (self.only(StandardDecay) or self.only(Resets))
+        return not (couples_relaxing_spins or self.only(ColoredField))
+
+    @property
+    def matrices(self) -> list[Strengths]:
+        return [matrix for each in self.contributions for matrix in each.matrices]
+
+
+class Relaxation(Stage):
+    """Damps each spin on its own, by a process that is not a rotation."""
+
+    is_exact_alone = True
+
+    def frequencies(self, duration: float) -> dict[Hashable, Frequency]:
+        """Returns none, since it turns no spin. The rates of the model's channels bound the step."""
+        return {}
+
+
+@dataclass(frozen=True, eq=False)
+class ImprovedDecay(Relaxation):
+    """The part of the paper's improved decay noise (Appendix C) that is not a rotation about z."""
+
+    rate: PerSpin
+    pole: float
+    """The s_z that it leads to: −1 for decay and +1 for a pump."""
+
+    nanoseconds, effort = _PASS_APART + _RELAXATION, Effort(moves_spins_apart=True, moves_spins=True)
+
+
+@dataclass(frozen=True, eq=False)
+class JumpDecay(Relaxation):
+    """Decay or pump by quantum jumps, with the conditioned evolution between them."""
+
+    rate: PerSpin
+    pole: float
+    """The s_z that it leads to: −1 for decay and +1 for a pump."""
+
+    nanoseconds, effort = _PASS_APART + _RELAXATION, Effort(moves_spins_apart=True, moves_spins=True)
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterResets(Relaxation):
+    """`Resets` in a stage of their own, since inside a cluster they do not commute with zz bonds."""
+
+    resets: Resets
+
+    nanoseconds, effort = _PASS_TOGETHER + _RELAXATION, Effort(moves_spins=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Damping(Relaxation):
+    """Damping without noise: ṡ_{x,y} = −transverse_rate s_{x,y} and ṡ_z = drift − rate s_z."""
+
+    rate: PerSpin
+    drift: PerSpin
+    transverse_rate: PerSpin
+
+    @property
+    def nanoseconds(self) -> float:
+        return _PASS_APART + _RELAXATION if self.rate.any() else _PASS_TOGETHER
+
+    @property
+    def effort(self) -> Effort:
+        return Effort(moves_spins_apart=bool(self.rate.any()), moves_spins=True)
+
+
+@dataclass(frozen=True, eq=False)
+class ModeFlow(Stage):
+    """Evolves the cavity's amplitude under its loss, detuning, drive and bath, without the spins."""
+
+    cavity: Cavity
+    spins: int
+    mean_pump: float
+    """The rate at which a typical spin is pumped, which limits how many photons the spins can supply."""
+
+    nanoseconds, effort, is_exact_alone = 0.13, Effort(), False
+
+    def frequencies(self, duration: float) -> dict[Hashable, Frequency]:
+        """Returns the detuning, the rate of exchange with the spins, and the Rabi frequency of its field."""
+        cavity, root = self.cavity, math.sqrt(self.spins)
+        g, response = math.sqrt(np.mean(cavity.g**2)), math.hypot(cavity.kappa, cavity.detuning)
+        drive = cavity.drive.peak if isinstance(cavity.drive, Schedule) else abs(cavity.drive)
+        build_up = min(duration, 1 / response) if response else duration
+        storage = min(duration, 0.5 / cavity.kappa) if cavity.kappa else duration
+        photons_per_spin = 4 + self.mean_pump * storage / 2
+        from_spins = root * min(g * build_up / 2, math.sqrt(photons_per_spin))
+        at_the_start = abs(cavity.initial) + 2 * math.sqrt(cavity.thermal_photons)
+        amplitude = at_the_start + drive * build_up + from_spins
+        return {
+            "detuning": Frequency(unsteady=per_spin(abs(cavity.detuning))),
+            "exchange": Frequency(unsteady=per_spin(g)),
+            "Rabi": Frequency(unsteady=2 * np.abs(cavity.g) * amplitude / root),
+        }
+
+
+Substep = tuple[Stage, ...]
+"""Stages that commute with each other, and so share one position in the step."""

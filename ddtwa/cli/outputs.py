@@ -7,25 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ddtwa.atomic import replacing
+from ddtwa.dimensions import SHARED, describe
 from ddtwa.errors import InputError
 from ddtwa.store.spreadsheets import as_text
 
 if TYPE_CHECKING:
     from xarray import Dataset
-
-_FINER_DIMENSIONS = {
-    "other_site": "pairs",
-    "site": "sites",
-    "dx": "displacements",
-    "frequency": "spectrum",
-    "delay": "delays",
-    "trajectory": "paths",
-    "other_group": "group_pairs",
-    "group": "groups",
-    "qx": "structure_factor",
-    "angle": "tomography",
-    "shot": "shots",
-}
 
 
 def check_outputs(paths: Iterable[Path], suffixes: tuple[str, ...], inputs: Collection[Path]) -> None:
@@ -74,11 +61,22 @@ def write_output(dataset: "Dataset", path: Path, inputs: Collection[Path]) -> No
 
 
 def _tables(dataset: "Dataset") -> dict[str, list[str]]:
-    """Variables grouped by shape, so that no table repeats the collective moments for every site."""
-    tables: dict[str, list[str]] = {}
+    """Groups the variables by shape, so that no table repeats the collective moments for every site."""
+    shapes: dict[tuple[str, ...], list[str]] = {}
     for name, variable in dataset.data_vars.items():
         # A varied parameter may be called delay or angle, too.
-        own = [dim for dim in variable.dims if "key" not in dataset[dim].attrs]
-        part = next((part for dim, part in _FINER_DIMENSIONS.items() if dim in own), "")
-        tables.setdefault(part, []).append(str(name))
+        own = [str(dim) for dim in variable.dims if dim not in SHARED and "key" not in dataset[dim].attrs]
+        shapes.setdefault(tuple(own), []).append(str(name))
+    tables: dict[str, list[str]] = {}
+    for shape, names in shapes.items():
+        part = _table_name(shape)
+        while part in tables:
+            part += "_" + "_".join(shape)
+        tables[part] = names
     return tables
+
+
+def _table_name(dims: tuple[str, ...]) -> str:
+    """Returns what stands between NAME and .csv for variables along these dimensions of outputs."""
+    followed = {describe(dim).follows for dim in dims}
+    return "_".join(dict.fromkeys(describe(dim).table or dim for dim in dims if dim not in followed))

@@ -8,34 +8,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ddtwa.dimensions import describe
+from ddtwa.query.outline import joined_labels
 from ddtwa.query.units import named_unit
 from ddtwa.spec.build import output_times
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.spins import LatticeSpec
 from ddtwa.spec.sweep import Sweep
-from ddtwa.statistics.expectations import WAVE_VECTOR
 from ddtwa.statistics.jackknife import Estimate
 from ddtwa.statistics.variables import VARIABLES
 from ddtwa.store.netcdf import FORMAT_VERSION
 from ddtwa.store.provenance import checksum
-
-_DIMENSIONS = {
-    "site": ("site", "1"),
-    "other_site": ("other site", "1"),
-    "trajectory": ("trajectory", "1"),
-    "shot": ("shot", "1"),
-    "group": ("group", "1"),
-    "other_group": ("other group", "1"),
-    "angle": ("angle of the last pulse", "rad"),
-    "theta": ("polar angle of emission", "rad"),
-    "phi": ("azimuth of emission", "rad"),
-    **{f"q{axis}": (f"wave number along {axis}", "1 / length unit") for axis in "xyz"},
-    "dx": ("displacement along x", "lattice spacings"),
-    "dy": ("displacement along y", "lattice spacings"),
-    "dz": ("displacement along z", "lattice spacings"),
-    "frequency": ("angular frequency", "rate unit"),
-    "delay": ("delay", "1 / rate unit"),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,15 +99,12 @@ def _attributes(long_name: str, units: str) -> dict[str, Any]:
 
 
 def _joined_axes(records: list[Record]) -> dict[str, np.ndarray]:
-    """For each dimension that a variable uses besides time, the sorted labels that any point has."""
+    """Returns the labels that any point has, for each dimension that a variable uses besides time."""
     axes: dict[str, np.ndarray] = {}
     for record in records:
         for dim in {dim for dims in record.dimensions.values() for dim in dims} - {"time"}:
             own = record.coordinates[dim]
-            if dim in ("group", "other_group"):
-                axes[dim] = own  # in the spec's order, which all points share
-            elif dim not in axes or not np.array_equal(axes[dim], own):
-                axes[dim] = np.union1d(axes.get(dim, own), own)
+            axes[dim] = joined_labels(axes.get(dim, own), own)
     return dict(sorted(axes.items()))
 
 
@@ -155,14 +135,16 @@ def _coordinates(spec: Spec, sweep: Sweep, axes: Mapping[str, np.ndarray]) -> di
         coordinates[dim][2]["parameter"] = name
         if name in spec.units:
             coordinates[dim][2]["units"] = spec.units[name]
-    time_units = "1 / mean coupling" if spec.times.unit == "mean_coupling" else "1 / rate unit"
     for dim, labels in axes.items():
-        coordinates[dim] = (dim, labels, _attributes(*_DIMENSIONS.get(dim, (dim, time_units))))
+        units = describe(dim).units
+        if units == "1 / length unit" and isinstance(spec.model.spins, LatticeSpec):
+            units = "1 / lattice spacing"
+        coordinates[dim] = (dim, labels, _attributes(describe(dim).long_name, units))
+    if spec.times.unit == "mean_coupling":
+        coordinates["time"][2]["units"] = "1 / mean coupling"
     if isinstance(spec.times.unit, float):
         written = spec.time_unit_text
         coordinates["time"][2].update(units=f"({written}) / rate unit", counted_in=written)
-    for dim in set(WAVE_VECTOR).intersection(axes) if isinstance(spec.model.spins, LatticeSpec) else ():
-        coordinates[dim][2]["units"] = "1 / lattice spacing"
     if spec.observe.average_from is not None:
         coordinates["time"][2]["average_from"] = spec.observe.average_from
     return coordinates

@@ -7,7 +7,7 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.plots.layout import arrange, arrange_panel
-from ddtwa.query.outline import Outline, ranked_dimensions
+from ddtwa.query.outline import Outline, joined_labels, ranked_dimensions
 from ddtwa.spec.build import build, output_times, spin_count
 from ddtwa.spec.plot import Figure
 from ddtwa.spec.schema import Spec
@@ -64,7 +64,7 @@ def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
     for point in kinds.values():
         problem = build(point.experiment)
         for dim, values in coordinates(problem).items():
-            inner[dim] = np.union1d(inner.get(dim, values), values)
+            inner[dim] = joined_labels(inner.get(dim, values), values)
         for name, variable in variables_of(problem).items():
             variables[name] = max(
                 variables.get(name, ()), (*outer, *variable.dimensions_in(problem)), key=len

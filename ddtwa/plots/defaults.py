@@ -7,14 +7,25 @@ from ddtwa.errors import InputError
 from ddtwa.query.outline import Outline, is_geometric, is_numeric
 from ddtwa.solvers import role_of
 from ddtwa.spec.plot import Plot, as_list
-from ddtwa.statistics.expectations import WAVE_VECTOR
 from ddtwa.statistics.variables import ESTIMATORS
 
 FEW_CURVES = 6
 """Up to this many points of a sweep are drawn against time."""
 
 SMALLEST_MAP_SIDE = 3
-OWN_AXES = ("site", "dx", "qx", "angle", "theta", "phi", "shot", "frequency", "delay")
+
+ON_REQUEST = (
+    "site_x",
+    "site_y",
+    "shot_Sx",
+    "shot_Sy",
+    "path_",
+    "group_var_",
+    "group_cov_",
+    "spectrum_symmetric",
+    "field_correlation_",
+)
+"""The default plot leaves out variables whose names start like this. It shows all others of an output."""
 
 
 def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -> list[Plot]:
@@ -24,14 +35,23 @@ def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -
     if plot.y:
         rows = [plot.model_copy(update={"y": [row]}) for row in plot.y]
         return [_with_x(row, outline, sizes) for row in rows]
-    if plot.x is not None and plot.x in OWN_AXES and plot.x not in outline.keys:
-        names = [name for name, dims in _by_default_estimator(outline).items() if plot.x in dims]
+    names = [name for name in _by_default_estimator(outline) if plot.x in _own_axes(name, outline)]
+    if names:
         return [plot.model_copy(update={"y": [name for name in names if "pair" not in name] or names})]
     return _overview(plot, outline, sizes) + (_resolved_output(plot, outline, sizes) if not plot.x else [])
 
 
-def _by_default_estimator(outline: Outline) -> dict[str, tuple[str, ...]]:
-    return {name: dims for name, dims in outline.variables.items() if not name.endswith(tuple(ESTIMATORS))}
+def _by_default_estimator(outline: Outline) -> list[str]:
+    return [name for name in outline.variables if not name.endswith(tuple(ESTIMATORS))]
+
+
+def _own_axes(name: str, outline: Outline) -> list[str]:
+    """Returns the dimensions of a variable's output that suit an axis."""
+    return [
+        dim
+        for dim in outline.own_dimensions(name)
+        if outline.describe(dim).drawn != "curves" and is_numeric(outline.coordinates[dim])
+    ]
 
 
 def _parameters(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[str]:
@@ -63,13 +83,13 @@ def _with_x(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> Plot:
     if plot.x is not None:
         return plot
     first = next(iter(as_list(plot.y[0])), "")
-    dims = set(outline.variables.get(first, ())) - outline.keys.keys()
-    own = [dim for dim in (*OWN_AXES, "qy", "qz") if dim in dims and sizes[dim] > 1]
+    own = [dim for dim in _own_axes(first, outline) if sizes[dim] > 1]
     if own:
         return plot.model_copy(update={"x": own[0]})
-    if _against_time(plot, outline, sizes):
+    if "time" in outline.variables.get(first, ["time"]) and _against_time(plot, outline, sizes):
         return plot.model_copy(update={"x": "time"})
-    x = next(iter(_parameters(plot, outline, sizes)), "solver")
+    named = [dim for dim in outline.own_dimensions(first) if sizes[dim] > 1 and dim not in plot.panels]
+    x = next(iter([*_parameters(plot, outline, sizes), *named]), "solver")
     if (
         outline.spins_vary_along[:1] == (x,)
         and x == "spins_lattice"
@@ -84,9 +104,7 @@ def _with_map_axes(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: 
     if plot.x is not None and plot.y:
         return plot
     dims = outline.variables[outline.variable(plot.color[0], f"{key}.color")]
-    own = [
-        dim for dim in (*OWN_AXES, "other_site", "dy", "qy", "qz") if dim in dims and dim not in outline.keys
-    ]
+    own = _own_axes(plot.color[0], outline)
     given = [_across(plot, outline), *(str(name).replace(".", "_") for name in plot.y)]
     candidates = [*own, "time"] if own and "time" in dims else own
     candidates += [*_parameters(plot, outline, sizes), "time"]
@@ -120,29 +138,23 @@ def _overview(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Pl
 
 
 def _resolved_output(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Plot]:
-    """One plot for each kind of output that the spec's `observe` asked for."""
+    """Returns a plot for each main variable of the outputs that the spec's `observe` asked for."""
     plain = plot.model_copy(update={"log": [], "limits": {}})
-    plots = []
-    for name, dims in _by_default_estimator(outline).items():
-        if name == "spectrum":
-            plots.append(plain.model_copy(update={"x": "frequency", "y": [name]}))
-        elif name.startswith(("shot_Sz", "rotated_var_Sz", "group_S", "staggered_var_Sz")):
-            plots.append(_with_x(plain.model_copy(update={"y": [name]}), outline, sizes))
-        elif name.startswith("structure_factor_"):
-            spanned = [dim for dim in WAVE_VECTOR if dim in dims and sizes[dim] > 1]
-            shown = (
-                {"x": spanned[0], "y": spanned[1:2], "color": [name]} if len(spanned) > 1 else {"y": [name]}
-            )
-            plots.append(_with_x(plain.model_copy(update=shown), outline, sizes))
-        elif name == "directed_emission":
-            spanned = [dim for dim in ("theta", "phi") if sizes[dim] > 1]
-            sides = spanned + ["time"] * _evolves(plot, outline, sizes)
-            shown = {"x": sides[0], "y": sides[1:2], "color": [name]} if len(sides) > 1 else {"y": [name]}
-            plots.append(_with_x(plain.model_copy(update=shown), outline, sizes))
-        elif name.startswith("pair_"):
-            plots.append(plain.model_copy(update={"x": "site", "y": ["other_site"], "color": [name]}))
-        elif name == "site_z" or name.startswith("correlation_"):
-            x = "site" if "site" in dims else max(("dx", "dy", "dz"), key=lambda dim: sizes.get(dim, 0))
-            spread = {"y": ["time"], "color": [name]} if _evolves(plot, outline, sizes) else {"y": [name]}
-            plots.append(plain.model_copy(update={"x": x, **spread}))
-    return plots
+    return [
+        _of_variable(name, plain, outline, sizes)
+        for name in _by_default_estimator(outline)
+        if (outline.own_dimensions(name) or name == "staggered_var_Sz") and not name.startswith(ON_REQUEST)
+    ]
+
+
+def _of_variable(name: str, plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> Plot:
+    """Returns the plot that suits a variable's dimensions: a heat map if it spans two, or else curves."""
+    sides = [dim for dim in _own_axes(name, outline) if sizes[dim] > 1]
+    if sides and all(outline.describe(dim).cut_at_zero for dim in sides):
+        sides = [max(sides, key=sizes.__getitem__)]
+    spreads = len(sides) == 1 and outline.describe(sides[0]).drawn == "map"
+    if spreads and "time" in outline.variables[name] and _evolves(plot, outline, sizes):
+        sides.append("time")
+    if len(sides) > 1:
+        return plot.model_copy(update={"x": sides[0], "y": [sides[1]], "color": [name]})
+    return _with_x(plot.model_copy(update={"x": next(iter(sides), None), "y": [name]}), outline, sizes)

@@ -32,14 +32,11 @@ class View:
     panel: dict[str, int]
     """The position of this panel along each dimension that gives panels."""
     reduce: Reduction | None
+    is_histogram: bool = False
 
     @property
     def positions(self) -> dict[str, list[int]]:
         return self.selected | {dim: [position] for dim, position in self.panel.items()}
-
-    @property
-    def is_histogram(self) -> bool:
-        return self.x == "shot" and not self.y and self.variables[0].startswith("shot_")
 
     @property
     def other_dimensions(self) -> list[str]:
@@ -129,7 +126,8 @@ def _view(
         raise InputError(
             f"{key}.x: n_spins changes with several keys, so a heat map cannot show it. Use {x}."
         )
-    if x == "shot" and x not in outline.keys and plot.reduce not in (None, "final"):
+    is_counted = outline.describe(x).drawn == "histogram"
+    if is_counted and plot.reduce not in (None, "final"):
         raise InputError(f"{key}.reduce: a histogram is taken at one time. Choose it with select.")
     if plot.reduce and "time" in (x, y):
         raise InputError(f"{key}.reduce: time is on an axis, so it cannot be reduced. Put a parameter there.")
@@ -141,11 +139,14 @@ def _view(
     if {x, y} & set(panels) or (plot.reduce and "time" in panels):
         raise InputError(f"{key}.panels: a dimension that is on an axis or reduced cannot give panels too.")
     # Displacements that are neither drawn nor selected are cut through the origin.
-    for dim in {"dx", "dy", "dz"} & set(dims) - {x, y, *panels, *chosen, *outline.keys}:
-        selected[dim] = [outline.coordinates[dim].index(0)]
+    for dim in set(dims) - {x, y, *panels, *chosen}:
+        if outline.describe(dim).cut_at_zero:
+            distances = [abs(value) for value in outline.coordinates[dim]]
+            selected[dim] = [distances.index(min(distances))]
     keeps_time = "time" not in dims or "time" in (x, y, *panels)
     reduce = None if keeps_time else plot.reduce or "final"
-    return View(plot, names, x, y, selected, {dim: 0 for dim in panels if dim in dims}, reduce)
+    first_panel = {dim: 0 for dim in panels if dim in dims}
+    return View(plot, names, x, y, selected, first_panel, reduce, is_histogram=is_counted and not y)
 
 
 def _vertical_dimension(plot: Plot, outline: Outline, key: str) -> str | None:

@@ -9,12 +9,12 @@ from typing import Any
 import xarray as xr
 from matplotlib.mathtext import MathTextParser
 
+from ddtwa.dimensions import DIMENSIONS, Dimension, describe
 from ddtwa.model.channels import CHANNELS
 from ddtwa.query.outline import shown
 from ddtwa.query.units import named_unit
 from ddtwa.solvers import SOLVERS
 from ddtwa.spec.plot import Wording
-from ddtwa.statistics.expectations import WAVE_VECTOR
 from ddtwa.statistics.variables import ESTIMATORS, VARIABLES
 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa mu nu xi rho sigma tau phi chi psi omega"
@@ -36,18 +36,15 @@ RATES = {
     r"radiation\.rate": r"\Gamma",
     r"laser\.rabi": r"\Omega",
     r"colored_noise\.sigma": r"\sigma",
-    r"frequency": r"\omega",
 }
-DURATIONS = {"time": "t", "delay": r"\tau", r"colored_noise\.tau": r"\tau_c"}
+DURATIONS = {r"colored_noise\.tau": r"\tau_c"}
 NUMBERS = {
     "spins": "N",
     "n_spins": "N",
     r"couplings\.\w+\.exponent": r"\alpha",
-    "site": "i",
-    "other_site": "j",
-    "d([xyz])": r"d_\1",
 }
-ANGLES = {"angle": r"\psi", "theta": r"\theta", "phi": r"\varphi"}
+COUNTED = ("1", "lattice spacings")
+"""The units of a position, whose symbol always needs its word."""
 LENGTHS = ("spins.spacing", "spins.min_distance", "radiation.wavelength")
 IN_SYMBOL = ("x", "y", "z", "g", "kappa", "sigma", "tau", "couplings", "mean", "n")
 """Parts of a key that need no spelling out beside its symbol."""
@@ -97,7 +94,19 @@ def _in_words(key: str) -> str:
     words = re.sub(r"\blattice\.([012])", lambda side: f"sites along {'xyz'[int(side[1])]}", words)
     for pattern, phrase in PHRASES.items():
         words = re.sub(pattern, phrase, words)
-    return literal(words)
+    return words
+
+
+def _of_key(key: str, *, is_real: bool) -> Dimension:
+    """Describes a varied key of the model: by its symbol if it has one, or else in words."""
+    for table, units in ((RATES, "rate unit"), (DURATIONS, "1 / rate unit"), (NUMBERS, "1")):
+        if symbol := _symbol(table, key):
+            words = [word for word in re.split("[._]", key) if word not in IN_SYMBOL]
+            return Dimension(_in_words(key), units, symbol, " ".join(words))
+    if key in LENGTHS or key.endswith(".max_distance"):
+        return Dimension(_in_words(key), "length unit")
+    is_angle = is_real and key.endswith((".angle", ".theta", ".phi"))
+    return Dimension(_in_words(key), "rad" if is_angle else "1")
 
 
 @dataclass(frozen=True)
@@ -149,8 +158,17 @@ class Names:
     def _named_units(self) -> dict[str, str]:
         return dict(json.loads(self.dataset.attrs.get("spec", "{}")).get("units", {}))
 
+    def describe(self, dim: str) -> Dimension:
+        """Returns the table's entry for a dimension, or makes one from the key that it varies."""
+        attributes = self.dataset[dim].attrs
+        if "key" in attributes or dim == "n_spins":
+            return _of_key(attributes.get("key", dim), is_real=self.dataset[dim].dtype.kind == "f")
+        if dim in DIMENSIONS:
+            return DIMENSIONS[dim]
+        return Dimension(attributes.get("long_name", describe(dim).long_name), attributes.get("units", "1"))
+
     def _quantity(self, dim: str) -> tuple[str, str]:
-        """The symbol of a dimension, and its unit unless the symbol holds it."""
+        """Returns the symbol of a dimension, and its unit unless the symbol holds it."""
         attributes = self.dataset[dim].attrs
         key, unit = attributes.get("key", dim), self.wording.unit
         letter = unit if unit and re.fullmatch("[A-Za-zΑ-ω]", unit) else None
@@ -164,34 +182,27 @@ class Names:
             counted_in = " ".join(map(_parameter, re.split(r"(?<!\*) ?\* ?(?!\*)", attributes["counted_in"])))
             is_one_name = attributes["counted_in"].isidentifier()
             return f"$t$ / {counted_in}" if is_one_name else f"$t$ / ({counted_in})", ""
-        if dim in WAVE_VECTOR:
-            on_lattice = attributes["units"] == "1 / lattice spacing"
-            return (f"$q_{dim[1]} a$", "") if on_lattice else (f"$q_{dim[1]}$", literal(attributes["units"]))
-        if key in ANGLES:
-            return f"${ANGLES[key]}$", "rad"
-        if key in LENGTHS or key.endswith(".max_distance"):
-            return _in_words(key), self._units("length unit")
-        if symbol := _symbol(RATES, key):
-            return (f"${symbol}/{letter}$", "") if letter else (f"${symbol}$", self._units("rate unit"))
-        if symbol := _symbol(DURATIONS, key):
-            return (f"${letter} {symbol}$", "") if letter else (f"${symbol}$", self._units("1 / rate unit"))
-        if symbol := _symbol(NUMBERS, key):
-            return f"${symbol}$", ""
-        is_angle = key.endswith((".angle", ".theta", ".phi")) and self.dataset[dim].dtype.kind == "f"
-        return _in_words(key), "rad" if is_angle else ""
+        dimension = self.describe(dim)
+        symbol, units = dimension.symbol, dimension.units
+        if symbol and attributes.get("units") == "1 / lattice spacing":
+            return f"${symbol} a$", ""
+        if symbol and letter and units == "rate unit":
+            return f"${symbol}/{letter}$", ""
+        if symbol and letter and units == "1 / rate unit":
+            return f"${letter} {symbol}$", ""
+        return f"${symbol}$" if symbol else literal(dimension.long_name), self._units(
+            units
+        ) if units != "1" else ""
 
     def axis(self, dim: str) -> str:
-        """Where no unit is named, the key is spelled out beside its symbol."""
+        """Returns the label of an axis. Where no unit of energy is named, a word explains the symbol."""
         symbol, units = self._quantity(dim)
-        attributes = self.dataset[dim].attrs
+        attributes, dimension = self.dataset[dim].attrs, self.describe(dim)
         if self.given(attributes.get("key", dim), dim):
             return symbol
-        if dim in ("dx", "dy", "dz"):
-            return f"displacement {symbol} (lattice spacings)"
-        is_spelled = "parameter" in attributes or dim in WAVE_VECTOR
-        if symbol.startswith("$") and not is_spelled and (self.wording.unit is None or "site" in dim):
-            words = [word for word in re.split("[._]", attributes.get("key", dim)) if word not in IN_SYMBOL]
-            symbol = " ".join([*words, symbol])
+        is_position = "key" not in attributes and dim != "n_spins" and dimension.units in COUNTED
+        if dimension.word and "parameter" not in attributes and (self.wording.unit is None or is_position):
+            symbol = f"{literal(dimension.word)} {symbol}"
         return f"{symbol} ({units})" if units else symbol
 
     def tick(self, dim: str, value: Any) -> str:
@@ -210,5 +221,5 @@ class Names:
         else:
             text = literal(shown(value))
         symbol, units = self._quantity(dim)
-        is_named = self._named_units and units and not units.endswith(" unit")
+        is_named = self._named_units and units and not units.endswith(" unit") and units not in COUNTED
         return f"{symbol} = {text} {units}" if is_named else f"{symbol} = {text}"

@@ -112,9 +112,8 @@ def _title(dataset: xr.Dataset, view: View) -> str:
     words = [names.setting(dim, position) for dim, position in fixed.items()]
     start = dataset["time"].attrs.get("average_from", inf)
     # Spectra and single trajectories are never averaged.
-    is_mean = (
-        "time" in view.selected and {"trajectory", "shot"}.isdisjoint(view.selected) and roles != {"steady"}
-    )
+    averaged = all(names.describe(dim).averaged for dim in view.selected)
+    is_mean = "time" in view.selected and averaged and roles != {"steady"}
     if is_mean and start < dataset["time"].values[max(view.positions["time"])]:
         words.append(f"averaged from {names.equation('time', float(start))}")
     return ", ".join(words)

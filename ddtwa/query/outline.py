@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ddtwa.dimensions import SHARED, Dimension, describe
 from ddtwa.errors import InputError
 from ddtwa.parsing.base import did_you_mean
 from ddtwa.parsing.numbers import real
@@ -15,9 +16,6 @@ from ddtwa.spec.plot import Range, Value, as_list
 
 if TYPE_CHECKING:
     import xarray as xr
-
-SAMPLED_GRIDS = ("time", "delay", "frequency", "angle", "theta", "phi", "qx", "qy", "qz")
-"""Dimensions that sample a continuum, where a selection takes the nearest value."""
 
 SAME_VALUE = 1e-3
 """The relative distance within which 0.333 selects 1/3."""
@@ -45,6 +43,15 @@ def unknown(key: str, kind: str, name: str, known: Iterable[str], holder: str = 
     names = list(known)
     listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
     return InputError(f"{key}: {holder} has no {kind} {name!r}.{did_you_mean(name, names)} It has: {listed}.")
+
+
+def joined_labels(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Returns the labels that either point has along one dimension. Names keep the order of the spec."""
+    if np.array_equal(first, second):
+        return first
+    if not is_numeric(first.tolist()):
+        return np.array(list(dict.fromkeys([*first.tolist(), *second.tolist()])))
+    return np.union1d(first, second)
 
 
 def ranked_dimensions(values: np.ndarray, dims: Iterable[Any]) -> tuple[str, ...]:
@@ -86,6 +93,14 @@ class Outline:
             if "n_spins" in dataset
             else (),
         )
+
+    def describe(self, dim: str) -> Dimension:
+        """Returns the table's entry for a dimension. A varied key has none, even if it is called `delay`."""
+        return Dimension(self.keys[dim]) if dim in self.keys else describe(dim)
+
+    def own_dimensions(self, name: str) -> list[str]:
+        """Returns the dimensions that a variable has from its output, such as `site`."""
+        return [dim for dim in self.variables.get(name, ()) if dim not in SHARED and dim not in self.keys]
 
     def dimension(self, name: str, key: str) -> str:
         """The dimension that `name` refers to, written with dots or underscores."""
@@ -137,7 +152,7 @@ class Outline:
             texts = [shown(value) for value in values]
             return texts.index(shown(wanted)) if shown(wanted) in texts else None
         nearest = min(range(len(values)), key=lambda position: abs(values[position] - wanted))
-        inside = dim in SAMPLED_GRIDS and dim not in self.keys and min(values) <= wanted <= max(values)
+        inside = self.describe(dim).continuous and min(values) <= wanted <= max(values)
         tolerance = 0 if isinstance(values[nearest], int) else SAME_VALUE
         close = math.isclose(values[nearest], wanted, rel_tol=tolerance, abs_tol=1e-15)
         return nearest if close or inside or self.quick else None

@@ -73,7 +73,7 @@ class Plot(Wording):
     x: str | None = Field(
         None,
         description="The dimension along the horizontal axis: `time`, a varied key, `case`, `n_spins`, "
-        "`site`, `dx`, `qx`, `angle`, `theta`, `phi`, `frequency` or `delay`. `shot` gives a histogram.",
+        "or any dimension of an output, such as `site` or `frequency`. `shot` gives a histogram.",
     )
     y: Rows = Field(
         default_factory=list,

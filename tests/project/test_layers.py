@@ -7,7 +7,7 @@ import ddtwa
 
 PACKAGE = Path(ddtwa.__file__).parent
 LAYERS = [
-    {"errors", "limits", "atomic", "process"},
+    {"errors", "limits", "atomic", "process", "dimensions"},
     {"simd", "parsing", "model"},
     {"statistics"},
     {"engine", "exact", "store"},

@@ -1,4 +1,6 @@
-"""The failures that are reported to users as a message, without a traceback."""
+"""The failures that are reported to users as a message, without a traceback, and the doubts."""
+
+from typing import NamedTuple
 
 
 class InputError(ValueError):
@@ -18,3 +20,16 @@ class SolverError(RuntimeError):
 
 class AccuracyWarning(UserWarning):
     """A result was computed, but there is a stated reason to doubt it."""
+
+
+class Doubt(NamedTuple):
+    """One reason to doubt a result, which the user sees as an AccuracyWarning."""
+
+    code: str
+    """Names the kind of doubt in every release. The manual lists the codes, and `acknowledge` takes them."""
+    message: str
+    subject: str = ""
+    """Tells apart doubts of one kind that each deserve a line, such as those about two variables."""
+
+    def __str__(self) -> str:
+        return f"{self.message} [{self.code}]"

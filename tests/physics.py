@@ -68,4 +68,4 @@ def reference_rows(name, **wanted):
 
 
 def plan_warnings(problem, **options):
-    return DdtwaSolver(**options).plan(problem).warnings
+    return list(map(str, DdtwaSolver(**options).plan(problem).warnings))

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from ddtwa.engine.plan.step_rule import Outliers
+from ddtwa.errors import Doubt
 from ddtwa.model import AXES
 from ddtwa.statistics.blocks import BLOCKS, SITE_BLOCKS
 from ddtwa.statistics.jackknife import Estimate, Estimates
@@ -35,7 +36,7 @@ def doubts(
     plotted: Collection[str] = (),
     times: np.ndarray | None = None,
     keeps_spin_length: bool = True,
-) -> list[str]:
+) -> list[Doubt]:
     """`trajectories` is zero for a deterministic solver. Same-site variances count if they are `plotted`."""
     return [
         *(_drifting_length(estimates, trajectories) if keeps_spin_length else ()),
@@ -46,44 +47,49 @@ def doubts(
     ]
 
 
-def _drifting_length(estimates: Estimates, trajectories: int) -> Iterator[str]:
+def _drifting_length(estimates: Estimates, trajectories: int) -> Iterator[Doubt]:
     length = estimates["spin_length"]
     drift = np.abs(length.value - 3) - _SIGMAS * np.nan_to_num(length.error)
     if trajectories and drift.max() > 3 * _LENGTH_DRIFT:
-        yield (
+        yield Doubt(
+            "spin-length",
             f"the mean spin length s² drifts to {length.value[drift.argmax()]:.3g} instead of staying at 3, "
             "so interactions and fluctuations are misjudged. "
-            "Of the decay noises, decay_noise: reset holds it best; use that if this run did not."
+            "Of the decay noises, decay_noise: reset holds it best; use that if this run did not.",
         )
 
 
-def _cut_off_correlation(estimates: Estimates) -> Iterator[str]:
+def _cut_off_correlation(estimates: Estimates) -> Iterator[Doubt]:
     if "spectrum" in estimates:
         re, im = estimates["field_correlation_re"], estimates["field_correlation_im"]
         remainder = np.hypot(re.value[-1], im.value[-1]) - _SIGMAS * np.hypot(re.error[-1], im.error[-1])
         # The floor is for a coherent field, whose exact correlation is nothing but the truncation's error.
         if remainder > max(_UNDECAYED_CORRELATION * abs(re.value[0]), 1e-5):
-            yield "the field correlation has not decayed by max_delay, so the spectrum rings. Raise it."
+            yield Doubt(
+                "short-delay",
+                "the field correlation has not decayed by max_delay, so the spectrum rings. Raise it.",
+            )
 
 
-def _subradiant(estimates: Estimates, times: np.ndarray) -> Iterator[str]:
+def _subradiant(estimates: Estimates, times: np.ndarray) -> Iterator[Doubt]:
     if "false_emission" not in estimates:
         return
     false, total = estimates["false_emission"], estimates["emission"]
     surely = np.abs(false.value) - _SIGMAS * false.error
     is_false = surely > np.maximum(_FALSE_LIGHT * np.abs(total.value), _FAINT * np.abs(total.value).max())
     if is_false.any():
-        yield (
+        yield Doubt(
+            "subradiance",
             f"at t = {times[is_false.argmax()]:.3g} the spins are subradiant or barely excited, where the "
             f"method fails: over {_FALSE_LIGHT:.0%} of the emission is light that is not there (see "
             "false_emission), and Sz stays too high. Rely on the times at which the spins are bright, or use "
-            "mean_field for a weak drive, or exact on a few spins."
+            "mean_field for a weak drive, or exact on a few spins.",
         )
 
 
 def _unphysical(
     estimates: Estimates, size: int, trajectories: int, realizations: int, plotted: Collection[str]
-) -> Iterator[str]:
+) -> Iterator[Doubt]:
     half = size / 2
     # (lowest, highest, scale)
     ranges = {"photons": (0.0, np.inf, 0.5), "g2": (0.0, np.inf, 1.0)}
@@ -109,10 +115,12 @@ def _unphysical(
         if excess.max() > 0:
             value, error = each.value.flat[excess.argmax()], each.error.flat[excess.argmax()]
             side = f"below {low:g}" if value < low else f"above {high:g}"
-            yield (
+            yield Doubt(
+                "unphysical",
                 f"{name} reaches {value:.3g} ± {error:.1g}, but no state has a value {side}. This is the "
                 "method's own error, so do not rely on differences of that size; compare with the solver "
-                "exact on a small system."
+                "exact on a small system.",
+                subject=name,
             )
 
 
@@ -123,7 +131,7 @@ def _unlikely(blocks: int, values: int) -> float:
     return float(-stdtrit(max(blocks - 1, 1), _FALSE_ALARMS / values))
 
 
-def _unresolved(estimates: Estimates, size: int, outliers: Outliers) -> Iterator[str]:
+def _unresolved(estimates: Estimates, size: int, outliers: Outliers) -> Iterator[Doubt]:
     error = max(np.nan_to_num(estimates[f"S{k}"].error).max() for k in AXES) / (size / 2)
     by_site = any(name.startswith(("site_", "pair_")) for name in estimates)
     if by_site and outliers.worst > _SITE_ERROR:
@@ -132,8 +140,9 @@ def _unresolved(estimates: Estimates, size: int, outliers: Outliers) -> Iterator
         effect = f"the mean spin can be off by {outliers.shift:.1%} of N/2, which the error bars do not cover"
     else:
         return
-    yield (
+    yield Doubt(
+        "fast-spins",
         "a few spins are far detuned or very close to another. The automatic step does not follow them, so "
         f"{effect}. Compare with step_scale: 0.5, or follow every spin with "
-        f"dt: {outliers.resolving_step:.2g}."
+        f"dt: {outliers.resolving_step:.2g}.",
     )

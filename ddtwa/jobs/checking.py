@@ -8,28 +8,31 @@ from dataclasses import replace
 from ddtwa.accuracy import cross_check
 from ddtwa.accuracy.cluster_advice import cluster_advice
 from ddtwa.accuracy.cross_check import Finding, Index
+from ddtwa.errors import Doubt
 from ddtwa.jobs.dataset import Record
 from ddtwa.jobs.tasks import Task
 from ddtwa.spec.build import build, output_times, spin_count
 from ddtwa.spec.schema import Spec
 
 
-def check(spec: Spec, records: Mapping[Task, Record]) -> tuple[dict[str, str], list[tuple[Task, str, str]]]:
-    """The dataset's attributes, and the warnings, each with its task and its kind."""
+def check(spec: Spec, records: Mapping[Task, Record]) -> tuple[dict[str, str], list[tuple[Task, Doubt]]]:
+    """The dataset's attributes, and the doubts, each with its task."""
     findings = dict(_findings(spec, records))
     worst_first = sorted(findings.items(), key=lambda item: -item[1].severity)
-    raised: list[tuple[Task, str, str]] = []
+    raised: list[tuple[Task, Doubt]] = []
     for task, finding in worst_first:
         if warning := finding.warning:
             # Only a solver's worst point is shown, so only there is a remedy tried out.
-            if all(task.label != earlier.label for earlier, _, _ in raised):
+            if all(task.label != earlier.label for earlier, _ in raised):
                 warning += cluster_advice(
                     build(task.point.experiment), task.solver, cross_check.budget(task.seconds)[1]
                 )
-            raised.append((task, "large gap", warning))
+            raised.append((task, Doubt("large-gap", warning)))
     if spec.cross_check is True:
         raised += [
-            (task, "unchecked", f"cross-check: {f.summary}") for task, f in findings.items() if f.skipped
+            (task, Doubt("unchecked", f"cross-check: {f.summary}"))
+            for task, f in findings.items()
+            if f.skipped
         ]
     details = [{"solver": task.label, "point": task.point.label, **f.details} for task, f in findings.items()]
     lines = [f"{task.work.where}: {findings[task].summary}" for task in _worth_a_line(findings)]

@@ -1,7 +1,6 @@
 """From shards to the dataset of a sweep, the same for the workflow and for `ddtwa run`."""
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import xarray as xr
 
 from ddtwa.accuracy.doubts import doubts
+from ddtwa.errors import Doubt
 from ddtwa.jobs.checking import check
 from ddtwa.jobs.dataset import Record, assemble
 from ddtwa.jobs.identity import file_digest, shard_digest
@@ -23,8 +23,6 @@ from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
 from ddtwa.statistics.blocks import Arrays
 from ddtwa.store.shards import Shard
-
-_NUMBER = re.compile(r"[-+−]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?")
 
 
 def collect(
@@ -48,9 +46,8 @@ def collect(
     versions: dict[str, set[str]] = defaultdict(set)
     records, raised = {}, []
     for task in tasks:
-        records[task], messages = _record(task, shards_of(task), plotted, versions)
-        # Messages that differ only in numbers are of one kind.
-        raised += [(task, _NUMBER.sub("", message), message) for message in messages]
+        records[task], seen = _record(task, shards_of(task), plotted, versions)
+        raised += [(task, doubt) for doubt in seen]
     if cross_checked:
         report, failed = check(spec, records)
         attributes, raised = attributes | report, raised + failed
@@ -64,7 +61,7 @@ def collect(
 
 def _record(
     task: Task, shards: Iterable[Shard], plotted: list[str], versions: dict[str, set[str]]
-) -> tuple[Record, list[str]]:
+) -> tuple[Record, list[Doubt]]:
     solver, cost, problem = task.solver, task.cost, build(task.point.experiment)
     details: dict[str, Any] = {"algorithm": cost.description}
 
@@ -103,11 +100,11 @@ def _record(
     return record, [*cost.warnings, *solver.doubts(details), *seen]
 
 
-def condense(raised: Iterable[tuple[Task, str, str]]) -> list[str]:
-    """From (task, kind, message) to one line for each solver and kind of warning."""
-    kinds: dict[tuple[str, str], dict[Task, str]] = {}
-    for task, kind, message in raised:
-        kinds.setdefault((task.label, kind), {}).setdefault(task, message)
+def condense(raised: Iterable[tuple[Task, Doubt]]) -> list[str]:
+    """Returns one line for each solver and kind of doubt, which names the first point that raised it."""
+    kinds: dict[tuple[str, str, str], dict[Task, Doubt]] = {}
+    for task, doubt in raised:
+        kinds.setdefault((task.label, doubt.code, doubt.subject), {}).setdefault(task, doubt)
     lines = []
     for messages in kinds.values():
         task, message = next(iter(messages.items()))

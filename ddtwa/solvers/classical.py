@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.plan.split import MEAN_FIELD_TERMS, TERMS
 from ddtwa.engine.settings import DecayNoise, Precision, Settings
-from ddtwa.errors import InputError
+from ddtwa.errors import Doubt, InputError
 from ddtwa.limits import MAX_CLUSTER_SIZE, MAX_SPINS, MAX_TRAJECTORIES
 from ddtwa.outputs.base import ALL_NEEDS
 from ddtwa.parsing.numbers import Positive, Seed, whole
@@ -41,20 +41,29 @@ class _OnTheEngine(Solver):
         planned, warnings = plan(problem, settings), []
         if (ratio := planned.dt / planned.automatic_dt) > _DOUBTFUL_STEP:
             warnings.append(
-                f"dt = {planned.dt:.3g} is unchecked: it is {ratio:.0f} times the automatic step of "
-                f"{planned.automatic_dt:.3g}. Compare with a run at half of it, or set dt: auto."
+                Doubt(
+                    "long-step",
+                    f"dt = {planned.dt:.3g} is unchecked: it is {ratio:.0f} times the automatic step of "
+                    f"{planned.automatic_dt:.3g}. Compare with a run at half of it, or set dt: auto.",
+                )
             )
         if settings.dtype == "float32" and planned.step_rule.outruns_float32():
             warnings.append(
-                "the spins can turn through more radians than single precision keeps track of, so their "
-                "phases are in doubt. Set precision: double, or remove a large common frequency by a "
-                "rotating frame."
+                Doubt(
+                    "precision",
+                    "the spins can turn through more radians than single precision keeps track of, so their "
+                    "phases are in doubt. Set precision: double, or remove a large common frequency by a "
+                    "rotating frame.",
+                )
             )
         largest = planned.clusters.largest if planned.clusters else 1
         if largest < min(settings.cluster_size, problem.model.sites):
             warnings.append(
-                f"cluster_size: {settings.cluster_size} forms clusters of only {largest} spins here, so "
-                "agreement with that size shows nothing. Use another size, or list the clusters."
+                Doubt(
+                    "small-clusters",
+                    f"cluster_size: {settings.cluster_size} forms clusters of only {largest} spins here, so "
+                    "agreement with that size shows nothing. Use another size, or list the clusters.",
+                )
             )
         is_automatic = settings.dt is None and settings.step_scale <= 1
         return Cost(

@@ -10,7 +10,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import WithJsonSchema
 
 from ddtwa.engine.plan.step_rule import Outliers
-from ddtwa.errors import InputError
+from ddtwa.errors import Doubt, InputError
 from ddtwa.limits import MAX_TRAJECTORIES
 from ddtwa.model import Term
 from ddtwa.parsing.base import Section
@@ -49,7 +49,7 @@ class Cost:
     kernels: str | None = None
     """The precision of the engine's kernels, if they are needed."""
     dt: float | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Doubt, ...] = ()
     outliers: Outliers | None = None
     keeps_spin_length: bool = True
     """Whether the mean s² should stay at 3. In a cluster, a spin trades its length with the strings."""
@@ -118,7 +118,7 @@ class Solver(Section):
         """How many spins it treats exactly, so that a cut must have more to show its error."""
         return 1
 
-    def doubts(self, details: Mapping[str, Any]) -> list[str]:
+    def doubts(self, details: Mapping[str, Any]) -> list[Doubt]:
         """Warnings that follow from the details which `compute` returned."""
         return []
 

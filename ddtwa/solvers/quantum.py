@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from ddtwa.errors import Doubt
 from ddtwa.exact.choice import arguments, choose
 from ddtwa.exact.supported_terms import CLOSED_FORM, MASTER_EQUATION
 from ddtwa.outputs.base import ALL_NEEDS
@@ -27,13 +28,14 @@ class _Quantum(Solver):
         choice = choose(problem, **arguments(self.options))
         return Cost(choice.algorithm, choice.seconds, choice.memory_mb)
 
-    def doubts(self, details: Mapping[str, Any]) -> list[str]:
+    def doubts(self, details: Mapping[str, Any]) -> list[Doubt]:
         if (tail := details.get("fock_tail", 0)) <= _DOUBTFUL_TAIL:
             return []
-        return [
+        message = (
             f"fock_states = {self.fock_states} is too few: the last Fock state holds up to {tail:.1e} of "
             "the population, so the result is in doubt. Raise fock_states, or set it to auto."
-        ]
+        )
+        return [Doubt("fock-states", message)]
 
 
 class ExactSolver(_Quantum):

@@ -72,7 +72,8 @@ class Spec(Experiment):
     )
     acknowledge: Annotated[Names, AfterValidator(_phrases)] = Field(
         default_factory=list,
-        description="Phrases of warnings that you expect. Those are stored as `acknowledged`, and not shown.",
+        description="Codes or phrases of warnings that you expect. Those are stored as `acknowledged`, "
+        "and not shown.",
     )
     units: dict[str, Annotated[str, AfterValidator(label_text)]] = Field(
         default_factory=dict,

@@ -1,6 +1,8 @@
 """Warnings that follow from a result's own numbers."""
 
+import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -65,7 +67,7 @@ def test_only_an_excess_beyond_the_errors_is_doubted(name, value):
         estimates = {"spin_length": fine, name: Estimate(np.array([value]), np.array([error]))}
         return doubts(estimates, size=10, trajectories=1000)
 
-    assert doubted(0.01)[0].startswith(f"{name} reaches")
+    assert doubted(0.01)[0].message.startswith(f"{name} reaches")
     assert not doubted(0.4)
 
 
@@ -85,3 +87,18 @@ def test_spins_that_the_step_does_not_follow_are_named_where_they_matter():
     assert not doubt(options={"trajectories": 100})
     assert "error bars do not cover" in doubt(options={"trajectories": 20000})
     assert "their sites" in doubt(options={"trajectories": 100}, observe={"sites": True})
+
+
+@pytest.mark.parametrize("written", ["spin-length", "the mean spin length"])
+def test_a_warning_is_acknowledged_by_its_code_or_by_a_phrase(written):
+    model = {"spins": 64, "field": {"x": 0.5}, "couplings": ALL_TO_ALL_ZZ, "decay": 0.5}
+    assert warnings_of(model, [32], options={"decay_noise": "standard"}).endswith("[spin-length]")
+    assert not warnings_of(model, [32], options={"decay_noise": "standard"}, acknowledge=[written])
+
+
+def test_the_manual_lists_every_code():
+    package = Path(ddtwa.__file__).parent
+    source = "".join(file.read_text(encoding="utf-8") for file in package.rglob("*.py"))
+    codes = set(re.findall(r'Doubt\(\s*"([a-z-]+)"', source))
+    manual = (Path(__file__).parents[2] / "docs" / "accuracy.md").read_text(encoding="utf-8")
+    assert len(codes) > 10 and not {code for code in codes if f"`{code}`" not in manual}

@@ -181,7 +181,7 @@ def test_an_empty_driven_cavity_is_analytic(steady):
 )
 def test_too_few_fock_states_draw_a_warning(model, steady):
     (doubt,) = ExactSolver(fock_states=5).doubts(solve(at(model, 30), steady=steady, fock_states=5).details)
-    assert "fock_states = 5 is too few" in doubt
+    assert "fock_states = 5 is too few" in doubt.message
 
 
 def test_automatic_fock_states_catch_a_burst_between_outputs():

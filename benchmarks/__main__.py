@@ -16,6 +16,7 @@ from benchmarks import (
     defaults,
     engine,
     equal_bias,
+    estimates,
     instructions,
     lattices,
     others,
@@ -57,6 +58,7 @@ def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
     found = {name: ("performance.md", measure) for name, measure in measures.items()}
     return found | {
         "spectrum": ("spectrum.md", partial(spectrum.table, images and images / "spectrum.png")),
+        "estimates": ("cluster.md", estimates.table),
         "coverage": ("models.md", realizations.coverage),
         "cross_check": ("accuracy.md", cross_check.table),
     }

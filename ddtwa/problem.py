@@ -73,7 +73,7 @@ class Problem:
                 variable, dimensions=tuple(filter(present.__contains__, variable.dimensions))
             )
             for output in self.outputs
-            for variable in output.reported()
+            for variable in output.reported(self.model)
         }
 
     @property

@@ -111,7 +111,7 @@ def _unphysical(
         if not (excess > _SIGMAS * each.error).any():
             continue
         blocks = min(realizations if realizations > 1 else trajectories, SITE_BLOCKS if by_site else BLOCKS)
-        excess = np.nan_to_num(excess - _unlikely(blocks, each.value.size) * each.error, nan=-np.inf)
+        excess = np.nan_to_num(excess - unlikely_errors(blocks, each.value.size) * each.error, nan=-np.inf)
         if excess.max() > 0:
             value, error = each.value.flat[excess.argmax()], each.error.flat[excess.argmax()]
             side = f"below {low:g}" if value < low else f"above {high:g}"
@@ -124,8 +124,11 @@ def _unphysical(
             )
 
 
-def _unlikely(blocks: int, values: int) -> float:
-    """How many errors noise alone rarely takes any of `values` away. An error from few blocks is rough."""
+def unlikely_errors(blocks: int, values: int) -> float:
+    """Returns a number of standard errors by which noise alone rarely moves any of this many `values`.
+
+    It grows for few `blocks`, whose error is itself rough.
+    """
     from scipy.special import stdtrit  # only here: most results never come this far
 
     return float(-stdtrit(max(blocks - 1, 1), _FALSE_ALARMS / values))

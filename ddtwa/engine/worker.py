@@ -20,9 +20,6 @@ from ddtwa.problem import Problem
 from ddtwa.simd import LANES
 from ddtwa.simd.arrays import aligned_zeros
 
-_CHUNK_BYTES = 4_000_000
-_LONGEST_CHUNK = 1024
-
 
 class Stopped(Exception):
     """The worker was told to stop before it had finished."""
@@ -32,7 +29,7 @@ class Worker:
     def __init__(self, problem: Problem, plan: Plan, program: Program) -> None:
         layout, clusters = plan.layout, program.clusters
         self._problem, self._layout, self._program, self._clusters = problem, layout, program, plan.clusters
-        self._times = record_times(problem)
+        self._times, self.chunk = record_times(problem), plan.chunk
         self._first_excess = records.RECORD_SIZE + 3 * len(recorded_weights(problem))
         self._record_size = self._first_excess + (3 * len(clusters.weights)) ** 2
         self._snapshot_rows = layout.capacity
@@ -56,14 +53,6 @@ class Worker:
 
     def stop(self) -> None:
         self._state.signals[records.STOP] = 1
-
-    @property
-    def chunk(self) -> int:
-        """How many trajectories to ask for at a time, so that memory does not grow with their number."""
-        per_batch = 8 * self._layout.batch * len(self._times) * self._record_size
-        if self._problem.needs_each_spin:
-            per_batch += 8 * LANES * len(self._problem.times) * 3 * self._snapshot_rows
-        return self._layout.batch * min(math.ceil(_CHUNK_BYTES / per_batch), _LONGEST_CHUNK)
 
     def run(self, start: int, stop: int) -> Samples:
         """The trajectories start … stop − 1."""

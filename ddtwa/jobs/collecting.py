@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+from ddtwa.accuracy.averages import drifting_window, few_realizations
 from ddtwa.accuracy.doubts import doubts
 from ddtwa.errors import Doubt
 from ddtwa.jobs.checking import check
@@ -71,7 +72,7 @@ def _record(
             versions[name].add(used)
         return shard.arrays
 
-    estimates = from_shards(map(arrays, shards), problem, is_ensemble=task.work.is_ensemble)
+    estimates = from_shards(map(arrays, shards), problem)
     size = problem.model.size
     realizations = task.point.experiment.model.realizations
     seen = doubts(
@@ -84,6 +85,8 @@ def _record(
         times=output_times(task.point.experiment.times),
         keeps_spin_length=cost.keeps_spin_length,
     )
+    seen += few_realizations(estimates, realizations)
+    seen += drifting_window(estimates, problem, realizations if task.work.is_ensemble else solver.samples)
     record = Record(
         label=task.label,
         index=task.point.index,

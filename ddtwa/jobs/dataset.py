@@ -61,6 +61,8 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
             (f"{name}_err", error, f"standard error of {variable.long_name}"),
         ):
             variables[key] = ((*outer, *inner), array, _attributes(long_name, variable.units))
+        if variable.comment:
+            variables[name][2]["comment"] = variable.comment
 
     def for_each_run(values: Iterable[float], dtype: type, long_name: str, units: str) -> tuple:
         array: np.ndarray = np.zeros(outer_shape, dtype)

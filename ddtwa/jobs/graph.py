@@ -77,7 +77,7 @@ class JobGraph:
         for key, task in self._by_key.items():
             cost = {
                 name: getattr(task.cost, name)
-                for name in ("description", "seconds", "memory_mb", "batch", "kernels")
+                for name in ("description", "seconds", "fixed_seconds", "memory_mb", "batch", "kernels")
             }
             path, text = self._ticket_path(key), json.dumps({"work": task.work.to_dict(), "cost": cost})
             if not path.is_file() or path.read_text() != text:

@@ -1,8 +1,9 @@
 """A shard of a model with several realisations: each is solved on its own, and their moments are added."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ddtwa.errors import InputError, SolverError
 from ddtwa.process import one_blas_thread
 from ddtwa.spec.build import build
 from ddtwa.spec.experiment import Experiment
-from ddtwa.statistics.blocks import Arrays, Blocks
+from ddtwa.statistics.blocks import BY_TRAJECTORY, Arrays, Blocks
 
 Details = dict[str, Any]
 
@@ -58,18 +59,24 @@ def compute_realizations(
             return
         with ThreadPoolExecutor(abreast) as pool:
             try:
-                # Few at a time, so that memory does not grow with their number.
-                for first in range(0, len(realizations), 8 * abreast):
-                    yield from pool.map(solve, realizations[first : first + 8 * abreast])
+                # Few are under way at a time, so that memory does not grow with their number.
+                pending = deque[Future[tuple[Blocks, Details]]]()
+                for realization in realizations:
+                    pending.append(pool.submit(solve, realization))
+                    if len(pending) > abreast:
+                        yield pending.popleft().result()
+                yield from (future.result() for future in pending)
             finally:
                 cancelled.set()
 
-    ensemble, details = Blocks.for_samples(0, 0), Details()
+    by_realization, by_trajectory, details = Blocks.for_samples(0, 0), Blocks.for_samples(0, 0), Details()
     with one_blas_thread():
         for realization, (blocks, own) in zip(realizations, solved(), strict=True):
-            ensemble.add_sample(realization, blocks)
+            by_realization.add_sample(realization, blocks)
+            if trajectories:
+                by_trajectory.merge(blocks.renumbered(realization * trajectories))
             details = joined(details, own)
-    return ensemble.to_arrays(), details
+    return by_realization.to_arrays() | by_trajectory.to_arrays(BY_TRAJECTORY), details
 
 
 def joined(first: Details, second: Details) -> Details:

@@ -37,7 +37,7 @@ class Demand:
 
 def demand(cost: Cost, trajectories: range) -> Demand:
     if not trajectories:
-        return Demand(cost.seconds, 1, cost.memory_mb)
+        return Demand(cost.fixed_seconds + cost.seconds, 1, cost.memory_mb)
     seconds = cost.seconds * len(trajectories)
     useful = min(
         THREADS_OF_A_JOB if cost.kernels else 1,
@@ -46,4 +46,4 @@ def demand(cost: Cost, trajectories: range) -> Demand:
         THREADS_MEMORY_MB / max(cost.memory_mb, 1),
     )
     threads = max(int(useful), 1)
-    return Demand(seconds, threads, threads * cost.memory_mb)
+    return Demand(cost.fixed_seconds + seconds, threads, threads * cost.memory_mb)

@@ -1,10 +1,11 @@
 """A spec as tasks, one for each point and solver, each with its hash and its estimated cost."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ddtwa.errors import InputError
 from ddtwa.jobs.identity import by_content, code_digest, imported_files, shard_digest, short_hash, task_key
+from ddtwa.jobs.overhead import cost_of_a_realization, setup_seconds, with_overhead
 from ddtwa.jobs.solving import Work
 from ddtwa.limits import MAX_RESULT_VALUES
 from ddtwa.problem import Problem
@@ -13,10 +14,11 @@ from ddtwa.spec.build import build
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.files import data_files
 from ddtwa.spec.schema import Spec
+from ddtwa.spec.seeds import shared_seeds
 from ddtwa.spec.sweep import Point, Sweep, expand
 
-_PLANNED_REALIZATIONS = 8
-"""They stand for all in the estimate of the cost."""
+_PLANNED_REALIZATIONS, _PLANNING_SECONDS = 8, 0.5
+"""This many stand for all in the estimate of the cost, or fewer if they take longer than this to set up."""
 _IN_EVERY_DATASET = ("solver", "method", "case", "time", "dt", "trajectories", "time_unit", "n_spins")
 
 
@@ -43,7 +45,7 @@ class Task:
     @property
     def seconds(self) -> float:
         """Estimated CPU time of the whole task."""
-        return self.cost.seconds * max(self.units, 1)
+        return self.cost.fixed_seconds + self.cost.seconds * max(self.units, 1)
 
 
 def plan_tasks(spec: Spec) -> list[Task]:
@@ -51,35 +53,61 @@ def plan_tasks(spec: Spec) -> list[Task]:
     digests = {solver.source: shard_digest(solver.source) for solver in spec.solvers.values()}
     options = {label: solver.options for label, solver in spec.solvers.items()}
     sweep, tasks = expand(spec), []
-    for point in sweep.points:
-        experiment, realizations = point.experiment, point.experiment.model.realizations
-        costs = _costs(spec, sweep, experiment)
+    for point, planned in zip(sweep.points, _plans(spec, sweep), strict=True):
+        experiment, doubts = point.experiment, tuple(shared_seeds(point.experiment))
         for label, solver in spec.solvers.items():
             where = f"solver {label} at {point.label}" if point.label else f"solver {label}"
-            own = options[label]
-            cost = costs[label][0] if realizations == 1 else solver.cost_of_a_realization(costs[label])
-            if realizations > 1 and solver.samples:
-                own = own | {"trajectories": solver.samples}
+            own, cost = options[label], planned.costs[label][0]
+            if experiment.model.realizations > 1:
+                cost = cost_of_a_realization(planned.costs[label], solver.samples, planned.blocks_bytes)
+                own = own | ({"trajectories": solver.samples} if solver.samples else {})
+            # What is in doubt about the model itself is said once, with the first solver.
+            cost, doubts = replace(cost, warnings=doubts + cost.warnings), ()
             work = Work(experiment, own, solver.source, where)
             tasks.append(Task(point, label, solver, work, task_key(work, digests[solver.source]), cost))
     return tasks
 
 
-def _costs(spec: Spec, sweep: Sweep, experiment: Experiment) -> dict[str, list[Cost]]:
-    """Of each solver in the first few realisations. Those may be large, so one is held at a time."""
-    costs: dict[str, list[Cost]] = {label: [] for label in spec.solvers}
-    realizations, shots = experiment.model.realizations, experiment.observe.shots
-    for index in range(min(realizations, _PLANNED_REALIZATIONS)):
-        problem = build(experiment, index)
-        if index == 0:  # All realisations report the same variables.
-            _check_size(spec, len(sweep.points), problem.value_count)
-            _check_names(spec, sweep, problem)
-        for label, solver in spec.solvers.items():
-            with experiment.origin.blaming("solvers", label):
-                costs[label].append(solver.plan(problem))
-                if 0 < solver.samples * realizations < shots:
-                    raise InputError(f"{shots:,} shots need as many trajectories; raise those")
-    return costs
+@dataclass
+class _PointPlan:
+    realizations: int = 1
+    """How many are planned."""
+    blocks_bytes: float = 0.0
+    costs: dict[str, list[Cost]] = field(default_factory=dict)
+    """Of each solver in those realisations."""
+
+
+def _plans(spec: Spec, sweep: Sweep) -> list[_PointPlan]:
+    """Plans each solver on the first few realisations of every point.
+
+    All points take their turn on one realisation, so that what they share, such as a decay matrix and its
+    eigenvalues, is worked out once. A problem may be large, so only one is held at a time.
+    """
+    plans = [_PointPlan() for _ in sweep.points]
+    for index in range(_PLANNED_REALIZATIONS):
+        for point, planned in zip(sweep.points, plans, strict=True):
+            if index < planned.realizations:
+                _plan_realization(spec, sweep, point.experiment, index, planned)
+    return plans
+
+
+def _plan_realization(
+    spec: Spec, sweep: Sweep, experiment: Experiment, index: int, planned: _PointPlan
+) -> None:
+    problem, realizations = build(experiment, index), experiment.model.realizations
+    setup, shots = setup_seconds(experiment, problem), experiment.observe.shots
+    if index == 0:  # All realisations report the same variables.
+        _check_size(spec, len(sweep.points), problem.value_count)
+        _check_names(spec, sweep, problem)
+        planned.realizations = min(realizations, int(_PLANNING_SECONDS / setup))
+        planned.blocks_bytes = problem.blocks_bytes
+    for label, solver in spec.solvers.items():
+        with experiment.origin.blaming("solvers", label):
+            planned.costs.setdefault(label, []).append(
+                with_overhead(solver.plan(problem), solver, problem, setup)
+            )
+            if 0 < solver.samples * realizations < shots:
+                raise InputError(f"{shots:,} shots need as many trajectories; raise those")
 
 
 def made_from(spec: Spec, tasks: list[Task], preset: str, *, cross_checked: bool) -> str:

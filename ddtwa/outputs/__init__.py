@@ -2,6 +2,7 @@
 
 from ddtwa.outputs.base import Output, Variable
 from ddtwa.outputs.cavity import Photons, Spectrum
+from ddtwa.outputs.coverage import Coverage
 from ddtwa.outputs.displacements import Displacements
 from ddtwa.outputs.emission import Directions, Emission, FalseEmission
 from ddtwa.outputs.groups import Groups
@@ -26,3 +27,4 @@ register(CollectiveSpin, Emission, FalseEmission, Photons, CrossCovariances)
 register(
     SiteMeans, Pairs, Displacements, Groups, StructureFactor, Tomography, Directions, Shots, Spectrum, Paths
 )
+register(Coverage)

@@ -21,6 +21,27 @@ Values = Iterator[tuple[str, np.ndarray]]
 """Variables by name, each with the leading axis of `Means`."""
 
 
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """What a difference in a variable is measured against: its own peak, but at least `least`."""
+
+    name: str
+    least: float | np.ndarray
+    is_per_spin: bool = False
+    """Whether `least` is to be multiplied by N."""
+
+    def of(self, values: np.ndarray, spins: int) -> np.ndarray:
+        """Returns the scale for a variable that takes these `values`."""
+        # A scale that differs along the last axes, as between groups, also has a peak for each entry there.
+        leading = tuple(range(values.ndim - np.ndim(self.least)))
+        peak = np.abs(values).max(axis=leading, initial=0.0, where=np.isfinite(values))
+        return np.asarray(np.maximum(self.least * (spins if self.is_per_spin else 1), peak))
+
+
+OWN_PEAK, UNITY = Scale("its peak", 1e-9), Scale("1", 1.0)
+FULL_SPIN, SHOT_NOISE = Scale("N/2", 1 / 2, is_per_spin=True), Scale("N/4", 1 / 4, is_per_spin=True)
+
+
 @dataclass(frozen=True)
 class Variable:
     """One quantity of a result. It comes from `Output.values`, unless it has a `formula`."""
@@ -35,6 +56,10 @@ class Variable:
     """Computes it from the values that depend on time alone, after any average over time."""
     denominator: tuple[str, ...] = ()
     """It is undefined where all of these variables are zero within their errors."""
+    scale: Scale | None = OWN_PEAK
+    """None for what is no expectation value, and so is neither compared nor expected to settle."""
+    comment: str = ""
+    """What a user must know to read it, for the attribute of this name."""
 
     def by_estimator(self, ending: str) -> "Variable":
         """Returns the variable for the same quantity by one of the ESTIMATORS."""
@@ -88,6 +113,7 @@ class Setup:
 
     model: Model
     times: np.ndarray
+    realizations: int = 1
     points: np.ndarray | None = None
     """The positions of spins that are on no lattice, shaped (spin, axis)."""
     emitters: Emitters | None = None
@@ -128,7 +154,7 @@ class Output:
         """Returns the weights w of each sum ½ Σ_i w_i σ_i that it needs."""
         return []
 
-    def reported(self) -> list[Variable]:
+    def reported(self, model: Model) -> list[Variable]:
         """Returns the variables that were asked for."""
         return list(self.variables)
 

@@ -11,7 +11,7 @@ from pydantic import Field
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TIMES
 from ddtwa.model import Model
-from ddtwa.outputs.base import Needs, Output, Setup, Values, Variable
+from ddtwa.outputs.base import UNITY, Needs, Output, Scale, Setup, Values, Variable
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
 from ddtwa.parsing.base import Section
@@ -21,10 +21,11 @@ from ddtwa.statistics.blocks import Blocks
 from ddtwa.statistics.jackknife import Means
 
 _NO_PHOTONS = 1e-10
+_FEW_PHOTONS = Scale("0.05 photons", 0.05)
 _BY_TIME, _BY_DELAY = ("block", "time"), ("block", "delay")
 
 
-def _parts(name: str, long_name: str, symbol: str, dimension: str) -> list[Variable]:
+def _parts(name: str, long_name: str, symbol: str, dimension: str, scale: Scale) -> list[Variable]:
     """Returns the variables for the real and the imaginary part of a complex quantity."""
     return [
         Variable(
@@ -33,6 +34,7 @@ def _parts(name: str, long_name: str, symbol: str, dimension: str) -> list[Varia
             rf"$\mathrm{{{short}}}\,{symbol}$",
             "1",
             (dimension,),
+            scale=scale,
         )
         for short, part in (("Re", "real"), ("Im", "imaginary"))
     ]
@@ -46,15 +48,16 @@ def _photon_correlation(values: Mapping[str, np.ndarray], model: Model) -> np.nd
 class Photons(Output):
     name = "the cavity's photons"
     variables = (
-        Variable("photons", "mean photon number", r"$\langle a^\dagger a\rangle$"),
+        Variable("photons", "mean photon number", r"$\langle a^\dagger a\rangle$", scale=_FEW_PHOTONS),
         Variable(
             "g2",
             "equal-time photon correlation",
             r"$g^{(2)}(0)$",
             formula=_photon_correlation,
             denominator=("photons",),
+            scale=UNITY,
         ),
-        *_parts("amplitude", "the cavity amplitude", r"\langle a\rangle", "time"),
+        *_parts("amplitude", "the cavity amplitude", r"\langle a\rangle", "time", Scale("0.2", 0.2)),
     )
 
     @classmethod
@@ -107,6 +110,7 @@ class Spectrum(Output):
             "the field correlation",
             r"\langle\delta a^\dagger(\tau)\,\delta a(0)\rangle",
             "delay",
+            _FEW_PHOTONS,
         ),
         Variable(
             "spectrum",

@@ -35,7 +35,7 @@ class Correlations(Output):
     def needs(self) -> Needs:
         return Needs(sites=True, pairs=self.components)
 
-    def reported(self) -> list[Variable]:
+    def reported(self, model: Model) -> list[Variable]:
         names = tuple(map(self.name_of, self.components))
         return [variable for variable in self.variables if variable.name.startswith(names)]
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ddtwa.errors import InputError
 from ddtwa.model import AXES, Lattice, Model
-from ddtwa.outputs.base import Output, Setup, Variable
+from ddtwa.outputs.base import UNITY, Output, Setup, Variable
 from ddtwa.outputs.correlations import Components, Correlations, for_each_component, numbered
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
@@ -31,6 +31,7 @@ class Displacements(Correlations):
                     f"connected {a}{a} correlation by displacement",
                     rf"$\langle\sigma^{a}_i\sigma^{a}_{{i+d}}\rangle_c$",
                     dimensions=("time", *DISPLACEMENT),
+                    scale=UNITY,
                 )
                 for a in AXES
             )
@@ -61,7 +62,7 @@ class Displacements(Correlations):
         return len(self.components) * math.prod(n if lattice.periodic else 2 * n - 1 for n in lattice.shape)
 
     def nanoseconds(self, model: Model) -> float:
-        return 100.0 * len(self.components)
+        return 150.0 * len(self.components)
 
     def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
         assert samples.sites is not None

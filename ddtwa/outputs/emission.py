@@ -89,6 +89,7 @@ class FalseEmission(Output):
             "the part of the emission that takes no excitation from the spins",
             r"$R_\mathrm{false}$",
             "rate unit",
+            scale=None,
         ),
     )
 

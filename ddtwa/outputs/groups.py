@@ -1,7 +1,7 @@
 """The spins of groups of sites, and the staggered magnetisation, which is a group with signs."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 from typing import Annotated, Any, Self
 
@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_GROUPS
 from ddtwa.model import AXES, Model
-from ddtwa.outputs.base import Needs, Output, Setup, Values, Variable
+from ddtwa.outputs.base import FULL_SPIN, SHOT_NOISE, Needs, Output, Scale, Setup, Values, Variable
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
 from ddtwa.outputs.sites import sites_and_holes
@@ -100,9 +100,21 @@ class Groups(Output):
             rows.append(marks[model.lattice.sites] if model.lattice else marks)
         return rows if self.signs is None else [*rows, self.signs]
 
-    def reported(self) -> list[Variable]:
-        wanted = {"group": bool(self.members), "staggered": self.signs is not None}
-        return [variable for variable in self.variables if wanted[variable.name.partition("_")[0]]]
+    def reported(self, model: Model) -> list[Variable]:
+        spins = (
+            np.array([len(sites) for sites in self.members.values()]) * model.spins / sites_and_holes(model)
+        )
+        scales = {"staggered_S": FULL_SPIN, "staggered_var": SHOT_NOISE} if self.signs is not None else {}
+        if self.members:
+            scales["group_S"] = Scale("a group's N/2", spins / 2)
+            scales["group_var"] = Scale("a group's N/4", spins / 4)
+            scales["group_cov"] = Scale("a group's N/4", np.sqrt(np.outer(spins, spins)) / 4)
+        return [
+            replace(variable, scale=scale)
+            for variable in self.variables
+            for start, scale in scales.items()
+            if variable.name.startswith(start)
+        ]
 
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         return dict.fromkeys(("group", "other_group"), np.array(list(self.members))) if self.members else {}

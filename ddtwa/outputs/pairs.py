@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ddtwa.model import AXES, Model
-from ddtwa.outputs.base import Output, Setup, Variable
+from ddtwa.outputs.base import UNITY, Output, Setup, Variable
 from ddtwa.outputs.correlations import Components, Correlations, for_each_component, numbered
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
@@ -36,6 +36,7 @@ class Pairs(Correlations):
                     f"connected {a}{a} correlation of two sites",
                     rf"$\langle\sigma^{a}_i\sigma^{a}_{{j}}\rangle_c$",
                     dimensions=_BY_PAIR[1:],
+                    scale=UNITY,
                 )
                 for a in AXES
             )

@@ -55,6 +55,7 @@ class Shots(_Singles):
             f"$S_{a}$",
             "hbar",
             ("shot", "time"),
+            scale=None,
         )
         for a in AXES
     )
@@ -90,6 +91,7 @@ class Paths(_Singles):
             f"{a} component of the first spin in single trajectories",
             f"$s^{a}$",
             dimensions=("trajectory", "time"),
+            scale=None,
         )
         for a in AXES
     )

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from ddtwa.model import AXES, Model
-from ddtwa.outputs.base import Needs, Output, Setup, Values, Variable
+from ddtwa.outputs.base import UNITY, Needs, Output, Setup, Values, Variable
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
 from ddtwa.statistics.blocks import SITE_BLOCKS, Blocks, Dimensions
@@ -88,6 +88,7 @@ class SiteMeans(Output):
             rf"$\langle\sigma^{a}_i\rangle$",
             "1",
             ("time", "site"),
+            scale=UNITY,
         )
         for a in AXES
     )

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from ddtwa.model import AXES, Model, Pulse
-from ddtwa.outputs.base import ESTIMATORS, Output, Setup, Values, Variable
+from ddtwa.outputs.base import ESTIMATORS, FULL_SPIN, SHOT_NOISE, UNITY, Output, Setup, Values, Variable
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples, same_site_correction
 from ddtwa.parsing.base import Section
@@ -22,6 +22,10 @@ _NO_MEAN_SPIN = 1e-7
 """A mean spin below this fraction of N/2 is rounding error."""
 _VECTOR, _MATRIX = ("block", "time", "axis"), ("block", "time", "axis", "other_axis")
 _ENDINGS = ("", *ESTIMATORS)
+_SQUEEZING_BIAS = (
+    "The lesser of two sampled variances is biased low where they are nearly equal: by 1.25/sqrt(n) for a "
+    "coherent state and n trajectories, which is about one standard error. The bias fades as they part."
+)
 _CROSSED = ((0, 1), (0, 2), (1, 2))
 
 
@@ -63,13 +67,26 @@ def _squeezing_from(ending: str, values: Mapping[str, np.ndarray], model: Model)
 
 def _spin_variables() -> Iterator[Variable]:
     for a in AXES:
-        yield Variable(f"S{a}", f"mean collective spin along {a}", rf"$\langle S_{a}\rangle$", "hbar")
-        variance = Variable(f"var_S{a}", f"variance of S{a}", rf"$(\Delta S_{a})^2$", "hbar^2")
+        yield Variable(
+            f"S{a}", f"mean collective spin along {a}", rf"$\langle S_{a}\rangle$", "hbar", scale=FULL_SPIN
+        )
+        variance = Variable(
+            f"var_S{a}", f"variance of S{a}", rf"$(\Delta S_{a})^2$", "hbar^2", scale=SHOT_NOISE
+        )
         yield from variance.with_estimators(*ESTIMATORS)
-    xi2 = Variable("xi2", "Wineland squeezing parameter", r"$\xi^2$", denominator=("Sx", "Sy", "Sz"))
+    xi2 = Variable(
+        "xi2",
+        "Wineland squeezing parameter",
+        r"$\xi^2$",
+        denominator=("Sx", "Sy", "Sz"),
+        scale=UNITY,
+        comment=_SQUEEZING_BIAS,
+    )
     for ending, variable in zip(_ENDINGS, xi2.with_estimators(*ESTIMATORS), strict=True):
         yield replace(variable, formula=partial(_squeezing_from, ending))
-    yield Variable("spin_length", "mean squared length of a spin", r"$\langle\langle s^2\rangle\rangle$")
+    yield Variable(
+        "spin_length", "mean squared length of a spin", r"$\langle\langle s^2\rangle\rangle$", scale=None
+    )
 
 
 class CollectiveSpin(Output):
@@ -106,7 +123,9 @@ def _cross_variables() -> Iterator[Variable]:
     for k, m in _CROSSED:
         a, b = AXES[k], AXES[m]
         meaning, symbol = f"symmetrised covariance of S{a} and S{b}", rf"$\mathrm{{Cov}}(S_{a}, S_{b})$"
-        yield from Variable(_moment_name(k, m), meaning, symbol, "hbar^2").with_estimators(*ESTIMATORS)
+        yield from Variable(_moment_name(k, m), meaning, symbol, "hbar^2", scale=SHOT_NOISE).with_estimators(
+            *ESTIMATORS
+        )
 
 
 class CrossCovariances(Output):
@@ -146,6 +165,7 @@ class Tomography(Output):
             r"$(\Delta S_\psi)^2$",
             "hbar^2",
             ("time", "angle"),
+            scale=SHOT_NOISE,
         ).with_estimators("_same_site")
     )
 

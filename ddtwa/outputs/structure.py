@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from ddtwa.errors import InputError
 from ddtwa.model import AXES, Lattice, Model
-from ddtwa.outputs.base import Output, Setup, Variable
+from ddtwa.outputs.base import UNITY, Output, Setup, Variable
 from ddtwa.outputs.correlations import Components, Correlations, for_each_component, numbered
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
@@ -48,6 +48,7 @@ class StructureFactor(Correlations):
                     f"{a}{a} structure factor",
                     rf"$S^{{{a}{a}}}(\mathbf{{q}})$",
                     dimensions=("time", *WAVE_VECTOR),
+                    scale=UNITY,
                 )
                 for a in AXES
             )
@@ -100,7 +101,7 @@ class StructureFactor(Correlations):
         return len(self.components) * math.prod(map(len, self.numbers))
 
     def nanoseconds(self, model: Model) -> float:
-        return 100.0 * len(self.components)
+        return 150.0 * len(self.components)
 
     def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
         assert samples.sites is not None

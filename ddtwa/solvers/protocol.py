@@ -1,9 +1,8 @@
 """What every solver is: its options, its plan, the code that computes it and the way its shards merge."""
 
-import math
 from abc import abstractmethod
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from importlib import import_module
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -22,8 +21,6 @@ from ddtwa.statistics.jackknife import Estimate
 Role = Literal["sampled", "exact", "steady", "approximate"]
 """How a solver is drawn and compared: as points with errors, a line, a light line or dashes."""
 
-_SETUP_SECONDS = 0.005
-"""Of one realisation."""
 METHOD = "Needed when the label is not a method's name."
 
 
@@ -46,6 +43,8 @@ class Cost:
     memory_mb: float
     """For each thread."""
     batch: int = 1
+    fixed_seconds: float = 0.0
+    """What a shard takes however few trajectories or realisations it has."""
     kernels: str | None = None
     """The precision of the engine's kernels, if they are needed."""
     dt: float | None = None
@@ -79,25 +78,6 @@ class Solver(Section):
                     f"{self.method} cannot report {output.name}. Remove that, or use another solver."
                 )
         return self.estimate(problem)
-
-    def cost_of_a_realization(self, costs: Sequence[Cost]) -> Cost:
-        """Of a typical one with all its trajectories, from the plans of a few."""
-        lanes = costs[0].batch * math.ceil(self.samples / costs[0].batch) if self.samples else 1
-        outliers = [cost.outliers for cost in costs if cost.outliers]
-        return replace(
-            costs[0],
-            seconds=_SETUP_SECONDS + lanes * sum(cost.seconds for cost in costs) / len(costs),
-            memory_mb=max(cost.memory_mb for cost in costs),
-            batch=1,
-            warnings=max((cost.warnings for cost in costs), key=len),
-            outliers=Outliers(
-                shift=sum(each.shift for each in outliers) / len(costs),
-                worst=sum(each.worst for each in outliers) / len(costs),
-                resolving_step=min(each.resolving_step for each in outliers),
-            )
-            if outliers
-            else None,
-        )
 
     @abstractmethod
     def estimate(self, problem: Problem) -> Cost:

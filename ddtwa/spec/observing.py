@@ -19,7 +19,9 @@ from ddtwa.spec.radiating import in_space
 def with_outputs(experiment: Experiment, geometry: Geometry, model: Model, times: np.ndarray) -> Problem:
     """Returns the problem of `model` with all that the experiment observes."""
     with experiment.origin.blaming("observe"):
-        setup = Setup(model, times, geometry.points, _emitters(experiment, geometry))
+        setup = Setup(
+            model, times, experiment.model.realizations, geometry.points, _emitters(experiment, geometry)
+        )
         outputs = tuple(filter(None, (kind.asked(experiment.observe, setup) for kind in OUTPUTS)))
     problem = Problem(model, times, outputs, _first_averaged(experiment))
     _check_size(experiment, problem)

@@ -107,5 +107,10 @@ class CloudSpec(Section):
             )
         return self
 
+    @property
+    def packing(self) -> float:
+        """The share of the volume that balls with the diameter `min_distance` fill."""
+        return self.density * _BALL[self.dimensions] * (self.min_distance / 2) ** self.dimensions
+
 
 Spins = SpinCount | LatticeSpec | PositionsSpec | CloudSpec

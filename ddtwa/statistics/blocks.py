@@ -20,6 +20,8 @@ SITE_BLOCKS = 16
 _BLOCKS_ALONG = {"block": BLOCKS, "site_block": SITE_BLOCKS}
 COVARIANCE, RANK = "_covariance", "_rank"
 """Endings of the arrays that accompany a mean vector, and single samples."""
+BY_TRAJECTORY = "by_trajectory."
+"""The prefix of an ensemble's second set of blocks, whose samples are all of its trajectories."""
 _SHORT_VECTOR = 3
 
 
@@ -159,12 +161,26 @@ class Blocks:
             arrays[name] = arrays[name][0], pooled[None]
         return Blocks(np.ones(1, np.int64), arrays)
 
-    def to_arrays(self) -> Arrays:
-        return {"counts": (("block",), self.counts), **self.arrays}
+    def renumbered(self, first: int) -> "Blocks":
+        """Returns the means alone, as if the samples had been counted from `first` and not from 0."""
+        means = {
+            name: (self.arrays[name][0], np.roll(each, first, axis=0)) for name, each in self._means().items()
+        }
+        return Blocks(np.roll(self.counts, first), means)
+
+    def to_arrays(self, prefix: str = "") -> Arrays:
+        """Returns its arrays for a shard. A `prefix` that ends in a dot lets several share one."""
+        arrays: Arrays = {"counts": (("block",), self.counts), **self.arrays}
+        return {prefix + name: array for name, array in arrays.items()}
 
     @classmethod
-    def from_arrays(cls, arrays: Arrays) -> Self:
-        return cls(arrays["counts"][1], {name: arrays[name] for name in arrays if name != "counts"})
+    def from_arrays(cls, arrays: Arrays, prefix: str = "") -> Self:
+        own = {
+            name.removeprefix(prefix): arrays[name]
+            for name in arrays
+            if name[: name.rfind(".") + 1] == prefix
+        }
+        return cls(own.pop("counts")[1], own)
 
     def _means(self) -> dict[str, np.ndarray]:
         return {name: array for name, (dims, array) in self.arrays.items() if dims[0] in _BLOCKS_ALONG}

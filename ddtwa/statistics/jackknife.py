@@ -14,6 +14,8 @@ _ALL = slice(None)
 class Estimate:
     value: np.ndarray
     error: np.ndarray
+    drift: "Estimate | None" = None
+    """Of an average over time: the mean over the second half of its window, less that over the first."""
 
 
 Estimates = Mapping[str, Estimate]

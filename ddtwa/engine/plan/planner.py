@@ -20,6 +20,9 @@ from ddtwa.simd import LANES
 
 RESPONSE_KICKS = (0.1, -0.1, 0.1j, -0.1j)
 """The displacements of α from which a spectrum's linear response is found. Each costs one more run."""
+_RECORD_VALUES = 8
+_CHUNK_BYTES, _LONGEST_CHUNK = 4_000_000, 1024
+"""The second counts batches."""
 _MEAN_FIELD_REFINEMENT = 16
 """Mean field has no statistical error for a step bias to hide in, and needs only one trajectory."""
 
@@ -33,6 +36,8 @@ class Plan:
     """Of the kernel for each trajectory."""
     summation: str
     """How the couplings are summed, in the words that `ddtwa check` prints."""
+    chunk: int
+    """How many trajectories are run at a time, so that memory does not grow with their number."""
     seconds_per_trajectory: float
     memory_mb: float
     """For each thread, beyond that of the interpreter."""
@@ -73,13 +78,16 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     per_spin = counts.sum() * each_step + len(ends) * each_record
     runs = 1 + len(RESPONSE_KICKS) if problem.needs.delays else 1
     nanoseconds = runs * per_spin * (problem.model.sites + 8) * np.dtype(settings.dtype).itemsize / 4
+    chunk, chunk_bytes = _chunk(problem, layout, clusters)
+    seconds, merging = float(nanoseconds) * 1e-9, 1e-9 * problem.blocks_bytes / chunk
     return Plan(
         dt=dt,
         steps=int(counts.sum()),
         runs=runs,
+        chunk=chunk,
         summation=", ".join(sorted(summations)) or "uncoupled",
-        seconds_per_trajectory=float(nanoseconds) * 1e-9 * (layout.batch if settings.mean_field else 1),
-        memory_mb=_memory_bytes(problem, settings, layout, substeps, clusters) / 1e6,
+        seconds_per_trajectory=seconds * layout.batch if settings.mean_field else seconds + merging,
+        memory_mb=(_memory_bytes(problem, settings, layout, substeps, clusters) + 2 * chunk_bytes) / 1e6,
         automatic_dt=automatic,
         step_rule=rule,
         layout=layout,
@@ -99,6 +107,19 @@ def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters 
             f"{MAX_STRINGS:,}. Each spin less in a cluster cuts that to about a third."
         )
     return clusters
+
+
+def _chunk(problem: Problem, layout: Layout, clusters: Clusters | None) -> tuple[int, float]:
+    """Returns the trajectories of a chunk, and the size of their records."""
+    sums = 1 + problem.needs.groups
+    record = _RECORD_VALUES + 3 * sums + ((3 * sums) ** 2 if clusters else 0)
+    per_batch = 8.0 * layout.batch * len(record_times(problem)) * record
+    if problem.needs_each_spin:
+        rows = layout.capacity * ((1 + clusters.largest) / 2 if clusters and problem.needs.pairs else 1)
+        per_batch += 8 * LANES * len(problem.times) * 3 * rows
+    # Every chunk passes over all blocks, so large blocks need large chunks.
+    batches = min(math.ceil(max(_CHUNK_BYTES, problem.blocks_bytes / 4) / per_batch), _LONGEST_CHUNK)
+    return batches * layout.batch, batches * per_batch
 
 
 def _cluster_cost(substep: Substep, clusters: Clusters, layout: Layout) -> float:
@@ -127,7 +148,8 @@ def _memory_bytes(
 ) -> float:
     itemsize, sites = np.dtype(settings.dtype).itemsize, problem.model.sites
     array = layout.capacity * LANES * itemsize
-    total = (16.0 + problem.needs.groups) * array + 4 * problem.blocks_bytes + 3e7
+    total = (16.0 + problem.needs.groups) * array + 4 * problem.blocks_bytes + 1e7
+    total += 16 * sites * problem.needs.groups + 8 * 3 * problem.needs.paths * len(problem.times) * sites
     total += sum(output.working_bytes(problem.model) for output in problem.outputs)
     if problem.model.decay_matrix:
         total += 50 * sites**2

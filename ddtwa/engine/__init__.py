@@ -1,1 +1,5 @@
-"""Stochastic trajectories of classical spins. Only `simulate` and what it imports load Numba."""
+"""Integrates stochastic trajectories of classical spins.
+
+`plan` decides what a run does, `pack` turns that into arrays, and `kernel` runs them. Importing `plan` does
+not load Numba.
+"""

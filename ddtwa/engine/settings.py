@@ -1,4 +1,4 @@
-"""How the engine is asked to integrate."""
+"""The options that say how the engine integrates."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -7,6 +7,7 @@ from typing import Any, Literal
 Precision = Literal["single", "double"]
 DecayNoise = Literal["reset", "standard", "improved", "qle", "jump"]
 Summation = Literal["all-to-all", "dense", "stencil", "fft"]
+"""The ways to sum the coupling field Σ_j J_ij s_j."""
 
 
 @dataclass(frozen=True)
@@ -22,11 +23,11 @@ class Settings:
     clusters: Sequence[Sequence[int]] = ()
     mean_field: bool = False
     lattice_summation: Summation | None = None
-    """Overrides the cheapest summation for lattice couplings, so that the summations can be compared."""
+    """Overrides the cheapest summation of lattice couplings, so that the summations can be compared."""
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Settings":
-        """From the options of a solver."""
+        """Returns the settings that a solver's options ask for. `auto` leaves the default."""
         known = {field.name for field in fields(cls)}
         given = {name: value for name, value in options.items() if name in known and value != "auto"}
         return cls(**given, mean_field=options["method"] == "mean_field")

@@ -14,11 +14,15 @@ Operator: TypeAlias = sparse.csr_array
 
 
 def _cartesian(lowering: Operator, along_z: Operator) -> list[Operator]:
+    """Returns the x, y and z components of a spin, from its lowering operator and its z component."""
     return [sparse.csr_array(k) for k in ((lowering.T + lowering) / 2, (lowering.T - lowering) / 2j, along_z)]
 
 
 def _amplitudes(bloch: np.ndarray) -> tuple[float, float, complex]:
-    """|⟨↓|ψ⟩|, |⟨↑|ψ⟩| and the phase of the second. Zeros are exact, so that symmetries can be found."""
+    """Returns |⟨↓|ψ⟩|, |⟨↑|ψ⟩| and the phase of the second, for a unit Bloch vector.
+
+    Zeros are exact, so that symmetries can be found.
+    """
     transverse = complex(bloch[0], -bloch[1])
     large = np.sqrt((1 + abs(bloch[2])) / 2)
     small = abs(transverse) / (2 * large)
@@ -51,7 +55,7 @@ class DickeBasis:
         self.initial[raised] = moduli / np.linalg.norm(moduli) * np.cumprod(np.full(spins + 1, phase))
 
     def populations(self, polarization: PerSpin) -> np.ndarray:
-        """Of the product state with these ⟨σᶻ_i⟩."""
+        """Returns the populations of the basis states in the product state with these ⟨σᶻ_i⟩."""
         half, j, m, up = self.spins / 2, self._j, self._m, (1 + polarization[0]) / 2
         log_degeneracy = (
             np.log(2 * j + 1) + gammaln(2 * half + 1) - gammaln(half + j + 2) - gammaln(half - j + 1)
@@ -59,7 +63,7 @@ class DickeBasis:
         return np.asarray(np.exp(log_degeneracy + xlogy(half + m, up) + xlogy(half - m, 1 - up)))
 
     def _shift(self, dj: int, dm: int, amplitude: np.ndarray) -> Operator:
-        """|j, m⟩ → amplitude |j + dj, m + dm⟩."""
+        """Returns the operator that takes |j, m⟩ to amplitude |j + dj, m + dm⟩."""
         source = np.flatnonzero(amplitude)
         j, m = self._j[source] + dj, self._m[source] + dm
         starts = np.cumsum(self.blocks) - self.blocks
@@ -67,17 +71,17 @@ class DickeBasis:
         return sparse.csr_array((amplitude[source], (target, source)), shape=(len(amplitude),) * 2)
 
     def weighted(self, axis: int, weights: PerSpin) -> Operator:
-        """½ Σ_i weights_i σᵏ_i."""
+        """Returns the operator ½ Σ_i weights_i σᵏ_i."""
         return weights[0] * self.total[axis]
 
     def interaction(self, coupling: Coupling) -> Operator:
-        """The coupling's Hamiltonian, up to a constant."""
+        """Returns the coupling's Hamiltonian, up to a constant."""
         first, second = (self.total[k] for k in coupling.axes)
         product = first @ first if first is second else first @ second + second @ first
         return 2 * (structure.common_strength(coupling, self._sites) or 0.0) * product
 
     def individual_jumps(self, step: int, rates: PerSpin) -> list[Operator]:
-        """Jumps equal to Σ_i rates_i D[c_i], with c = σ⁻, σᶻ/2, σ⁺ for `step` = −1, 0, 1.
+        """Returns jumps equal to Σ_i rates_i D[c_i], with c = σ⁻, σᶻ/2, σ⁺ for `step` = −1, 0, 1.
 
         One spin's jump changes j by 0 or ±1 (Chase and Geremia, Phys. Rev. A 78, 052101).
         """
@@ -98,7 +102,7 @@ class DickeBasis:
 
 
 class ProductBasis:
-    """Bit i of a state's number is 1 when spin i is up. The methods are those of DickeBasis."""
+    """All 2ᴺ states, with the methods of DickeBasis. Bit i of a state's number is 1 if spin i is up."""
 
     def __init__(self, model: Model) -> None:
         self.qubits = qubits = model.sites

@@ -11,7 +11,7 @@ from ddtwa.exact.bases import Operator
 from ddtwa.exact.linear import arnoldi, norm_bound
 
 _WORTH_LOADING_NUMBA = 150_000
-"""Entries of a matrix."""
+"""From this many entries of a matrix on, the compiled product repays the time to load Numba."""
 
 
 class Ellipse:
@@ -34,7 +34,7 @@ class Ellipse:
 
     @classmethod
     def around(cls, matrix: Operator) -> "Ellipse":
-        """The cheapest one around the outer Ritz values, which is only an estimate."""
+        """Returns the cheapest ellipse around the outer Ritz values, which only estimate the spectrum."""
         size = matrix.shape[0]
         probe = np.random.default_rng(0).standard_normal(size).astype(matrix.dtype)
         *_, (_, hessenberg) = arnoldi(matrix.dot, probe, min(size, 24))
@@ -52,9 +52,10 @@ class Ellipse:
         return Ellipse(self._matrix, 1.06 * self.depth, 1.1 * self.height)
 
     def polynomials(self, vector: np.ndarray) -> Iterator[np.ndarray]:
-        """Chebyshev's recurrence. With foci on the imaginary axis its sign flips, and it stays real.
+        """Yields the Chebyshev polynomials of A applied to `vector`, by rising order.
 
-        A vector may be overwritten once the next has been taken.
+        With foci on the imaginary axis the recurrence flips its sign, and so stays real. A vector may be
+        overwritten once the next has been taken.
         """
         sign, combine = (1.0, np.add) if self.height > self.depth else (-1.0, np.subtract)
         yield vector
@@ -68,7 +69,7 @@ class Ellipse:
             yield current
 
     def exponential(self, times: tuple[float, ...]) -> np.ndarray:
-        """The weights of `polynomials` in exp(A t), shaped (order, time), with some orders to spare."""
+        """Returns the weights of `polynomials` in exp(A t) as (order, time), with some orders to spare."""
         count = int(1.5 * self.height * times[-1] + 15 * math.sqrt(self.depth * times[-1])) + 60
         orders, t = np.arange(count)[:, None], np.array(times)
         if self.height > self.depth:
@@ -79,7 +80,7 @@ class Ellipse:
         return weights
 
     def damp(self, vector: np.ndarray, degree: int) -> np.ndarray:
-        """One polynomial, scaled to 1 at the origin and so smaller everywhere inside the ellipse."""
+        """Applies one polynomial to `vector`. It is 1 at the origin, and smaller inside the ellipse."""
         growth = (self.depth + self.height) / self._focus
         mirror = (self.depth - self.height) / (self.depth + self.height)
         # At the origin the polynomials grow as growth^k, so a high degree is split to avoid overflow.

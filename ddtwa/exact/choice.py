@@ -1,4 +1,4 @@
-"""Which exact solver serves a problem, and at what cost. Imports no scipy, so that planning stays quick."""
+"""Chooses the exact algorithm for a problem. It imports no SciPy, so that planning stays quick."""
 
 import math
 from bisect import bisect_left
@@ -13,25 +13,31 @@ from ddtwa.model.channels import Decay, Dephasing, Pump
 from ddtwa.model.timeline import intervals
 
 ALGORITHMS = ("closed_form", "permutation", "full")
-"""From the cheapest to the most general."""
+"""The exact algorithms, from the cheapest to the most general."""
 MAX_CLOSED_FORM_SPINS = 1000
-"""Coupled spins that differ from each other: the work grows as N³."""
+"""The closed form's limit for coupled spins that differ, where the work grows as N³."""
 MAX_IDENTICAL_SPINS = 30_000
-"""Identical coupled spins in the closed form: rounding in a squeezed variance grows as N³."""
+"""Its limit for identical coupled spins, where rounding in a squeezed variance grows as N³."""
 MAX_SECONDS = 86_400.0
-"""Estimated time of one solve."""
+"""The limit on the estimated time of one solve."""
 MAX_MEMORY_MB = 4000.0
 
 
 @dataclass(frozen=True)
 class Choice:
+    """An algorithm, with its estimated time and memory."""
+
     algorithm: str
     seconds: float
     memory_mb: float
 
 
+class _Unsuitable(Exception):
+    """An algorithm cannot solve the problem. The message continues a sentence that starts with its name."""
+
+
 def arguments(options: dict[str, Any]) -> dict[str, Any]:
-    """Those of `choose` and `solve`, from the options of a solver."""
+    """Returns the keyword arguments of `choose` and `solve`, from the options of a solver."""
     return {
         "steady": options["method"] == "steady_state",
         "algorithm": options["algorithm"],
@@ -42,7 +48,10 @@ def arguments(options: dict[str, Any]) -> dict[str, Any]:
 def choose(
     problem: Problem, *, steady: bool, algorithm: str = "auto", fock_states: int | None = None
 ) -> Choice:
-    """The first of ALGORITHMS that applies and fits, or the one that is asked for."""
+    """Returns the algorithm that is asked for, or the first of ALGORITHMS that applies and fits.
+
+    Raises InputError with the reason against each one if there is none.
+    """
     if algorithm not in ("auto", *ALGORITHMS):
         raise InputError(f"Unknown exact algorithm {algorithm!r}. Use auto, {', '.join(ALGORITHMS)}.")
     if fock_states is not None and fock_states < 2:
@@ -59,25 +68,12 @@ def choose(
         )
     reasons = []
     for name in ALGORITHMS if algorithm == "auto" else (algorithm,):
-        if name == "closed_form":
-            outcome = _closed_form(problem, steady)
-        else:
-            outcome = _master_equation(problem, steady, name, fock_states)
-        if isinstance(outcome, str):
-            reasons.append(f"{name} {outcome}")
-        elif outcome.seconds > MAX_SECONDS:
-            remedy = "stronger damping" if steady else "a shorter time"
-            reasons.append(
-                f"{name} would take about {outcome.seconds / 3600:.3g} hours, past the limit of "
-                f"{MAX_SECONDS / 3600:.0f} (use fewer spins or {remedy})"
-            )
-        elif outcome.memory_mb > MAX_MEMORY_MB:
-            reasons.append(
-                f"{name} would need about {outcome.memory_mb / 1000:,.0f} GB, past the limit of "
-                f"{MAX_MEMORY_MB / 1000:.0f} (use fewer spins or times, or observe no pairs or displacements)"
-            )
-        else:
-            return outcome
+        try:
+            if name == "closed_form":
+                return _within_limits(_closed_form(problem, steady), steady)
+            return _within_limits(_master_equation(problem, steady, name, fock_states), steady)
+        except _Unsuitable as reason:
+            reasons.append(f"{name} {reason}")
     opening = (
         "No exact solver applies" if algorithm == "auto" else "The chosen exact algorithm does not apply"
     )
@@ -88,42 +84,62 @@ def choose(
     )
 
 
-def _closed_form(problem: Problem, steady: bool) -> Choice | str:
-    """The choice, or the reason against it."""
+def _within_limits(choice: Choice, steady: bool) -> Choice:
+    """Returns `choice`. Raises _Unsuitable if it would take too much time or memory."""
+    if choice.seconds > MAX_SECONDS:
+        remedy = "stronger damping" if steady else "a shorter time"
+        raise _Unsuitable(
+            f"would take about {choice.seconds / 3600:.3g} hours, past the limit of "
+            f"{MAX_SECONDS / 3600:.0f} (use fewer spins or {remedy})"
+        )
+    if choice.memory_mb > MAX_MEMORY_MB:
+        raise _Unsuitable(
+            f"would need about {choice.memory_mb / 1000:,.0f} GB, past the limit of "
+            f"{MAX_MEMORY_MB / 1000:.0f} (use fewer spins or times, or observe no pairs or displacements)"
+        )
+    return choice
+
+
+def _closed_form(problem: Problem, steady: bool) -> Choice:
+    """Returns the cost of the closed form. Raises _Unsuitable if it does not apply."""
     model = problem.model
     couplings = model.couplings
     if unknown := model.unknown_to(CLOSED_FORM):
-        return f"allows no {unknown}"
+        raise _Unsuitable(f"allows no {unknown}")
     if any(model.field_peaks[:2]):
-        return "allows no field along x or y"
+        raise _Unsuitable("allows no field along x or y")
     if any(coupling.axes != (2, 2) for coupling in couplings):
-        return "allows only a zz coupling"
+        raise _Unsuitable("allows only a zz coupling")
     if len({coupling.schedule for coupling in couplings}) > 1:
-        return "allows a sum of couplings only if they are constant"
+        raise _Unsuitable("allows a sum of couplings only if they are constant")
     if any(pulse.time and not pulse.is_global for pulse in model.all(Pulse)):
-        return "allows pulses on chosen sites only at t = 0"
+        raise _Unsuitable("allows pulses on chosen sites only at t = 0")
     if steady:
         flips = model.rate(Decay) + model.rate(Pump)
         if not (flips + model.rate(Dephasing)).all() or (model.all(Pulse) and not flips.all()):
-            return "has a steady state only if each spin has decay, pump or (without pulses) dephasing"
+            raise _Unsuitable(
+                "has a steady state only if each spin has decay, pump or (without pulses) dephasing"
+            )
     elif model.all(Pulse) and not structure.keeps_z_axis(intervals(model, problem.times)):
-        return "allows, between the first and the last time, only π pulses about x or y and rotations about z"
+        raise _Unsuitable(
+            "allows, between the first and the last time, only π pulses about x or y and rotations about z"
+        )
     elif couplings:
         if couplings[0].schedule and couplings[0].schedule.linear:
-            return "allows a coupling to change only in steps"
+            raise _Unsuitable("allows a coupling to change only in steps")
         alike = structure.what_tells_spins_apart(model) is None
         if model.spins > (limit := MAX_IDENTICAL_SPINS if alike else MAX_CLOSED_FORM_SPINS):
-            return f"fits at most {limit} such spins"
+            raise _Unsuitable(f"fits at most {limit} such spins")
     return Choice("closed_form", *costs.closed_form_cost(problem, steady=steady))
 
 
-def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int | None) -> Choice | str:
-    """The choice, or the reason against it."""
+def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int | None) -> Choice:
+    """Returns the cost of the master equation in the basis `name`, or raises _Unsuitable."""
     model = problem.model
     if unknown := model.unknown_to(MASTER_EQUATION):
-        return f"allows no {unknown}"
+        raise _Unsuitable(f"allows no {unknown}")
     if name == "permutation" and (difference := structure.what_tells_spins_apart(model)):
-        return f"needs identical spins, but they differ in {difference}"
+        raise _Unsuitable(f"needs identical spins, but they differ in {difference}")
     likely = costs.likely_fock_states(model, math.inf if steady else float(problem.times[-1]))
     # The automatic truncation may stop short of the estimate, so half of it is enough to try.
     least = max(costs.first_fock_states(model), likely // 2)
@@ -135,9 +151,11 @@ def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int
         )
         if not most and model.cavity:
             room = bisect_left(range(1, least), True, key=lambda fock: not costs.fits(problem, name, fock))
-            return f"fits at most {room} Fock states beside these spins, and the cavity would take {least}"
+            raise _Unsuitable(
+                f"fits at most {room} Fock states beside these spins, and the cavity would take {least}"
+            )
         beside = f" beside {least} Fock states (lower fock_states if the cavity holds fewer photons)"
-        return f"fits at most {most} such spins" + (beside if model.cavity else "")
+        raise _Unsuitable(f"fits at most {most} such spins" + (beside if model.cavity else ""))
     while not costs.fits(problem, name, likely):
         likely = max(least, int(0.9 * likely))
     return Choice(name, *costs.master_equation_cost(problem, name, likely, steady=steady))

@@ -25,7 +25,7 @@ _CHUNK = 2**19
 
 
 class _Ising:
-    """Moments in the frame of the pulses. When all spins are alike, two of them stand for all."""
+    """Computes the moments in the frame of the pulses. When all spins are alike, two stand for all."""
 
     def __init__(self, problem: Problem) -> None:
         self.model = model = problem.model
@@ -58,11 +58,12 @@ class _Ising:
         self.bare = (self.initial[:, 0] + 1j * self.initial[:, 1]) * np.exp(1j * phase - damping)
 
     def _each(self, values: np.ndarray) -> np.ndarray:
+        """Returns `values` with one entry for each spin that is computed."""
         return np.broadcast_to(values, (self.count, *values.shape[1:]))
 
     @cached_property
     def shifts(self) -> np.ndarray:
-        """2 J_jl, shaped (j, l)."""
+        """The shift 2 J_jl that spin l gives the frequency of spin j, shaped (j, l)."""
         if not self.couplings:
             return np.broadcast_to(0.0, (self.count, self.count))
         if self.alike:
@@ -73,7 +74,7 @@ class _Ising:
         return np.asarray(2 * sum(each.strengths.dense() for each in self.couplings))
 
     def _telegraph(self, shift: np.ndarray, spin: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Φ = E[exp(i shift ∫s dt)] and Ψ = E[s exp(i shift ∫s dt)] of each `spin`, at each output time."""
+        """Yields Φ = E[exp(i shift ∫s dt)] and Ψ = E[s exp(i shift ∫s dt)] of each `spin` at each output."""
         rate, bias = self.relaxation[spin], self.bias[spin]
         schedule = self.couplings[0].schedule if self.couplings else None
         phi, psi = np.ones(len(spin), complex), self.initial[spin, 2].astype(complex)
@@ -103,7 +104,7 @@ class _Ising:
         return first[kind.ravel()]
 
     def _spectators(self, first: np.ndarray, second: np.ndarray, sign: int) -> np.ndarray:
-        """Π Φ_l(2 J_jl + sign 2 J_ml) over l ≠ j, m for the pairs (j, m), shaped (time, pair)."""
+        """Returns Π Φ_l(2 J_jl + sign 2 J_ml) over l ≠ j, m for the pairs (j, m), as (time, pair)."""
         if not self.couplings:
             return np.ones((len(self.frames), len(first)))
         if self.alike:
@@ -131,14 +132,14 @@ class _Ising:
         return np.stack([plus.real, plus.imag, along_z], axis=1)
 
     def _with_z(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """⟨(σˣ + iσʸ)_j σᶻ_m⟩ for the pairs (j, m), shaped (time, pair)."""
+        """Returns ⟨(σˣ + iσʸ)_j σᶻ_m⟩ for the pairs (j, m), shaped (time, pair)."""
         psi = np.array([psi for _, psi in self._telegraph(self.shifts[first, second], second)])
         return (
             self.bare[:, first] * np.exp(-self.shared_variance / 2) * psi * self._spectators(first, second, 0)
         )
 
     def connected(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """The connected ⟨σᵏ_j σˡ_m⟩, shaped (time, pair, 3, 3)."""
+        """Returns the connected ⟨σᵏ_j σˡ_m⟩ for the pairs (j, m), shaped (time, pair, 3, 3)."""
         plus, along_z = self.means[:, 0] + 1j * self.means[:, 1], self.means[:, 2]
         same = self.bare[:, first] * self.bare[:, second] * np.exp(-2 * self.shared_variance)
         opposite = self.bare[:, first] * self.bare[:, second].conj()
@@ -152,7 +153,10 @@ class _Ising:
         )
 
     def connected_sums_of_free_spins(self, weights: np.ndarray) -> np.ndarray:
-        """Σ_{j≠m} w_j w′_m `connected` for all rows w, w′, in O(N): only collective noise links them."""
+        """Returns Σ_{j≠m} w_j w′_m `connected` for all rows w and w′ of `weights`.
+
+        It takes O(N), because only collective noise links spins without couplings.
+        """
         kept = np.exp(-self.shared_variance[:, :, None])
 
         def of_distinct(other: np.ndarray) -> np.ndarray:
@@ -169,7 +173,7 @@ class _Ising:
 def _cartesian(
     same: np.ndarray, opposite: np.ndarray, forward: np.ndarray, backward: np.ndarray
 ) -> np.ndarray:
-    """The 3×3 tensor from the correlations ⟨u u⟩, ⟨u u*⟩, ⟨u σᶻ⟩ and ⟨σᶻ u⟩ of u = σˣ + iσʸ."""
+    """Returns the 3×3 tensor from the correlations ⟨u u⟩, ⟨u u*⟩, ⟨u σᶻ⟩ and ⟨σᶻ u⟩ of u = σˣ + iσʸ."""
     rows = [
         [(opposite + same).real / 2, (same - opposite).imag / 2, forward.real],
         [(same + opposite).imag / 2, (opposite - same).real / 2, forward.imag],
@@ -179,16 +183,18 @@ def _cartesian(
 
 
 def _independent(means: np.ndarray, spins: int) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and covariance of S from single sites alone. A column of `means` may stand for several."""
+    """Returns the mean and covariance of S for uncorrelated spins. A column of `means` may stand for many."""
     weight = spins / means.shape[2]
     return weight * means.sum(axis=2) / 2, (spins * np.eye(3) - weight * means @ means.swapaxes(1, 2)) / 4
 
 
 def _diagonal_pairs(means: np.ndarray, components: list[int]) -> dict[int, np.ndarray]:
+    """Returns the connected ⟨σᵏ_i σᵏ_j⟩ of uncorrelated spins, which is zero off the diagonal."""
     return {k: (1 - means[:, k, :, None] ** 2) * np.eye(means.shape[2]) for k in components}
 
 
 def dynamics(problem: Problem) -> Expectations:
+    """Returns the expectation values at the problem's times."""
     ising, sites, spins = _Ising(problem), problem.model.sites, problem.model.spins
     frames, components = ising.frames, structure.pair_components(problem)
     means = frames @ ising.means
@@ -223,7 +229,7 @@ def dynamics(problem: Problem) -> Expectations:
 
 
 def _of_single_spins(means: np.ndarray, problem: Problem) -> dict[str, Any]:
-    """The fields of Expectations that follow from the spins' means, as if they were uncorrelated."""
+    """Returns the fields of Expectations that follow from the means of uncorrelated spins."""
     rates = problem.uneven_decay
     return independent_groups(means, problem.group_weights) | {
         "sites": means if problem.observe.resolves_sites else None,
@@ -232,7 +238,10 @@ def _of_single_spins(means: np.ndarray, problem: Problem) -> dict[str, Any]:
 
 
 def steady_state(problem: Problem) -> Expectations:
-    """Every coherence has died, and each σᶻ has relaxed or, without decay and pump, kept its value."""
+    """Returns the expectation values for t → ∞.
+
+    Every coherence has died by then, and each σᶻ has relaxed or, without decay and pump, kept its value.
+    """
     model, count = problem.model, len(problem.times)
     flips = model.rate(Decay) + model.rate(Pump)
     means = np.zeros((1, 3, model.sites))

@@ -15,17 +15,19 @@ from ddtwa.simd.jit import entry_point
 from ddtwa.simd.lanes import load, store
 
 _LEAST_FILL = 0.3
-"""Pieces that are emptier than this cost more than they save."""
+"""The least share of non-zero entries in the pieces. Emptier ones cost more than they save."""
 
 
 class DiagonalPieces:
+    """A real square matrix as pieces of its diagonals, each LANES entries long."""
+
     def __init__(self, first_piece: np.ndarray, pieces: np.ndarray, values: np.ndarray) -> None:
-        """`pieces` has rows (first column, row of `values`)."""
+        """Keeps the arrays from `if_faster`. Each row of `pieces` is (first column, row of `values`)."""
         self._arrays = first_piece, pieces, values
 
     @classmethod
     def if_faster(cls, matrix: Operator) -> "DiagonalPieces | Operator":
-        """A real square `matrix` in this form, or as it is if its entries are too scattered."""
+        """Returns a real square `matrix` in this form, or as it is if its entries are too scattered."""
         entries, width = matrix.tocoo(), matrix.shape[0] + LANES
         group, lane = np.divmod(entries.row.astype(np.int64), LANES)
         # The vector gets LANES zeros on both sides, for pieces that stick out of the matrix.
@@ -44,7 +46,10 @@ class DiagonalPieces:
         return product[LANES : LANES + len(vector)]
 
     def recurrence(self, first: np.ndarray, second: np.ndarray, sign: float) -> Iterator[np.ndarray]:
-        """The vectors after these two, by x′ = matrix x + sign x_before. Two buffers hold them in turn."""
+        """Yields the vectors after these two, by x′ = matrix x + sign x_before.
+
+        Two buffers hold them in turn, so each is overwritten two steps later.
+        """
         previous, current = self._padded(first), self._padded(second)
         while True:
             _multiply(previous, sign, current, *self._arrays)
@@ -58,7 +63,10 @@ class DiagonalPieces:
 
 
 def _first_equal(values: np.ndarray) -> np.ndarray:
-    """For each row, the first that is equal. With a cavity most recur, and the rest fit the CPU's cache."""
+    """Returns, for each row of `values`, the index of the first row that equals it.
+
+    With a cavity most rows recur, and the distinct ones fit the CPU's cache.
+    """
     fingerprints = np.einsum("rl,l->r", values, np.random.default_rng(0).uniform(1, 2, LANES))
     _, first, kind = np.unique(fingerprints, return_index=True, return_inverse=True)
     return np.where((values == values[first[kind]]).all(axis=1), first[kind], np.arange(len(values)))
@@ -73,7 +81,7 @@ def _multiply(
     pieces: np.ndarray,
     values: np.ndarray,
 ) -> None:
-    """target = matrix vector + sign target."""
+    """Sets target to matrix × vector + sign × target."""
     for group in range(1, len(first_piece)):
         total = sign * load(target, group * LANES)
         for piece in range(np.uint64(first_piece[group - 1]), np.uint64(first_piece[group])):

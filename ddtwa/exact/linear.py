@@ -10,7 +10,10 @@ from ddtwa.exact.bases import Operator
 
 
 def reachable(matrix: Operator, vector: np.ndarray) -> np.ndarray:
-    """The components that can ever be non-zero. Keeping only these uses the symmetries of a problem."""
+    """Returns the components of `vector` that can ever be non-zero under the generator `matrix`.
+
+    Keeping only these uses the symmetries of a problem.
+    """
     support, size = np.flatnonzero(vector), len(vector)
     if len(support) == size:
         return support
@@ -23,25 +26,29 @@ def reachable(matrix: Operator, vector: np.ndarray) -> np.ndarray:
 
 
 def restrict(matrix: Operator, kept: np.ndarray) -> Operator:
+    """Returns the rows and columns `kept` of `matrix`."""
     return matrix if len(kept) == matrix.shape[0] else matrix[kept][:, kept]
 
 
 def scatter(values: np.ndarray, places: np.ndarray, size: int) -> np.ndarray:
-    """A vector of zeros, but for `values` at `places`."""
+    """Returns a vector of `size` zeros, but for `values` at `places`."""
     result = np.zeros(size, values.dtype)
     result[places] = values
     return result
 
 
 def norm_bound(matrix: Operator) -> float:
-    """A bound on the modulus of every eigenvalue."""
+    """Returns a bound on the modulus of every eigenvalue."""
     return float(abs(matrix).sum(axis=1).max())
 
 
 def arnoldi(
     apply: Callable[[np.ndarray], np.ndarray], start: np.ndarray, limit: int
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """After step k: k orthonormal rows that span the Krylov space, and the (k + 1)×k Hessenberg matrix."""
+    """Yields, after step k, k orthonormal rows that span the Krylov space and the Hessenberg matrix.
+
+    That matrix has k + 1 rows and k columns.
+    """
     basis = np.empty((limit + 1, len(start)), start.dtype)
     hessenberg = np.zeros((limit + 1, limit), start.dtype)
     basis[0] = start / np.linalg.norm(start)

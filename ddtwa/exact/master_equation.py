@@ -28,7 +28,7 @@ _RADIANS_BETWEEN_CHECKS = 30
 
 
 class _Run:
-    """A state on its way, whose Fock space grows when its last state fills."""
+    """Evolves a state, and enlarges its Fock space whenever the last Fock state fills."""
 
     def __init__(self, problem: Problem, algorithm: str, fock_states: int | None) -> None:
         self.problem, self.algorithm = problem, algorithm
@@ -43,7 +43,11 @@ class _Run:
         self._accept(self.state)
 
     def _accept(self, state: np.ndarray) -> bool:
-        """Move on to `state`; or, if the truncation has spoilt it, stay behind in a larger Fock space."""
+        """Takes `state` as the current one, and returns True.
+
+        If the truncation has spoilt it, this keeps the earlier state in a larger Fock space, and returns
+        False.
+        """
         if self.problem.model.cavity:
             distribution = self.system.photon_distribution(state)
             if self.automatic and distribution[-1] > _AUTOMATIC_TAIL:
@@ -54,6 +58,7 @@ class _Run:
         return True
 
     def _enlarge(self, distribution: np.ndarray) -> None:
+        """Moves the state into a Fock space large enough for the tail of the photon `distribution`."""
         smaller, present = self.system, len(distribution)
         # Follow the tail down to the threshold. It steepens further out, so this errs on the high side.
         fall = math.log(max(distribution[-4] / distribution[-1], 1.01)) / 3
@@ -71,7 +76,7 @@ class _Run:
         self.state = self.system.adopt(self.state, smaller)
 
     def advance(self, stops: list[float]) -> Iterator[float]:
-        """Pause at each of `stops`, with no breakpoint on the way to the last."""
+        """Evolves the state, and yields at each of `stops`. No breakpoint may lie before the last."""
         if stops[0] == self.time:
             yield self.time
         while self.time < stops[-1]:
@@ -89,7 +94,7 @@ class _Run:
                     yield self.time
 
     def follow(self, times: np.ndarray) -> list[Measurement]:
-        """Go through all schedules and pulses, and measure at `times`."""
+        """Evolves the state through all schedules and pulses, and returns its measurements at `times`."""
         model, measurements = self.problem.model, []
         stretch: dict[float, Interval] = {}
         for interval in intervals(model, times):
@@ -104,7 +109,7 @@ class _Run:
         return measurements
 
     def settle(self) -> None:
-        """Go to the steady state of the generator that holds from now on."""
+        """Moves to the steady state of the generator that holds from now on."""
         model = self.problem.model
         damping, is_banded = max(structure.damping_rates(model)), costs.is_banded(model, self.algorithm)
         while True:
@@ -118,7 +123,10 @@ class _Run:
                 return
 
     def field_correlations(self, delays: np.ndarray, *, steady: bool) -> dict[str, np.ndarray]:
-        """The regression theorem, with a† evolved in the Heisenberg picture to serve both orderings."""
+        """Returns the cavity's normal and symmetric correlations at `delays`, by the regression theorem.
+
+        a† is evolved in the Heisenberg picture, so that one evolution serves both orderings.
+        """
         origin, state = self.system, self.state
         if not steady:
             list(self.advance([self.time + delays[-1]]))  # only to find the Fock states that the delays need
@@ -145,13 +153,14 @@ class _Run:
 
 
 def _subdivided(start: float, stops: np.ndarray, spacing: float) -> np.ndarray:
-    """`stops`, with more times between them where they are further apart than `spacing`, up to a horizon."""
+    """Returns `stops` with times added so that no gap exceeds `spacing`, up to 1000 spacings ahead."""
     horizon = min(start + 1000 * spacing, stops[-1])
     gaps = pairwise([start, *stops[stops < horizon], horizon])
     return np.concatenate([np.linspace(a, b, int((b - a) / spacing) + 2)[1:] for a, b in gaps])
 
 
 def solve(problem: Problem, *, steady: bool, algorithm: str, fock_states: int | None) -> Expectations:
+    """Returns the expectation values from the master equation, in the basis that `algorithm` names."""
     model = problem.model
     run = _Run(problem, algorithm, fock_states)
     measurements = run.follow(np.array([settling_time(model)]) if steady else problem.times)
@@ -170,7 +179,7 @@ def solve(problem: Problem, *, steady: bool, algorithm: str, fock_states: int | 
 
 
 def _collect(problem: Problem, measurements: list[Measurement]) -> dict[str, Any]:
-    """The fields of Expectations from the moments at each time."""
+    """Returns the fields of Expectations from the moments at each time."""
 
     def means(name: str | int) -> np.ndarray:
         return np.array([moments[name][0] for moments in measurements])

@@ -9,7 +9,7 @@ from ddtwa.model.channels import CollectiveDephasing
 
 
 def phase_variances(model: Model, spans: np.ndarray, signs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The variances of a spin's own coloured phase and of the phase that all share, after each interval.
+    """Returns the variances of a spin's own coloured phase and of the shared phase, after each interval.
 
     During an interval of length `spans[i]` the spin feels the noise with the sign `signs[i]`.
     """
@@ -20,7 +20,7 @@ def phase_variances(model: Model, spans: np.ndarray, signs: np.ndarray) -> tuple
 
 
 def _ornstein_uhlenbeck(noise: ColoredNoise, spans: np.ndarray, signs: np.ndarray) -> np.ndarray:
-    """∬ sign(t) sign(t′) σ² exp(−|t − t′|/τ) dt dt′."""
+    """Returns ∬ sign(t) sign(t′) σ² exp(−|t − t′|/τ) dt dt′ up to the end of each interval."""
     variances, total = [], 0.0
     memory = 0.0  # ∫ sign(t′) exp(−(t − t′)/τ) dt′ over the past
     for span, sign in zip(spans, signs, strict=True):

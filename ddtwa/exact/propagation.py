@@ -20,7 +20,7 @@ _SAMPLES_PER_SERIES = 24
 
 
 class Propagator:
-    """exp(A t) x as a Chebyshev series, at about one product with A for each radian of its fastest motion.
+    """Computes exp(A t) x as a Chebyshev series, at about one product for each radian of A's motion.
 
     The series converges whether or not the ellipse holds the whole spectrum. If it does not, terms grow,
     and the step is tried again with a wider ellipse and then in halves.
@@ -38,7 +38,7 @@ class Propagator:
         self._failures = 0
 
     def __call__(self, vector: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
-        """The vector at each of the increasing `times`. Neighbouring times share one series."""
+        """Yields the vector at each of the increasing `times`. Neighbouring times share one series."""
         now, done = 0.0, 0
         while done < len(times):
             ahead = times[done : done + _SAMPLES_PER_SERIES] - now
@@ -59,7 +59,11 @@ class Propagator:
                 yield from samples
 
     def _series(self, ellipse: Ellipse, vector: np.ndarray, times: np.ndarray) -> list[np.ndarray]:
-        """The vector at `times`; or nothing, having taken measures for the next attempt to succeed."""
+        """Returns the vector at `times`, from one series.
+
+        If that diverges, it widens the ellipse or shortens the step for the next attempt, and returns an
+        empty list.
+        """
         weights = self._weights(ellipse, tuple(map(_rounded, times)))
         add_scaled, norm = get_blas_funcs(("axpy", "nrm2"), (vector,))
         totals, scale = [np.zeros_like(vector) for _ in times], norm(vector)
@@ -86,7 +90,7 @@ class Propagator:
 
 
 def _rounded(duration: float) -> float:
-    """So that the steps of an even grid are equal, and their weights can be reused."""
+    """Rounds a duration to 13 digits, so that the steps of an even grid are equal and share their weights."""
     return float(f"{duration:.13g}")
 
 
@@ -98,9 +102,9 @@ def ramp(
     duration: float,
     rate: float,
 ) -> np.ndarray:
-    """Evolve by Taylor series under Σ f_k(t) matrices_k, where f goes linearly from `first` to `last`.
+    """Returns `vector` after `duration` under Σ f_k(t) matrices_k, by Taylor series.
 
-    `rate` bounds the norm of that sum.
+    f goes linearly from `first` to `last`, and `rate` bounds the norm of that sum.
     """
     steps = max(1, math.ceil(rate * duration / 8))
     step, change = duration / steps, (last - first) / steps

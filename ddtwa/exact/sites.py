@@ -10,7 +10,7 @@ from ddtwa.statistics.groups import identical_groups
 
 
 def identical_sites(problem: Problem, spin: np.ndarray, covariance: np.ndarray) -> dict[str, Any]:
-    """The `sites`, `pairs` and groups of Expectations, where the problem asks for them."""
+    """Returns the `sites`, `pairs` and groups of Expectations, where the problem asks for them."""
     groups = identical_groups(spin, covariance, problem.group_weights)
     if not problem.observe.resolves_sites:
         return groups

@@ -13,7 +13,7 @@ from ddtwa.statistics.expectations import Arrays, Expectations
 def solve(
     problem: Problem, *, steady: bool, algorithm: str = "auto", fock_states: int | None = None
 ) -> Expectations:
-    """Expectation values at the problem's times or, if `steady`, in the state that the initial one reaches.
+    """Returns the expectation values at the problem's times or, if `steady`, those for t → ∞.
 
     Raises InputError if no algorithm applies and SolverError if one fails.
     """
@@ -28,6 +28,7 @@ def solve(
 
 
 def compute(problem: Problem, options: dict[str, Any], *_: object) -> tuple[Arrays, dict[str, Any]]:
+    """Returns the arrays of a shard, and the details of how they were found."""
     # The time goes into sparse products and short vectors, where more BLAS threads only wait on each other.
     with one_blas_thread():
         result = solve(problem, **arguments(options))

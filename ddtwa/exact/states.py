@@ -9,7 +9,7 @@ from ddtwa.exact.bases import Operator
 from ddtwa.exact.linear import scatter
 
 MomentReader = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
-"""From a state to ⟨A_i⟩ and ⟨A_i† A_j⟩ for a list of operators."""
+"""A function that takes a state, and returns ⟨A_i⟩ and ⟨A_i† A_j⟩ for a list of operators A."""
 
 
 class StateVectors:
@@ -57,7 +57,7 @@ class DensityMatrices:
         self.size = len(self._rows) + len(self._off_diagonal)
 
     def _locate(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """(re, im, sign) such that ρ[rows, columns] = state[re] + i sign state[im]."""
+        """Returns (re, im, sign) such that ρ[rows, columns] = state[re] + i sign state[im]."""
         low = np.minimum(rows, columns)
         real = self._diagonal[low] + np.abs(columns - rows)
         return real, real - low + (len(self._rows) - 1), np.sign(columns - rows)
@@ -72,7 +72,7 @@ class DensityMatrices:
         return scatter(populations, self._diagonal, self.size)
 
     def _sandwich(self, left: Operator, right: Operator) -> Operator:
-        """ρ → the Hermitian matrix with the upper triangle of left ρ right†."""
+        """Returns the map from ρ to the Hermitian matrix with the upper triangle of left ρ right†."""
         element, from_left = _entries(left, self._rows)
         chosen, from_right = _entries(right, self._columns[element])
         element, from_left = element[chosen], from_left[chosen]
@@ -92,12 +92,12 @@ class DensityMatrices:
         )
 
     def anticommutator(self, operator: Operator) -> Operator:
-        """ρ → operator ρ + ρ operator†."""
+        """Returns the map ρ → operator ρ + ρ operator†."""
         operator, identity = _compact(operator), sparse.eye_array(len(self._diagonal), format="csr")
         return self._sandwich(operator, identity) + self._sandwich(identity, operator)
 
     def generator(self, hamiltonian: Operator, jumps: Sequence[Operator] = ()) -> Operator:
-        """ρ → −i[H, ρ] + Σ D[c]ρ. Each jump must take a block into one block."""
+        """Returns the map ρ → −i[H, ρ] + Σ D[c]ρ. Each jump must take a block into one block."""
         total = self.anticommutator(-1j * hamiltonian - sum(jump.conj().T @ jump for jump in jumps) / 2)
         for jump in map(_compact, jumps):
             total += self._sandwich(jump, jump)
@@ -107,7 +107,7 @@ class DensityMatrices:
         return state[self._diagonal]
 
     def functional(self, operator: Operator) -> Operator:
-        """The row whose product with a state is tr(operator ρ)."""
+        """Returns the row whose product with a state is tr(operator ρ)."""
         entries = operator.tocoo()
         real, imaginary, sign = self._locate(entries.col, entries.row)
         data = np.concatenate([entries.data, 1j * sign * entries.data])
@@ -128,20 +128,20 @@ class DensityMatrices:
         return read
 
     def components(self, kept: np.ndarray) -> np.ndarray:
-        """The components that make up a state of the subspace whose basis states are marked in `kept`."""
+        """Returns the components of a state that lie in the subspace of the basis states `kept`."""
         inside = kept[self._rows] & kept[self._columns]
         return np.flatnonzero(np.concatenate([inside, inside[self._off_diagonal]]))
 
 
 def _entries(operator: Operator, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For every stored entry of the given rows: which of `rows` it lies in, and its place in the data."""
+    """Returns, for every stored entry of `rows`, which of them it lies in and its index in the data."""
     counts = np.diff(operator.indptr)[rows]
     owner = np.repeat(np.arange(len(rows)), counts)
     return owner, np.arange(len(owner)) + (operator.indptr[rows] - np.cumsum(counts) + counts)[owner]
 
 
 def _compact(operator: Operator) -> Operator:
-    """Without stored zeros, and with 32-bit indices, which multiply faster."""
+    """Returns a copy of `operator` without stored zeros and with 32-bit indices, which multiplies faster."""
     matrix = sparse.csr_array(operator, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()

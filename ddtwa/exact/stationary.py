@@ -24,7 +24,7 @@ Relaxation = Callable[[np.ndarray], np.ndarray]
 def steady_estimates(
     generator: Operator, start: np.ndarray, damping: float, is_banded: bool
 ) -> Iterator[np.ndarray]:
-    """Ever better estimates of the long-time average of exp(generator t) start. The last has converged.
+    """Yields ever better estimates of the long-time average of exp(generator t) start, until converged.
 
     It is the fixed point of a function f of the generator with f(0) = 1. Every correction then lies in the
     generator's range, so conserved quantities keep their initial values and the state need not be unique.
@@ -63,13 +63,13 @@ def steady_estimates(
 
 
 def _resolvent(matrix: Operator, shift: float) -> Relaxation:
-    """shift / (shift − A)."""
+    """Returns the function that applies shift / (shift − matrix) to a state."""
     factors = splu(sparse.csc_array(shift * sparse.eye_array(matrix.shape[0]) - matrix))
     return lambda state: shift * factors.solve(state)
 
 
 def _polynomial(matrix: Operator, degree: int) -> Relaxation:
-    """A polynomial of at most this degree that lets no mode grow much."""
+    """Returns a function that applies a polynomial of at most `degree`, under which no mode grows much."""
     ellipse = Ellipse.around(matrix)
     probe = np.random.default_rng(1).standard_normal(matrix.shape[0])
     failures = 0
@@ -83,7 +83,7 @@ def _polynomial(matrix: Operator, degree: int) -> Relaxation:
 def _gmres(
     relax: Relaxation, state: np.ndarray, rounding: float
 ) -> Iterator[tuple[Callable[[], np.ndarray], float]]:
-    """After each step towards relax(x) = x: a function that assembles x, and an estimate of its error."""
+    """Solves relax(x) = x. Each step yields a function that assembles x, and an estimate of its error."""
     residual = relax(state) - state
     length = np.linalg.norm(residual)
     if length < rounding:

@@ -15,7 +15,7 @@ _MOST_IN_A_SIMPLEX = 64
 
 
 def common_strength(coupling: Coupling, sites: int) -> float | None:
-    """The J that all pairs share, or None if they differ."""
+    """Returns the J that all pairs share, or None if they differ."""
     strengths = coupling.strengths
     if isinstance(strengths, AllToAll):
         return strengths.value
@@ -27,19 +27,19 @@ def common_strength(coupling: Coupling, sites: int) -> float | None:
 
 
 def what_tells_spins_apart(model: Model) -> str | None:
-    """The name of a quantity that breaks permutation symmetry, or None if all spins are alike."""
+    """Returns the name of a quantity that breaks permutation symmetry, or None if all spins are alike."""
     uneven = [term.name for term in model.terms if term.varied or term is model.decay_matrix]
     uneven += [term.name for term in model.couplings if common_strength(term, model.sites) is None]
     return "initial state" if len(model.initial) > 1 else next(iter(uneven), None)
 
 
 def mixes_total_spins(model: Model) -> bool:
-    """Whether the initial state or a channel on single spins reaches a total spin below N/2."""
+    """Returns whether the initial state or a channel on single spins reaches a total spin below N/2."""
     return model.polarization.min() < 1 or any(not channel.is_collective for channel in model.all(Channel))
 
 
 def damping_rates(model: Model) -> list[float]:
-    """The typical rate of each dissipative channel that is present."""
+    """Returns the typical rate of each dissipative channel that is present."""
     rates = [float(channel.rate.mean()) for channel in model.all(Channel)]
     return [*rates, model.cavity.kappa] if model.cavity and model.cavity.kappa else rates
 
@@ -49,16 +49,17 @@ def starts_mixed(model: Model) -> bool:
 
 
 def stays_pure(problem: Problem) -> bool:
-    """Whether a state vector is enough. Two-time correlations are taken from a density matrix."""
+    """Returns whether a state vector is enough. Two-time correlations always need a density matrix."""
     return not (damping_rates(problem.model) or starts_mixed(problem.model) or problem.observe.spectrum)
 
 
 def pair_components(problem: Problem) -> list[int]:
+    """Returns the components k for which the output needs ⟨σᵏ_i σᵏ_j⟩ of all pairs."""
     return sorted({*problem.observe.pairs, *problem.observe.displacements, *problem.observe.structure})
 
 
 def pulse_frames(timeline: list[Interval]) -> np.ndarray:
-    """The product of all pulses after t = 0 at the end of each interval, shaped (interval, 3, 3)."""
+    """Returns the product of all pulses after t = 0 at the end of each interval, as (interval, 3, 3)."""
     frames = [np.eye(3)]
     for interval in timeline[1:]:
         frames.append(interval.rotation @ frames[-1] if interval.pulses else frames[-1])
@@ -66,5 +67,5 @@ def pulse_frames(timeline: list[Interval]) -> np.ndarray:
 
 
 def keeps_z_axis(timeline: list[Interval]) -> bool:
-    """Whether the pulses between the first and the last time take z to ±z."""
+    """Returns whether the pulses between the first and the last time take z to ±z."""
     return bool((np.abs(pulse_frames(timeline)[:-1, :2, 2]) <= _TILT_TOLERANCE).all())

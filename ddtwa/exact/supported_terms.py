@@ -12,7 +12,10 @@ JUMPS: dict[type[Channel], tuple[int, float]] = {
     DecayMatrix: (-1, 1.0),
     Pump: (1, 1.0),
 }
-"""(step, factor) for factor × rate × D[c], with c = σ⁻, σᶻ/2 or σ⁺ for step = −1, 0, 1, or sums of them."""
+"""The (step, factor) of each channel, which is factor × rate × D[c].
+
+c is σ⁻, σᶻ/2 or σ⁺ for step = −1, 0 or 1, and a sum of those for a collective channel.
+"""
 
 MASTER_EQUATION: set[type[Term]] = {Field, Coupling, Cavity, Polarization, Pulse, *JUMPS}
 CLOSED_FORM: set[type[Term]] = {

@@ -43,11 +43,13 @@ class System:
         self._bounds = np.array([norm_bound(generator) for generator in self._generators])
 
     def _lift(self, operator: Operator) -> Operator:
+        """Returns an operator on the spins as one on the spins and the cavity."""
         if self.fock_states == 1:
             return operator
         return sparse.kron(operator, sparse.eye_array(self.fock_states), format="csr")
 
     def _hamiltonian(self) -> list[tuple[Operator, Schedule | None]]:
+        """Returns the terms of H, each with the schedule that multiplies it, or None if it is constant."""
         model, basis = self.problem.model, self.basis
         terms = [(basis.interaction(coupling), coupling.schedule) for coupling in model.couplings]
         for field in model.all(Field):
@@ -98,7 +100,7 @@ class System:
         return self.states.from_ket(np.kron(self.basis.initial, coherent / np.linalg.norm(coherent)))
 
     def _mixed_state(self) -> np.ndarray:
-        """A mixture of the basis states, turned from +z to each spin's direction and displaced."""
+        """Returns a mixed initial state: a diagonal one, turned to each spin's direction and displaced."""
         model, cavity = self.problem.model, self.problem.model.cavity
         thermal, alpha = (cavity.thermal_photons, complex(cavity.initial)) if cavity else (0.0, 0j)
         photons = (thermal / (1 + thermal)) ** np.arange(self.fock_states)
@@ -115,15 +117,15 @@ class System:
         return np.where(np.abs(state) > 1e-14, state, 0.0)
 
     def _transformed(self, state: np.ndarray, hamiltonian: Operator) -> np.ndarray:
-        """By exp(−i hamiltonian)."""
+        """Returns `state` after the unitary exp(−i hamiltonian)."""
         return next(_flow(self.states.generator(hamiltonian), state, np.ones(1)))
 
     def _weights(self, start: float, stop: float) -> np.ndarray:
-        """f_k at both ends of an interval, shaped (2, k)."""
+        """Returns the f_k at both ends of an interval, shaped (2, k)."""
         return np.array([(1.0, 1.0), *(schedule.ends(start, stop) for schedule in self._schedules)], float).T
 
     def rate(self, start: float, stop: float) -> float:
-        """A bound on the fastest rate during an interval."""
+        """Returns a bound on the fastest rate during an interval."""
         return float(np.abs(self._weights(start, stop)).max(axis=0) @ self._bounds)
 
     def _generator(self, weights: np.ndarray) -> Operator:
@@ -134,7 +136,7 @@ class System:
         return self._generator(self._weights(time, time)[0])
 
     def evolve(self, state: np.ndarray, start: float, stops: np.ndarray) -> Iterator[np.ndarray]:
-        """The state at each of `stops`, with no breakpoint between `start` and the last."""
+        """Yields the state at each of `stops`. No breakpoint may lie between `start` and the last."""
         first, last = self._weights(start, stops[-1])
         if (first != last).any():
             for begin, end in pairwise([start, *stops]):
@@ -155,14 +157,14 @@ class System:
         return [self._lift(self.basis.weighted(axis, weights)) for axis in range(3)]
 
     def _lowering(self, weights: np.ndarray) -> Operator:
-        """Σ_i weights_i σ⁻_i."""
+        """Returns the operator Σ_i weights_i σ⁻_i."""
         return self._lift(self.basis.weighted(0, weights) - 1j * self.basis.weighted(1, weights))
 
     def photon_distribution(self, state: np.ndarray) -> np.ndarray:
         return self.states.populations(state).reshape(-1, self.fock_states).sum(axis=0)
 
     def adopt(self, state: np.ndarray, smaller: "System") -> np.ndarray:
-        """A state of a system with fewer Fock states, as one of ours."""
+        """Returns the state of a system with fewer Fock states as a state of this one."""
         kept = np.arange(self.mode.shape[0]) % self.fock_states < smaller.fock_states
         return scatter(state, self.states.components(kept), self.states.size)
 
@@ -186,6 +188,7 @@ class System:
 
 
 def _flow(generator: Operator, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
+    """Yields exp(generator t) state for each of `times`, evolving only the components that it can reach."""
     kept = reachable(generator, state)
     for values in Propagator(restrict(generator, kept))(state[kept], times):
         yield scatter(values, kept, len(state))

@@ -10,13 +10,15 @@ from ddtwa.model.terms import PerSpin, Term
 
 @dataclass(frozen=True, eq=False)
 class Channel(Term):
+    """A dissipative term with a rate for each spin, or one for all."""
+
     rate: PerSpin
 
     description: ClassVar[str]
     symbol: ClassVar[str]
     is_collective: ClassVar[bool] = False
     coherence_loss: ClassVar[float]
-    """The rate at which a spin's ⟨σˣ⟩ decays, over `rate`."""
+    """The rate at which a spin's ⟨σˣ⟩ decays, divided by `rate`."""
 
     per_spin_fields = ("rate",)
 
@@ -46,6 +48,7 @@ class CollectiveDecay(Channel):
     description, is_collective = "γ, in γ D[S⁻].", True
 
     def cut(self, kept: np.ndarray, spins: int) -> Self:
+        """Returns the channel on the spins `kept`, with the rate raised so that Nγ stays the same."""
         return replace(self, rate=self.rate * spins / len(kept))
 
 

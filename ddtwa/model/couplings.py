@@ -27,12 +27,12 @@ class AllToAll:
 
     @property
     def row_sums(self) -> PerSpin:
-        """Σ_j J_ij."""
+        """The sum Σ_j J_ij for each spin, or one for all."""
         return per_spin(self.mean)
 
     @property
     def row_bound(self) -> float:
-        """max_i Σ_j |J_ij|."""
+        """The largest Σ_j |J_ij| of any spin."""
         return abs(self.mean)
 
     @property
@@ -85,5 +85,5 @@ class Coupling(Term):
 
     @property
     def peak(self) -> float:
-        """Of f."""
+        """The largest |f(t)|."""
         return self.schedule.peak if self.schedule else 1.0

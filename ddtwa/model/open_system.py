@@ -39,9 +39,11 @@ class Model:
         return self.sites
 
     def all(self, kind: type[Kind]) -> list[Kind]:
+        """Returns the terms of this kind, subclasses included."""
         return [term for term in self.terms if isinstance(term, kind)]
 
     def rate(self, channel: type[Channel]) -> PerSpin:
+        """Returns the summed rate of the channels of this kind, which is zero without any."""
         return per_spin(sum(term.rate for term in self.all(channel)))
 
     @property
@@ -50,11 +52,11 @@ class Model:
         return per_spin(sum(term.coherence_loss * term.rate for term in self.all(Channel)))
 
     def unknown_to(self, known: Collection[type[Term]]) -> str | None:
-        """The name of a term whose very class is not `known`."""
+        """Returns the name of a term whose class is not in `known`, or None. A subclass is not known."""
         return next((term.name for term in self.terms if type(term) not in known), None)
 
     def fields_along(self, axis: int) -> list[Field]:
-        """They add up."""
+        """Returns the fields along `axis`, which add up. Without any, it returns one that is zero."""
         return [field for field in self._fields if field.axis == axis] or [Field(axis=axis)]
 
     @cached_property
@@ -73,6 +75,7 @@ class Model:
 
     @cached_property
     def couplings(self) -> list[Coupling]:
+        """The couplings that are not zero."""
         return [coupling for coupling in self.all(Coupling) if coupling.strengths.row_bound > 0]
 
     @cached_property
@@ -89,6 +92,7 @@ class Model:
 
     @property
     def schedules(self) -> list[Schedule]:
+        """The distinct schedules of all terms."""
         values = (value for term in self.terms for value in vars(term).values())
         return list(dict.fromkeys(value for value in values if isinstance(value, Schedule)))
 
@@ -100,6 +104,7 @@ class Model:
 
 
 def _only(terms: list[Kind]) -> Kind | None:
+    """Returns the one term in `terms`, or None. Raises ValueError if there are several."""
     if len(terms) > 1:
         raise ValueError(f"a model takes only one such {terms[0].name}")
     return terms[0] if terms else None

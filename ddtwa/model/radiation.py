@@ -18,13 +18,16 @@ _SERIES_BELOW = 0.03
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """A symmetric matrix Γ_mn with its diagonal. The points of a sweep share one, and so what it caches."""
+    """A symmetric matrix of decay rates Γ_mn, with its diagonal.
+
+    The points of a sweep share one instance, so that its decompositions are computed only once.
+    """
 
     matrix: np.ndarray
 
     @cached_property
     def least(self) -> float:
-        """The smallest eigenvalue. On one thread, so that its rounding is the same in every job."""
+        """The smallest eigenvalue. It is found on one thread, so that it rounds alike in every job."""
         with one_blas_thread():
             return float(np.linalg.eigvalsh(self.matrix)[0])
 
@@ -47,12 +50,12 @@ class Rates:
 
     @cached_property
     def shared(self) -> DenseMatrix:
-        """The rest."""
+        """Γ without the `individual` part of its diagonal."""
         return DenseMatrix(self.matrix - self.individual * np.eye(len(self.matrix)))
 
     @cached_property
     def root(self) -> DenseMatrix:
-        """Of `shared`. Unlike the eigenvectors, the symmetric root is the same on every machine."""
+        """The symmetric square root of `shared`. Unlike the eigenvectors, it is the same on every machine."""
         with one_blas_thread():
             rates, modes = np.linalg.eigh(self.shared.matrix)
             # Rounding leaves the dark modes a rate of either sign, whose root would be far above rounding.
@@ -60,7 +63,7 @@ class Rates:
 
     @cached_property
     def between(self) -> DenseMatrix:
-        """Without the diagonal."""
+        """Γ with zeros on its diagonal."""
         return DenseMatrix(self.matrix - np.diag(self.matrix.diagonal()))
 
 
@@ -81,7 +84,10 @@ class DecayMatrix(Channel):
 
 
 def free_space(phases: np.ndarray, dipole: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Γ_mn and the exchange J_mn over the rate of one atom, for positions times 2π/λ and a unit dipole."""
+    """Returns Γ_mn and the exchange J_mn of atoms in free space, in units of the rate of one atom.
+
+    `phases` are the positions times 2π/λ, and `dipole` is a unit vector.
+    """
     rates, exchange = np.empty((2, len(phases), len(phases)))
     for atom, position in enumerate(phases):
         apart = phases - position
@@ -119,10 +125,13 @@ class Directions:
 
     @cached_property
     def waves(self) -> np.ndarray:
-        """exp(−ik·r), shaped (spin, direction). The field that leaves is its sum with σ⁻."""
+        """The factors exp(−ik·r) as (spin, direction). Their sum with σ⁻ is the field in that direction."""
         return np.asarray(np.exp(-1j * self.phases @ self._vectors.reshape(-1, 3).T))
 
     def emission(self, coherence: np.ndarray) -> np.ndarray:
-        """Photons per unit time and steradian, from ⟨field† field⟩: (…, direction) to (…, theta, phi)."""
+        """Returns the photons per unit time and steradian, shaped (…, theta, phi).
+
+        `coherence` is ⟨field† field⟩, shaped (…, direction).
+        """
         pattern = 3 * self.rate / (8 * math.pi) * (1 - np.abs(self._vectors @ self.dipole) ** 2)
         return np.asarray(pattern * coherence.reshape(*coherence.shape[:-1], *pattern.shape))

@@ -19,11 +19,11 @@ class Schedule:
     """Whether it stands for a formula, and so holds only up to its last time."""
 
     def at(self, time: float | np.ndarray) -> np.ndarray:
-        """The value at `time`. At a jump, the value just after it."""
+        """Returns the value at `time`. At a jump, that is the value just after it."""
         return self.ends(time, time)[0]
 
     def ends(self, start: float | np.ndarray, stop: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The values just inside both ends of an interval that has none of `times` inside it."""
+        """Returns the values just inside both ends of an interval that has none of `times` inside it."""
         # The middle picks the piece, because rounding may put an end on the far side of a jump.
         passed = np.searchsorted(self.times, (start + stop) / 2, side="right")
         left, right = np.maximum(passed - 1, 0), np.minimum(passed, len(self.times) - 1)
@@ -37,4 +37,5 @@ class Schedule:
 
     @property
     def peak(self) -> float:
+        """The largest modulus of its values."""
         return float(np.abs(self.values).max())

@@ -12,10 +12,11 @@ from ddtwa.model.schedule import Schedule
 AXES = "xyz"
 
 PerSpin = np.ndarray
-"""float64 with a leading axis of length N, or of length 1 exactly when all spins have the same value."""
+"""An array of float64 with one entry for each site, or a single one exactly when all are equal."""
 
 
 def per_spin(values: ArrayLike = 0.0) -> PerSpin:
+    """Returns `values` as a PerSpin, which keeps only one of them if all are equal."""
     if isinstance(values, float):
         return np.array([values])
     array = np.atleast_1d(np.asarray(values, dtype=float))
@@ -32,11 +33,11 @@ class Term:
 
     @property
     def varied(self) -> dict[str, PerSpin]:
-        """Those of its values that differ between spins."""
+        """The fields of this term that differ between spins, by name."""
         return {name: values for name in self.per_spin_fields if len(values := getattr(self, name)) > 1}
 
     def cut(self, kept: np.ndarray, spins: int) -> Self:
-        """The term on the spins `kept` out of `spins`, each of which is to feel what it felt before."""
+        """Returns the term on the sites `kept` of a model of `spins`, scaled so that each feels the same."""
         changes: dict[str, Any] = {name: per_spin(values[kept]) for name, values in self.varied.items()}
         return replace(self, **changes)
 
@@ -77,6 +78,7 @@ class Cavity(Term):
     name, per_spin_fields = "cavity", ("g",)
 
     def cut(self, kept: np.ndarray, spins: int) -> Self:
+        """Returns the cavity for the sites `kept`, with as many photons for each spin as before."""
         factor, drive = math.sqrt(len(kept) / spins), self.drive
         drive = (
             replace(drive, values=factor * drive.values) if isinstance(drive, Schedule) else factor * drive
@@ -125,7 +127,7 @@ class Pulse(Term):
 
     @property
     def rotation(self) -> np.ndarray:
-        """Of a Bloch vector, by Rodrigues' formula."""
+        """The matrix by which it turns a Bloch vector, from Rodrigues' formula."""
         cross = np.cross(np.eye(3), self.axis)
         return np.asarray(
             np.eye(3) + math.sin(self.angle) * cross + (1 - math.cos(self.angle)) * cross @ cross

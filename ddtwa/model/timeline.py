@@ -20,7 +20,7 @@ class Interval(NamedTuple):
 
     @property
     def rotation(self) -> np.ndarray:
-        """Of a Bloch vector, by all its pulses in turn. It is that of every spin only if they are global."""
+        """The matrix of all its pulses in turn. It holds for every spin only if the pulses are global."""
         total = np.eye(3)
         for pulse in self.pulses:
             total = pulse.rotation @ total
@@ -28,12 +28,13 @@ class Interval(NamedTuple):
 
 
 def stops(model: Model, times: np.ndarray) -> np.ndarray:
-    """The ends of the intervals up to the last of `times`. The first is 0, for what happens at the start."""
+    """Returns the ends of the intervals up to the last of `times`. The first is 0, for events at t = 0."""
     events = _snapped(model.breakpoints, times)
     return np.union1d([0.0, *events[(events >= 0) & (events <= times[-1])]], times)
 
 
 def intervals(model: Model, times: np.ndarray) -> list[Interval]:
+    """Returns the intervals from 0 to the last of `times`, in order."""
     pulses = defaultdict(list)
     for pulse in model.all(Pulse):
         pulses[float(_snapped(np.array([pulse.time]), times)[0])].append(pulse)
@@ -46,11 +47,14 @@ def intervals(model: Model, times: np.ndarray) -> list[Interval]:
 
 
 def settling_time(model: Model) -> float:
-    """The time from which the model is constant."""
+    """Returns the time from which the model is constant."""
     return float(model.breakpoints.max(initial=0.0))
 
 
 def _snapped(events: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """A pulse at 0.3 belongs to the output at 0.29999999999999993 of an even grid."""
+    """Returns `events`, each moved onto the one of `times` from which it differs only by rounding.
+
+    A pulse at 0.3 thus belongs to the output at 0.29999999999999993 of an even grid.
+    """
     candidates = times[np.searchsorted(times, events * (1 - 1e-12)).clip(max=len(times) - 1)]
     return np.where(np.abs(candidates - events) <= 1e-12 * events, candidates, events)

@@ -11,5 +11,5 @@ SOLVERS: dict[str, type[Solver]] = {
 
 
 def role_of(method: str) -> Role:
-    """A stored result may name a method that this release does not have."""
+    """Returns the role of a method. One that only a stored result knows counts as approximate."""
     return SOLVERS[method].role if method in SOLVERS else "approximate"

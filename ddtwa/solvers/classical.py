@@ -29,12 +29,14 @@ _Cluster = tuple[Annotated[int, whole(0, MAX_SPINS)], ...]
 
 
 def _apart(clusters: tuple[_Cluster, ...]) -> tuple[_Cluster, ...]:
+    """Returns `clusters` after checking their sizes, and that no site is listed twice."""
     for sites in clusters:
         if not 0 < len(sites) <= MAX_CLUSTER_SIZE:
             raise ValueError(f"a cluster takes 1 to {MAX_CLUSTER_SIZE} sites, not {len(sites)}")
-    for site, count in Counter(site for sites in clusters for site in sites).most_common(1):
-        if count > 1:
-            raise ValueError(f"site {site} is listed {count} times; a spin belongs to one cluster")
+    counts = Counter(site for sites in clusters for site in sites)
+    if counts.total() > len(counts):
+        site, count = counts.most_common(1)[0]
+        raise ValueError(f"site {site} is listed {count} times; a spin belongs to one cluster")
     return clusters
 
 
@@ -108,7 +110,7 @@ class DdtwaSolver(_OnTheEngine):
         return from_moments(reduce(Moments.merge, map(Moments.from_arrays, shards)), problem)
 
     def for_a_cut(self, spins: int) -> Self:
-        """Its clusters are as large as that of the median spin."""
+        """Returns the solver without listed clusters, and with the size of the median spin's cluster."""
         sizes = [len(sites) for sites in self.clusters for _ in sites]
         sizes += [self.cluster_size] * min(spins - len(sizes), len(sizes) + 1)
         return self.model_copy(update={"clusters": (), "cluster_size": median_low(sizes)})

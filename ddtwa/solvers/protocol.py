@@ -23,7 +23,7 @@ Role = Literal["sampled", "exact", "steady", "approximate"]
 """How a solver is drawn and compared: as points with errors, a line, a light line or dashes."""
 
 _SETUP_SECONDS = 0.005
-"""Of one realisation."""
+"""The time to build and plan one realisation."""
 METHOD = "Needed when the label is not a method's name."
 
 
@@ -40,12 +40,13 @@ class Cost:
     """What a solver will do at one point, known without solving."""
 
     description: str
-    """The engine's coupling path, or the exact algorithm."""
+    """How the engine sums the couplings, or the exact algorithm."""
     seconds: float
-    """Estimated CPU time: of one trajectory, realisation or deterministic solve."""
+    """The estimated CPU time of one trajectory, realisation or deterministic solve."""
     memory_mb: float
-    """For each thread."""
+    """The estimated memory of each thread."""
     batch: int = 1
+    """How many trajectories run side by side."""
     kernels: str | None = None
     """The precision of the engine's kernels, if they are needed."""
     dt: float | None = None
@@ -56,7 +57,7 @@ class Cost:
 
 
 class Solver(Section):
-    """The fields of a subclass are its options. The defaults here suit a deterministic solver."""
+    """The base of all solvers. A subclass's fields are its options. The defaults suit one without noise."""
 
     method: str
 
@@ -69,12 +70,13 @@ class Solver(Section):
     """The kinds of term that it takes."""
 
     def plan(self, problem: Problem) -> Cost:
+        """Returns the cost of solving `problem`. Raises InputError for a term that it does not take."""
         if unknown := problem.model.unknown_to(self.terms):
             raise InputError(f"{self.method} does not take {unknown}. Remove that, or use another solver.")
         return self.estimate(problem)
 
     def cost_of_a_realization(self, costs: Sequence[Cost]) -> Cost:
-        """Of a typical one with all its trajectories, from the plans of a few."""
+        """Returns the cost of a typical realisation with all its trajectories, from those of a few."""
         lanes = costs[0].batch * math.ceil(self.samples / costs[0].batch) if self.samples else 1
         outliers = [cost.outliers for cost in costs if cost.outliers]
         return replace(
@@ -94,20 +96,21 @@ class Solver(Section):
 
     @abstractmethod
     def estimate(self, problem: Problem) -> Cost:
-        """Raises InputError if it cannot solve `problem`."""
+        """Returns the cost of `problem`, whose terms it takes. Raises InputError if it cannot solve it."""
 
     def merge(self, shards: Iterable[Arrays], problem: Problem) -> dict[str, Estimate]:
+        """Returns the variables of a result, from the arrays of all its shards."""
         (arrays,) = shards
         return from_expectations(Expectations.from_arrays(arrays), problem)
 
     def run(self, problem: Problem, trajectories: int = 0) -> dict[str, Estimate]:
-        """At once, on one thread."""
+        """Solves `problem` in this process, on one thread, and returns its variables."""
         compute = import_module(self.source).compute
         arrays, _ = compute(problem, self.options, range(trajectories), 1, lambda count: None)
         return self.merge([arrays], problem)
 
     def for_a_cut(self, spins: int) -> Self:
-        """The solver for a few of the model's `spins`, which are numbered anew."""
+        """Returns the solver to use on a cut of a model with this many `spins`. A cut numbers them anew."""
         return self
 
     @property
@@ -116,7 +119,7 @@ class Solver(Section):
         return 1
 
     def doubts(self, details: Mapping[str, Any]) -> list[str]:
-        """Warnings that follow from the details which `compute` returned."""
+        """Returns the warnings that follow from the details which `compute` returned."""
         return []
 
     @property
@@ -126,5 +129,9 @@ class Solver(Section):
 
     @property
     def options(self) -> dict[str, Any]:
-        """What `compute` is told. The number of trajectories and their split leave each one as it is."""
+        """The options that `compute` is given.
+
+        The number of trajectories and the size of a shard are left out, since they change no single
+        trajectory.
+        """
         return self.model_dump(mode="json", exclude={"trajectories", "shard_size"})

@@ -16,6 +16,7 @@ _SIN_FIFTH, _SIN_TWO_FIFTHS = math.sin(math.tau / 5), math.sin(2 * math.tau / 5)
 
 @inline
 def _twiddled(value: Complex, twiddle: tuple[float, float], wanted: bool) -> Complex:
+    """Returns `value` times the complex `twiddle` if `wanted`, and otherwise `value`."""
     if not wanted:
         return value
     (re, im), (cosine, sine) = value, twiddle
@@ -40,12 +41,13 @@ def _sum_and_difference(a: Complex, b: Complex) -> tuple[Complex, Complex]:
 
 @inline
 def _conjugate_pair(even: Complex, odd: Complex) -> tuple[Complex, Complex]:
-    """even ∓ i odd."""
+    """Returns even − i odd and even + i odd."""
     return (even[0] + odd[1], even[1] - odd[0]), (even[0] - odd[1], even[1] + odd[0])
 
 
 @inline
 def _mixed(p: float, a: Complex, q: float, b: Complex) -> Complex:
+    """Returns p a + q b."""
     return p * a[0] + q * b[0], p * a[1] + q * b[1]
 
 
@@ -81,7 +83,10 @@ def _five_points(a: Complex, b: Complex, c: Complex, d: Complex, e: Complex) -> 
 def _butterflies(
     data: np.ndarray, radix: int, first: int, span: int, factors: np.ndarray, forward: bool
 ) -> None:
-    """Forward, the twiddle factors come before each small transform, and otherwise after it."""
+    """Applies `span` transforms of `radix` points each to one block of `data`.
+
+    The twiddle factors come before each small transform if `forward`, and otherwise after it.
+    """
     w1, w2 = (factors[0], factors[1]), (factors[2], factors[3])
     w3, w4 = (factors[4], factors[5]), (factors[6], factors[7])
     back = not forward
@@ -109,7 +114,7 @@ def _butterflies(
 
 @loop
 def transform(data: np.ndarray, width: int, blocks: np.ndarray, twiddles: np.ndarray) -> None:
-    """In place, along the first axis of `data`, which is (place, `width`) complex rows."""
+    """Transforms `data`, which is (place, `width`) complex rows, in place along its first axis."""
     keep_out_of_line()
     for k in range(len(blocks)):
         _butterflies(data, blocks[k, 0], blocks[k, 1] * width, blocks[k, 2] * width, twiddles[k], True)
@@ -117,7 +122,7 @@ def transform(data: np.ndarray, width: int, blocks: np.ndarray, twiddles: np.nda
 
 @loop
 def transform_back(data: np.ndarray, width: int, blocks: np.ndarray, twiddles: np.ndarray) -> None:
-    """The transpose of `transform`, which between two complex conjugations is its inverse up to a factor."""
+    """Applies the transpose of `transform`. Between two conjugations, that inverts it up to a factor."""
     keep_out_of_line()
     for k in range(len(blocks) - 1, -1, -1):
         _butterflies(data, blocks[k, 0], blocks[k, 1] * width, blocks[k, 2] * width, twiddles[k], False)

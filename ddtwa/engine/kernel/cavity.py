@@ -1,4 +1,4 @@
-"""The cavity mode's amplitude α."""
+"""Evolves the cavity's amplitude α, and couples it to the spins."""
 
 import math
 
@@ -13,13 +13,13 @@ from ddtwa.simd.lanes import Lanes, load, store
 
 @inline
 def cavity_field(alpha: np.ndarray, axis: int) -> Lanes:
-    """The field on a spin in units of g_i / √N (Eqs. 39–41): 2 Re α along x, and −2 Im α along y."""
+    """Returns the field on a spin over g_i / √N (Eqs. 39–41): 2 Re α along x, and −2 Im α along y."""
     return 2.0 * load(alpha, RE_ALPHA) if axis == 0 else -2.0 * load(alpha, IM_ALPHA)
 
 
 @inline
 def emit_into_cavity(alpha: np.ndarray, axis: int, dipole: Lanes, dt: float) -> None:
-    """Eq. 42 for one component of `dipole` = Σ_i g_i s_i / √N, which moves the other quadrature."""
+    """Moves α by one component of `dipole` = Σ_i g_i s_i / √N (Eq. 42): Im α by x, and Re α by y."""
     add_to(alpha, IM_ALPHA if axis == 0 else RE_ALPHA, -0.5 * dt * dipole)
 
 
@@ -27,7 +27,7 @@ def emit_into_cavity(alpha: np.ndarray, axis: int, dipole: Lanes, dt: float) -> 
 def evolve_cavity(
     alpha: np.ndarray, streams: np.ndarray, rate: complex, drive: complex, bath: float, dt: float
 ) -> None:
-    """dα = −((κ + iΔ) α + iη) dt + √(2κ) bath (dW₁ + i dW₂), solved exactly (Eq. 38 for bath = ½)."""
+    """Solves dα = −((κ + iΔ) α + iη) dt + √(2κ) bath (dW₁ + i dW₂) exactly (Eq. 38 for bath = ½)."""
     exponent, damping = rate * dt, math.exp(-rate.real * dt)
     factor = complex(damping, 0.0)
     if exponent.imag != 0:

@@ -1,4 +1,4 @@
-"""The link between the spins' arrays and the clusters' strings.
+"""Applies the work of a stage to the clusters' Pauli strings.
 
 A stage finds its fields, noise and resets from the spins as it always does. They then act on the strings, and
 the spins are read back from those.
@@ -17,6 +17,7 @@ from ddtwa.simd.shuffles import gather, scatter
 
 @inline
 def _of_member(values: np.ndarray, slots: np.ndarray, across_spins: bool) -> Lanes:
+    """Returns the entries of `values` that belong to the spins at one place of a row of clusters."""
     return gather(values, slots) if across_spins else load(values, slots[0] // LANES)
 
 
@@ -29,6 +30,7 @@ def _strings_of(strings: np.ndarray, tables: ClusterTables, row: int) -> np.ndar
 def _read_back(
     spins: np.ndarray, strings: np.ndarray, slots: np.ndarray, size: int, across_spins: bool
 ) -> None:
+    """Copies the strings of single spins into the spins' arrays."""
     keep_out_of_line()
     for place in range(size):
         for k in range(3):
@@ -40,7 +42,7 @@ def _read_back(
 
 @loop
 def set_clusters(state: State, tables: ClusterTables, across_spins: bool, everything: bool) -> None:
-    """Gives the spins' values to their clusters: all of them, or those that are not zero."""
+    """Copies the spins' components into their clusters: all if `everything`, or else those not zero."""
     keep_out_of_line()
     for row in range(len(tables.sizes)):
         strings, slots = _strings_of(state.strings, tables, row), tables.slots[row]
@@ -67,9 +69,10 @@ def turn_clusters(
     scale: float,
     counted: float,
 ) -> None:
-    """`precess_apart`, with the table `bonds` times `scale` acting exactly inside each cluster.
+    """Turns the spins of each cluster as `precess_apart` does, but treats the bonds inside it exactly.
 
-    ANGLE and `shared` hold the share `counted` of those bonds' mean field already, which is taken out.
+    Those bonds are `scale` times the table `bonds`. ANGLE and `shared` hold the share `counted` of their mean
+    field already, which is taken out.
     """
     keep_out_of_line()
     angles, width = state.spins[ANGLE], tables.slots.shape[1]
@@ -99,7 +102,7 @@ def turn_clusters(
 def pulse_clusters(
     state: State, tables: ClusterTables, across_spins: bool, by_spin: np.ndarray, pulse: Struct
 ) -> None:
-    """`by_spin` is `Program.tables`."""
+    """Applies a pulse to its targets in all clusters. `by_spin` is `Program.tables`."""
     keep_out_of_line()
     for row in range(len(tables.sizes)):
         strings, slots = _strings_of(state.strings, tables, row), tables.slots[row]
@@ -115,7 +118,10 @@ def pulse_clusters(
 def total_excess(
     strings: np.ndarray, tables: ClusterTables, across_spins: bool, first: int, second: int
 ) -> Lanes:
-    """Σ w_i w′_j `excess` over all i and j in one cluster. `first` and `second` count 3 × weights + axis."""
+    """Returns Σ w_i w′_j `excess` over all spins i and j that lie in the same cluster.
+
+    `first` and `second` each pick the weights and the axis, as 3 × weights + axis.
+    """
     keep_out_of_line()
     total = widen(0.0)
     for row in range(len(tables.sizes)):
@@ -132,7 +138,7 @@ def total_excess(
 
 @loop
 def copy_excesses(snapshot: np.ndarray, strings: np.ndarray, tables: ClusterTables, k: int) -> None:
-    """That of σᵏσᵏ, for each of `Clusters.pairs` in turn and each row."""
+    """Writes the `excess` of σᵏσᵏ into `snapshot`, for each of `Clusters.pairs` and each row."""
     keep_out_of_line()
     rows, width, first = len(tables.sizes), tables.slots.shape[1], 0
     for i in range(width):

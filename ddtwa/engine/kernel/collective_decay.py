@@ -1,4 +1,4 @@
-"""The angles of a `SharedDecay`, in a stage about x or y."""
+"""Finds the angles of collective decay, in a rotation about x or y."""
 
 import math
 
@@ -16,10 +16,10 @@ from ddtwa.simd.lanes import Lanes, like, load, store
 def add_collective_decay(
     state: State, program: Program, stage: Struct, shared: Lanes, own: float, dt: float
 ) -> Lanes:
-    """It comes last in its stage, adds to ANGLE, and returns what all spins share.
+    """Adds the angles of collective decay to ANGLE, and returns the angle that all spins share.
 
     The rotation changes the component that drives it. Heun's method therefore tries the rotation with all of
-    the stage's angles, and takes the mean of that component before and after.
+    the stage's angles, and takes the mean of that component before and after. So this must come last.
     """
     spins, rows, axis = state.spins, program.system[0].rows, stage.axis
     angles, source, along, across = spins[ANGLE], spins[SOURCE], spins[axis], spins[1 - axis]

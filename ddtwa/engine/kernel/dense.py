@@ -1,4 +1,4 @@
-"""The coupling field of any matrix."""
+"""Sums the coupling field of any matrix, by a matrix product."""
 
 import numpy as np
 
@@ -10,9 +10,9 @@ from ddtwa.simd.lanes import Lanes, like, load
 Sums = tuple[Lanes, Lanes, Lanes, Lanes]
 
 _SPINS_IN_CACHE = 750
-"""More do not fit the CPU's first cache. Each that is fetched then serves two groups of rows."""
+"""How many spins fit the CPU's first cache. Beyond it, each one fetched serves two groups of rows."""
 _HAS_ROOM = has_avx512()
-"""For the sums of two groups. With fewer registers they are slower than one."""
+"""Whether the registers hold the sums of two groups. If not, two groups at once are slower than one."""
 
 
 @inline
@@ -34,7 +34,7 @@ def _add_group(angles: np.ndarray, group: int, sums: Sums, scale: float) -> None
 
 @loop
 def add_dense_field(angles: np.ndarray, source: np.ndarray, matrix: np.ndarray, scale: float) -> None:
-    """angles_i += scale Σ_j J_ij source_j, for ROW_GROUP values of i at a time."""
+    """Adds scale Σ_j J_ij source_j to angles_i, for ROW_GROUP values of i at a time."""
     groups, sites, zero = matrix.shape[0], matrix.shape[1], like(source, 0.0)
     paired = groups - groups % 2 if sites > _SPINS_IN_CACHE and _HAS_ROOM else 0
     for group in range(0, paired, 2):

@@ -18,25 +18,28 @@ _NEGLIGIBLE = 1e-15
 
 @inline
 def _decayed_fraction(dose: Lanes) -> Lanes:
-    """(1 − e^−dose) / dose, by the (2, 2) Padé approximant of the exponential."""
+    """Returns (1 − e^−dose) / dose, by the (2, 2) Padé approximant of the exponential."""
     return 1.0 / (1.0 + dose * (0.5 + dose * (1 / 12)))
 
 
 @inline
 def _lost(dose: Lanes) -> Lanes:
-    """1 − e^−dose."""
+    """Returns 1 − e^−dose."""
     return dose * _decayed_fraction(dose)
 
 
 @inline
 def _without_denormals(value: Lanes) -> Lanes:
-    """A component that decays for ever would end in denormal numbers, which many CPUs handle slowly."""
+    """Returns `value`, or zero where it is negligible.
+
+    A component that decays for ever would end in denormal numbers, which many CPUs handle slowly.
+    """
     return where(magnitude(value) < _NEGLIGIBLE, like(value, 0.0), value)
 
 
 @inline
 def decay_factors(dose: Lanes) -> Factors:
-    """√dose, and the polynomial in w by which s_z + 1 changes.
+    """Returns √dose, and the coefficients of the polynomial in w by which s_z + 1 changes.
 
     ds_z = −Γ (s_z + 1) dt + √Γ (s_z + 1) dW (Eq. 23) is a geometric Brownian motion. Its factor
     e^−dose · exp(√dose w − dose/2) is expanded to the second Hermite polynomial of w, which keeps the mean
@@ -49,7 +52,7 @@ def decay_factors(dose: Lanes) -> Factors:
 
 @inline
 def standard_decay(z: Lanes, pole: float, w: Lanes, factors: Factors) -> tuple[Lanes, Lanes]:
-    """Eqs. 21–23: the new s_z, and the angle √Γ dW by which the spin turns about z."""
+    """Returns the new s_z, and the angle √Γ dW by which the spin turns about z (Eqs. 21–23)."""
     root, constant, linear, quadratic = factors
     return z + (z - pole) * (w * (linear + quadratic * w) - constant), root * w
 
@@ -61,7 +64,7 @@ def improved_decay_factors(dose: Lanes) -> Factors:
 
 @inline
 def improved_decay(spin: Spin, pole: float, w: Lanes, factors: Factors) -> Spin:
-    """The part of the paper's improved noise (Appendix C) that is driven by dW = (dW¹ − dW²) / √2:
+    """Returns the spin after the part of the improved noise (Appendix C) with dW = (dW¹ − dW²) / √2:
 
     ds_x = −Γ s_x dt / 4 − √(Γ/2) dW,  ds_y = −Γ s_y dt / 4 + √(Γ/2) dW,  and s_z as in the standard noise.
     """
@@ -72,9 +75,9 @@ def improved_decay(spin: Spin, pole: float, w: Lanes, factors: Factors) -> Spin:
 
 @inline
 def reset_factors(rate: Lanes, pump: Lanes, dt: float) -> Factors:
-    """The chances of a reset of s_z, of one of the whole spin, and that a reset ends at +z.
+    """Returns the chances of a reset of s_z, of one of the whole spin, and that a reset ends at +z.
 
-    `rate` is the sum of decay and pump. They are scaled to compare with `two_uniforms`.
+    `rate` is the sum of decay and pump. The chances are scaled to compare with `two_uniforms`.
     """
     upwards = where(pump < rate, pump / rate, like(rate, 2.0))
     return UNIFORM_RANGE * _lost(rate * dt), UNIFORM_RANGE * _lost(0.5 * dt * rate), UNIFORM_RANGE * upwards
@@ -82,7 +85,7 @@ def reset_factors(rate: Lanes, pump: Lanes, dt: float) -> Factors:
 
 @inline
 def reset(spin: Spin, first: Lanes, second: Lanes, factors: Factors) -> Spin:
-    """Decay and pump as two Poisson clocks, each at half the rate: one sets s_z, the other the whole spin.
+    """Returns the spin after two Poisson clocks, each at half the rate: one sets s_z, the other all of it.
 
     The size of the uniform number `first` decides which clocks rang, and that of `second` picks the pole.
     Their signs are the fresh s_x and s_y.
@@ -98,13 +101,16 @@ def reset(spin: Spin, first: Lanes, second: Lanes, factors: Factors) -> Spin:
 
 @inline
 def jump_factors(dose: Lanes) -> Factors:
-    """On average a jump falls in the middle of the step, so its fresh sample decays for half of it."""
+    """Returns the losses of population and of coherence, and what is left of a fresh sample.
+
+    On average a jump falls in the middle of the step, so its fresh sample decays for half of it.
+    """
     return _lost(dose), _lost(0.5 * dose), 1.0 - _lost(0.25 * dose)
 
 
 @inline
 def jump_decay(spin: Spin, pole: float, chance: Lanes, fresh: tuple[Lanes, Lanes], factors: Factors) -> Spin:
-    """Evolution conditioned on no jump, or, if the uniform `chance` says so, a jump to a `fresh` sample."""
+    """Returns the spin conditioned on no jump, or a `fresh` sample if the uniform `chance` makes it jump."""
     (x, y, z), (population_loss, coherence_loss, fresh_survival) = spin, factors
     excited = 0.5 - 0.5 * pole * z
     probability = excited * population_loss
@@ -125,7 +131,7 @@ def damping_factors(transverse_dose: Lanes, dose: Lanes, shift: Lanes) -> Factor
 
 @inline
 def damp(spin: Spin, factors: Factors) -> Spin:
-    """The Bloch equations' damping, without noise: ṡ_{x,y} = −k s_{x,y} and ṡ_z = drift − rate s_z."""
+    """Returns the spin after damping without noise: ṡ_{x,y} = −k s_{x,y} and ṡ_z = drift − rate s_z."""
     (x, y, z), (transverse_loss, loss, gain) = spin, factors
     return (
         _without_denormals(x - transverse_loss * x),

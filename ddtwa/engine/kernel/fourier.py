@@ -1,4 +1,4 @@
-"""The coupling field of a long-ranged J on a lattice, as a convolution on a `FourierGrid`.
+"""Sums the coupling field of a long-ranged J on a lattice, as a convolution on a `FourierGrid`.
 
 The volume is transformed along x, then one plane at a time along y. Along z, where neighbours share a row,
 LANES lines at a time are first turned to lie across the lanes.
@@ -16,6 +16,7 @@ from ddtwa.simd.shuffles import transpose
 
 
 def scratch_rows(shape: Struct) -> int:
+    """Returns how many rows of scratch space `add_fourier_field` needs."""
     return int(shape["volume_rows"] + shape["plane_rows"] + shape["line_rows"])
 
 
@@ -33,7 +34,7 @@ def _spread(target: np.ndarray, source: np.ndarray, axis: Struct, width: int) ->
 
 @loop
 def _gather(target: np.ndarray, source: np.ndarray, axis: Struct, width: int) -> None:
-    """The transpose of `_spread`."""
+    """Adds up the axis' copies and drops its padding, which is the transpose of `_spread`."""
     keep_out_of_line()
     second, has_two = axis.length * width, axis.copies == 2
     for row in range(axis.places * width):
@@ -78,7 +79,7 @@ def add_fourier_field(
     tables: FourierTables,
     scale: float,
 ) -> None:
-    """angles_i += scale Σ_j J_ij source_j."""
+    """Adds scale Σ_j J_ij source_j to angles_i."""
     keep_out_of_line()
     x, y, z = shape.x, shape.y, shape.z
     width, waves, spectrum_row = -(-z.places // LANES), z.length * z.copies, shape.first_spectrum
@@ -104,7 +105,7 @@ def add_fourier_field(
             _spread(line, line, z, 2)
             _transform(line, 1, z, tables, True)
             for wave in range(waves):
-                # The conjugate, for `transform_back`. The one after it leaves the real part as it is.
+                # `transform_back` needs the conjugate. None follows it, since only the real part is used.
                 strength = load(tables.spectra, spectrum_row + wave)
                 store(line, 2 * wave, strength * load(line, 2 * wave))
                 store(line, 2 * wave + 1, (0.0 - strength) * load(line, 2 * wave + 1))

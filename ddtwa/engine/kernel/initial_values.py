@@ -1,4 +1,4 @@
-"""The initial values of a batch."""
+"""Samples the initial values of a batch."""
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from ddtwa.simd.lanes import Lanes, like, sqrt, store, where, widen
 
 @inline
 def _fluctuation(stream: Stream, system: Struct, precision: Lanes) -> tuple[Lanes, Stream]:
+    """Returns a spin's component across its direction: ±1, a normal deviate, or 0 in mean field."""
     if not system.samples:
         return like(precision, 0.0), stream
     return gaussian(stream, precision) if system.gaussian else random_sign(stream, precision)
@@ -27,7 +28,10 @@ def _fluctuation(stream: Stream, system: Struct, precision: Lanes) -> tuple[Lane
 
 @inline
 def _along_its_direction(stream: Stream, system: Struct, length: Lanes) -> tuple[Lanes, Stream]:
-    """±1 with the mean `length`, or a normal deviate with the same moments. A pure state draws nothing."""
+    """Returns ±1 with the mean `length`, or a normal deviate with the same moments.
+
+    A pure state and mean field draw no number, and get `length` itself.
+    """
     if not system.samples or (system.polarization.table == ABSENT and system.polarization.value == 1):
         return length, stream
     if system.gaussian:
@@ -39,7 +43,7 @@ def _along_its_direction(stream: Stream, system: Struct, length: Lanes) -> tuple
 
 @loop
 def sample_spins(spins: np.ndarray, streams: np.ndarray, tables: np.ndarray, system: Struct) -> None:
-    """The Bloch vector, plus ±1 along each of the two directions across it (Eq. 3), or a normal deviate."""
+    """Sets each spin to its Bloch vector, plus a fluctuation along both directions across it (Eq. 3)."""
     stream = open_stream(streams, INDIVIDUAL)
     for row in range(system.rows):
         cos_theta = parameter(system.cos_theta, tables, row)
@@ -58,7 +62,7 @@ def sample_spins(spins: np.ndarray, streams: np.ndarray, tables: np.ndarray, sys
 
 @loop
 def sample_colored_noise(spins: np.ndarray, streams: np.ndarray, system: Struct) -> None:
-    """The noise starts in its stationary distribution."""
+    """Draws the coloured noise from its stationary distribution."""
     first, rows = (SHARED, 1) if system.noise_is_collective else (INDIVIDUAL, system.rows)
     stream = open_stream(streams, first)
     for row in range(rows):
@@ -69,7 +73,7 @@ def sample_colored_noise(spins: np.ndarray, streams: np.ndarray, system: Struct)
 
 @loop
 def sample_cavity(alpha: np.ndarray, streams: np.ndarray, system: Struct) -> None:
-    """The Wigner function of a coherent state (Eq. 36), widened by thermal photons."""
+    """Draws α from the Wigner function of a coherent state (Eq. 36), widened by thermal photons."""
     spread = system.field_spread
     re, stream = gaussian(open_stream(streams, SHARED), widen(0.0))
     im, stream = gaussian(stream, re)

@@ -1,4 +1,4 @@
-"""Whole trajectories: sample, step and record."""
+"""Runs whole trajectories: it samples, steps and records them."""
 
 from functools import partial
 
@@ -65,6 +65,7 @@ def integrate(
 
 @pasted
 def _start(state: State, program: Program, batch: int) -> None:
+    """Seeds the random streams of a batch, and samples its initial state."""
     system = program.system[0]
     seed_streams(state.streams, system.seed, batch, system.across_spins != 0)
     sample_spins(state.spins, state.streams, program.tables, system)
@@ -79,7 +80,10 @@ def _start(state: State, program: Program, batch: int) -> None:
 
 @pasted
 def _take_steps(state: State, program: Program, steps: int, dt: float, schedule_ends: np.ndarray) -> bool:
-    """Strang splitting. The outer stage straddles the ends of steps, so it is halved at a segment's ends."""
+    """Takes the steps of one segment, and returns False if it was told to stop.
+
+    The outer stage of the Strang splitting straddles the ends of steps, so it is halved at a segment's ends.
+    """
     for step in range(steps + 1):
         if read_signal(state.signals, STOP):
             return False
@@ -105,6 +109,7 @@ def _record(
     clusters: ClusterTables,
     across_spins: bool,
 ) -> None:
+    """Writes the sums of one output time into `records`, in the order that RECORD_SIZE describes."""
     spins, alpha, lanes = state.spins, state.alpha, 1 if across_spins else LANES
     record = records[:, batch * lanes : (batch + 1) * lanes, time]
     for k in range(3):
@@ -132,6 +137,7 @@ def _put(by_trajectory: np.ndarray, values: Lanes) -> None:
 
 @loop
 def _copy_spins(snapshot: np.ndarray, state: State, clusters: ClusterTables) -> None:
+    """Copies all spins into `snapshot`, and the clusters' excesses into any further rows."""
     rows = state.spins.shape[1]
     for k in range(3):
         for row in range(rows):

@@ -15,7 +15,7 @@ from ddtwa.simd.lanes import Lanes, like, load, sqrt, store, widen
 def add_white_noise(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
-    """Individual dephasing (Eqs. 13–15): an angle √(2Γφ) dW."""
+    """Adds a random angle to each spin, which for dephasing is √(2Γφ) dW (Eqs. 13–15)."""
     angles, table = spins[ANGLE], stage.diffusion.table
     spread = sqrt(like(spins, stage.diffusion.value * dt))
     stream = open_stream(streams, INDIVIDUAL)
@@ -29,6 +29,7 @@ def add_white_noise(
 
 @inline
 def shared_increment(streams: np.ndarray) -> Lanes:
+    """Returns a unit increment dW / √dt that all spins of a trajectory share."""
     w, stream = increment(open_stream(streams, SHARED), widen(0.0))
     close_stream(streams, SHARED, stream)
     return w
@@ -44,7 +45,10 @@ def _advance_noise(
     stage: Struct,
     dt: float,
 ) -> None:
-    """An Ornstein–Uhlenbeck field (Eq. 19) and its integral, with exact covariances at any dt / τ."""
+    """Advances an Ornstein–Uhlenbeck field (Eq. 19) by `dt`, and adds its integral to `angles`.
+
+    The covariances of both are exact at any dt / τ.
+    """
     sigma, ratio = stage.noise_sigma, dt / stage.noise_tau
     if ratio == 0:
         for row in range(rows):
@@ -68,12 +72,16 @@ def _advance_noise(
 
 @inline
 def add_colored_noise(spins: np.ndarray, rows: int, streams: np.ndarray, stage: Struct, dt: float) -> None:
+    """Advances each spin's own coloured noise, and adds its angle to ANGLE."""
     _advance_noise(spins[NOISE], spins[ANGLE], rows, streams, INDIVIDUAL, stage, dt)
 
 
 @inline
 def collective_colored_angle(spins: np.ndarray, streams: np.ndarray, stage: Struct, dt: float) -> Lanes:
-    """A trajectory's one field lives in the first row of NOISE, and its angle passes through the second."""
+    """Advances the coloured noise that all spins of a trajectory share, and returns its angle.
+
+    The field lives in the first row of NOISE, and the second row is scratch space for the angle.
+    """
     noise = spins[NOISE]
     store(noise, 1, 0.0)
     _advance_noise(noise, noise[1:], 1, streams, SHARED, stage, dt)

@@ -13,13 +13,13 @@ from ddtwa.simd.lanes import Lanes, any_lane, like, load, store, where
 
 @inline
 def pauli(place: int, axis: int) -> int:
-    """The string of one spin's σ. Those of different places add up to their product."""
+    """Returns the number of the string with one σ. Those of different places add up to their product."""
     return (axis + 1) << (2 * place)
 
 
 @inline
 def _leaving_out(place: int, rest: int) -> int:
-    """The string with the identity at `place`, and the digits of `rest` at the others."""
+    """Returns the string with the identity at `place`, and the digits of `rest` at the others."""
     low = rest & ((1 << (2 * place)) - 1)
     return ((rest - low) << 2) | low
 
@@ -47,7 +47,7 @@ def turn(strings: np.ndarray, place: int, axis: int, partner: int, angle: Lanes)
 
 @loop
 def set_component(strings: np.ndarray, place: int, axis: int, value: Lanes, chosen: Lanes) -> None:
-    """Where `chosen` is not zero, a spin's σ along `axis` becomes `value`, and loses its correlations."""
+    """Sets a spin's σ along `axis` to `value` where `chosen` is not zero, and drops its correlations."""
     keep_out_of_line()
     if any_lane(chosen != 0.0):
         own = pauli(place, axis)
@@ -62,6 +62,7 @@ def set_component(strings: np.ndarray, place: int, axis: int, value: Lanes, chos
 
 @loop
 def transform_spin(strings: np.ndarray, place: int, rotation: np.ndarray, chosen: Lanes) -> None:
+    """Turns the spin at `place` by a rotation matrix, where `chosen` is not zero."""
     keep_out_of_line()
     for rest in range(len(strings) // 4):
         base, step = _leaving_out(place, rest), pauli(place, 0)
@@ -76,7 +77,7 @@ def transform_spin(strings: np.ndarray, place: int, rotation: np.ndarray, chosen
 
 @inline
 def excess(strings: np.ndarray, first: int, k: int, second: int, m: int) -> Lanes:
-    """What the symmetrised σᵏσᵐ of two places has beyond the product of their spins."""
+    """Returns what the symmetrised σᵏσᵐ of two places has beyond the product of their spins."""
     one, other = pauli(first, k), pauli(second, m)
     operator = like(strings, 1.0 if k == m else 0.0) if first == second else load(strings, one + other)
     return operator - load(strings, one) * load(strings, other)

@@ -13,13 +13,13 @@ _ROUNDING = 1e-14
 
 @inline
 def plane(spins: np.ndarray, axis: int) -> tuple[np.ndarray, np.ndarray]:
-    """The two components that a rotation about `axis` mixes, in right-handed order."""
+    """Returns the two components that a rotation about `axis` mixes, in right-handed order."""
     return spins[0 if axis == 2 else axis + 1], spins[2 if axis == 0 else axis - 1]
 
 
 @inline
 def precess_together(spins: np.ndarray, rows: int, axis: int, angle: Lanes) -> None:
-    """ṡ = Ω × s (Eq. 4) for a field along `axis` that all spins of a trajectory share."""
+    """Turns all spins of a trajectory by the same `angle` about `axis`, as in ṡ = Ω × s (Eq. 4)."""
     first, second = plane(spins, axis)
     large = is_large(angle)
     half_tangent, sine = shear_factors(0.25 * wrapped(angle) if large else angle)
@@ -40,10 +40,10 @@ def precess_apart(
     source: np.ndarray,
     own: float,
 ) -> None:
-    """The same, where each spin adds its own angle and leaves out its `own` share of an all-to-all field.
+    """Turns each spin by `shared` + its entry in `angles` − `own` × its entry in `source`.
 
-    Angles are nearly always small, so the first loop has no branch and leaves any excess to the second.
-    Either way `angles` ends as zero.
+    The last term takes a spin's own share out of an all-to-all field. Angles are nearly always small, so the
+    first loop has no branch and leaves any excess to the second. Either way `angles` ends as zero.
     """
     keep_out_of_line()
     excess = like(angles, 0.0)
@@ -66,7 +66,11 @@ def precess_apart(
 
 @loop
 def apply_pulse(spins: np.ndarray, rows: int, tables: np.ndarray, pulse: Struct) -> None:
-    """What rounding leaves of a component is removed: in mean field it would seed an instability."""
+    """Turns the pulse's targets by its rotation matrix.
+
+    A component that only rounding keeps from zero is set to zero, since in mean field it would seed an
+    instability.
+    """
     rotation = pulse.rotation
     for row in range(rows):
         x, y, z = load_spin(spins, row)

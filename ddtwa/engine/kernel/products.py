@@ -1,4 +1,4 @@
-"""A matrix times the rows of one array. Fields, the drift of collective decay and its noise are all that."""
+"""Multiplies the spins by a matrix, for couplings and for the field and noise of collective decay."""
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from ddtwa.simd.lanes import Lanes, widen
 def add_product(
     target: np.ndarray, source: np.ndarray, matrix: Struct, scale: float, state: State, program: Program
 ) -> Lanes:
-    """target_i += scale Σ_j M_ij source_j, for a MATRIX.
+    """Adds scale Σ_j M_ij source_j to target_i for a MATRIX, and returns zero.
 
-    A uniform matrix has the rank one. Its product is the same for all spins, and is returned instead.
+    The product with a uniform matrix is the same for all spins. It is returned instead, and not added.
     """
     index, scale = matrix.index, scale * matrix.factor
     if matrix.summation == ALL_TO_ALL:

@@ -100,18 +100,18 @@ STENCIL_SHAPE = np.dtype(
 `Program.stencil_terms` and `stencil_weights`, from `first_term` on, per STENCIL_DEPTH offsets along z."""
 
 FOURIER_AXIS = np.dtype([(name, "i8") for name in ("places", "length", "copies", "first", "stop")])
-"""A `fourier_grid.Axis`, with the range of its blocks in `FourierTables`."""
+"""A `plan.fourier_grid.Axis`, with the range of its blocks in `FourierTables`."""
 FOURIER_SHAPE = np.dtype(
     [
         *((name, FOURIER_AXIS) for name in "xyz"),
         *((name, "i8") for name in ("first_spectrum", "volume_rows", "plane_rows", "line_rows")),
     ]
 )
-"""The rows are those of its three pieces of scratch space."""
+"""A `FourierGrid`: its axes, where its spectrum starts, and the rows of its three scratch arrays."""
 
 
 class FourierTables(NamedTuple):
-    """What `fourier_tables` makes, for all couplings in a row."""
+    """The output of `pack.fourier_tables` for all couplings, joined end to end."""
 
     blocks: np.ndarray
     twiddles: np.ndarray
@@ -119,18 +119,21 @@ class FourierTables(NamedTuple):
 
 
 class ClusterTables(NamedTuple):
-    """A row holds one cluster in LANES trajectories, or LANES clusters of one. It may have no rows."""
+    """The clusters of a program. Without clusters, the tables have no rows.
+
+    A row holds one cluster in LANES trajectories, or LANES clusters of one trajectory.
+    """
 
     sizes: np.ndarray
-    """Of the largest cluster in each row."""
+    """How many spins the largest cluster of each row has."""
     firsts: np.ndarray
     """Where each row's strings start in `State.strings`, and then where the last end."""
     slots: np.ndarray
     """(row, place, lane): the flat position of that spin in the spins' arrays, or −1."""
     bonds: np.ndarray
-    """(coupling, row, place × other place, lane), in float64."""
+    """The J inside clusters as (coupling, row, place × other place, lane), in float64."""
     weights: np.ndarray
-    """(sum, row, place, lane): 1 for all spins, and then each of `Problem.group_weights`."""
+    """The weights of the recorded sums as (sum, row, place, lane): 1, then `Problem.group_weights`."""
 
 
 class Program(NamedTuple):
@@ -143,7 +146,7 @@ class Program(NamedTuple):
     """(segment, schedule, 2): the complex values at both ends of each segment."""
     pulses: np.ndarray
     tables: np.ndarray
-    """(table, row, lane)."""
+    """The values that differ between sites, as (table, row, lane)."""
     ragged_rows: np.ndarray
     """The rows that are partly padding."""
     matrices: np.ndarray
@@ -152,7 +155,7 @@ class Program(NamedTuple):
     stencil_terms: np.ndarray
     """(term, 4): where four lines with the same strengths lie in the folded planes."""
     stencil_weights: np.ndarray
-    """(term, STENCIL_DEPTH)."""
+    """The strengths of those lines, as (term, STENCIL_DEPTH)."""
     fouriers: np.ndarray
     fourier_tables: FourierTables
     clusters: ClusterTables
@@ -171,18 +174,18 @@ class State(NamedTuple):
     """One thread's batch of trajectories."""
 
     spins: np.ndarray
-    """(array, row, lane)."""
+    """The spins' x, y and z, then ANGLE, SOURCE and NOISE, as (array, row, lane)."""
     strings: np.ndarray
-    """Of the clusters, as (row, lane)."""
+    """The Pauli strings of the clusters, as (row, lane)."""
     alpha: np.ndarray
-    """(2, lane) float64."""
+    """The cavity's Re α and Im α as (2, lane), in float64."""
     streams: np.ndarray
     scratch: np.ndarray
-    """For the stencil, as plain numbers."""
+    """The stencil's scratch space, as a flat array."""
     waves: np.ndarray
-    """For the Fourier transform, as (row, lane)."""
+    """The Fourier transform's scratch space, as (row, lane)."""
     signals: np.ndarray
-    """Read and written by another thread while the kernel runs."""
+    """STEPS_DONE and STOP, which another thread reads and writes while the kernel runs."""
 
 
 SUMS, SAME_SITE, AMPLITUDE = 0, 3, 9

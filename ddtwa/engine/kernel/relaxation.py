@@ -22,10 +22,10 @@ from ddtwa.simd.lanes import like, load, magnitude, store
 def decay_standard(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
-    """The standard decay noise, which must come first in its stage.
+    """Applies the standard decay noise: it changes s_z, and writes its angle about z into ANGLE.
 
-    It changes s_z now, and leaves its rotation about z in ANGLE. SOURCE gets twice the mean of s_z over
-    the step, so that this rotation and the one from zz couplings can be done as one.
+    It overwrites ANGLE, so it must come first in its stage. SOURCE gets twice the mean of s_z over the step,
+    so that this rotation and the one from zz couplings can be done as one.
     """
     keep_out_of_line()
     population, angles, source = spins[2], spins[ANGLE], spins[SOURCE]
@@ -48,9 +48,10 @@ def decay_standard(
 def decay_by_resets(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
-    """It comes first in the stage about z, and fills SOURCE as `decay_standard` does.
+    """Applies decay and pump as random resets, and fills SOURCE as `decay_standard` does.
 
-    Fresh s_x and s_y are then turned for the whole stage, which leaves their moments up to the third alone.
+    It comes first in the rotation about z. Fresh s_x and s_y are then turned for the whole stage, which
+    leaves their moments up to the third alone.
     """
     keep_out_of_line()
     xs, ys, zs, source = spins[0], spins[1], spins[2], spins[SOURCE]
@@ -80,6 +81,7 @@ def decay_by_resets(
 def decay_improved(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
+    """Applies `flows.improved_decay` to every spin."""
     table, pole = stage.relaxation_rate.table, stage.pole
     factors = flows.improved_decay_factors(like(spins, stage.relaxation_rate.value * dt))
     stream = open_stream(streams, INDIVIDUAL)
@@ -96,6 +98,7 @@ def decay_improved(
 def decay_by_jumps(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
+    """Applies `flows.jump_decay` to every spin."""
     table, pole = stage.relaxation_rate.table, stage.pole
     factors = flows.jump_factors(like(spins, stage.relaxation_rate.value * dt))
     stream = open_stream(streams, INDIVIDUAL)
@@ -112,6 +115,7 @@ def decay_by_jumps(
 
 @loop
 def damp_without_noise(spins: np.ndarray, rows: int, tables: np.ndarray, stage: Struct, dt: float) -> None:
+    """Applies `flows.damp` to every spin."""
     varies = max(stage.transverse_rate.table, stage.relaxation_rate.table, stage.drift.table) != ABSENT
     for row in range(rows):
         if varies or row == 0:

@@ -21,7 +21,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 def _increment_coefficients() -> tuple[float, float]:
-    """(a, b) such that u (a + b u²) has variance 1 and kurtosis 3 for u uniform in (−1, 1)."""
+    """Returns (a, b) such that u (a + b u²) has variance 1 and kurtosis 3 for u uniform in (−1, 1)."""
     # With r = a / b: the coefficients of ⟨u² (r + u²)²⟩ and ⟨u⁴ (r + u²)⁴⟩, by falling power of r.
     second, fourth = [1 / 3, 2 / 5, 1 / 7], [1 / 5, 4 / 7, 6 / 9, 4 / 11, 1 / 13]
     roots = np.roots(np.polysub(fourth, 3 * np.polymul(second, second)))
@@ -37,7 +37,7 @@ _LINEAR, _CUBIC = _increment_coefficients()
 
 @inline
 def _mix(word: np.uint64) -> np.uint64:
-    """The finaliser of SplitMix64."""
+    """Scrambles a word by the finaliser of SplitMix64."""
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return word ^ (word >> np.uint64(31))
@@ -58,6 +58,7 @@ def seed_streams(streams: np.ndarray, seed: np.uint64, batch: int, across_spins:
 
 @inline
 def open_stream(streams: np.ndarray, first: int) -> Stream:
+    """Loads the generator that starts at row `first`. `close_stream` must store it again after use."""
     return load(streams, first), load(streams, first + 1), load(streams, first + 2), load(streams, first + 3)
 
 
@@ -71,6 +72,7 @@ def close_stream(streams: np.ndarray, first: int, stream: Stream) -> None:
 
 @inline
 def next_bits(stream: Stream) -> tuple[Lanes, Stream]:
+    """Returns 32 random bits in each lane, and the advanced generator."""
     a, b, c, d = stream
     bits = a + d
     c ^= a
@@ -80,13 +82,14 @@ def next_bits(stream: Stream) -> tuple[Lanes, Stream]:
 
 @inline
 def symmetric_uniform(stream: Stream, precision: Lanes) -> tuple[Lanes, Stream]:
+    """Returns a uniform number between −1 and 1, in the type of `precision`, and the generator."""
     bits, stream = next_bits(stream)
     return like(precision, bits) * _BITS_TO_UNIT, stream
 
 
 @inline
 def two_uniforms(stream: Stream, precision: Lanes) -> tuple[Lanes, Lanes, Stream]:
-    """Two numbers between −UNIFORM_RANGE and UNIFORM_RANGE for one step of the generator.
+    """Returns two numbers between −UNIFORM_RANGE and UNIFORM_RANGE from one step of the generator.
 
     Its output sums two of its four words. The sum of the other two is independent of that.
     """
@@ -103,10 +106,11 @@ def random_sign(stream: Stream, precision: Lanes) -> tuple[Lanes, Stream]:
 
 @inline
 def increment(stream: Stream, precision: Lanes) -> tuple[Lanes, Stream]:
-    """dW / √dt: bounded, and Gaussian up to the fifth moment, which is all that weak second order needs.
+    """Returns dW / √dt, which is bounded and Gaussian up to the fifth moment, and the generator.
 
-    It is continuous so that rounding errors average out. With a few fixed values they would add up to a
-    false rate when a step changes a spin by less than float32 resolves.
+    Weak second order needs no more. The increment is continuous so that rounding errors average out. With a
+    few fixed values they would add up to a false rate when a step changes a spin by less than float32
+    resolves.
     """
     bits, stream = next_bits(stream)
     uniform = like(precision, bits)
@@ -115,7 +119,7 @@ def increment(stream: Stream, precision: Lanes) -> tuple[Lanes, Stream]:
 
 @inline
 def gaussian(stream: Stream, precision: Lanes) -> tuple[Lanes, Stream]:
-    """A true normal deviate (Box–Muller), for initial values."""
+    """Returns a true normal deviate (Box–Muller) for initial values, and the generator."""
     radial, stream = symmetric_uniform(stream, precision)
     phase, stream = symmetric_uniform(stream, precision)
     tail = magnitude(radial) * (1 - 2.0**-23) + 2.0**-32

@@ -16,11 +16,14 @@ from ddtwa.simd.lanes import Lanes, any_lane, like, magnitude, nearest_integer, 
 
 SMALL_ANGLE = math.pi / 4
 _TERMS = {32: 3, 64: 8}
-"""By bits of precision: the terms after the linear one that bring a fit to the level of rounding."""
+"""How many terms after the linear one bring a fit to the level of rounding, by the bits of precision."""
 
 
 def _odd_fit(function: Callable[[np.ndarray], np.ndarray], slope: float, terms: int) -> tuple[float, ...]:
-    """c with function(θ) ≈ θ (c₀ θ^2n + … + c_n) up to SMALL_ANGLE, by Chebyshev interpolation in θ²."""
+    """Returns c with function(θ) ≈ θ (c₀ θ^2n + … + c_n) up to SMALL_ANGLE.
+
+    The coefficients come from Chebyshev interpolation in θ².
+    """
 
     def remainder(square: np.ndarray) -> np.ndarray:
         return (function(np.sqrt(square)) / np.sqrt(square) - slope) / square
@@ -39,7 +42,7 @@ def _odd_polynomial(coefficients: tuple[float, ...], angle: Lanes) -> Lanes:
 
 
 def shear_factors(angle: Lanes) -> tuple[Lanes, Lanes]:
-    """tan(θ/2) and sin θ, for |θ| ≤ SMALL_ANGLE."""
+    """Returns tan(θ/2) and sin θ, for |θ| ≤ SMALL_ANGLE."""
     raise NotImplementedError("available in compiled code only")
 
 
@@ -52,6 +55,7 @@ def _shear_factors_by_precision(angle: Any) -> Any:
 
 @inline
 def shear(first: Lanes, second: Lanes, half_tangent: Lanes, sine: Lanes) -> tuple[Lanes, Lanes]:
+    """Turns (first, second) anticlockwise by the angle that has these `shear_factors`."""
     first = first - half_tangent * second
     second = second + sine * first
     return first - half_tangent * second, second
@@ -64,13 +68,13 @@ def is_large(angle: Lanes) -> bool:
 
 @inline
 def wrapped(angle: Lanes) -> Lanes:
-    """The same rotation, by at most π."""
+    """Returns the angle between −π and π that gives the same rotation."""
     return angle - math.tau * nearest_integer(angle * (1 / math.tau))
 
 
 @inline
 def small_part(angle: Lanes) -> Lanes:
-    """`angle`, clipped to what `shear_factors` takes."""
+    """Returns `angle`, clipped to the range that `shear_factors` takes."""
     limit = like(angle, SMALL_ANGLE)
     below = where(angle < limit, angle, limit)
     return where(below > -SMALL_ANGLE, below, like(angle, -SMALL_ANGLE))

@@ -1,4 +1,4 @@
-"""Reading spins and parameters row by row, and summing over the spins of each trajectory."""
+"""Reads spins and parameters row by row, and sums over the spins of each trajectory."""
 
 import numpy as np
 
@@ -18,6 +18,7 @@ def table_row(tables: np.ndarray, table: int, row: int) -> Lanes:
 
 @inline
 def parameter(given: Struct, tables: np.ndarray, row: int) -> Lanes:
+    """Returns the values of a PARAMETER for the spins of one row."""
     return like(tables, given.value) if given.table == ABSENT else table_row(tables, given.table, row)
 
 
@@ -48,7 +49,7 @@ def add_to(array: np.ndarray, row: int, value: Lanes) -> None:
 
 @inline
 def total(values: np.ndarray, across_spins: bool) -> Lanes:
-    """Σ_i values_i in float64, in every lane of its trajectory."""
+    """Returns Σ_i values_i in float64, in every lane of its trajectory."""
     result = widen(0.0)
     for first in range(0, len(values), _ROWS_PER_PARTIAL_SUM):
         a = b = c = d = like(values, 0.0)
@@ -61,7 +62,7 @@ def total(values: np.ndarray, across_spins: bool) -> Lanes:
 
 @loop
 def total_of_products(left: np.ndarray, right: np.ndarray, across_spins: bool) -> Lanes:
-    """Σ_i left_i right_i, like `total`."""
+    """Returns Σ_i left_i right_i in float64, in every lane of its trajectory."""
     result = widen(0.0)
     for first in range(0, len(left), _ROWS_PER_PARTIAL_SUM):
         even = odd = like(left, 0.0)

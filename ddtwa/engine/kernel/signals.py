@@ -1,4 +1,4 @@
-"""The kernel's link to Python while it runs."""
+"""Lets the running kernel read what another thread tells it."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from ddtwa.simd.jit import intrinsic
 
 @intrinsic
 def read_signal(typing_context: Any, signals: Any, index: Any) -> Any:
-    """signals[index], read afresh each time because another thread may have set it."""
+    """Returns signals[index], read afresh each time because another thread may have set it."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         data = context.make_array(signals)(context, builder, args[0]).data

@@ -1,4 +1,4 @@
-"""The coupling field of a short-ranged J on a lattice.
+"""Sums the coupling field of a short-ranged J on a lattice.
 
 J is the same at the offsets (±a, ±b, ±c), so mirror images are added before they are weighted: first the
 planes x ± a, then the lines y ± b together with (±b, ±a), and after the weighting the shifts z ± c along the
@@ -16,27 +16,27 @@ from ddtwa.simd.lanes import like, load, store
 
 
 def scratch_size(shape: Struct) -> int:
-    """How many numbers of scratch space `add_stencil_field` needs."""
+    """Returns how many numbers of scratch space `add_stencil_field` needs."""
     _, plane_rows, _, line_length = _dimensions.py_func(shape)
     return int((shape["rx"] + 1) * plane_rows * LANES + (shape["rz"] + STENCIL_DEPTH) * line_length)
 
 
 def folded_position(shape: Struct, a: int, b: int) -> int:
-    """Where the line y + b of the planes x ± a lies in the scratch space, for y = 0."""
+    """Returns where the line y + b of the planes x ± a lies in the scratch space, for y = 0."""
     line_rows, plane_rows, _, _ = _dimensions.py_func(shape)
     return int(a * plane_rows + (shape["ry"] + b) * line_rows) * LANES
 
 
 @inline
 def _dimensions(shape: Struct) -> tuple[int, int, int, int]:
-    """Rows in a line, rows in a plane with its halo, a line's margin, and its length with both margins."""
+    """Returns the rows of a line and of a plane with its halo, a line's margin, and its length with both."""
     line_rows, margin = -(-shape["nz"] // LANES), -(-shape["rz"] // LANES) * LANES
     return line_rows, (shape["ny"] + 2 * shape["ry"]) * line_rows, margin, line_rows * LANES + 2 * margin
 
 
 @inline
 def _neighbour(index: int, length: int, periodic: bool) -> int:
-    """The site at `index`, or −1 beyond an open edge."""
+    """Returns `index`, wrapped around a periodic edge, or −1 beyond an open one."""
     if 0 <= index < length:
         return index
     return index % length if periodic else -1
@@ -44,7 +44,7 @@ def _neighbour(index: int, length: int, periodic: bool) -> int:
 
 @loop
 def _fold_planes(folded: np.ndarray, source: np.ndarray, shape: Struct, x: int) -> None:
-    """folded[a] = source[x + a] + source[x − a], with a halo of `ry` lines on both sides."""
+    """Sets folded[a] = source[x + a] + source[x − a], with a halo of `ry` lines on both sides."""
     line_rows, plane_rows, _, _ = _dimensions(shape)
     nx, ny, ry, periodic = shape.nx, shape.ny, shape.ry, shape.periodic != 0
     inner, halo, zero = ny * line_rows, ry * line_rows, like(source, 0.0)
@@ -71,7 +71,7 @@ def _weigh_row(
     terms: np.ndarray,
     weights: np.ndarray,
 ) -> None:
-    """lines[c] = Σ_ab J(a, b, c) (folded[a, y + b] + folded[a, y − b]), for STENCIL_DEPTH values of c."""
+    """Sets lines[c] = Σ_ab J(a, b, c) (folded[a, y + b] + folded[a, y − b]) for STENCIL_DEPTH c's."""
     t0 = t1 = t2 = t3 = t4 = like(folded, 0.0)
     for term in range(len(terms)):
         images = load(folded, centre + terms[term, 0]) + load(folded, centre + terms[term, 1])
@@ -88,6 +88,7 @@ def _weigh_row(
 
 @inline
 def _wrap_margins(lines: np.ndarray, shape: Struct) -> None:
+    """Fills the margins of each line from its other end, for a periodic lattice."""
     _, _, margin, line_length = _dimensions(shape)
     for c in range(shape.rz + 1):
         first = c * line_length + margin
@@ -106,7 +107,7 @@ def add_stencil_field(
     weights: np.ndarray,
     scale: float,
 ) -> None:
-    """angles_i += scale Σ_j J_ij source_j."""
+    """Adds scale Σ_j J_ij source_j to angles_i."""
     keep_out_of_line()
     line_rows, plane_rows, margin, line_length = _dimensions(shape)
     lines, depth = scratch[(shape.rx + 1) * plane_rows * LANES :], shape.rz + 1

@@ -1,4 +1,4 @@
-"""Clusters in the form that the kernel reads. They lie in rows and lanes as single spins do."""
+"""Packs clusters for the kernel. They lie in rows and lanes as single spins do."""
 
 import numpy as np
 
@@ -12,13 +12,14 @@ from ddtwa.simd import LANES
 def cluster_tables(
     clusters: Clusters | None, layout: Layout, couplings: list[Strengths], group_weights: np.ndarray
 ) -> ClusterTables:
+    """Returns the kernel's tables of `clusters`, or empty ones for single spins."""
     if clusters is None:
         no_slots, no_values = np.zeros((0, 0, 0), np.int64), np.zeros((0, 0, 0, 0))
         return ClusterTables(no_slots.ravel(), np.zeros(1, np.int64), no_slots, no_values, no_values)
     own, members = layout.of_clusters(clusters), clusters.members
 
     def packed(values: np.ndarray) -> np.ndarray:
-        """From (cluster, entry) to (row, entry, lane)."""
+        """Returns an array of (cluster, entry) as (row, entry, lane)."""
         return np.stack([own.pack(column)[: own.rows] for column in values.T], axis=1)
 
     def by_member(values: np.ndarray) -> np.ndarray:
@@ -37,7 +38,7 @@ def cluster_tables(
 
 
 def _bonds(strengths: Strengths, members: np.ndarray) -> np.ndarray:
-    """J as (cluster, place, other place), without the factor that `CouplingTables.add` takes out."""
+    """Returns J as (cluster, place, other place), without the factor that `CouplingTables.add` takes out."""
     first, second = members[:, :, None], members[:, None, :]
     if isinstance(strengths, AllToAll):
         values = np.ones(1)

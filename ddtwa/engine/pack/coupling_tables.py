@@ -1,4 +1,4 @@
-"""Couplings in the form that each of the kernel's summations reads."""
+"""Packs each coupling in the form that its summation reads."""
 
 import math
 from collections import defaultdict
@@ -27,7 +27,7 @@ class CouplingTables:
         self._by_fft: list[LatticeCoupling] = []
 
     def add(self, strengths: Strengths | None) -> tuple[int, int, float]:
-        """A MATRIX."""
+        """Adds a coupling unless it is known, and returns the MATRIX that points to it."""
         if strengths is None:
             return records.UNCOUPLED, 0, 0.0
         if isinstance(strengths, AllToAll):
@@ -41,7 +41,7 @@ class CouplingTables:
         return records.FFT, _index_in(self._by_fft, strengths), 1.0
 
     def matrices(self, clusters: Clusters | None) -> np.ndarray:
-        """Without the bonds inside `clusters`."""
+        """Returns `Program.matrices`, in which the bonds inside `clusters` are zero."""
         sites, groups = self._layout.sites, self._layout.capacity // ROW_GROUP
         packed = np.zeros((len(self._dense), groups, sites, ROW_GROUP), self._settings.dtype)
         for target, strengths in zip(packed, self._dense, strict=True):
@@ -56,7 +56,7 @@ class CouplingTables:
         return packed
 
     def stencils(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """`Program.stencils`, `stencil_terms` and `stencil_weights`."""
+        """Returns `Program.stencils`, `stencil_terms` and `stencil_weights`."""
         shapes = np.zeros(len(self._stencils), records.STENCIL_SHAPE)
         terms: list[list[int]] = []
         weights: list[np.ndarray] = []
@@ -78,7 +78,7 @@ class CouplingTables:
         )
 
     def fouriers(self) -> tuple[np.ndarray, records.FourierTables]:
-        """`Program.fouriers` and `fourier_tables`."""
+        """Returns `Program.fouriers` and `fourier_tables`."""
         shapes, dtype = np.zeros(len(self._by_fft), records.FOURIER_SHAPE), self._settings.dtype
         blocks: list[np.ndarray] = []
         twiddles: list[np.ndarray] = []
@@ -99,7 +99,7 @@ class CouplingTables:
         )
 
     def _folded_octant(self, strengths: LatticeCoupling) -> np.ndarray:
-        """J, halved for each axis along which the offsets +d and −d reach the same site."""
+        """Returns J, halved for each axis along which the offsets +d and −d reach the same site."""
         octant = self._layout.in_storage_order(strengths.octant)
         offsets = np.ix_(*map(np.arange, octant.shape))
         own_image = [
@@ -110,7 +110,7 @@ class CouplingTables:
 
 
 def _twin_lines(octant: np.ndarray) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
-    """The coupled lines (a, b), in pairs with equal strengths. One that is left over is its own twin."""
+    """Returns the coupled lines (a, b) in pairs of equal strengths. One left over is its own twin."""
     alike = defaultdict(list)
     for line in np.ndindex(octant.shape[:2]):
         if octant[line].any():
@@ -123,6 +123,7 @@ def _twin_lines(octant: np.ndarray) -> list[tuple[tuple[int, ...], tuple[int, ..
 
 
 def _index_in(known: list, strengths: Strengths) -> int:
+    """Returns the index of `strengths` in `known`, to which they are appended if they are new."""
     if strengths not in known:
         known.append(strengths)
     return known.index(strengths)

@@ -1,4 +1,4 @@
-"""The butterflies of a `FourierGrid`, and the transform of J in the order that they leave the waves in."""
+"""Makes the butterflies of a `FourierGrid`, and the transform of J in the order of their output."""
 
 import math
 from functools import lru_cache
@@ -13,7 +13,7 @@ from ddtwa.simd import LANES
 
 @lru_cache(maxsize=16)
 def butterflies(axis: Axis) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Rows (radix, first, span), the twiddle factors of each, and the frequency that each place ends with.
+    """Returns the blocks (radix, first, span), their twiddle factors, and each place's final frequency.
 
     A block of n places holds a polynomial modulo tⁿ − exp(−2πi turns), and its butterflies split it into
     the remainders by that polynomial's factors. Blocks come depth first, which keeps them in cache.
@@ -37,7 +37,10 @@ def butterflies(axis: Axis) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def transformed(strengths: LatticeCoupling, layout: Layout, grid: FourierGrid) -> np.ndarray:
-    """As (row, lane): for each x, group of y and z, with y along the lanes. J(−d) = J(d), so it is real."""
+    """Returns the Fourier transform of J as (row, lane). It is real, since J(−d) = J(d).
+
+    There is a row for each x, group of y and z, and y lies along the lanes.
+    """
     waves = _by_offset(strengths, layout, grid)
     for index, axis in enumerate(grid.axes):
         if axis.shift:
@@ -50,7 +53,7 @@ def transformed(strengths: LatticeCoupling, layout: Layout, grid: FourierGrid) -
 
 
 def _by_offset(strengths: LatticeCoupling, layout: Layout, grid: FourierGrid) -> np.ndarray:
-    """J in the box that the transform takes for periodic, and zero at offsets that no two places have."""
+    """Returns J by offset in the transform's periodic box, with zero at offsets that no two places have."""
     boxes = [2 * axis.length if axis.shift else axis.frequencies for axis in grid.axes]
     offsets = list(np.ix_(*((np.arange(n) + n // 2) % n - n // 2 for n in boxes)))
     if grid.is_folded:

@@ -14,13 +14,13 @@ from functools import lru_cache
 from ddtwa.simd import LANES
 
 _PASS_COST = {2: 0.7, 3: 0.9, 4: 1.0, 5: 1.35}
-"""Of one pass of butterflies over the data, by their radix."""
+"""The relative cost of one pass of butterflies over the data, by their radix."""
 _ROWS_IN_CACHE = 10_000
 
 
 @lru_cache(maxsize=4096)
 def radices(length: int) -> tuple[int, ...] | None:
-    """The passes of a transform, or None if `length` has a prime factor above 5."""
+    """Returns the radix of each pass of a transform, or None if `length` has a prime factor above 5."""
     found = []
     for radix in (5, 4, 3, 2):
         while length % radix == 0:
@@ -31,9 +31,11 @@ def radices(length: int) -> tuple[int, ...] | None:
 
 @dataclass(frozen=True)
 class Axis:
+    """How the places along one axis of a lattice are transformed."""
+
     places: int
     length: int
-    """Of one transform. It pads the places with zeros."""
+    """The length of one transform, up to which the places are padded with zeros."""
     copies: int = 1
     shift: float = 0.0
 
@@ -43,14 +45,16 @@ class Axis:
 
     @property
     def work(self) -> float:
-        """For one line, with a pass for copying it."""
+        """The relative cost of copying and transforming one line."""
         return self.frequencies * (1 + sum(_PASS_COST[radix] for radix in radices(self.length) or ()))
 
 
 @dataclass(frozen=True)
 class FourierGrid:
+    """The axes of the transform of a whole lattice."""
+
     axes: tuple[Axis, ...]
-    """Three, of which the last lies along the lanes."""
+    """The three axes, of which the last lies along the lanes."""
     is_folded: bool
     """Whether the rows of a line are an axis of their own. A chain would otherwise fill only one lane."""
 
@@ -60,12 +64,12 @@ class FourierGrid:
 
     @property
     def lane_groups(self) -> int:
-        """Of the lines along z in one plane, which are turned to lie across the lanes."""
+        """How many groups of LANES lines along z one plane has. Each is turned to lie across the lanes."""
         return math.ceil(self.axes[1].frequencies / LANES)
 
     @property
     def scratch_rows(self) -> tuple[int, int, int]:
-        """For the complex volume, one plane and one group of lines."""
+        """The rows of scratch space for the complex volume, one plane and one group of lines."""
         (x, y, z), tile = self.axes, LANES * self.line_rows
         return (
             2 * x.length * y.places * self.line_rows,
@@ -75,7 +79,7 @@ class FourierGrid:
 
     @property
     def nanoseconds(self) -> float:
-        """Of one convolution, from a fit like those of `Layout.cost`."""
+        """The time of one convolution, from a fit like those of `Layout.cost`."""
         x, y, z = self.axes
         across_rows = self.line_rows * (x.work * y.places + x.length * y.work)
         each_group = 105 + 1.25 * z.work + 103 * self.line_rows
@@ -89,6 +93,7 @@ Side = tuple[int, int, bool]
 
 @lru_cache(maxsize=256)
 def cheapest_grid(sides: tuple[Side, ...]) -> FourierGrid:
+    """Returns the fastest grid for a lattice with these sides."""
     grids = [FourierGrid(_axes(sides), is_folded=False)]
     (planes, _, _), lines, (places, reach, wraps) = sides
     if planes == 1:
@@ -100,6 +105,7 @@ def cheapest_grid(sides: tuple[Side, ...]) -> FourierGrid:
 
 
 def _axes(sides: tuple[Side, ...]) -> tuple[Axis, ...]:
+    """Returns the cheapest axis for each side. At most one of them is shifted."""
     axes: list[Axis] = []
     for places, reach, wraps in sides:
         if places == 1 or (wraps and radices(places)):
@@ -114,4 +120,5 @@ def _axes(sides: tuple[Side, ...]) -> tuple[Axis, ...]:
 
 
 def _lengths(least: int) -> list[int]:
+    """Returns the lengths that can be transformed, from `least` to about a quarter more."""
     return [length for length in range(least, least + least // 4 + 2) if radices(length)]

@@ -13,12 +13,15 @@ from ddtwa.engine.plan.stages import Stage
 from ddtwa.model import Model, PerSpin
 
 _MOST_KINDS = 4096
-"""Of more spins than this, the fastest are kept one by one and the others stand for their like."""
+"""The most kinds of spin that are kept. Beyond it, the fastest spins stay and the others are sampled."""
 
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """Each array has an entry for every kind of spin. All spins are of one kind in a uniform model."""
+    """How fast the spins can turn.
+
+    Each array has an entry for every kind of spin. In a uniform model all spins are of one kind.
+    """
 
     largest: np.ndarray
     """The frequency about the axis with the strongest field."""
@@ -33,11 +36,15 @@ class Motion:
 
     @cached_property
     def total(self) -> np.ndarray:
+        """The length of the vector of all frequencies."""
         return np.asarray(np.hypot(self.largest, self.others))
 
     @cached_property
     def frequency_error(self) -> np.ndarray:
-        """Over dt². Splitting rotations at a and b about perpendicular axes shifts ω by (ab dt)² / 24ω."""
+        """The shift that the splitting gives each frequency, divided by dt².
+
+        Splitting rotations at a and b about perpendicular axes shifts ω by (ab dt)² / 24ω.
+        """
         mixed = self.largest * self.others
         return np.asarray(mixed * (mixed / (24 * np.maximum(self.total, 1e-300))))
 
@@ -69,7 +76,7 @@ def motion(model: Model, stages: list[Stage], duration: float) -> Motion:
 
 
 def _kinds(speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The spins that stand for all, from slow to fast, and the share of each."""
+    """Returns the sites that stand for all, from slow to fast, and the share that each stands for."""
     sites, order = len(speeds), np.argsort(speeds, kind="stable")
     if sites <= _MOST_KINDS:
         return order, np.full(sites, 1 / sites)
@@ -78,6 +85,7 @@ def _kinds(speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _coherence_time(model: Model, duration: float) -> float:
+    """Returns how long the least damped spin keeps its phase, but at most `duration`."""
     damping = model.coherence_loss
     if (cavity := model.cavity) and cavity.kappa:
         g = math.sqrt(np.mean(cavity.g**2))

@@ -1,4 +1,4 @@
-"""Which spins form a cluster, whose inside is then treated exactly."""
+"""Divides the spins into clusters, whose inside is then treated exactly."""
 
 import itertools
 import math
@@ -18,8 +18,10 @@ _MOST_TO_SEARCH = 4096
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
+    """A division of all spins into clusters."""
+
     members: np.ndarray
-    """(cluster, place): the spins of each, filled up with NOBODY. The largest clusters come first."""
+    """The spins of each cluster as (cluster, place), filled up with NOBODY. The largest come first."""
 
     @cached_property
     def sizes(self) -> np.ndarray:
@@ -31,12 +33,15 @@ class Clusters:
 
     @property
     def strings(self) -> int:
-        """How many numbers a trajectory has."""
+        """How many Pauli strings one trajectory has."""
         return int((4**self.sizes).sum())
 
     @cached_property
     def pairs(self) -> np.ndarray:
-        """(pair of places, cluster, 2): two spins of a cluster. The second is NOBODY in a smaller one."""
+        """The pairs of spins inside the clusters, shaped (pair of places, cluster, 2).
+
+        The second spin is NOBODY where a cluster is too small to have that pair.
+        """
         places = np.array(list(itertools.combinations(range(self.largest), 2)), int).reshape(-1, 2)
         return np.asarray(self.members[:, places].swapaxes(0, 1))
 
@@ -47,7 +52,7 @@ class Clusters:
 
 
 def form_clusters(model: Model, size: int, listed: Sequence[Sequence[int]]) -> Clusters:
-    """The `listed` sites form clusters, and the other spins form clusters of up to `size`."""
+    """Returns one cluster for each list in `listed`, and clusters of up to `size` for the other spins."""
     labels = _labels_of(listed, model)
     free = np.flatnonzero(labels == NOBODY)
     labels[free] = len(listed) + _automatic_labels(model, free, size)
@@ -58,6 +63,7 @@ def form_clusters(model: Model, size: int, listed: Sequence[Sequence[int]]) -> C
 
 
 def _labels_of(listed: Sequence[Sequence[int]], model: Model) -> np.ndarray:
+    """Returns the number of the listed cluster that holds each spin, or NOBODY."""
     lattice = model.lattice
     labels = np.full(lattice.site_count if lattice else model.sites, NOBODY)
     for label, sites in enumerate(listed):
@@ -68,6 +74,7 @@ def _labels_of(listed: Sequence[Sequence[int]], model: Model) -> np.ndarray:
 
 
 def _automatic_labels(model: Model, free: np.ndarray, size: int) -> np.ndarray:
+    """Returns a cluster's number for each of the `free` spins, keeping strong bonds inside."""
     local = [coupling for coupling in model.couplings if not isinstance(coupling.strengths, AllToAll)]
     if size == 1 or size >= len(free) or not local:
         return np.arange(len(free)) // size
@@ -80,7 +87,7 @@ def _automatic_labels(model: Model, free: np.ndarray, size: int) -> np.ndarray:
 
 
 def _best_block(lattice: Lattice, couplings: list[Coupling], size: int) -> tuple[int, ...]:
-    """The sides, in the lattice's grid, of the blocks that hold the most coupling inside them."""
+    """Returns the sides, in the lattice's grid, of the blocks that hold the most coupling inside them."""
     corner = Lattice(tuple(min(n, size + 1) for n in lattice.shape), kind=lattice.kind)
     indices = corner.indices()
     offsets = [k[:, None] - k for k in indices.T]
@@ -105,7 +112,10 @@ def _best_block(lattice: Lattice, couplings: list[Coupling], size: int) -> tuple
 
 
 def _pieces(places: int, side: int) -> list[tuple[int, int, int]]:
-    """(first place, length, how many) for each kind of piece along an axis. Odd places matter in a kagome."""
+    """Cuts an axis into pieces of length `side`, and returns (first place, length, count) for each kind.
+
+    Pieces that start at an odd place are a kind of their own, because they differ in a kagome lattice.
+    """
     whole, rest = divmod(places, side)
     pieces = [(0, side, whole - whole // 2), (side % 2, side, whole // 2), (whole * side % 2, rest, 1)]
     return [piece for piece in pieces if all(piece[1:])]
@@ -131,5 +141,5 @@ def _by_strongest_bonds(bonds: np.ndarray, size: int) -> np.ndarray:
         kept = np.flatnonzero(sizes < size)
         spins, sizes, wanted = spins[kept], sizes[kept], 2 * wanted
         can_join = (sizes[:, None] + sizes <= size) & (labels[spins, None] != labels[spins])
-        bonds = bonds[np.ix_(kept, kept)] * can_join
+        bonds = np.where(can_join, bonds[np.ix_(kept, kept)], 0.0)
     return labels

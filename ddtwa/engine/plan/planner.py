@@ -1,4 +1,4 @@
-"""What a run will do and cost, found without loading Numba."""
+"""Finds what a run will do and cost, without loading Numba."""
 
 import math
 from dataclasses import dataclass
@@ -26,25 +26,30 @@ _MEAN_FIELD_REFINEMENT = 16
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """The stages, steps and layout of a run, with estimates of its time and memory."""
+
     dt: float
     """The longest step that is taken."""
     steps: int
     runs: int
-    """Of the kernel for each trajectory."""
+    """How many times the kernel runs each trajectory."""
     summation: str
     """How the couplings are summed, in the words that `ddtwa check` prints."""
     seconds_per_trajectory: float
     memory_mb: float
-    """For each thread, beyond that of the interpreter."""
+    """The memory of each thread, beyond that of the interpreter."""
     automatic_dt: float
     step_rule: StepRule
     layout: Layout
     clusters: Clusters | None
     cycle: list[TimedSubstep]
+    """The substeps of one step, in order."""
     segment_steps: np.ndarray
+    """How many steps lead up to each of `step_rule.ends`."""
 
 
 def plan(problem: Problem, settings: Settings) -> Plan:
+    """Returns the plan of a run. Raises InputError if the run would pass a limit."""
     layout = choose_layout(problem.model, settings)
     substeps = split(problem.model, settings)
     stages = [stage for substep in substeps for stage in substep]
@@ -90,6 +95,7 @@ def plan(problem: Problem, settings: Settings) -> Plan:
 
 
 def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters | None:
+    """Returns the clusters that `settings` ask for, or None for single spins."""
     if not settings.has_clusters:
         return None
     clusters = form_clusters(problem.model, settings.cluster_size, settings.clusters)
@@ -118,6 +124,7 @@ def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
 
 
 def _record_cost(problem: Problem) -> float:
+    """Returns the rough nanoseconds per site to record and gather one output time."""
     observe, sites = problem.observe, problem.model.sites
     resolved = (
         0.2 * len(problem.group_weights)
@@ -133,6 +140,7 @@ def _record_cost(problem: Problem) -> float:
 def _memory_bytes(
     problem: Problem, settings: Settings, layout: Layout, substeps: list[Substep], clusters: Clusters | None
 ) -> float:
+    """Returns a rough estimate of the memory that one thread needs."""
     itemsize, sites = np.dtype(settings.dtype).itemsize, problem.model.sites
     array = layout.capacity * LANES * itemsize
     total = (16.0 + len(problem.group_weights)) * array + 4 * moments_bytes(problem) + 3e7

@@ -1,4 +1,4 @@
-"""Where each spin sits in the engine's arrays, and how its couplings are summed.
+"""Decides where each spin sits in the engine's arrays, and how its couplings are summed.
 
 Arrays are rows of LANES numbers, and one row is one SIMD operation. In a small system a row is one spin in
 LANES trajectories. In a large one it is LANES spins of one trajectory, which keeps the state in cache.
@@ -22,10 +22,13 @@ _LARGE_SYSTEM = 512
 
 @dataclass(frozen=True)
 class Layout:
+    """The positions of the sites in the rows and lanes of the kernel's arrays."""
+
     sites: int
     across_spins: bool
+    """Whether the lanes of a row hold different spins of one trajectory, not one spin of several."""
     lattice: Lattice | None = None
-    """Given when rows must follow the lattice's lines."""
+    """The lattice whose lines the rows follow, if a stencil or a Fourier transform needs that."""
 
     @property
     def batch(self) -> int:
@@ -46,14 +49,17 @@ class Layout:
 
     @property
     def line_rows(self) -> int:
+        """How many rows one line of the grid takes."""
         return math.ceil(self.shape[2] / LANES)
 
     @property
     def rows(self) -> int:
+        """How many rows hold spins."""
         return self.shape[0] * self.shape[1] * self.line_rows if self.across_spins else self.sites
 
     @property
     def capacity(self) -> int:
+        """How many rows an array has, with its padding."""
         return math.ceil(self.rows / ROW_GROUP) * ROW_GROUP
 
     @cached_property
@@ -65,11 +71,11 @@ class Layout:
         return by_place[self.lattice.places] if self.lattice else by_place
 
     def in_storage_order(self, grid: np.ndarray) -> np.ndarray:
-        """An array with one axis for each of the lattice's, as three axes in storage order."""
+        """Returns an array over the lattice's grid with three axes, in storage order."""
         return grid.transpose(self.axis_order)[(np.newaxis,) * (3 - grid.ndim)]
 
     def pack(self, values: PerSpin) -> np.ndarray:
-        """Values for each spin as (row, lane), with zeros in the padding."""
+        """Returns the values of the sites as (row, lane), with zeros in the padding."""
         packed = np.zeros((self.capacity, LANES))
         if self.across_spins:
             packed.ravel()[self.slots] = values
@@ -78,17 +84,18 @@ class Layout:
         return packed
 
     def unpack(self, batches: np.ndarray) -> np.ndarray:
-        """From (batch, …, row, lane) to (trajectory, …, spin)."""
+        """Returns an array of (batch, …, row, lane) as (trajectory, …, site)."""
         if self.across_spins:
             return batches.reshape(*batches.shape[:-2], batches.shape[-2] * LANES)[..., self.slots]
         by_lane = np.moveaxis(batches[..., : self.sites, :], -1, 1)
         return by_lane.reshape(len(by_lane) * LANES, *by_lane.shape[2:])
 
     def of_clusters(self, clusters: Clusters) -> "Layout":
+        """Returns the layout in which each cluster takes the position of one site."""
         return Layout(len(clusters.members), self.across_spins)
 
     def sides(self, strengths: LatticeCoupling) -> tuple[Side, ...]:
-        """Three, in storage order."""
+        """Returns the three sides of the lattice, in storage order."""
         sides = list(zip(strengths.lattice.grid, strengths.reach, strengths.lattice.wraps, strict=True))
         return ((1, 0, False), (1, 0, False), *(sides[axis] for axis in self.axis_order))[-3:]
 
@@ -96,6 +103,7 @@ class Layout:
         return cheapest_grid(self.sides(strengths))
 
     def summation(self, strengths: Strengths, settings: Settings) -> Summation:
+        """Returns how this coupling is summed: the cheapest way, unless `settings` name one."""
         if isinstance(strengths, AllToAll):
             return "all-to-all"
         if not self.across_spins:
@@ -108,7 +116,7 @@ class Layout:
         )
 
     def cost(self, strengths: Strengths, summation: Summation) -> float:
-        """Nanoseconds per spin to sum its coupling field once, and to turn the spins and their padding.
+        """Returns the nanoseconds per site to sum a coupling field once, and to turn spins and padding.
 
         The numbers are fits to 165 lattices on one machine, good to about 10%. They are not measured where
         a run takes place, because the summation decides the random numbers. `benchmarks/lattices.py`
@@ -132,6 +140,7 @@ class Layout:
 
 
 def choose_layout(model: Model, settings: Settings) -> Layout:
+    """Returns the cheapest layout that all couplings of `model` allow."""
     couplings = [coupling.strengths for coupling in model.couplings]
     on_lattice = [strengths for strengths in couplings if isinstance(strengths, LatticeCoupling)]
     by_trajectory = Layout(model.sites, across_spins=False)

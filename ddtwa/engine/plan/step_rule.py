@@ -1,4 +1,7 @@
-"""The automatic step. It depends on the model alone, so that more trajectories can be added to a result."""
+"""Chooses the automatic step.
+
+The step depends on the model alone, so that more trajectories can be added to a result.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -16,27 +19,32 @@ from ddtwa.model.timeline import stops
 _PHASE_PER_STEP = 0.15
 """Radians turned in a step at the highest frequency that a spin can reach."""
 _DECAY_PER_STEP = 0.05
+"""The largest product of the step and a spin's summed rates."""
 _PHASE_ERROR = 0.002
 """Radians by which the splitting may put a spin's oscillation ahead or behind while it lasts."""
 _WORTH_RESOLVING = 8.0
 """The step serves every spin unless that takes this many times the steps of the median one."""
 _RUNGS = 8
-"""Steps that are tried within a factor of two."""
+"""How many steps are tried within each factor of two."""
 _MOST_STEP_LENGTHS = 16
+"""How many of the longest segments enter the estimate of the outliers' error."""
 
 
 @dataclass(frozen=True)
 class Outliers:
-    """The few spins that are too fast for a step: far detuned, or very close to another."""
+    """The error from the few spins that are too fast for a step, as when far detuned or very close."""
 
     shift: float
     """An estimate of what they may do to the mean spin, as a fraction of N/2."""
     worst: float
-    """The same for the ⟨σ⟩ of the spin that is hit hardest."""
+    """An estimate of the error in ⟨σ⟩ of the spin that is hit hardest."""
     resolving_step: float
+    """The step that would follow every spin."""
 
 
 class StepRule:
+    """Finds the step that a problem needs, and the error that a longer one leaves."""
+
     def __init__(self, problem: Problem, stages: list[Stage]) -> None:
         model, self._problem, self._stages = problem.model, problem, stages
         self.ends = stops(model, record_times(problem))
@@ -52,7 +60,7 @@ class StepRule:
             """The step that each kind of spin asks for."""
 
     def automatic(self) -> float:
-        """The step at which the bias lies below the statistical error of some thousand trajectories."""
+        """Returns a step whose bias lies below the statistical error of some thousand trajectories."""
         shortest, order = float(self._needed.min()), np.argsort(self._needed)
         median = self._needed[order[np.searchsorted(self._motion.shares[order].cumsum(), 0.5 - 1e-9)]]
         step = min(float(median), float(np.diff(self.ends, prepend=0.0).max()))
@@ -71,11 +79,12 @@ class StepRule:
         return shortest
 
     def _shift(self, step: float) -> float:
+        """Returns the error in the mean spin that the outliers of `step` cause."""
         outliers = self.outliers(step_counts(self.ends, step))
         return outliers.shift if outliers else 0.0
 
     def outliers(self, counts: np.ndarray) -> Outliers | None:
-        """Those of a run that takes `counts` steps in its segments."""
+        """Returns the outliers of a run with `counts` steps in its segments, or None if it has none."""
         spins, lengths = self._motion, np.diff(self.ends, prepend=0.0)
         steps = lengths / np.maximum(counts, 1)
         too_fast = self._needed < steps.max() * (1 - 1e-6)
@@ -83,7 +92,9 @@ class StepRule:
             return None
         longest = np.argsort(-lengths, kind="stable")[: min(np.count_nonzero(lengths), _MOST_STEP_LENGTHS)]
         errors = _errors(spins, steps[longest, None], self._problem.model.rate(Channel).max())
-        bend, phase = (too_fast * np.average(error, axis=0, weights=lengths[longest]) for error in errors)
+        bend, phase = (
+            np.where(too_fast, np.average(error, axis=0, weights=lengths[longest]), 0.0) for error in errors
+        )
         # Errors of phase add up only among spins that oscillate in step with each other.
         _, in_step = np.unique(np.floor(spins.total * spins.coherence_time), return_inverse=True)
         dephased = float(np.linalg.norm(np.bincount(in_step, spins.shares * phase)))
@@ -95,7 +106,7 @@ class StepRule:
         )
 
     def outruns_float32(self) -> bool:
-        """Whether spins turn so far that the rounding of their frequencies to float32 shows in the output."""
+        """Returns whether spins turn so far that rounding their frequencies to float32 shows."""
         spins = self._motion
         if _is_one_exact_flow(self._stages):
             # A field that all spins share loses its whole turns in float64, and few steps remain.
@@ -107,7 +118,7 @@ class StepRule:
 
 
 def _errors(spins: Motion, dt: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
-    """How far a step bends the orbit of each kind of spin and shifts its phase, both up to 1."""
+    """Returns how far a step bends the orbit of each kind of spin and shifts its phase, both up to 1."""
     angle, across, time = spins.largest * dt, np.hypot(spins.others, rate), spins.coherence_time
     # Past half a turn in a step, a spin acts as one at a lower frequency, and as resonant near whole turns.
     aliased = np.maximum(np.abs((angle + np.pi) % math.tau - np.pi) - spins.unsteady * dt, 0)

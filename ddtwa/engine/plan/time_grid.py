@@ -6,7 +6,7 @@ from ddtwa.model import Problem
 
 
 def record_times(problem: Problem) -> np.ndarray:
-    """The output times, followed by the delays of a two-time correlation."""
+    """Returns the output times, followed by the times at the delays of a two-time correlation."""
     spectrum = problem.observe.spectrum
     if spectrum is None:
         return problem.times
@@ -14,6 +14,9 @@ def record_times(problem: Problem) -> np.ndarray:
 
 
 def step_counts(ends: np.ndarray, step: float) -> np.ndarray:
-    """How many equal steps of at most `step` lead up to each of `ends`. As floats: they can be huge."""
+    """Returns how many equal steps of at most `step` lead up to each of `ends`.
+
+    The counts are floats, because they can be too large for an integer.
+    """
     lengths = np.diff(ends, prepend=0.0)
     return np.maximum(np.ceil(lengths / step * (1 - 1e-9)), lengths > 0)

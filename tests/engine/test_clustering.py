@@ -65,7 +65,7 @@ def test_every_spin_is_in_one_cluster_of_at_most_the_size(shape, cells, filling,
     lattice = {"lattice": list(cells), "shape": shape, "filling": filling, "periodic": periodic}
     model = pose([1], spins=lattice, couplings={"xx": {"exponent": 3}}).model
     clusters = formed(model, size)
-    assert sorted(spin for each in clusters for spin in each) == list(range(model.size))
+    assert sorted(spin for each in clusters for spin in each) == list(range(model.sites))
     assert max(map(len, clusters)) <= size
 
 

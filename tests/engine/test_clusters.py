@@ -65,14 +65,14 @@ def test_one_cluster_of_all_spins_is_exact_in_every_variable(seed, size):
     def is_alike(other):
         return all(agrees(ours[f"site_{k}"], other[f"site_{k}"]) for k in "xyz")
 
-    for channel in problem.model.all(Channel):
+    strong = [channel for channel in problem.model.all(Channel) if channel.rate.max() >= 0.1]
+    assert strong
+    for channel in strong:
         terms = tuple(
             replace(term, rate=2 * term.rate) if term is channel else term for term in problem.model.terms
         )
-        if channel.rate.max() >= 0.1:
-            assert not is_alike(exactly(replace(problem, model=replace(problem.model, terms=terms)))), (
-                channel.name
-            )
+        doubled = replace(problem, model=replace(problem.model, terms=terms))
+        assert not is_alike(exactly(doubled)), channel.name
     assert not is_alike({name: each.value for name, each in by_ddtwa(problem, 20_000).items()})
 
 

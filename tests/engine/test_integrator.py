@@ -48,7 +48,7 @@ def everything_at_once(size=5):
 
 
 def by_runge_kutta(problem):
-    model, cavity, size = problem.model, problem.model.cavity, problem.model.size
+    model, cavity, size = problem.model, problem.model.cavity, problem.model.sites
     g, decay = cavity.g / np.sqrt(size), model.rate(Decay) + model.rate(CollectiveDecay)
 
     def slope(t, state):

@@ -95,7 +95,7 @@ def test_jobs_that_compile_at_once_for_other_types_or_processors_write_no_common
         written += [(path, path.read_bytes()) for path in kernels.files()]
         for path in kernels.files():
             path.unlink()
-    assert len(dict(written)) == len(written)
+    assert len(dict(written)) == len(written) >= 3
     for path, content in written:
         path.write_bytes(content)
     assert kernels.run(["float32", "float64"]) == ([21, 21], 2)

@@ -51,7 +51,9 @@ def test_threads_and_shards_change_nothing(name, threads, cuts):
     shards = [simulate(problem, Settings(seed=7), *cut, threads=threads) for cut in pairwise(cuts)]
     merged = reduce(Moments.merge, [Moments.from_arrays(shard.to_arrays()) for shard in reversed(shards)])
     split = from_moments(merged, problem)
-    for variable, whole in by_ddtwa(problem, 150, seed=7).items():
+    unsplit = by_ddtwa(problem, 150, seed=7)
+    assert "Sz" in unsplit and split.keys() == unsplit.keys()
+    for variable, whole in unsplit.items():
         np.testing.assert_allclose(
             split[variable].value, whole.value, rtol=1e-9, atol=1e-10, err_msg=variable
         )

@@ -1,5 +1,3 @@
-from itertools import islice
-
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -18,7 +16,9 @@ def test_the_product_is_that_of_the_matrix(size, offsets):
     assert isinstance(pieces, DiagonalPieces)
     np.testing.assert_allclose(pieces @ vector, matrix @ vector, atol=1e-13)
     before, now = rng.normal(size=size), vector
-    for following in islice(pieces.recurrence(before, now, -1.0), 3):
+    recurrence = pieces.recurrence(before, now, -1.0)
+    for _ in range(3):
+        following = next(recurrence)
         before, now = now, matrix @ now - before
         np.testing.assert_allclose(following, now, atol=1e-11)
 

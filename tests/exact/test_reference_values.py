@@ -19,12 +19,18 @@ DICKE = reference_runs("dicke", "drive", "dephasing", "collective_dephasing")
 def assert_matches(result, size, rows, tolerance):
     values = observables(result)
     values["xi2"] = size * values["xi2_per_spin"]
+    assert rows
     for index, row in enumerate(rows):
+        assert row.keys() & values.keys(), row
         for name in row.keys() & values.keys():
             allowed = tolerance * max(abs(row[name]), 1)
             if name.startswith("var_"):
                 allowed += (2e-6 if row["t"] == np.inf else 1e-7) * row[name[4:]] ** 2
             assert values[name][index] == pytest.approx(row[name], abs=allowed), (name, row)
+
+
+def test_every_reference_table_has_runs():
+    assert POWER_LAW and ISING and DICKE
 
 
 @pytest.mark.parametrize("key", POWER_LAW, ids=str)

@@ -103,7 +103,7 @@ def _megabytes(field: str) -> float:
 
 
 def _measure(spec: dict[str, Any]) -> list[tuple[float, float]]:
-    """Returns the measured and the estimated seconds, and likewise the megabytes, beyond a warm interpreter."""
+    """Returns the measured and the estimated seconds, and likewise megabytes, beyond a warm interpreter."""
     warnings.simplefilter("ignore", ddtwa.AccuracyWarning)
     ddtwa.run(
         {

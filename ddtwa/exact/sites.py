@@ -9,7 +9,7 @@ from ddtwa.problem import Problem
 
 
 def identical_sites(problem: Problem, spin: np.ndarray, covariance: np.ndarray) -> dict[str, Any]:
-    """The `sites`, `pairs` and groups of Expectations, where the problem asks for them."""
+    """Returns the `sites`, `pairs` and groups of Expectations, where the problem asks for them."""
     groups = identical_groups(spin, covariance, problem.group_weights)
     if not problem.needs.sites:
         return groups

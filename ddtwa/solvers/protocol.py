@@ -37,12 +37,13 @@ class Cost:
     """What a solver will do at one point, known without solving."""
 
     description: str
-    """The engine's coupling path, or the exact algorithm."""
+    """How the engine sums the couplings, or the exact algorithm."""
     seconds: float
-    """Estimated CPU time: of one trajectory, realisation or deterministic solve."""
+    """The estimated CPU time of one trajectory, realisation or deterministic solve."""
     memory_mb: float
-    """For each thread."""
+    """The estimated memory of each thread."""
     batch: int = 1
+    """How many trajectories run side by side."""
     fixed_seconds: float = 0.0
     """What a shard takes however few trajectories or realisations it has."""
     kernels: str | None = None
@@ -55,7 +56,7 @@ class Cost:
 
 
 class Solver(Section):
-    """The fields of a subclass are its options. The defaults here suit a deterministic solver."""
+    """The base of all solvers. A subclass's fields are its options. The defaults suit one without noise."""
 
     method: str
 
@@ -70,6 +71,7 @@ class Solver(Section):
     """The fields of `Needs` that it can meet. A solver without trajectories leaves their paths NaN."""
 
     def plan(self, problem: Problem) -> Cost:
+        """Returns the cost of solving `problem`. Raises InputError for a term that it does not take."""
         if unknown := problem.model.unknown_to(self.terms):
             raise InputError(f"{self.method} does not take {unknown}. Remove that, or use another solver.")
         for output in problem.outputs:
@@ -81,16 +83,16 @@ class Solver(Section):
 
     @abstractmethod
     def estimate(self, problem: Problem) -> Cost:
-        """Raises InputError if it cannot solve `problem`."""
+        """Returns the cost of `problem`, whose terms it takes. Raises InputError if it cannot solve it."""
 
     def run(self, problem: Problem, trajectories: int = 0) -> dict[str, Estimate]:
-        """At once, on one thread."""
+        """Solves `problem` in this process, on one thread, and returns its variables."""
         compute = import_module(self.source).compute
         arrays, _ = compute(problem, self.options, range(trajectories), 1, lambda count: None)
         return from_shards([arrays], problem)
 
     def for_a_cut(self, spins: int) -> Self:
-        """The solver for a few of the model's `spins`, which are numbered anew."""
+        """Returns the solver to use on a cut of a model with this many `spins`. A cut numbers them anew."""
         return self
 
     @property
@@ -99,7 +101,7 @@ class Solver(Section):
         return 1
 
     def doubts(self, details: Mapping[str, Any]) -> list[Doubt]:
-        """Warnings that follow from the details which `compute` returned."""
+        """Returns the warnings that follow from the details which `compute` returned."""
         return []
 
     @property
@@ -109,5 +111,9 @@ class Solver(Section):
 
     @property
     def options(self) -> dict[str, Any]:
-        """What `compute` is told. The number of trajectories and their split leave each one as it is."""
+        """The options that `compute` is given.
+
+        The number of trajectories and the size of a shard are left out, since they change no single
+        trajectory.
+        """
         return self.model_dump(mode="json", exclude={"trajectories", "shard_size"})

@@ -7,6 +7,7 @@ is one file, named after all that decides its machine code, and is used only if 
 import hashlib
 import os
 import pickle
+import stat
 import sys
 import tempfile
 import warnings
@@ -95,7 +96,11 @@ def _checksum(path: Path, payload: bytes) -> bytes:
 
 def _read_intact(path: Path) -> bytes | None:
     try:
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            # Whoever can write to the folder's parent could have swapped it since it was checked.
+            if os.fstat(file.fileno()).st_uid != os.getuid():
+                return None
+            content = file.read()
     except OSError:
         return None
     checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
@@ -131,7 +136,10 @@ _ENGINE_AT_IMPORT = _engine_digest()
 
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder, if there is one. It is named after the engine's source, which kernels inline."""
+    """Returns a folder that only this user can write to, if there is one.
+
+    It is named after the engine's source, which kernels inline.
+    """
     for root in _cache_roots():
         folder = root / f"kernels-{_ENGINE_AT_IMPORT}"
         try:
@@ -139,11 +147,29 @@ def cache_folder() -> Path | None:
             # The cache holds code, so a folder that someone else planted in /tmp must not be trusted.
             if root.parent == Path(tempfile.gettempdir()) and root.stat().st_uid != os.getuid():
                 continue
-            folder.mkdir(exist_ok=True)
+            folder.mkdir(mode=0o700, exist_ok=True)
+            if reason := _reason_to_distrust(folder):
+                warnings.warn(
+                    f"the kernels in {folder} are not used, because {reason}. "
+                    "Remove it, or set NUMBA_CACHE_DIR to a folder of your own.",
+                    RuntimeWarning,
+                    stacklevel=1,
+                )
+                continue
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:
             continue
         return folder.absolute()
+    return None
+
+
+def _reason_to_distrust(folder: Path) -> str | None:
+    """Says how someone else could have put files into `folder`. Loading a kernel runs the code in it."""
+    status = folder.stat()
+    if {status.st_uid, folder.lstat().st_uid} != {os.getuid()}:
+        return "that folder belongs to another user"
+    if status.st_mode & (stat.S_IWGRP | stat.S_IWOTH):
+        return "other users can write to that folder"
     return None
 
 

@@ -119,6 +119,51 @@ def test_nothing_is_stored_by_a_process_under_which_the_engine_was_edited(kernel
     assert not kernels.files()
 
 
+needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file to another user")
+
+
+def give_away(path):
+    os.chown(path, os.getuid() + 1, -1, follow_symlinks=False)
+
+
+def replace_by_anothers_link(folder):
+    folder.symlink_to(folder.rename(folder.with_name("target")))
+    give_away(folder)
+
+
+@pytest.mark.parametrize(
+    ("tamper", "reason"),
+    [
+        (lambda folder: folder.chmod(0o757), "other users can write"),
+        (lambda folder: folder.chmod(0o775), "other users can write"),
+        pytest.param(give_away, "belongs to another user", marks=needs_root),
+        pytest.param(replace_by_anothers_link, "belongs to another user", marks=needs_root),
+    ],
+)
+def test_kernels_are_not_loaded_from_a_folder_that_others_control(kernels, tmp_path, tamper, reason):
+    home = {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path / "own")}
+    assert kernels.run(**home) == ([21], 0)
+    (folder,) = kernels.cache.iterdir()
+    tamper(folder)
+    assert kernels.run(**home) == ([21], 0)
+    assert reason in kernels.messages and str(folder) in kernels.messages
+    assert kernels.run(**home) == ([21], 1), "the user's own cache takes over"
+
+
+@needs_root
+def test_another_users_kernel_is_compiled_again(kernels):
+    assert kernels.run() == ([21], 0)
+    give_away(*kernels.files())
+    assert kernels.run() == ([21], 0)
+
+
+def test_a_generous_umask_does_not_cost_the_cache(kernels):
+    kernels.write(before="import os; os.umask(0)")
+    assert kernels.run() == ([21], 0)
+    assert kernels.run() == ([21], 1)
+    assert not kernels.messages
+
+
 def test_a_full_disk_costs_only_the_cache(kernels):
     kernels.write(after="import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))")
     assert kernels.run(PYTHONDONTWRITEBYTECODE="1") == ([21], 0)

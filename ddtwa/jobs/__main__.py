@@ -18,6 +18,7 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from ddtwa.errors import InputError, SolverError
+from ddtwa.jobs.handover import FOLDER_VARIABLE
 
 _HOMES = {
     "solve": "shard_job",
@@ -54,9 +55,16 @@ def _run(command: str, *arguments: str) -> None:
 
 
 def main(arguments: list[str]) -> int:
+    """Runs a job or a resident, and returns the exit status."""
     if arguments[:1] == ["reside"]:
-        import_module("ddtwa.jobs.resident").reside(int(arguments[1]), main)
+        import_module("ddtwa.jobs.resident").reside(int(arguments[1]), _run_job)
         return 0
+    if os.environ.get(FOLDER_VARIABLE):  # A job of a local run that no resident took.
+        import_module("ddtwa.jobs.resident").end_with_the_workflow()
+    return _run_job(arguments)
+
+
+def _run_job(arguments: list[str]) -> int:
     if not arguments or arguments[0] not in ("compile", *_HOMES):
         print(__doc__, file=sys.stderr)
         return 2

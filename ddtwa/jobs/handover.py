@@ -17,7 +17,9 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 def _free_address(folder: str) -> str:
-    """Of the first resident without a job. It stays ours until this process ends."""
+    """Returns the address of the first resident without a job. It stays ours until this process ends."""
+    # A socket's path may have only 107 bytes, so the folder goes by the short name of its descriptor.
+    folder = f"/proc/self/fd/{os.open(folder, os.O_RDONLY | os.O_DIRECTORY)}"
     number = 0
     while True:
         lock = os.open(f"{folder}/{number}.lock", os.O_CREAT | os.O_WRONLY, 0o600)

@@ -42,7 +42,8 @@ def allow_residents() -> None:
 
 def reside(descriptor: int, run: Callable[[list[str]], int]) -> None:
     """Serves the listening socket until it idles, a job fails, the code is edited or the workflow ends."""
-    threading.Thread(target=_end_with_the_workflow, daemon=True).start()
+    if not end_with_the_workflow():
+        return
     sources = list(Path(__file__).parents[1].rglob("*.py"))
     versions = _versions(sources)
     with socket.socket(fileno=descriptor) as listener:
@@ -62,13 +63,21 @@ def reside(descriptor: int, run: Callable[[list[str]], int]) -> None:
                 return
 
 
-def _end_with_the_workflow() -> None:
+def end_with_the_workflow() -> bool:
+    """Makes this process exit when Snakemake does. Returns False if the run's folder is gone."""
     folder = Path(os.environ[FOLDER_VARIABLE])
     try:
-        fcntl.flock(os.open(folder / _RUNNING, os.O_RDONLY), fcntl.LOCK_SH)
+        running = os.open(folder / _RUNNING, os.O_RDONLY)
+    except OSError:
+        return False
+
+    def wait_and_exit() -> None:
+        fcntl.flock(running, fcntl.LOCK_SH)
         shutil.rmtree(folder, ignore_errors=True)  # If Snakemake was killed, it could not.
-    finally:
-        os._exit(0)
+        os._exit(1)
+
+    threading.Thread(target=wait_and_exit, daemon=True).start()
+    return True
 
 
 def _versions(files: list[Path]) -> list[int | None]:

@@ -41,7 +41,15 @@ class Run:
         shutil.copytree(ROOT / "ddtwa", folder / "ddtwa")
         self.environment = os.environ | {"PYTHONPATH": str(folder)}
         command = [sys.executable, "-P", "-c", WORKFLOW]
-        self.workflow = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        temporary = folder / ("longer than the address of a socket " * 3)
+        temporary.mkdir()
+        self.workflow = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"TMPDIR": str(temporary)},
+        )
         self.home = self.environment[FOLDER_VARIABLE] = self.workflow.stdout.readline().strip()
 
     def start(self, spec, point=0):
@@ -123,6 +131,22 @@ def test_a_killed_job_and_its_resident_take_each_other_along(run):
     log, status = run.finish(job)
     assert status == 137 and "killed" in log
     assert not run.shard.exists()
+
+
+@pytest.mark.parametrize("has_resident", [True, False])
+def test_a_killed_workflow_leaves_no_job_behind(run, has_resident):
+    if not has_resident:
+        Path(run.home, "0.lock").mkdir()
+    job = run.start(ENDLESS)
+    try:
+        until(lambda: any(each.num_threads() > 2 for each in [psutil.Process(job.pid), *run.residents()]))
+        assert bool(run.residents()) == has_resident
+        run.workflow.kill()
+        until(lambda: job.poll() is not None and not run.residents())
+    finally:
+        job.kill()
+    assert run.finish(job)[1] != 0
+    assert not run.shard.exists() and not Path(run.home).exists()
 
 
 def test_a_job_reports_its_own_failure_and_runs_alone_where_there_are_no_residents(run):

@@ -1,7 +1,5 @@
 # Sweeps from config/ to results/NAME.nc, figures/ and the verdict. See docs/workflow.md.
 
-import atexit
-
 from snakemake.utils import min_version
 
 min_version("9.10")
@@ -16,14 +14,6 @@ include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/verdict.smk"
 include: "workflow/rules/docs.smk"
-
-
-onstart:
-    start_run()
-
-
-onsuccess:
-    atexit.register(print, PROJECT.summary(), file=sys.stderr)  # after Snakemake's own last words
 
 
 rule all:

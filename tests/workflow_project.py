@@ -14,6 +14,14 @@ from ddtwa.store.netcdf import open_result
 
 ROOT = Path(__file__).resolve().parents[1]
 RESULT = "results/mine.nc"
+USERS_HOOKS = """
+onstart:
+    shell("echo start >> hooks.txt")
+onsuccess:
+    shell("echo success >> hooks.txt")
+onerror:
+    shell("echo error >> hooks.txt")
+"""
 
 
 def small_spec(**changes):
@@ -63,6 +71,13 @@ class Project:
         config = {"paper": False, "sweeps": ({"mine": spec} if spec else {}) | sweeps}
         self.folder.mkdir(exist_ok=True)
         (self.folder / "mine.yaml").write_text(json.dumps(config, indent=1))
+
+    def extend_snakefile(self, text):
+        """Gives the project a Snakefile of its own, which ends in `text`."""
+        for name in ("workflow", "config", "profiles"):
+            (self.folder / name).symlink_to(ROOT / name)
+        (self.folder / "Snakefile").write_text((ROOT / "Snakefile").read_text() + text)
+        self.checkout = self.folder
 
     def command(self, *arguments):
         config = ["--configfile", "mine.yaml"] if (self.folder / "mine.yaml").exists() else []

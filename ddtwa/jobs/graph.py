@@ -25,6 +25,7 @@ class JobGraph:
         self._tasks: dict[str, list[Task]] = {}
         self._by_key: dict[str, Task] = {}
         self._shards: dict[Task, list[range]] = {}
+        self._ticketed: set[str] = set()
         self.add(sweeps)
 
     @cached_property
@@ -73,16 +74,24 @@ class JobGraph:
         return demand(self.cost(key), range(int(start), int(stop)))
 
     def write_tickets(self) -> None:
-        """A node learns its job from a ticket, and so reads and plans nothing else."""
-        for key, task in self._by_key.items():
-            cost = {
-                name: getattr(task.cost, name)
-                for name in ("description", "seconds", "memory_mb", "batch", "kernels")
-            }
-            path, text = self._ticket_path(key), json.dumps({"work": task.work.to_dict(), "cost": cost})
-            if not path.is_file() or path.read_text() != text:
-                with replacing(path) as temporary:
-                    temporary.write_text(text)
+        """Writes the ticket of every task. The rules of release 0.2.0 call this."""
+        for key in self._by_key:
+            self.write_ticket(key)
+
+    def write_ticket(self, key: str) -> None:
+        """Writes the file from which a node learns its job, so that it reads and plans nothing else."""
+        if key in self._ticketed or key not in self._by_key:
+            return
+        task = self._by_key[key]
+        cost = {
+            name: getattr(task.cost, name)
+            for name in ("description", "seconds", "memory_mb", "batch", "kernels")
+        }
+        path, text = self._ticket_path(key), json.dumps({"work": task.work.to_dict(), "cost": cost})
+        if not path.is_file() or path.read_text() != text:
+            with replacing(path) as temporary:
+                temporary.write_text(text)
+        self._ticketed.add(key)
 
     def _ticket_path(self, key: str) -> Path:
         return Path(self._folder, "tickets", f"{key}.json")
@@ -92,8 +101,9 @@ class JobGraph:
             return dict(json.loads(self._ticket_path(key).read_bytes()))
         except (OSError, ValueError):
             raise InputError(
-                f"no sweep has the task {key} any more: the config, a data file or the code was edited after "
-                "this job was submitted. Run snakemake again to compute what the config now asks for."
+                f"the task {key} is in no sweep of this run, and its ticket {self._ticket_path(key)} cannot "
+                "be read. Run snakemake again. If every submitted job says this, check that the nodes see "
+                "that folder, and run: ddtwa init --update"
             ) from None
 
     def _paths(self, task: Task) -> list[str]:

@@ -1,14 +1,16 @@
 """An output is made again exactly when its content no longer follows from the config and the code."""
 
+import base64
 import json
 import os
 import random
 import shutil
+import sys
 import time
 
 import pytest
 import xarray as xr
-from workflow_project import RESULT, Project, assert_same_numbers, job_counts, small_spec
+from workflow_project import RESULT, ROOT, Project, assert_same_numbers, job_counts, small_spec
 
 import ddtwa
 from ddtwa.jobs.graph import JobGraph
@@ -155,6 +157,33 @@ def test_a_job_on_a_node_reads_and_plans_no_other_sweep(tmp_path, monkeypatch):
     assert (tmp_path / shard).is_file()
 
 
-def test_a_report_of_outdated_results_is_refused(project):
+@pytest.mark.parametrize(
+    "option", [("--report", "report.html"), ("--reporter", "html", "--report-html-path", "report.html")]
+)
+@pytest.mark.parametrize("change", [{"decay": 0.3}, {"title": "b"}])
+def test_a_report_of_outdated_results_is_refused(project, option, change):
+    configure(project, **change)
+    assert "out of date" in project.snakemake(*option, succeeds=False)
+    assert not (project.folder / "report.html").exists()
+
+
+def test_a_report_after_the_run_shows_the_new_results(project):
     configure(project, decay=0.3)
-    assert "out of date" in project.snakemake("--report", "report.html", succeeds=False)
+    project.snakemake("--report", "report.html", "--report-after-run")
+    assert_same_numbers(project.result(), ddtwa.run(project.folder / "mine.yaml"))
+    table = base64.b64encode((project.folder / "results/verdict.csv").read_bytes()).decode()
+    assert table in (project.folder / "report.html").read_text("utf-8")
+
+
+def test_a_program_that_calls_snakemake_keeps_its_own_options(project):
+    program = f"""
+from pathlib import Path
+from snakemake.api import ConfigSettings, ResourceSettings, SnakemakeApi
+with SnakemakeApi() as api:
+    config = ConfigSettings(configfiles=[Path("mine.yaml")])
+    workflow = api.workflow(ResourceSettings(cores=1), config, snakefile=Path({str(ROOT / "Snakefile")!r}))
+    workflow.dag().execute_workflow("dryrun")
+"""
+    configure(project, title="b")
+    output = project.run([sys.executable, "-c", program, "--report", "--config", "a", "--config", "b"])
+    assert job_counts(output)["figure"] == 1

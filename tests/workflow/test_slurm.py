@@ -6,7 +6,7 @@ import shutil
 import subprocess
 
 import pytest
-from workflow_project import RESULT, ROOT, Project, assert_same_numbers, small_spec
+from workflow_project import RESULT, ROOT, USERS_HOOKS, Project, assert_same_numbers, small_spec
 
 from ddtwa import load_spec
 from ddtwa.jobs.local import run_spec
@@ -41,14 +41,16 @@ def slurm():
 
 
 @pytest.mark.usefixtures("slurm")
-def test_a_sweep_on_slurm_equals_the_local_run_although_a_job_is_cancelled(tmp_path):
+def test_a_sweep_on_slurm_equals_the_local_run_despite_own_hooks_and_a_cancelled_job(tmp_path):
     solvers = {"ddtwa": {"trajectories": 200, "shard_size": 100}, "exact": {}}
     spec = small_spec(solvers=solvers, vary={"field.x": [0.5, 1]})
     local = run_spec(load_spec(spec), threads=1)
     project = Project(tmp_path / "user's folder")
     project.configure(spec)
+    project.extend_snakefile(USERS_HOOKS)
     output = project.run([WITH_SLURM, "bash", "-c", CANCEL_ONE, "bash", *project.command(RESULT, *PROFILE)])
     assert_same_numbers(project.result(), local)
+    assert (project.folder / "hooks.txt").read_text().split() == ["start", "success"]
 
     submissions = re.findall(r"^submission (\w+) (\d+)M (\d+):00 (.*)$", output, re.MULTILINE)
     assert len(submissions) == 4, "compile, one group of each kind, and the retry"

@@ -1,5 +1,8 @@
 # The project, and the helpers that the rules share.
 
+import atexit
+import contextlib
+import functools
 import gc
 import html
 import os
@@ -29,7 +32,8 @@ def or_exit(function, *arguments, **options):
 
 # Inside a submission, jobs are made local. Otherwise each one would start another Snakemake through srun.
 ON_NODE = workflow.remote_exec
-if not ON_NODE:
+# Only the command line shows a repeated option. Under Snakemake's API, the arguments are another program's.
+if not ON_NODE and "snakemake.cli" in sys.modules:
     or_exit(refuse_repeated_options, sys.argv[1:])
 
 # Not the `configfile:` directive: our reader knows YAML 1.2, line numbers and each file's folder.
@@ -70,34 +74,69 @@ wildcard_constraints:
     precision="single|double",
 
 
+def starts_jobs():
+    """Whether this Snakemake hands out jobs. That is known only once it builds its graph of jobs."""
+    return not ON_NODE and workflow.executor_plugin is not None and not workflow.dryrun
+
+
+@functools.cache
 def start_run():
-    gc.freeze()  # The plan lasts to the end, and every search for garbage would walk through it.
-    if not workflow.local_exec:
-        JOBS.write_tickets()
+    """Prepares a run, once. The input functions call it, which leaves Snakemake's hooks to the user."""
+    if not starts_jobs():
         return
-    allow_residents()
-    if hasattr(getattr(workflow, "scheduler", None), "job_rate_limiter"):
+    gc.freeze()  # The plan lasts to the end, and every search for garbage would walk through it.
+    atexit.register(print_summary, Path.cwd())  # after Snakemake's own last words
+    if workflow.local_exec:
+        allow_residents()
         # The limit on submissions adds a timer for each finished job, also when nothing is submitted.
         # Over 400 local jobs, those timers cost four times all of Snakemake's other work.
-        workflow.scheduler.job_rate_limiter = None
+        workflow.scheduling_settings.max_jobs_per_timespan = None
+
+
+def print_summary(folder):
+    """Says where the results are, if any job ran and none is left."""
+    if getattr(workflow.scheduler, "finished_jobs", 0) and not list(workflow.dag.needrun_jobs()):
+        with contextlib.chdir(folder):  # Snakemake has left its --directory by now.
+            print(PROJECT.summary(), file=sys.stderr)
 
 
 def by_content(inputs, outdated):
     """A job's inputs. Their dates count for nothing; `outdated` holds one more if the output is not current."""
-    if outdated and any(re.fullmatch("--report(=.*)?", argument) for argument in sys.argv):
-        sys.exit("error: the report would show results that are missing or out of date. Run snakemake first.")
+    start_run()
     return {"data": inputs if outdated else [ancient(path) for path in inputs], "outdated": outdated}
 
 
-def reported_datasets(sweeps):
-    return [report(OUTPUTS.dataset(name), category=f"Data{STAMP}", labels={"sweep": name}) for name in sweeps]
+def category_if_current(title, outdated):
+    """Returns a category for `report` that refuses a file for which `outdated(wildcards)` holds.
+
+    Snakemake calls it only while it writes a report, however that was asked for.
+    """
+
+    def category(wildcards):
+        if outdated(wildcards):
+            sys.exit(
+                "error: the report would show results that are missing or out of date. "
+                "Run snakemake first, or add --report-after-run."
+            )
+        return f"{title}{STAMP}"
+
+    return category
+
+
+def reported_dataset(sweep):
+    category = category_if_current("Data", lambda wildcards: PROJECT.outdated_dataset(sweep))
+    return report(OUTPUTS.dataset(sweep), category=category, labels={"sweep": sweep})
 
 
 def solver_job(wildcards):
     return unrecorded(JOBS.solver_job(wildcards.task))
 
 
-def kernels(wildcards):
+def inputs_of_shard(wildcards):
+    """Returns the kernels that the job needs. If it may be submitted, its ticket is written too."""
+    start_run()
+    if starts_jobs() and not workflow.local_exec:
+        JOBS.write_ticket(wildcards.task)
     precision = JOBS.cost(wildcards.task).kernels
     return ancient(KERNELS.format(precision=precision)) if precision else []
 
@@ -134,10 +173,10 @@ def inputs_of_dataset(wildcards):
 
 
 def inputs_of_figure(wildcards):
-    datasets = reported_datasets(OUTPUTS.sweeps_of(wildcards.figure))
+    datasets = [reported_dataset(sweep) for sweep in OUTPUTS.sweeps_of(wildcards.figure)]
     return by_content(datasets, PROJECT.outdated_figure(wildcards.figure))
 
 
 def inputs_of_table(wildcards):
-    datasets = reported_datasets(or_exit(OUTPUTS.sweeps_behind, wildcards.table))
+    datasets = [reported_dataset(sweep) for sweep in or_exit(OUTPUTS.sweeps_behind, wildcards.table)]
     return by_content(datasets, PROJECT.outdated_table(wildcards.table))

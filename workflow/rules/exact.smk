@@ -1,9 +1,8 @@
 use rule simulate as exact with:
-    input:
-        [],
     output:
         f"{SHARDS}/{{task}}.exact.nc",
     log:
         f"{LOGS}/exact/{{task}}.log",
     group:
         group_if_short("solutions")
+    localrule: ON_NODE  # `use rule` does not inherit it.

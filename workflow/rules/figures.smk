@@ -12,7 +12,9 @@ rule figure:
         report(
             f"{FIGURES}/{{figure}}.png",
             caption="../report/figure.rst",
-            category=f"Figures{STAMP}",
+            category=category_if_current(
+                "Figures", lambda wildcards: PROJECT.outdated_figure(wildcards.figure)
+            ),
             labels={"figure": "{figure}"},
         ),
         f"{FIGURES}/{{figure}}.pdf",

@@ -1,7 +1,7 @@
 rule simulate:
     """Trajectories, or realisations, start … stop − 1 of one point. `task` hashes all that decides them."""
     input:
-        kernels,
+        inputs_of_shard,
     output:
         f"{SHARDS}/{{task}}.{{start}}-{{stop}}.nc",
     log:
@@ -27,3 +27,4 @@ use rule simulate as mean_field with:
         f"{SHARDS}/{{task}}.mean_field.nc",
     log:
         f"{LOGS}/mean_field/{{task}}.log",
+    localrule: ON_NODE  # `use rule` does not inherit it.

@@ -10,7 +10,9 @@ rule verdict:
             report(
                 f"{RESULTS}/{{table}}.{suffix}",
                 caption="../report/table.rst",
-                category=f"Verdict{STAMP}",
+                category=category_if_current(
+                    "Verdict", lambda wildcards: PROJECT.outdated_table(wildcards.table)
+                ),
                 labels={"table": "{table}", "file": suffix},
             )
             for suffix in ("csv", "html")

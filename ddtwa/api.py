@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ddtwa.errors import AccuracyWarning, InputError
 from ddtwa.limits import MAX_THREADS
+from ddtwa.process import LIBRARY_LOCK
 from ddtwa.spec.document import Document
 from ddtwa.spec.loading import SpecSource, load_with_preset
 from ddtwa.spec.messages import validate
@@ -50,7 +51,8 @@ def run(
 
     Args:
         spec, sweep, preset: As for `load_spec`.
-        threads: How many cores to use; by default all. The result does not depend on it.
+        threads: How many cores to use. The default is all that the CPU quota and the free memory allow.
+            The result does not depend on it.
         progress: Show a progress bar.
 
     Raises:
@@ -69,37 +71,43 @@ def plot(result: "Dataset | str | os.PathLike[str]", plot: Mapping[str, Any] | N
     Args:
         plot: Keys as under `plot` in a spec. The default is the plot of the result's own spec.
     """
-    from ddtwa.plots.sweep import plot_sweep
-    from ddtwa.store.netcdf import open_result
+    with LIBRARY_LOCK:
+        from ddtwa.plots.sweep import plot_sweep
+        from ddtwa.store.netcdf import open_result
 
-    document = Document.of({"plot": plot}).child("plot")
-    chosen = None if plot is None else validate(Plot, document.data, document.origin)
-    return plot_sweep(open_result(Path(result)) if isinstance(result, str | os.PathLike) else result, chosen)
+        document = Document.of({"plot": plot}).child("plot")
+        chosen = None if plot is None else validate(Plot, document.data, document.origin)
+        dataset = open_result(Path(result)) if isinstance(result, str | os.PathLike) else result
+        return plot_sweep(dataset, chosen)
 
 
 def prepare(source: SpecSource, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
     """The spec with its plot checked, and the preset that its result is to be stamped with."""
-    from ddtwa.plots.checking import check_plot
+    with LIBRARY_LOCK:
+        from ddtwa.plots.checking import check_plot
 
-    if isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".nc"):
-        spec, preset = _stored_spec(Path(source), sweep, preset)
-    else:
-        spec, preset = load_with_preset(source, sweep=sweep, preset=preset)
-    check_plot(spec, quick=preset == "quick")
+        if isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".nc"):
+            spec, preset = _stored_spec(Path(source), sweep, preset)
+        else:
+            spec, preset = load_with_preset(source, sweep=sweep, preset=preset)
+        check_plot(spec, quick=preset == "quick")
     return spec, preset
 
 
 def solve(
     spec: Spec, preset: Preset, *, threads: int | None, progress: bool, checks_by_default: bool = False
 ) -> "Dataset":
-    from tqdm.auto import tqdm
+    with LIBRARY_LOCK:  # Importing these changes the warning filters for a moment.
+        from tqdm.auto import tqdm
 
-    from ddtwa.jobs.local import run_spec
+        from ddtwa.jobs.local import run_spec
 
-    if threads is None:
-        threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    elif not hasattr(threads, "__index__") or not 1 <= threads <= MAX_THREADS:
-        raise InputError(f"threads: {threads!r} cannot be used; give a whole number from 1 to {MAX_THREADS}")
+    if threads is not None:
+        if not hasattr(threads, "__index__") or not 1 <= threads <= MAX_THREADS:
+            raise InputError(
+                f"threads: {threads!r} cannot be used; give a whole number from 1 to {MAX_THREADS}"
+            )
+        threads = int(threads)
     with tqdm(
         total=1.0, bar_format=_BAR, disable=not progress, leave=False, miniters=0, smoothing=0.05
     ) as bar:
@@ -108,7 +116,7 @@ def solve(
             bar.update(fraction - bar.n)
 
         return run_spec(
-            spec, threads=int(threads), progress=show, preset=preset, checks_by_default=checks_by_default
+            spec, threads=threads, progress=show, preset=preset, checks_by_default=checks_by_default
         )
 
 

@@ -7,10 +7,27 @@ from contextlib import contextmanager
 
 from threadpoolctl import LibController, ThreadpoolController
 
+LIBRARY_LOCK = threading.RLock()
+"""Held by a public function while it does anything but solve.
+
+HDF5 crashes when two threads use it. xarray, pandas, Pydantic, Numba's compiler and Matplotlib save the
+warning filters or rcParams and put them back, so two threads can make each other's settings permanent.
+"""
+
 _blas_lock = threading.Lock()
 _blas_users = 0
 _shared_counts: dict[LibController, int] = {}
 """The thread counts to restore when the last user leaves."""
+
+
+@contextmanager
+def library_lock_released() -> Iterator[None]:
+    """Lets other threads take LIBRARY_LOCK, which the caller holds, until the block ends."""
+    LIBRARY_LOCK.release()
+    try:
+        yield
+    finally:
+        LIBRARY_LOCK.acquire()
 
 
 @contextmanager

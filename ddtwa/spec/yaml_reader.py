@@ -1,7 +1,6 @@
 """YAML 1.2 files as documents. Keys are always text, and nothing but plain data is ever constructed."""
 
 import re
-import warnings
 from itertools import compress, pairwise
 from pathlib import Path
 from typing import Any
@@ -32,10 +31,10 @@ def read_yaml(path: Path) -> Document:
 def parse_yaml(text: str, path: str) -> Document:
     yaml = YAML(typ="safe", pure=True)
     yaml.max_depth = MAX_NESTING + 2
+    yaml.composer.warn_double_anchors = False  # YAML allows an anchor to be defined again.
     trimmed = _without_trailing_space(text)
     try:
-        with warnings.catch_warnings(action="ignore"):
-            root = yaml.compose(trimmed)
+        root = yaml.compose(trimmed)
     except MaxDepthExceededError as error:
         raise InputError(f"{path}:{error.problem_mark.line + 1}: {_TOO_DEEP}") from None
     except MarkedYAMLError as error:

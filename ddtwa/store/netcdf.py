@@ -7,6 +7,7 @@ import xarray as xr
 
 from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
+from ddtwa.process import LIBRARY_LOCK
 from ddtwa.store.migration import from_format_1
 from ddtwa.store.reading import load_netcdf
 
@@ -15,7 +16,7 @@ FORMAT_VERSION = 2
 
 def write_result(dataset: xr.Dataset, path: str | Path) -> None:
     """Write `dataset` to `path`. An existing file is replaced only by a complete one."""
-    with replacing(path) as temporary:
+    with LIBRARY_LOCK, replacing(path) as temporary:
         try:
             dataset.to_netcdf(temporary, engine="netcdf4")
         except RuntimeError as error:
@@ -25,6 +26,11 @@ def write_result(dataset: xr.Dataset, path: str | Path) -> None:
 
 def open_result(path: str | Path) -> xr.Dataset:
     """Load a stored result into memory, in the present format whichever release wrote it."""
+    with LIBRARY_LOCK:
+        return _open_result(path)
+
+
+def _open_result(path: str | Path) -> xr.Dataset:
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file. `ddtwa run` and the workflow write results as .nc files.")
     dataset = load_netcdf(path)

@@ -53,9 +53,10 @@ def _lock_for_reading(file: BinaryIO, path: str | Path) -> bool:
 def _load(path: str | Path, content: bytes | None = None) -> xr.Dataset:
     # Absolute, because netCDF4 takes some relative names for addresses.
     name = Path(path).absolute()
+    # Times are plain numbers, even if their unit reads like "us since pulse" or "seconds".
     if content is None:
-        return xr.load_dataset(name, engine="netcdf4", decode_timedelta=False)
+        return xr.load_dataset(name, engine="netcdf4", decode_times=False, decode_timedelta=False)
     import netCDF4  # Not at the top: HDF5 must start after ddtwa has turned its locks off.
 
     store = xr.backends.NetCDF4DataStore(netCDF4.Dataset(name, memory=content))
-    return xr.load_dataset(store, decode_timedelta=False)
+    return xr.load_dataset(store, decode_times=False, decode_timedelta=False)

@@ -160,3 +160,11 @@ def test_a_shard_saved_again_with_other_numbers_is_damaged(stored, tmp_path):
     edited.to_netcdf(tmp_path / "edited.nc")
     with pytest.raises(InputError, match="checksum"):
         read_shard(tmp_path / "edited.nc")
+
+
+@pytest.mark.parametrize("units", ["us since pulse", "seconds since 2020-01-01", "seconds"])
+def test_times_open_as_numbers_whatever_their_unit(tmp_path, units):
+    time = ("time", [0.0, 0.5], {"units": units})
+    dataset = xr.Dataset({"Sz": ("time", [1.0, 2.0])}, {"time": time}, {"format_version": FORMAT_VERSION})
+    dataset.to_netcdf(tmp_path / "released.nc")
+    xr.testing.assert_identical(open_result(tmp_path / "released.nc"), dataset)

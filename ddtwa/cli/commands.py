@@ -69,7 +69,13 @@ def run(
         ),
     ] = None,
     threads: Annotated[
-        int | None, typer.Option(min=1, max=MAX_THREADS, metavar="N", help="Cores to use. Default: all.")
+        int | None,
+        typer.Option(
+            min=1,
+            max=MAX_THREADS,
+            metavar="N",
+            help="Cores to use. Default: all that the CPU quota and the memory allow.",
+        ),
     ] = None,
     sweep: SweepOption = None,
     preset: PresetOption = None,
@@ -178,12 +184,14 @@ def init(
 
     Files that already exist are kept as they are, or with --update moved to DIR/before-update-N.
     """
-    from ddtwa.cli.scaffold import copy_workflow, set_aside_outdated
+    from ddtwa.cli.scaffold import advice_on_environment, copy_workflow, set_aside_outdated
 
     for path in set_aside_outdated(folder) if update else ():
         print(f"Moved the earlier file to {path}")
     written, kept = copy_workflow(folder)
     for path in kept:
         print(f"Kept your {path}, which differs from this release's")
+    if advice := advice_on_environment(folder):
+        report(f"warning: {advice}")
     print(f"Wrote {len(written)} files to {folder.resolve()}. To try it, run there:")
     print("  snakemake --cores all --config preset=quick")

@@ -1,10 +1,13 @@
 """A working copy of the workflow, for `ddtwa init`."""
 
+import re
+import shlex
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
 from ddtwa.errors import InputError
+from ddtwa.spec.yaml_reader import read_yaml
 
 PARTS = ("Snakefile", "environment.yml", "workflow", "config", "profiles")
 """What pyproject.toml puts into the wheel, under ddtwa/template."""
@@ -48,6 +51,40 @@ def set_aside_outdated(folder: Path) -> list[Path]:
         (aside / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).rename(aside / path)
     return [aside / path for path in outdated]
+
+
+def advice_on_environment(folder: Path) -> str | None:
+    """Says which of this release's dependencies the project's environment.yml lacks, if any."""
+    path = folder / "environment.yml"
+    needed = _dependencies(_template() / "environment.yml")
+    try:
+        listed = _dependencies(path)
+    except InputError as error:
+        return f"the conda environment's dependencies were not checked: {error}"
+    if missing := [entry for name, entry in needed.items() if name not in listed]:
+        return (
+            f"{path} lacks {', '.join(missing)}, which this release needs. If you use conda, add that "
+            f"under dependencies, and run: conda env update --file {shlex.quote(str(path))}"
+        )
+    return None
+
+
+def _dependencies(path: Path) -> dict[str, str]:
+    """Returns the entries of a conda environment file, pip's included, by the name of their package."""
+    content = read_yaml(path).data
+    listed = content.get("dependencies") if isinstance(content, dict) else None
+    if not isinstance(listed, list):
+        raise InputError(f"{path} has no list of dependencies")
+    entries = []
+    for entry in listed:
+        entries += ["pip", *(entry.get("pip") or [])] if isinstance(entry, dict) else [entry]
+    return {_package_name(entry): entry for entry in map(str, entries)}
+
+
+def _package_name(entry: str) -> str:
+    """Returns the name in an entry such as "conda-forge::Matplotlib-base>=3.9", in one spelling."""
+    name = re.split(r"[^\w.-]", entry.rpartition("::")[2], maxsplit=1)[0]
+    return re.sub(r"[._]", "-", name.lower()).removesuffix("-base").removesuffix("-minimal")
 
 
 def _template() -> Path:

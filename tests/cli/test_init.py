@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from spec_files import write
 
+from ddtwa.cli import scaffold
 from ddtwa.cli.scaffold import copy_workflow
 from ddtwa.errors import InputError
 
@@ -81,3 +82,35 @@ def test_a_project_of_an_earlier_release_says_how_to_update_and_loses_nothing(tm
     assert (tmp_path / "before-update-1/workflow/rules/common.smk").read_text() == earlier
     assert mine.read_text().startswith("paper: false")
     assert "results/a.nc" in python("snakemake", "--dry-run").stdout
+
+
+def test_an_update_names_what_the_conda_environment_lacks_and_works_without_it(tmp_path):
+    copy_workflow(tmp_path)
+    earlier = (ROOT / "environment.yml").read_text().replace("  - simpleeval>=1.0\n", "")
+    environment = write(tmp_path, earlier, "environment.yml")
+    before = environment.read_text()
+    program = "import sys; sys.modules['simpleeval'] = None; from ddtwa.cli import main; main()"
+    command = [sys.executable, "-c", program, "init", "--update"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert "environment.yml lacks simpleeval>=1.0, which" in done.stderr
+    assert "conda env update" in done.stderr
+    assert environment.read_text() == before
+
+
+def test_a_dependency_counts_however_it_is_spelled(tmp_path):
+    text = (ROOT / "environment.yml").read_text()
+    for ours, theirs in {
+        "simpleeval>=1.0": "pip: [SimpleEval == 1.0.3]",
+        "matplotlib>=3.9": "conda-forge::matplotlib-base=3.10",
+        "snakemake>=9.10": "snakemake-minimal 9.12",
+    }.items():
+        assert ours in text
+        text = text.replace(ours, theirs)
+    write(tmp_path, text, "environment.yml")
+    assert scaffold.advice_on_environment(tmp_path) is None
+
+
+@pytest.mark.parametrize("text", ["", "dependencies: [", "dependencies: numpy", "- numpy"])
+def test_a_broken_environment_file_is_named(tmp_path, text):
+    write(tmp_path, text, "environment.yml")
+    assert f"not checked: {tmp_path / 'environment.yml'}" in scaffold.advice_on_environment(tmp_path)

@@ -101,9 +101,9 @@ class JobGraph:
             return dict(json.loads(self._ticket_path(key).read_bytes()))
         except (OSError, ValueError):
             raise InputError(
-                f"the task {key} is in no sweep of this run, and its ticket {self._ticket_path(key)} cannot "
-                "be read. Run snakemake again. If every submitted job says this, check that the nodes see "
-                "that folder, and run: ddtwa init --update"
+                f"no sweep has the task {key}, and {self._ticket_path(key)} cannot be read. If the config, a "
+                "data file or the code was edited after this job was submitted, run snakemake again. If "
+                "every job says this, check that the nodes see that folder, and run: ddtwa init --update"
             ) from None
 
     def _paths(self, task: Task) -> list[str]:

@@ -3,12 +3,12 @@
 import ast
 import operator
 import re
+import threading
 import unicodedata
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -37,8 +37,14 @@ _OPERATORS: dict[type, Any] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+_NAME = re.compile(r"(?<![\w.])[^\W\d][\w\u0300-\u036f\u20d0-\u20f0]*")
+"""It may hold combining marks, such as the bar of J̄."""
+_FILLED_IN = re.compile(r"\(-?\d{1,17}(\.\d{1,20}|(\.\d{1,20})?e[-+]\d{1,3})\)")
+"""A parameter's value as `with_values` writes it."""
+_NEVER_ARITHMETIC = re.compile(r"""[#'"\\]|(?<!\w)\d[\w.]*?(and|else|i[fns]|not|or)""")
+"""Python's parser would drop what follows a #, and warn of odd strings and of numbers such as `1if`."""
 _PARAMETERS: ContextVar[Mapping[str, float]] = ContextVar("parameters")
+_EVALUATING = threading.Lock()
 
 
 class NotArithmetic(ValueError):
@@ -95,8 +101,6 @@ def sums_in(text: str, time: np.ndarray) -> list[Any]:
 
 def evaluate(text: str, time: np.ndarray | None = None, operators: dict[type, Any] = _OPERATORS) -> Any:
     """A NumPy number or array, which may be complex or not finite. Raises ValueError."""
-    from simpleeval import SimpleEval  # only here: most solver jobs are handed plain numbers
-
     tree, known = _parse(text), _PARAMETERS.get({})
     names: dict[str, Any] = {name: np.float64(value) for name, value in {**CONSTANTS, **known}.items()}
     names |= {} if time is None else {TIME: time}
@@ -107,12 +111,10 @@ def evaluate(text: str, time: np.ndarray | None = None, operators: dict[type, An
             raise ValueError(
                 f"{number}{letter} is ambiguous; write {number}*{letter}, or {number}{other} if imaginary"
             )
-    evaluator = SimpleEval(operators, FUNCTIONS, names)
-    evaluator.nodes[ast.Constant] = lambda node: (
-        np.complex128(node.value) if node.value.imag else np.float64(node.value.real)
-    )
     try:
-        with np.errstate(all="ignore"):
+        with _EVALUATING, np.errstate(all="ignore"):
+            evaluator = _evaluator()
+            evaluator.operators, evaluator.names = operators, names
             return evaluator.eval(text, tree)
     except (OverflowError, TypeError, RecursionError):
         raise ValueError(
@@ -120,19 +122,32 @@ def evaluate(text: str, time: np.ndarray | None = None, operators: dict[type, An
         ) from None
 
 
+@cache
+def _evaluator() -> Any:
+    """Returns the one evaluator. Making one swaps the warning filters, which races with other threads."""
+    from simpleeval import SimpleEval  # only here: most solver jobs are handed plain numbers
+
+    evaluator = SimpleEval(_OPERATORS, FUNCTIONS)
+    evaluator.nodes[ast.Constant] = lambda node: (
+        np.complex128(node.value) if node.value.imag else np.float64(node.value.real)
+    )
+    return evaluator
+
+
 @lru_cache(maxsize=1024)
 def _parse(text: str) -> ast.expr:
-    if len(text) > MAX_FORMULA_LENGTH:
+    # A formula is stored with its parameters filled in, which must not take it past the limit.
+    if len(_FILLED_IN.sub("x", text)) > MAX_FORMULA_LENGTH:
         raise ValueError(
             f"arithmetic is limited to {MAX_FORMULA_LENGTH:,} characters; split it into parameters"
         )
+    if _NEVER_ARITHMETIC.search(text):
+        raise NotArithmetic
     try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body
+        tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise NotArithmetic from None
-    # Python would drop what follows a #.
-    if "#" in text or not all(map(_is_allowed, ast.walk(tree))):
+    if not all(map(_is_allowed, ast.walk(tree))):
         raise NotArithmetic
     return tree
 

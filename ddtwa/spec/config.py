@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_NAME_LENGTH
 from ddtwa.parsing.base import Section
+from ddtwa.spec import normal_names
 from ddtwa.spec.claims import Claim
 from ddtwa.spec.document import Document
 from ddtwa.spec.loading import parse_spec, read_document, sweep_document
@@ -21,6 +22,7 @@ from ddtwa.spec.tree import assign, merge
 NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]*"
 _NAMED = ("sweeps", "figures", "claims")
 _WORDS = {"null": None, "~": None, "true": True, "false": False}
+_NORMAL_NAMES = BeforeValidator(normal_names.in_view)
 _PATHS_TO_DRAW = 32
 """Enough trajectories that each of the four start points is all but certain to occur."""
 
@@ -35,11 +37,13 @@ class Config(Section):
     sweeps: dict[str, Spec] = Field(
         default_factory=dict, description="A spec, or the path of one, for each `results/NAME.nc`."
     )
-    figures: dict[str, Figure] = Field(
+    figures: dict[str, Annotated[Figure, _NORMAL_NAMES]] = Field(
         default_factory=dict,
         description="Figures of several panels, each written to `figures/NAME.png` and `.pdf`.",
     )
-    claims: dict[str, Claim] = Field(default_factory=dict, description="Statements that the verdict checks.")
+    claims: dict[str, Annotated[Claim, _NORMAL_NAMES]] = Field(
+        default_factory=dict, description="Statements that the verdict checks."
+    )
 
 
 def load_config(files: list[Path], overrides: Mapping[str, Any], paper_dir: Path) -> Config:

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from ddtwa.errors import InputError
 from ddtwa.parsing.inline import is_inline
+from ddtwa.spec import normal_names
 from ddtwa.spec.origin import Key, Origin
 from ddtwa.spec.tree import ARRAY_KEYS, lookup, merge, plain
 
@@ -23,7 +24,7 @@ class Document:
     def of(cls, data: Any, name: str = "") -> Self:
         """Python data, which has no lines. `name` stands in for the file."""
         try:
-            return cls(plain(data), {(): name} if name else {})
+            return cls(normal_names.in_spec(plain(data)), {(): name} if name else {})
         except ValueError as error:
             raise InputError(str(error)) from None
 
@@ -66,10 +67,12 @@ def absolute(name: str, folder: Path) -> Path:
 
 def _anchor(value: Any, folder: Path, key: str = "") -> Any:
     if isinstance(value, dict):
-        return {
-            name: item if name in _FREE_NAMES else _anchor(item, folder, name) for name, item in value.items()
-        }
+        # A parameter or a group may be called clouds too.
+        free = (*_FREE_NAMES, "clouds") if key in ("vary", "groups") else _FREE_NAMES
+        return {name: item if name in free else _anchor(item, folder, name) for name, item in value.items()}
     if isinstance(value, list):
+        if key == "clouds" or key.rpartition(".")[0].endswith(".clouds"):
+            return [_anchor(cloud, folder, "positions") for cloud in value]
         # Under a dotted key of vary stands a list of paths. Any other list under such a key is an array.
         return [_anchor(item, folder, key.rpartition(".")[2] if "." in key else "") for item in value]
     is_path = key.rpartition(".")[2] in ARRAY_KEYS and isinstance(value, str) and not is_inline(value)

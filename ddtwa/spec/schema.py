@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from ddtwa.parsing.base import did_you_mean
 from ddtwa.parsing.numbers import label_text, shown
 from ddtwa.solvers.classical import DdtwaSolver
+from ddtwa.spec import normal_names
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.grids import VariedValues
 from ddtwa.spec.plot import Names, Plot
@@ -80,6 +81,11 @@ class Spec(Experiment):
         "for the axes. They convert nothing.",
     )
     plot: Plot | None = Field(None, description="The figure. Without it, a default is drawn.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_normal_names(cls, data: Any) -> Any:
+        return normal_names.in_spec(data)
 
     @field_validator("units")
     @classmethod

@@ -53,7 +53,9 @@ class ByShape:
                 return _tag(type(value))
             if isinstance(value, Mapping):
                 return _best_match(value, keys)
-            if not (isinstance(value, list | tuple) or getattr(value, "shape", None)):
+            # As a list, a DataFrame would be the names of its columns.
+            is_array = getattr(value, "shape", None) and not hasattr(type(value), "columns")
+            if not (isinstance(value, list | tuple) or is_array):
                 return "<scalar>"
             return TERMS if TERMS in members and is_sum(value) else "<list>"
 

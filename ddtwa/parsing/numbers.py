@@ -11,9 +11,13 @@ from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainVali
 
 from ddtwa.limits import MAX_MAGNITUDE
 from ddtwa.parsing.arithmetic import NotArithmetic, evaluate, is_formula, is_parameter, names_in, with_values
+from ddtwa.parsing.objects import as_array, is_array
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _A_NUMBER = "a number; write one such as 0.5, 1e-3 or 2*pi*0.5, without a unit"
+_ROUNDING = 1e-12
+PACKED = ("float64-base64:", "complex128-base64:")
+"""One of these starts the text form of an array."""
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
 _COMPLEX = re.compile(rf"(\()?([-+]?{_NUMBER}(?=[-+]))?[-+]?({_NUMBER})?[ij](?(1)\))")
 _MULTIPLE_OF_PI = re.compile(rf"([-+]?)({_NUMBER})?\*?(?:pi|π)(?:/({_NUMBER}))?")
@@ -28,6 +32,8 @@ def shown(value: Any) -> str:
     """A value as it appears in a message: short, and in YAML's words."""
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, str) and value.startswith(PACKED):
+        return f"a table of {value.split(':')[1][:20].replace('x', '×')} values"
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
@@ -135,6 +141,17 @@ def _complex(value: Any) -> complex:
     return complex(real(value.real), real(value.imag)) if isinstance(value, complex) else complex(real(value))
 
 
+def real_or_complex(value: Any) -> float | complex:
+    """Returns a real number if the value is one. If it is no number at all, the error is that of `real`."""
+    try:
+        return real(value)
+    except ValueError as error:
+        try:
+            return _complex(value)
+        except ValueError:
+            raise error from None
+
+
 def dump_complex(value: complex) -> float | str:
     return f"{value.real!r}{value.imag:+}j" if value.imag else value.real
 
@@ -192,20 +209,39 @@ def _check_increasing(values: tuple[float, ...]) -> tuple[float, ...]:
 
 
 def check_corners(times: tuple[float, ...]) -> tuple[float, ...]:
+    """Returns the times of a schedule. One that falls behind another only by rounding is made equal to it."""
     if not times:
         raise ValueError("the list is empty; give at least one time")
-    for index in range(1, len(times)):
-        time = times[index]
-        if time < times[index - 1]:
+    corners = [times[0]]
+    for time in times[1:]:
+        if time < corners[-1] * (1 - _ROUNDING):
+            digits = 6 if f"{time:g}" != f"{corners[-1]:g}" else 15
             raise ValueError(
-                f"times must not decrease, but {time:g} follows {times[index - 1]:g}; "
+                f"times must not decrease, but {time:.{digits}g} follows {corners[-1]:.{digits}g}; "
                 "sort them together with their values"
             )
-        if index > 1 and time == times[index - 2]:
-            raise ValueError(
-                f"{time:g} is given three times; for a jump give it twice, with the values before and after"
-            )
-    return times
+        corners.append(max(time, corners[-1]))
+    return tuple(corners)
+
+
+def without_booleans(items: Any) -> Any:
+    """Returns a mask as ones and zeros. A Boolean among numbers is a slip, and stays to be refused."""
+    is_mask = all(isinstance(item, bool | np.bool_) for item in items)
+    return list(map(float, items)) if is_mask else items
+
+
+def _flattened(given: Any) -> Any:
+    """Returns a single column or row as a plain list, and anything else as it is."""
+    rows = as_array(given).tolist() if is_array(given) else given
+    if not isinstance(rows, list | tuple) or not all(isinstance(row, list | tuple) for row in rows):
+        return rows
+    is_vector = len(rows) == 1 or all(len(row) == 1 for row in rows)
+    return [item for row in rows for item in row] if is_vector else rows
+
+
+def _flat_numbers(given: Any) -> Any:
+    items = _flattened(given)
+    return without_booleans(items) if isinstance(items, list | tuple) else items
 
 
 def _number_or_text(pattern: str) -> WithJsonSchema:
@@ -242,5 +278,9 @@ Duration = Annotated[
 ]
 Complex = Annotated[complex, PlainValidator(_complex), PlainSerializer(dump_complex), _number_or_text("[ij]")]
 Seed = Annotated[int, whole(0, 2**63 - 1)]
-IncreasingTimes = Annotated[tuple[NonNegative, ...], AfterValidator(_check_increasing)]
-CornerTimes = Annotated[tuple[NonNegative, ...], AfterValidator(check_corners)]
+Flat = BeforeValidator(_flattened)
+"""For a list, which may also be given as a single column or row."""
+FlatOrMask = BeforeValidator(_flat_numbers)
+"""The same, where true and false may stand for 1 and 0."""
+IncreasingTimes = Annotated[tuple[NonNegative, ...], Flat, AfterValidator(_check_increasing)]
+CornerTimes = Annotated[tuple[NonNegative, ...], Flat, AfterValidator(check_corners)]

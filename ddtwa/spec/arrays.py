@@ -1,16 +1,15 @@
-"""Arrays from NumPy, MATLAB and JSON files. Sizes are checked before anything expands, and nothing is run."""
+"""Arrays from NumPy and MATLAB files. Sizes are checked before anything expands, and nothing is run."""
 
 import io
-import json
 import math
 import struct
-import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
@@ -22,6 +21,8 @@ from ddtwa.spec.contents import Table
 Loader = Callable[[Path, str | None], tuple[str, np.ndarray]]
 """From a file and the name that was asked for, to the array's name and the array."""
 
+MOST_OFFERED = 20
+"""A message lists no more names of arrays than this."""
 _HEADER_BYTES = 2**14
 _MAT_COMPRESSED, _MAT_SPARSE, _MAT_OBJECT, _MAT_COMPLEX = 15, 5, 17, 0x800
 _MAT_NUMERIC_CLASSES = range(5, 16)
@@ -30,14 +31,14 @@ _MAT_NUMERIC_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
 
 def read_array(path: Path, name: str | None, load: Loader, form: str) -> Table:
     try:
-        with warnings.catch_warnings(action="ignore"):
+        # What overflows or is NaN is refused later, with its row.
+        with np.errstate(all="ignore"):
             name, array = load(path, name)
-            values = np.array(array, dtype=float, order="C", copy=None).reshape(len(array), -1)
+            return Table.of(path, array, name)
     except InputError:
         raise
     except Exception as error:  # A damaged file can fail anywhere in a library's parser.
         raise InputError(f"{path} is not {form} of numbers ({str(error)[:200]}); save it again") from None
-    return Table(path, values, array=name)
 
 
 def load_npy(path: Path, name: str | None) -> tuple[str, np.ndarray]:
@@ -69,7 +70,7 @@ def _npy(path: Path, file: IO[bytes]) -> np.ndarray:
         form.read_array_header_1_0 if form.read_magic(header)[0] == 1 else form.read_array_header_2_0
     )
     shape, _, dtype = read_header(header)
-    _check(path, shape, str(dtype), is_real=dtype.kind in "biuf")
+    _check(path, shape, dtype)
     file.seek(0)
     array = form.read_array(file, allow_pickle=False)
     if file.read(1):
@@ -93,19 +94,21 @@ def load_mat(path: Path, name: str | None) -> tuple[str, np.ndarray]:
             variables.append((label, flags, shape, kind, body))
     names = [variable[0] for variable in variables]
     name, flags, shape, kind, body = variables[names.index(_choose(path, names, name))]
-    if flags & 255 not in _MAT_NUMERIC_CLASSES or flags & _MAT_COMPLEX:
-        raise InputError(f"{path}: {shown(name)} is not an array of real numbers; save it as a plain matrix")
+    if flags & 255 not in _MAT_NUMERIC_CLASSES:
+        raise InputError(f"{path}: {shown(name)} is not an array of numbers; save it as a plain matrix")
     sizes = tuple(np.frombuffer(shape, order + "i4").tolist())
-    _check(path, sizes, "real", is_real=True)
-    # A sparse matrix takes up to 12 bytes for an entry and 4 for a column.
-    room = min(16 * math.prod(sizes), MAX_ARRAY_BYTES) + _HEADER_BYTES
+    is_complex = bool(flags & _MAT_COMPLEX)
+    _check(path, sizes, np.dtype(complex if is_complex else float))
+    # A sparse matrix takes up to 12 bytes for a real entry, 20 for a complex one, and 4 for a column.
+    room = min((24 if is_complex else 16) * math.prod(sizes), MAX_ARRAY_BYTES) + _HEADER_BYTES
     body = _mat_variable(kind, body, room)
     if len(body) >= room:
         raise InputError(
             f"{path}: {shown(name)} expands past its size or the limit; save it again, as a full matrix"
         )
     # After the flags, the shape and the name come the values, with their indices if they are sparse.
-    if any(code not in _MAT_NUMERIC_TYPES for code, _ in islice(_mat_elements(body, order, padding=8), 3, 6)):
+    codes = [code for code, _ in islice(_mat_elements(body, order, padding=8), 3, 7)]
+    if not _MAT_NUMERIC_TYPES.issuperset(codes):
         raise ValueError("a type code is unknown")
     array = loadmat(io.BytesIO(b"".join([data[:128], struct.pack(order + "II", 14, len(body)), body])))[name]
     if flags & 255 == _MAT_SPARSE:
@@ -144,37 +147,30 @@ def _mat_variable(kind: int, body: memoryview, room: int) -> memoryview:
     return expanded
 
 
-def parse_json(path: Path, text: str, name: str | None) -> Table:
-    """A list of numbers or of rows, alone or under a name."""
-    try:
-        # Objects stay tuples of pairs, so that a repeated name is seen.
-        data = json.loads(text, parse_int=float, object_pairs_hook=tuple)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}:{error.lineno}: this is not valid JSON ({error.msg}); "
-            "write a list such as [[0, 0], [1, 0]]"
-        ) from None
-    except RecursionError:
-        raise InputError(f"{path}: lists are nested too deep; write one such as [[0, 0], [1, 0]]") from None
-    if isinstance(data, tuple):
-        name = _choose(path, [key for key, _ in data], name)
-        data = dict(data)[name]
-    else:
-        refuse_name(path, name)
-    rows: list[Any] = data if isinstance(data, list) and data else [None]
-    for index, row in enumerate(rows):
-        numbers = row if isinstance(row, list) else [row]
-        if not numbers or not all(isinstance(number, float) for number in numbers):
+def side_by_side(path: Path, arrays: Iterable[Table]) -> Table:
+    """Returns a table with one of these arrays in each column, headed by its name."""
+    columns: dict[str, np.ndarray] = {}
+    for table in arrays:
+        name, first = table.array, next(iter(columns), table.array)
+        if min(table.values.shape) > 1 or table.names:
             raise InputError(
-                f"{path}, row {index + 1}: this is not a number or a list of numbers; "
-                "write a list such as [[0, 0], [1, 0]], without quotes, null or objects"
+                f"{path}: {shown(name)} is a table of {'×'.join(map(str, table.values.shape))}, but each "
+                f"array in a list is one column; list only such arrays, or write array: {name}"
             )
-        if type(row) is not type(rows[0]) or (numbers is row and len(row) != len(rows[0])):
-            raise InputError(f"{path}, row {index + 1}: its length is not that of row 1; make all rows alike")
-    return Table(path, np.array(rows).reshape(len(rows), -1), array=name or "")
+        columns[name] = table.values.flatten().astype(float if table.imaginary is None else complex)
+        if table.imaginary is not None:
+            columns[name].imag = table.imaginary.ravel()
+        if len(columns[name]) != len(columns[first]):
+            raise InputError(
+                f"{path}: {shown(name)} has {len(columns[name]):,} values, but {shown(first)} has "
+                f"{len(columns[first]):,}; list arrays of one length"
+            )
+        _check(path, (len(columns[name]), len(columns)), columns[name].dtype)
+    whole = Table.of(path, np.column_stack(list(columns.values())))
+    return replace(whole, names=tuple(columns), is_listed=True)
 
 
-def refuse_name(path: Path, name: str | None) -> None:
+def refuse_name(path: Path, name: str | tuple[str, ...] | None) -> None:
     if name is not None:
         raise InputError(f"{path} holds no named arrays; remove the key array")
 
@@ -185,15 +181,26 @@ def _choose(path: Path, names: Collection[str], name: str | None) -> str:
     if name is None and len(names) == 1:
         return next(iter(names))
     if name is None or name not in names:
-        fault = "several arrays" if name is None else f"no array {shown(name)}"
-        choices = ", ".join(map(shown, list(names)[:20]))
-        raise InputError(f"{path} holds {fault}; choose one of {choices} with array: NAME")
+        raise ask_for_name(path, list(names), name)
     return name
 
 
-def _check(path: Path, shape: tuple[int, ...], kind: str, *, is_real: bool) -> None:
-    if not is_real or len(shape) not in (1, 2) or min(shape) < 1 or 8 * math.prod(shape) > MAX_ARRAY_BYTES:
+def ask_for_name(path: Path, names: list[str], name: str | None) -> InputError:
+    """Returns the error for a file in which `name`, or the lack of one, picks no array."""
+    if not names:
+        return InputError(f"{path} holds no list of numbers; write one such as [[0, 0], [1, 0]]")
+    fault = "several arrays" if name is None else f"no array {shown(name)}"
+    advice = f"choose one of {', '.join(map(shown, names[:MOST_OFFERED]))} with array: NAME"
+    if len(names) > 1:
+        advice += " if it is the whole table. If each holds one column, list them in order, as in "
+        advice += "array: [x, y, z] or array: [t, omega]"
+    return InputError(f"{path} holds {fault}; {advice}")
+
+
+def _check(path: Path, shape: tuple[int, ...], kind: np.dtype) -> None:
+    most = MAX_ARRAY_BYTES // (16 if kind.kind == "c" else 8)
+    if kind.kind not in "biufc" or len(shape) not in (1, 2) or min(shape) < 1 or math.prod(shape) > most:
         raise InputError(
-            f"{path} holds {kind} values shaped {shape}; save between 1 and {MAX_ARRAY_BYTES // 8:,} "
-            "real numbers, the limit, with one or two axes"
+            f"{path} holds {kind} values shaped {shape}; save between 1 and {most:,} numbers, the limit, "
+            "with one or two axes"
         )

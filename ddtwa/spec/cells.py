@@ -7,6 +7,8 @@ from collections import Counter
 from ddtwa.parsing.numbers import tidy
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?", re.ASCII)
+_REAL = r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
+_COMPLEX = re.compile(rf"(?P<open>\()?([-+]?{_REAL}(?=[-+]))?[-+]?{_REAL}[ij](?(open)\))", re.ASCII)
 _FAULTY_NUMBER = re.compile(
     r"\W*\d|\W?\w\.\d|[-+#]?(nan|inf|infinity|n/?a|null|none|true|false)$|#[a-z/0]+[!?]", re.I
 )
@@ -22,9 +24,15 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
+def is_complex(cell: str) -> bool:
+    """Returns True for a number such as 1+2j, (1+2j) or 2i, as NumPy, pandas and MATLAB write it."""
+    return _COMPLEX.fullmatch(cell) is not None
+
+
 def delimiter_of(rows: list[str]) -> str | None:
     """The separator of most of the last rows, which lie below any title. None stands for white space."""
-    numeric = [row for row in rows[-200:] if any(map(is_number, re.split(r'[\s,;|"]+', row)))]
+    words = ((row, re.split(r'[\s,;|"]+', row)) for row in rows[-200:])
+    numeric = [row for row, cells in words if any(is_number(cell) or is_complex(cell) for cell in cells)]
     votes = Counter(_separator(row[:1000]) for row in reversed(numeric))
     return votes.most_common(1)[0][0] if votes else None
 

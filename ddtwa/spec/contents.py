@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -22,10 +22,14 @@ class Table:
     path: Path
     values: np.ndarray
     """Shaped (row, column), with every column of the file. NaN where a cell is not a number."""
+    imaginary: np.ndarray | None = None
+    """Shaped like `values`, which are then the real parts."""
     array: str = ""
     """Its name, in a file that can hold several."""
     names: tuple[str, ...] = ()
     """The header, if there is one."""
+    is_listed: bool = False
+    """Whether the user listed these columns, one array for each, so that no heading overrules that."""
     units: dict[int, str] = field(default_factory=dict)
     """From a row below the header."""
     header_line: int = 0
@@ -38,6 +42,17 @@ class Table:
     skipped_lines: list[str] = field(default_factory=list)
     doubt: str = ""
     """An error about the top of the table. It matters only where no known size confirms the reading."""
+
+    @classmethod
+    def of(cls, path: Path, array: np.ndarray, name: str = "") -> Self:
+        """Returns a real or complex array with one or two axes as a table."""
+        rows = array.reshape(len(array), -1)
+        imaginary = rows.imag.astype(float) if np.iscomplexobj(rows) else None
+        return cls(path, np.array(rows.real, float, order="C", copy=None), imaginary, name)
+
+    @property
+    def header_place(self) -> str:
+        return f"{self.path}:{self.header_line}" if self.header_line else str(self.path)
 
     @property
     def data_columns(self) -> list[int]:
@@ -64,8 +79,8 @@ class Table:
             for column in columns
         )
 
-    def take(self, columns: list[int]) -> Reading:
-        """These columns, which must hold a usable number in every row."""
+    def take(self, columns: list[int], *, may_be_complex: bool = False) -> Reading:
+        """Returns these columns, which must hold a usable number in every row."""
         if not columns:
             raise self.error(0, "no column holds numbers; write plain numbers such as -1.5 or 2e-3")
         is_all = columns == list(range(self.values.shape[1]))
@@ -73,6 +88,15 @@ class Table:
         if not (values.min() >= -MAX_MAGNITUDE and values.max() <= MAX_MAGNITUDE):
             row, index = divmod(int((np.abs(values) <= MAX_MAGNITUDE).argmin()), len(columns))
             raise self.error(row, self._fault(row, columns[index]))
+        if self.imaginary is not None and (imaginary := self.imaginary[:, columns]).any():
+            is_faulty = ~(np.abs(imaginary) <= MAX_MAGNITUDE) if may_be_complex else imaginary != 0
+            if is_faulty.any():
+                row, index = divmod(int(is_faulty.argmax()), len(columns))
+                number = complex(values[row, index], imaginary[row, index])
+                wanted = f"finite numbers below {MAX_MAGNITUDE:g}" if may_be_complex else "real numbers"
+                cell = f"{number:g} in column {self.listed([columns[index]])}"
+                raise self.error(row, f"{cell} cannot be used here; save {wanted}")
+            values = values + 1j * imaginary
         return Reading(values, self._account(columns))
 
     def _fault(self, row: int, column: int) -> str:

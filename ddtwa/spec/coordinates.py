@@ -36,7 +36,7 @@ def has_coordinates(table: Table) -> bool:
 def coordinate_columns(table: Table) -> list[int]:
     """In the order x, y, z. Raises InputError where the header leaves it open which columns they are."""
     columns = table.data_columns
-    if not table.names:
+    if table.is_listed or not table.names:
         return columns
     parts = {
         column: found
@@ -52,7 +52,7 @@ def coordinate_columns(table: Table) -> list[int]:
     units = {parts[column][1] or _bare(table.units.get(column, "")) for column in chosen} - {""}
     if len(set(axes)) < len(axes) or len(units) > 1:
         raise InputError(
-            f"{table.path}:{table.header_line}: the columns {table.listed(chosen)} repeat an axis or differ "
+            f"{table.header_place}: the columns {table.listed(chosen)} repeat an axis or differ "
             "in their units; give x, y and z once each, in one unit"
         )
     # Beside x and y, x_err is no coordinate, z_detuning may be one, and a rate is none.
@@ -65,7 +65,7 @@ def coordinate_columns(table: Table) -> list[int]:
             is_known = is_clear or bool(COUNTER.fullmatch(table.names[column]))
         if not is_known:
             raise InputError(
-                f"{table.path}:{table.header_line}: column {table.listed([column])} may be a coordinate; "
+                f"{table.header_place}: column {table.listed([column])} may be a coordinate; "
                 "head the coordinates x, y and z, and rename or remove other columns"
             )
     return chosen
@@ -95,7 +95,7 @@ def _unnamed_coordinates(table: Table, *, mentions_axes: bool) -> list[int]:
     if is_clear:
         return columns
     raise InputError(
-        f"{table.path}:{table.header_line}: these headings do not say which columns are coordinates "
+        f"{table.header_place}: these headings do not say which columns are coordinates "
         f"({table.listed(columns)}); write x, y and z, or start the line with # if it is a title"
     )
 

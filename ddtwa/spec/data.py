@@ -1,5 +1,6 @@
 """Users' positions, matrices and per-spin values, read once and checked."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -19,9 +20,17 @@ from ddtwa.spec.formats import read_table
 from ddtwa.spec.text import check_file
 
 _TIME = re.compile(r"(t|times?)([\W_].*)?", re.I)
+_DURATION = re.compile(r".*duration.*|(.*[\W_])?dur([\W_].*)?", re.I)
+_SPAN = re.compile(
+    r"(.*[\W_])?(lengths?|len|widths?|intervals?|dwell|hold|dt|Δt|delta[\W_]?t|time[\W_]?step)([\W_].*)?",
+    re.I,
+)
+"""Such a heading means durations over the first column. Over a later one it may name anything."""
 _SUMMARY = re.compile(
     r"\W*((sub|grand ?)?totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|min|max|count)\W*", re.I
 )
+
+WaveColumns = str | int | tuple[str | int, ...] | None
 
 
 @dataclass(frozen=True)
@@ -29,11 +38,11 @@ class Source:
     """A file as it is now, so that a cache misses once it has been edited."""
 
     path: Path | InlineArray
-    array: str | None
+    array: str | tuple[str, ...] | None
     version: tuple[int, ...]
 
     @classmethod
-    def at(cls, path: Path | InlineArray, array: str | None = None) -> Self:
+    def at(cls, path: Path | InlineArray, array: str | tuple[str, ...] | None = None) -> Self:
         if isinstance(path, InlineArray):
             return cls(path, array, ())
         check_file(path, MAX_ARRAY_BYTES, "use fewer spins, or a lattice")
@@ -102,34 +111,106 @@ def read_bloch_vectors(source: Source, size: int) -> Reading:
 
 
 @lru_cache(maxsize=16)
-def read_waveform(source: Source, column: str | int | None) -> Reading:
-    """Shaped (corner, 2): the times from the first column, and the values."""
-    table = _read(source, decimal_comma=False)
+def read_filling(source: Source, column: str | int | None, shape: tuple[int, ...]) -> Reading:
+    """Returns each site's chance to hold a spin, from a list or from a table of the lattice's `shape`."""
+    sites = math.prod(shape)
+    # Only on a lattice with two sites in a row can `0,1` be two numbers.
+    table = _read(source, decimal_comma=shape[1:] != (2,) and not isinstance(column, int))
+    columns = table.data_columns if column is None else [_find(table, column)]
+    found = (len(table.values), len(columns))
+    if found not in (shape, (sites, 1), (1, sites)):
+        grid = f", or {shape[0]} rows of {shape[1]}, one row for each x" if len(shape) == 2 else ""
+        raise InputError(
+            f"{table.path} has {found[0]:,} rows of {found[1]:,} for {sites:,} sites; give one value for "
+            f"each site, in one row or in a column that you may pick with column: NAME{grid}. To sweep the "
+            "filling, put the list under vary"
+        )
+    chances, account = table.take(columns)
+    if (is_outside := (chances < 0) | (chances > 1)).any():
+        row, index = np.argwhere(is_outside)[0]
+        raise table.error(row, f"{chances[row, index]:g} is not a chance; write numbers from 0 to 1")
+    if not round(float(chances.sum())):
+        raise InputError(
+            f"{table.path} adds up to {chances.sum():g}, which leaves no spin; raise the filling"
+        )
+    return Reading(chances.ravel(), account)
+
+
+@lru_cache(maxsize=16)
+def read_waveform(source: Source, column: WaveColumns, spacing: float | None) -> Reading:
+    """Returns the times and the values, shaped (corner, 2). They are complex if any value is."""
+    table = _read(source, decimal_comma=None if spacing and column is None else False)
     if table.doubt:
         raise InputError(table.doubt)
-    columns = table.data_columns if column is None else [*table.data_columns[:1], _find(table, column)]
-    if len(set(columns)) != 2:
-        raise InputError(
-            f"{table.path} has the columns {table.listed(table.data_columns)}; put the times first "
-            "and the values second, or choose a later column with column: NAME or NUMBER"
-        )
-    later = [k for k in table.data_columns[1:] if table.names and _TIME.fullmatch(table.names[k])]
-    if later:
-        raise InputError(
-            f"{table.path}: column {table.listed(later)} may hold the times; put them first, or rename it"
-        )
-    reading = table.take(columns)
-    times = reading.values[:, 0]
+    _refuse_durations(table)
+    listed = column if isinstance(column, tuple) else () if column is None else (column,)
+    chosen = [_find(table, each) for each in listed]
+    times, values, account = _samples(table, chosen, spacing) if spacing else _corners(table, chosen)
+    if len(chosen) == 2:
+        if values.imag.any():
+            raise InputError(
+                f"{table.path}: a real and an imaginary part cannot be complex; choose one column"
+            )
+        values = values.real @ np.array([1, 1j])
     if len(times) > MAX_TIMES or times.min() < 0:
         raise InputError(
             f"{table.path} has {len(times):,} times from {times.min():g}; give {MAX_TIMES:,} at "
             "most, from 0 on"
         )
     try:
-        check_corners(tuple(times))
+        corners = check_corners(tuple(times))
     except ValueError as error:
         raise InputError(f"{table.path}: {error}") from None
-    return reading
+    return Reading(np.column_stack([corners, values if values.imag.any() else values.real]), account)
+
+
+def _corners(table: Table, chosen: list[int]) -> tuple[np.ndarray, np.ndarray, str]:
+    """Returns the times from the first column, the `chosen` columns or else the second, and the account."""
+    if later := _headed(table, _TIME, table.data_columns[1:]):
+        raise InputError(
+            f"{table.path}: column {table.listed(later)} may hold the times; put them first, or rename it"
+        )
+    columns = [*table.data_columns[:1], *chosen] if chosen else table.data_columns
+    if len(set(columns)) != 1 + max(len(chosen), 1):
+        raise InputError(
+            f"{table.path} has the columns {table.listed(table.data_columns)}; put the times first "
+            "and the values second, or choose a later column with column: NAME or NUMBER, or a real and an "
+            "imaginary part with column: [RE, IM]. For samples without times, give their spacing"
+        )
+    times = table.take(columns[:1]).values[:, 0]
+    values, account = table.take(columns, may_be_complex=True)
+    return times, values[:, 1:], account
+
+
+def _samples(table: Table, chosen: list[int], spacing: float) -> tuple[np.ndarray, np.ndarray, str]:
+    """Returns evenly spaced times from 0, the `chosen` columns or else the only one, and the account."""
+    if timed := _headed(table, _TIME, table.data_columns):
+        raise InputError(
+            f"{table.path}: column {table.listed(timed)} may hold the times; remove spacing, or that column"
+        )
+    if not chosen and len(table.data_columns) > 1 and len(table.values) > 1:
+        raise InputError(
+            f"{table.path} has the columns {table.listed(table.data_columns)}; choose the samples with "
+            "column: NAME or NUMBER, or a real and an imaginary part with column: [RE, IM]. If the first "
+            "holds the times, remove spacing"
+        )
+    values, account = table.take(chosen or table.data_columns, may_be_complex=True)
+    values = values if chosen else values.reshape(-1, 1)
+    return spacing * np.arange(len(values)), values, f"{account}\nas samples {spacing:g} apart, from t = 0"
+
+
+def _refuse_durations(table: Table) -> None:
+    """Durations that happen to increase would pass for times."""
+    columns = table.data_columns
+    if found := _headed(table, _DURATION, columns) or _headed(table, _SPAN, columns[:1]):
+        raise InputError(
+            f"{table.header_place}: column {table.listed(found)} holds durations, not times; "
+            "give the time at which each piece starts, head that column t, and add shape: step"
+        )
+
+
+def _headed(table: Table, heading: re.Pattern[str], columns: list[int]) -> list[int]:
+    return [column for column in columns if table.names and heading.fullmatch(table.names[column])]
 
 
 def read_matrix(source: Source, size: int, *, keeps_diagonal: bool = False) -> Reading:
@@ -186,13 +267,13 @@ def _find(table: Table, column: str | int) -> int:
 def _read(source: Source, *, decimal_comma: bool | None = None) -> Table:
     """A first column is left out if both its heading and its values show that it numbers the rows."""
     if isinstance(source.path, InlineArray):
-        name, values = Path(str(source.path)), source.path.values
-        refuse_name(name, source.array)
-        return Table(name, values.reshape(len(values), -1).copy())
-    table = read_table(source.path, source.array, decimal_comma=decimal_comma)
+        table = _inline_table(source.path)
+        refuse_name(table.path, source.array)
+    else:
+        table = read_table(source.path, source.array, decimal_comma=decimal_comma)
     _refuse_totals(table)
     names = [table.names[column].lower() for column in table.data_columns] if table.names else []
-    if len(names) < 2 or not COUNTER.fullmatch(names[0]) or is_series(names):
+    if table.is_listed or len(names) < 2 or not COUNTER.fullmatch(names[0]) or is_series(names):
         return table
     column = table.data_columns[0]
     if table.counts_rows(column):
@@ -205,6 +286,12 @@ def _read(source: Source, *, decimal_comma: bool | None = None) -> Table:
             "put the rows in the order of the spins, and remove it"
         )
     return table
+
+
+def _inline_table(array: InlineArray) -> Table:
+    table = Table.of(Path(str(array)), array.values.copy())
+    empty = np.flatnonzero(np.isnan(table.values).all(axis=0)).tolist() if array.names else []
+    return replace(table, names=array.names, not_data=dict.fromkeys(empty, "no numbers"))
 
 
 def _refuse_totals(table: Table) -> None:

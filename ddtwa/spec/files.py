@@ -44,7 +44,7 @@ def _read(section: BaseModel, source: Source, sites: int) -> Reading:
     if isinstance(section, BlochVectors):
         return read_bloch_vectors(source, sites)
     if isinstance(section, WaveformFile):
-        return read_waveform(source, section.column)
+        return read_waveform(source, section.column, section.spacing)
     return (
         read_column(source, section.column, sites)
         if isinstance(section, DataFile)

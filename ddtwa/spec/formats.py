@@ -10,11 +10,17 @@ from ddtwa.spec import arrays
 from ddtwa.spec.cells import is_label
 from ddtwa.spec.contents import Table
 from ddtwa.spec.coordinates import names_coordinates
+from ddtwa.spec.json_arrays import parse_json
 from ddtwa.spec.tables import check_count, parse_table
 from ddtwa.spec.text import read_bytes, read_text
 
 
-def read_table(path: Path, array: str | None = None, *, decimal_comma: bool | None = None) -> Table:
+def read_table(
+    path: Path, array: str | tuple[str, ...] | None = None, *, decimal_comma: bool | None = None
+) -> Table:
+    """Returns what a file holds. `array` picks one of its arrays, or lists one for each column."""
+    if isinstance(array, tuple):
+        return arrays.side_by_side(path, (read_table(path, name) for name in array))
     head, suffix = read_bytes(path, 128), path.suffix.lower()
     if head.startswith(b"\x93NUMPY") or suffix == ".npy":
         return arrays.read_array(path, array, arrays.load_npy, "a .npy array")
@@ -28,10 +34,11 @@ def read_table(path: Path, array: str | None = None, *, decimal_comma: bool | No
     text = read_text(path, MAX_TABLE_BYTES, "save it with numpy.save as a .npy file")
     is_json = re.match(r'\s*(\[\s*[-\d\[{\]]|\{\s*")', text) and text.rstrip()[-1] in "]}"
     if is_json or (suffix == ".json" and "[" in text):
-        return arrays.parse_json(path, text, array)
+        return parse_json(path, text, array)
     if len(re.findall(r"(?m)^# name: .*\n# type: ", text)) > 1:
         raise InputError(f"{path} holds several Octave variables as text; use save with the option -v7")
-    arrays.refuse_name(path, array)
+    if text.strip():
+        arrays.refuse_name(path, array)
     if suffix == ".xyz" and (table := _xyz(path, text)):
         return table
     return parse_table(path, text, decimal_comma=decimal_comma)

@@ -9,7 +9,16 @@ from pydantic import BaseModel, BeforeValidator, Field, WrapValidator, model_val
 
 from ddtwa.limits import MAX_TIMES
 from ddtwa.parsing.base import ByShape, Section, did_you_mean
-from ddtwa.parsing.numbers import IncreasingTimes, NonNegative, Positive, Real, distinct, positive, whole
+from ddtwa.parsing.numbers import (
+    Flat,
+    IncreasingTimes,
+    NonNegative,
+    Positive,
+    Real,
+    distinct,
+    positive,
+    whole,
+)
 
 PointCount = Annotated[int, whole(1, MAX_TIMES)]
 Scale = Literal["linear", "log"]
@@ -75,7 +84,7 @@ class Times(Section):
         "model",
         description="A number or arithmetic multiplies the output times alone, so that points of different "
         "length share one axis. `mean_coupling` counts output, pulse and schedule times in 1/J̄, where J̄ is "
-        "the largest |Σ_ij J_ij| / N among the couplings.",
+        "the largest |Σ_ij J_ij| / N among the keys of `couplings`, each with its own J_ij.",
     )
 
     @model_validator(mode="after")
@@ -118,4 +127,5 @@ VariedValues = Annotated[tuple[Any, ...] | Grid, ByShape("a list of values, or {
 Numbers = Annotated[
     Annotated[tuple[Real, ...], distinct("value")] | Grid,
     ByShape("a list of numbers, or {start, stop, points}"),
+    Flat,
 ]

@@ -81,9 +81,9 @@ class Values:
                 outputs = self.experiment.times
                 return fitted(waveform, tuple(time * outputs.factor for time in outputs.grid))
             if isinstance(waveform, WaveformFile):
-                times, values = read_waveform(
-                    Source.at(waveform.file, waveform.array), waveform.column
-                ).values.T
+                source = Source.at(waveform.file, waveform.array)
+                corners = read_waveform(source, waveform.column, waveform.spacing).values
+                times, values = corners[:, 0].real, corners[:, 1]
             else:
                 times, values = np.array(waveform.times), np.array(waveform.values)
         jumps, changes = np.diff(times) == 0, np.diff(values) != 0
@@ -94,7 +94,14 @@ class Values:
     def real_schedule(self, *key: str) -> Schedule:
         schedule = self.schedule(*key)
         if np.iscomplexobj(schedule.values):
-            raise self.origin.error(("model", *key), "this formula is complex; write it with cos and sin")
+            given = lookup(self.spec, key)
+            if isinstance(getattr(given, "waveform", None), WaveformFile):
+                message = (
+                    "this waveform is complex, which only cavity.drive can be; give each part its own key"
+                )
+            else:
+                message = "this formula is complex; write it with cos and sin"
+            raise self.origin.error(("model", *key), message)
         return schedule
 
     def _by_site(self, *key: str) -> np.ndarray:

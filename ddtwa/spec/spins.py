@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator, field_validator, model_validator
 from ddtwa.limits import MAX_DENSE_SPINS, MAX_SPINS
 from ddtwa.model.lattice import SITES_IN_A_CELL, LatticeKind
 from ddtwa.parsing.base import ByShape, Section
-from ddtwa.parsing.numbers import Fraction, NonNegative, Positive, Seed, distinct, whole
+from ddtwa.parsing.numbers import Flat, Fraction, NonNegative, Positive, Seed, distinct, whole
 from ddtwa.spec.draws import SEED
 from ddtwa.spec.values import ArrayName, FileOrArray
 
@@ -126,7 +126,7 @@ def _group_name(value: Any) -> str:
     return value
 
 
-_SiteList = Annotated[tuple[_Site, ...], distinct("site")]
+_SiteList = Annotated[tuple[_Site, ...], Flat, distinct("site")]
 Sites = Annotated[_SiteList | SiteRange, ByShape("a list of sites, or {first, last, step}")]
 SitesOrGroup = Annotated[
     Annotated[str, PlainValidator(_group_name, json_schema_input_type=str)] | _SiteList | SiteRange,

@@ -9,7 +9,7 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.parsing.numbers import THOUSANDS, shown
-from ddtwa.spec.cells import cells_of, delimiter_of, is_label, is_number
+from ddtwa.spec.cells import cells_of, delimiter_of, is_complex, is_label, is_number
 from ddtwa.spec.contents import Table
 from ddtwa.spec.coordinates import is_units, names_coordinates
 from ddtwa.spec.header import with_header
@@ -98,7 +98,7 @@ def _first_row(path: Path, rows: list[str], delimiter: str | None, start: int) -
         if (numeric and is_like_data) or is_under_header:
             return index
         header = cells if names_coordinates(cells) else []
-    raise InputError(f"{path} holds no rows of numbers; write one row for each spin")
+    raise InputError(f"{path} holds no rows of numbers; write one row for each spin or time")
 
 
 def _commas_are_decimal(place: str, rows: list[str], expected: bool | None) -> bool:
@@ -142,8 +142,14 @@ def _parse(path: Path, rows: list[str], lines: list[int], delimiter: str | None)
             f"{path}:{lines[commas[0][0]]}: the comma in {shown(commas[0][1])} may mark decimals or "
             "thousands; use decimal points throughout, and no thousands separators"
         )
-    values = [[float(c.translate(_SPELLING)) if is_number(c) else np.nan for c in cells] for cells in body]
+    table = Table.of(path, np.array([list(map(_value, cells)) for cells in body]))
     columns = list(enumerate(zip(*body, strict=True)))
     not_data = {k: "labels" for k, cells in columns if all(map(is_label, cells))}
     not_data |= {k: "empty" for k, cells in columns if not any(cells)}
-    return Table(path, np.array(values), lines=lines, cells=body, not_data=not_data)
+    return replace(table, lines=lines, cells=body, not_data=not_data)
+
+
+def _value(cell: str) -> float | complex:
+    if is_number(cell):
+        return float(cell.translate(_SPELLING))
+    return complex(cell.replace("i", "j")) if is_complex(cell) else np.nan

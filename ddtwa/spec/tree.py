@@ -5,12 +5,12 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from pydantic import BaseModel
 
 from ddtwa.limits import MAX_NESTING
 from ddtwa.parsing.inline import InlineArray
 from ddtwa.parsing.numbers import dump_complex, shown
+from ddtwa.parsing.objects import as_array, has_headings, is_array
 from ddtwa.spec.origin import Key
 
 # Each of these keys marks one form of a value. Two different forms do not merge.
@@ -18,6 +18,7 @@ _FORMS = frozenset(
     {
         "lattice",
         "positions",
+        "clouds",
         "file",
         "random",
         "theta",
@@ -34,20 +35,20 @@ ARRAY_KEYS = ("file", "positions")
 """Each holds the path of a data file, or an array in its place."""
 
 
-def plain(value: Any, depth: int = 0) -> Any:
-    """`value` in JSON's types, with one spelling for each number."""
-    if depth > MAX_NESTING:
+def plain(value: Any, key: Key = ()) -> Any:
+    """Returns `value` in JSON's types, with one spelling for each number. Errors name the `key` inside it."""
+    if len(key) > MAX_NESTING:
         raise ValueError(
             f"values are nested more than {MAX_NESTING} deep, or contain themselves; flatten them"
         )
-    if isinstance(value, BaseModel):
-        value = value.model_dump(mode="json")
-    elif hasattr(value, "tolist"):
-        value = value.tolist()
+    try:
+        value = _unwrapped(value, key)
+    except ValueError as error:
+        raise _at(key, str(error)) from None
     if isinstance(value, Mapping):
-        return {str(key): plain(_packed(key, item), depth + 1) for key, item in value.items()}
+        return {str(name): plain(item, (*key, str(name))) for name, item in value.items()}
     if isinstance(value, list | tuple | range):
-        return [plain(item, depth + 1) for item in value]
+        return [plain(item, (*key, str(index))) for index, item in enumerate(value)]
     if isinstance(value, complex):
         value = dump_complex(value)
     if isinstance(value, float):
@@ -58,13 +59,30 @@ def plain(value: Any, depth: int = 0) -> Any:
         return os.fspath(value)
     if value is None or isinstance(value, str | int):
         return value
-    raise ValueError(f"{shown(value)} cannot be part of a spec; use numbers, text, lists and mappings")
+    raise _at(key, f"{shown(value)} cannot be part of a spec; use numbers, text, lists, arrays and mappings")
 
 
-def _packed(key: Any, value: Any) -> Any:
-    """A large array would take many times its size as lists, at every point of a sweep."""
-    is_array = isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and value.size > 1000
-    return InlineArray.of(value).dumped if is_array and key in ARRAY_KEYS else value
+def _at(key: Key, message: str) -> ValueError:
+    return ValueError(f"{'.'.join(key)}: {message}" if key else message)
+
+
+def _unwrapped(value: Any, key: Key) -> Any:
+    """Returns a section or an array as Python's own types, or an array in its text form."""
+    if type(value) in (float, int, str):
+        return value
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    if not is_array(value):
+        return value.tolist() if hasattr(value, "tolist") else value
+    is_table = bool(key) and key[-1] in ARRAY_KEYS
+    # The headings of a DataFrame say which column is which, so they are stored with it.
+    if has_headings(value) and (is_table or value.shape[1] > 1):
+        return InlineArray.of(value).dumped
+    array = as_array(value)
+    # A large array would take many times its size as lists, at every point of a sweep.
+    if is_table and array.dtype.kind in "biufc" and array.size > 1000:
+        return InlineArray.of(array).dumped
+    return array.tolist()
 
 
 def merge(base: Any, override: Any) -> Any:

@@ -24,11 +24,14 @@ from ddtwa.parsing.inline import InlineArray, is_inline
 from ddtwa.parsing.numbers import (
     Complex,
     CornerTimes,
+    FlatOrMask,
     Formula,
     Fraction,
     NonNegative,
+    Positive,
     Real,
     RealOrFormula,
+    distinct,
     shown,
     tidy,
 )
@@ -50,7 +53,14 @@ FileOrArray = Annotated[
     WithJsonSchema({"anyOf": [{"type": "string", "format": "path"}, {"type": "array"}]}),
 ]
 ArrayName = Annotated[
-    str | None, Field(description="Which array, if a `.npz`, `.mat` or JSON file holds several.")
+    Annotated[
+        str | Annotated[tuple[str, ...], distinct("array")], ByShape("a name, or a list such as [x, y, z]")
+    ]
+    | None,
+    Field(
+        description="Which array, if a `.npz`, `.mat` or JSON file holds several. A list such as `[x, y, z]` "
+        "takes one for each column, and `lattice.sites` reaches into JSON."
+    ),
 ]
 
 
@@ -61,6 +71,19 @@ def _column(value: Any) -> int | str:
 
 
 Column = Annotated[int | str, BeforeValidator(_column)]
+
+
+def _two_parts(columns: tuple[int | str, ...]) -> tuple[int | str, ...]:
+    if len(columns) != 2 or columns[0] == columns[1]:
+        raise ValueError("a list names two columns, the real and the imaginary part; write it like [I, Q]")
+    return columns
+
+
+_WaveColumns = Annotated[
+    Annotated[int | str, PlainValidator(_column, json_schema_input_type=int | str)]
+    | Annotated[tuple[Column, ...], AfterValidator(_two_parts)],
+    ByShape("a heading, a number, or a list of two for the real and the imaginary part"),
+]
 
 
 class DataFile(Section):
@@ -74,9 +97,11 @@ class DataFile(Section):
 
 
 _PER_SPIN = f"a number, a list with one for each spin, {DRAWS} or {{file: PATH}}"
-PerSpinValue = Annotated[Real | tuple[Real, ...] | Draw | DataFile, ByShape(_PER_SPIN)]
-PerSpinRate = Annotated[NonNegative | tuple[NonNegative, ...] | Draw | DataFile, ByShape(_PER_SPIN)]
-PerSpinFraction = Annotated[Fraction | tuple[Fraction, ...] | Draw | DataFile, ByShape(_PER_SPIN)]
+PerSpinValue = Annotated[Real | tuple[Real, ...] | Draw | DataFile, ByShape(_PER_SPIN), FlatOrMask]
+PerSpinRate = Annotated[
+    NonNegative | tuple[NonNegative, ...] | Draw | DataFile, ByShape(_PER_SPIN), FlatOrMask
+]
+PerSpinFraction = Annotated[Fraction | tuple[Fraction, ...] | Draw | DataFile, ByShape(_PER_SPIN), FlatOrMask]
 _Shape = Annotated[
     Literal["linear", "step"],
     Field(description="Join the values by lines, or hold each until the next time."),
@@ -102,21 +127,26 @@ class BaseSchedule(Section):
 class ScheduleSpec(BaseSchedule):
     """A function of time. It is constant before the first corner and after the last."""
 
-    values: tuple[Real, ...] = Field(description="The value at each corner.")
+    values: Annotated[tuple[Real, ...], FlatOrMask] = Field(description="The value at each corner.")
 
 
 class DriveSchedule(BaseSchedule):
     """A complex function of time."""
 
-    values: tuple[Complex, ...] = Field(description="The value at each corner.")
+    values: Annotated[tuple[Complex, ...], FlatOrMask] = Field(description="The value at each corner.")
 
 
 class WaveformFile(Section):
-    """A table of times in its first column, and values."""
+    """A table of times in its first column and values, or of evenly spaced samples."""
 
     file: FileOrArray = Field(description="Path, relative to the file that names it.")
-    column: Column | None = Field(
-        None, description="Which column holds the values, if there are more than two."
+    column: _WaveColumns | None = Field(
+        None,
+        description="Which of several columns holds the values. For `cavity.drive`, a list of two gives the "
+        "real and the imaginary part.",
+    )
+    spacing: Positive | None = Field(
+        None, description="For samples without times: the time from one to the next. The first is at 0."
     )
     array: ArrayName = None
     shape: _Shape = "linear"
@@ -162,10 +192,11 @@ _FieldTerm = RealOrFormula | tuple[Real, ...] | Draw | DataFile | FieldSchedule 
 _FIELD = (
     f"a number, a list with one for each spin, a formula of t, {DRAWS}, {{file: PATH}}, {{times, values}}"
 )
-_FieldTerms = tuple[Annotated[_FieldTerm, ByShape(f"{_FIELD} or {{waveform}}")], ...]
+_FieldTerms = tuple[Annotated[_FieldTerm, ByShape(f"{_FIELD} or {{waveform}}"), FlatOrMask], ...]
 FieldValue = Annotated[
     _FieldTerm | Annotated[_FieldTerms, AfterValidator(few_terms), TERMS],
     ByShape(f"{_FIELD}, {{waveform}} or a list of these to add"),
+    FlatOrMask,
 ]
 
 

@@ -62,7 +62,7 @@ def test_arrays_can_be_swept_and_hold_arithmetic():
         ({"spins": {"positions": np.array([0, np.nan])}}, "not finite"),
         ({"spins": {"positions": [[0, 1], [1]]}}, "differ in length"),
         ({"couplings": {"zz": {"file": np.array([[0, 1], [2, 0]])}}}, "not symmetric"),
-        ({"couplings": {"zz": {"file": 1j * np.ones((2, 2))}}}, "not a number"),
+        ({"couplings": {"zz": {"file": 1j * np.ones((2, 2))}}}, "save real numbers"),
         ({"initial": np.ones((2, 3))}, "has the length 1.7321"),
         ({"initial": np.ones((3, 2)) / 2}, "3 rows of 2"),
     ],

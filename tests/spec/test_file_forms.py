@@ -95,8 +95,8 @@ DOUBTS = {
     "twice.json": ('{"r": [0], "r": [1]}', "two with one name"),
     "appended.npy": (saved(np.save, CHAIN) * 2, "holds more than its array"),
     "pickle.npz": (saved(np.savez, np.array([{}])), "holds object values"),
-    "complex.mat": (saved(savemat, {"r": CHAIN * 1j}), "'r' is not an array of real numbers"),
-    "struct.mat": (saved(savemat, {"r": {"x": CHAIN}}), "'r' is not an array of real numbers"),
+    "complex.mat": (saved(savemat, {"r": CHAIN * 1j}), "row 2: 0+1j in column 1 cannot be used"),
+    "struct.mat": (saved(savemat, {"r": {"x": CHAIN}}), "'r' is not an array of numbers"),
     "offsets.mat": (
         saved(savemat, {"r": sparse.csc_array(UPPER)}).replace(
             struct.pack("=4i", 0, 0, 1, 3), struct.pack("=4i", 0, 2**30, 1, 0)

@@ -73,7 +73,8 @@ def test_a_schedule_without_jumps_is_plain_interpolation():
 
 
 @pytest.mark.parametrize(
-    ("times", "expected"), [([1, 1, 1], "1 is given three times"), ([0, 2, 1], "1 follows 2; sort them")]
+    ("times", "expected"),
+    [([0, 1 + 1e-9, 1], "1 follows 1.000000001"), ([0, 2, 1], "1 follows 2; sort them")],
 )
 def test_faulty_corners(times, expected):
     assert expected in refusal(spec_of({"field": {"x": {"times": times, "values": [0, 1, 2]}}}))

@@ -53,7 +53,7 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
         terms.append(Polarization(lengths))
     unit = experiment.times.factor
     if experiment.times.unit == "mean_coupling":
-        unit = 1 / mean_coupling(values, couplings)
+        unit = 1 / mean_coupling(values)
         terms = _stretched(terms, unit)
     model, times = (
         Model(sites.size, directions, tuple(terms), sites.lattice),
@@ -72,7 +72,7 @@ def time_unit(experiment: Experiment) -> float:
     if experiment.times.unit != "mean_coupling":
         return experiment.times.factor
     values = _values(experiment, 0)
-    return 1 / mean_coupling(values, interactions(values)[0])
+    return 1 / mean_coupling(values)
 
 
 def geometry_of(experiment: Experiment, realization: int = 0) -> Geometry:

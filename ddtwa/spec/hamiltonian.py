@@ -2,7 +2,9 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from ddtwa.model import (
     AXES,
@@ -25,24 +27,44 @@ from ddtwa.spec.values import (
 )
 
 
+class _Part(NamedTuple):
+    """One term of a key of `couplings`, as the strengths of each of its couplings between Pauli operators."""
+
+    name: str
+    schedule: Schedule | None
+    strengths: Strengths
+    is_on: bool
+
+
+def _parts(values: Values) -> Iterator[_Part]:
+    """Yields each term of `couplings`, and then the exchange of `radiation` as one more of `flip_flop`."""
+    for key, coupling in values.spec.couplings.terms():
+        scale, schedule = _strength(values, *key, "strength")
+        with values.origin.blaming("model", *key):
+            built = strengths(coupling, values.geometry, _pauli_factor(key[1]) * scale)
+        yield _Part(key[1], schedule, built, coupling.strength != 0)
+    if dipolar := exchange(values):
+        yield _Part("flip_flop", None, dipolar, True)
+
+
+def _pauli_factor(name: str) -> float:
+    """Returns the factor of a key's J_ij, which is the same in all its couplings between Pauli operators."""
+    (factor,) = {factor for _, factor in PAULI_PARTS[name]}
+    return factor
+
+
 def interactions(values: Values) -> tuple[list[Coupling], list[Field]]:
     """The couplings between Pauli operators, and the fields that come with those between n_i."""
     parts: dict[tuple[tuple[int, int], Schedule | None], list[Strengths]] = defaultdict(list)
     shifts = []
-    for key, coupling in values.spec.couplings.terms():
-        scale, schedule = _strength(values, *key, "strength")
-        for axes, factor in PAULI_PARTS[key[1]]:
-            with values.origin.blaming("model", *key):
-                built = strengths(coupling, values.geometry, factor * scale)
-            if coupling.strength != 0:
+    for name, schedule, built, is_on in _parts(values):
+        if is_on:
+            for axes, _ in PAULI_PARTS[name]:
                 parts[axes, schedule].append(built)
-        if key[1] == "nn":
+        if name == "nn":
             # n_i n_j = (σᶻ_i σᶻ_j + σᶻ_i + σᶻ_j + 1) / 4
             sums = 2 * built.row_sums
             shifts.append(Field(profile=sums, schedule=schedule) if schedule else Field(sums))
-    if dipolar := exchange(values):
-        for axes, _ in PAULI_PARTS["flip_flop"]:
-            parts[axes, None].append(dipolar)
     couplings = [
         Coupling(axes, each, schedule) for (axes, schedule), own in parts.items() for each in added(own)
     ]
@@ -62,20 +84,28 @@ def _strength(values: Values, *key: str) -> tuple[float, Schedule | None]:
     return factor, replace(schedule, values=schedule.values / (factor or 1.0))
 
 
-def mean_coupling(values: Values, couplings: list[Coupling]) -> float:
-    means: dict[tuple[int, int], float] = defaultdict(float)
-    for coupling in couplings:
-        means[coupling.axes] += coupling.strengths.mean * coupling.peak
-    largest, spins = max(map(abs, means.values()), default=0.0), values.geometry
+def mean_coupling(values: Values) -> float:
+    """Returns J̄, the largest |Σ_ij J_ij| / N among the keys of `couplings`. The terms of a key are added."""
+    parts: dict[tuple[str, Schedule | None], list[Strengths]] = defaultdict(list)
+    for part in _parts(values):
+        if part.is_on:
+            parts[part.name, part.schedule].append(part.strengths)
+    means: dict[str, float] = defaultdict(float)
+    rounding = 1e-30
+    for (name, schedule), own in parts.items():
+        scale = (schedule.peak if schedule else 1.0) / _pauli_factor(name)
+        for each in added(own):
+            means[name] += each.mean * scale
+            rounding = max(rounding, 1e-9 * each.row_bound * scale)
+    largest = max(map(abs, means.values()), default=0.0)
     # Dipolar couplings can cancel, and leave only rounding.
-    if largest < max([1e-30, *(1e-9 * each.strengths.row_bound * each.peak for each in couplings)]):
+    if largest < rounding:
         message = "the mean coupling is zero, so it cannot be the unit; add a coupling, or remove unit"
         raise values.origin.error(("times", "unit"), message)
-    if any(each.schedule and each.schedule.is_endless for each in couplings):
+    if any(schedule and schedule.is_endless for _, schedule in parts):
         message = "a strength that is a formula of t has no largest value; give the unit as a number"
         raise values.origin.error(("times", "unit"), message)
-    may_differ = spins.is_random or spins.size < spins.site_count
-    if values.spec.realizations > 1 and may_differ:
+    if values.spec.realizations > 1 and (values.geometry.is_random or values.geometry.size < values.geometry.site_count):
         message = "the mean coupling can differ between realisations; give the unit as a number or arithmetic"
         raise values.origin.error(("times", "unit"), message)
     return largest

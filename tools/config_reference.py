@@ -49,6 +49,7 @@ HEADINGS = {
     "ModelSpec": "model",
     "LatticeSpec": "lattice",
     "PositionsSpec": "positions",
+    "MeasuredClouds": "measured clouds",
     "CloudSpec": "cloud",
     "Angles": "direction",
     "BlochVectors": "Bloch vectors",

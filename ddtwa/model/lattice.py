@@ -24,8 +24,8 @@ class Lattice:
     shape: tuple[int, ...]
     periodic: bool = False
     kind: LatticeKind = "square"
-    spacing: float = 1.0
-    """The distance between nearest neighbours."""
+    spacing: float | tuple[float, ...] = 1.0
+    """The distance between nearest neighbours. A square lattice may have one for each axis."""
     holes: tuple[int, ...] = ()
     """The sites without a spin."""
 
@@ -48,6 +48,17 @@ class Lattice:
     def wraps(self) -> tuple[bool, ...]:
         """Whether each axis of the grid is periodic."""
         return tuple(self.periodic and axis < len(self.shape) for axis in range(len(self.grid)))
+
+    @property
+    def spacings(self) -> tuple[float, ...]:
+        """The spacing along each axis of the grid."""
+        return self.spacing if isinstance(self.spacing, tuple) else (self.spacing,) * len(self.grid)
+
+    @property
+    def nearest_distance(self) -> float:
+        """The distance between the nearest sites. An axis of one site has no neighbours along it."""
+        along = [spacing for spacing, length in zip(self.spacings, self.grid, strict=True) if length > 1]
+        return min(along or self.spacings)
 
     @cached_property
     def steps(self) -> np.ndarray:
@@ -96,7 +107,7 @@ class Lattice:
                 yield self._cartesian(list(map(_wrapped, offsets, self.shape, upper)))
         else:
             short, long = np.argsort(self.shape)
-            period = self.spacing * self.grid[short] * self.steps[short]
+            period = self.spacings[short] * self.grid[short] * self.steps[short]
             for shift in (-1, 0, 1):
                 moved = list(offsets)
                 moved[long] = _wrapped(offsets[long], self.grid[long], 0) + shift * self.grid[long]
@@ -107,7 +118,11 @@ class Lattice:
     def _cartesian(self, offsets: Vectors) -> Vectors:
         return [
             np.asarray(
-                sum(self.spacing * step * offset for step, offset in zip(along, offsets, strict=True) if step)
+                sum(
+                    spacing * step * offset
+                    for spacing, step, offset in zip(self.spacings, along, offsets, strict=True)
+                    if step
+                )
             )
             for along in self.steps.T
         ]

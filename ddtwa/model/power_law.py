@@ -75,12 +75,13 @@ class LatticeCoupling:
     @cached_property
     def reach(self) -> tuple[int, ...]:
         """The largest offset along each axis of the grid at which J can be non-zero."""
-        lattice = self.lattice
-        radius = max(law.radius for law in self.laws) / lattice.spacing * (1 + 1e-9)
-        # The lines of a slanted grid are closer than its spacing.
-        offset = radius if lattice.kind == "square" else 1.16 * radius + 1
-        ends = zip(lattice.grid, lattice.wraps, strict=True)
-        return tuple(int(min(n // 2 if wraps else n - 1, offset)) for n, wraps in ends)
+        lattice, radius = self.lattice, max(law.radius for law in self.laws)
+        offsets = [radius / spacing * (1 + 1e-9) for spacing in lattice.spacings]
+        if lattice.kind != "square":
+            # The lines of a slanted grid are closer than its spacing.
+            offsets = [1.16 * offset + 1 for offset in offsets]
+        ends = zip(lattice.grid, lattice.wraps, offsets, strict=True)
+        return tuple(int(min(n // 2 if wraps else n - 1, offset)) for n, wraps, offset in ends)
 
     @cached_property
     def octant(self) -> np.ndarray:

@@ -34,10 +34,8 @@ from ddtwa.spec.parameters import is_drawn, values_of
 from ddtwa.spec.pulses import PulseSpec, unrolled
 from ddtwa.spec.radiating import decay_matrix, laser_fields
 from ddtwa.spec.resolving import Values
-from ddtwa.spec.spins import PositionsSpec
-from ddtwa.spec.values import (
-    unit_vector,
-)
+from ddtwa.spec.spins import MeasuredClouds, PositionsSpec
+from ddtwa.spec.values import DataFile, unit_vector
 
 
 def build(experiment: Experiment, realization: int = 0) -> Problem:
@@ -71,15 +69,32 @@ def time_unit(experiment: Experiment) -> float:
     """The model's time that one unit of the output times stands for."""
     if experiment.times.unit != "mean_coupling":
         return experiment.times.factor
-    values = _values(experiment, 0)
-    return 1 / mean_coupling(values)
+    return 1 / mean_coupling(_values(experiment, 0))
 
 
 def geometry_of(experiment: Experiment, realization: int = 0) -> Geometry:
     spins = experiment.model.spins
-    key = ("spins", "positions") if isinstance(spins, PositionsSpec) else ("spins",)
+    key: Key = ("spins",)
+    if isinstance(spins, PositionsSpec):
+        key = ("spins", "positions")
+    elif isinstance(spins, MeasuredClouds):
+        key = ("spins", "clouds")
+        _check_cloud_count(experiment, len(spins.clouds))
+    elif isinstance(getattr(spins, "filling", None), DataFile):
+        key = ("spins", "filling")
     with experiment.origin.blaming("model", *key):
         return geometry(spins, realization)
+
+
+def _check_cloud_count(experiment: Experiment, clouds: int) -> None:
+    realizations = experiment.model.realizations
+    if realizations > clouds or realizations == 1 < clouds:
+        fault = "only the first would be used" if realizations == 1 else f"{realizations:,} are too many"
+        raise experiment.origin.error(
+            ("model", "realizations"),
+            f"each realisation takes one cloud, and spins.clouds lists {clouds:,}, so {fault}; "
+            f"write realizations: {clouds}",
+        )
 
 
 def spin_count(experiment: Experiment) -> int:

@@ -12,13 +12,14 @@ from ddtwa.spec.data import (
     Source,
     read_bloch_vectors,
     read_column,
+    read_filling,
     read_matrix,
     read_positions,
     read_waveform,
 )
 from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.origin import Key
-from ddtwa.spec.spins import PositionsSpec
+from ddtwa.spec.spins import LatticeSpec, MeasuredClouds, PositionsSpec
 from ddtwa.spec.values import BlochVectors, DataFile, WaveformFile
 
 
@@ -30,12 +31,22 @@ def file_accounts(experiments: Iterable[Experiment]) -> list[tuple[str, Path, st
     """The key, the path and what is taken, for each different use of a data file."""
     accounts: dict[tuple[object, ...], tuple[str, Path, str]] = {}
     for experiment in experiments:
+        sites = 0
         for key, path, section in _file_sections(experiment.model):
             source = Source.at(path, getattr(section, "array", None))
             if (use := (key, source, getattr(section, "column", None))) not in accounts:
-                reading = _read(section, source, geometry_of(experiment).site_count)
+                sites = sites or geometry_of(experiment).site_count
+                if key == ("spins", "filling"):
+                    reading = _read_map(experiment.model.spins, source)
+                else:
+                    reading = _read(section, source, sites)
                 accounts[use] = (".".join(key), path, reading.account)
     return list(accounts.values())
+
+
+def _read_map(spins: LatticeSpec, source: Source) -> Reading:
+    assert isinstance(spins.filling, DataFile)
+    return read_filling(source, spins.filling.column, spins.map_shape)
 
 
 def _read(section: BaseModel, source: Source, sites: int) -> Reading:
@@ -53,7 +64,10 @@ def _read(section: BaseModel, source: Source, sites: int) -> Reading:
 
 
 def _file_sections(section: object, key: Key = ()) -> Iterator[tuple[Key, Path, BaseModel]]:
-    if isinstance(section, BaseModel):
+    if isinstance(section, MeasuredClouds):
+        for index in range(len(section.clouds)):
+            yield from _file_sections(section.cloud(index), (*key, "clouds", str(index)))
+    elif isinstance(section, BaseModel):
         for name, value in vars(section).items():
             if isinstance(value, Path):
                 yield key, value, section

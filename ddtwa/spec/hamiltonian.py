@@ -105,7 +105,7 @@ def mean_coupling(values: Values) -> float:
     if any(schedule and schedule.is_endless for _, schedule in parts):
         message = "a strength that is a formula of t has no largest value; give the unit as a number"
         raise values.origin.error(("times", "unit"), message)
-    if values.spec.realizations > 1 and (values.geometry.is_random or values.geometry.size < values.geometry.site_count):
+    if values.spec.realizations > 1 and values.geometry.may_differ:
         message = "the mean coupling can differ between realisations; give the unit as a number or arithmetic"
         raise values.origin.error(("times", "unit"), message)
     return largest

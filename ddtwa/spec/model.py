@@ -145,7 +145,7 @@ class ColoredNoiseSpec(Section):
 
 class _WithoutChannels(Section):
     spins: Annotated[
-        Spins, ByShape("a number of spins, {lattice: [4, 4, 4]}, {positions: PATH} or {random: 100}")
+        Spins, ByShape("a number, {lattice: [4, 4, 4]}, {positions: PATH}, {clouds: […]} or {random: 100}")
     ] = Field(description="How many spins there are, or where they sit.")
     realizations: Annotated[int, whole(1, MAX_REALIZATIONS)] = Field(
         1,

@@ -22,7 +22,7 @@ _ROUNDING = 1e-5
 def in_space(geometry: Geometry) -> np.ndarray:
     """The positions, shaped (spin, 3), in the unit of the spec."""
     lattice = geometry.lattice
-    points = lattice.spacing * lattice.indices() @ lattice.steps if lattice else geometry.points
+    points = (lattice.indices() * lattice.spacings) @ lattice.steps if lattice else geometry.points
     if points is None:
         raise InputError("this needs positions; write spins: {lattice: […], spacing: …} or {positions: PATH}")
     return np.pad(points, [(0, 0), (0, 3 - points.shape[1])])

@@ -59,7 +59,7 @@ def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Stren
             f"spins: {{lattice: [{size}]}} for a chain or spins: {{positions: PATH}}, or set exponent: 0"
         )
     nearest = PowerLaw(1.0, law.exponent, law.cutoff, law.max_distance).at(
-        [np.array(geometry.lattice.spacing)]
+        [np.array(geometry.lattice.nearest_distance)]
     )
     if not nearest:
         raise InputError(_NO_PAIRS)
@@ -115,6 +115,6 @@ def _from_positions(geometry: Geometry, law: PowerLaw) -> DenseMatrix:
     if not largest <= MAX_MAGNITUDE:
         raise InputError(_TOO_STRONG)
     is_cut = law.cutoff or law.max_distance < math.inf
-    if is_cut and law.strength and not largest and len(points) > 1 and not geometry.is_random:
+    if is_cut and law.strength and not largest and len(points) > 1 and not geometry.may_differ:
         raise InputError(_NO_PAIRS)
     return DenseMatrix(matrix)

@@ -24,7 +24,7 @@ def value_names(given: list[Any], key: str) -> list[str]:
 def _without_arrays(value: Any, key: str, name: str) -> Any:
     if isinstance(value, dict):
         return {inner: _without_arrays(item, inner, name) for inner, item in value.items()}
-    return name if key in ARRAY_KEYS and is_inline(value) else value
+    return name if key in (*ARRAY_KEYS, "filling", "clouds") and is_inline(value) else value
 
 
 def _paths(value: Any) -> list[str]:

@@ -90,8 +90,11 @@ def _central_sites(local: list[Coupling], size: int) -> np.ndarray:
         return np.arange(size)
     lattice, window = lattices[0], {}
     shape, room = lattice.grid, _NEIGHBOURHOOD * math.prod(lattice.grid) / size
-    for done, axis in enumerate(np.argsort(shape)):
-        side = min(shape[axis], math.ceil(room ** (1 / (len(shape) - done))) | 1)
+    # The window takes more sites along an axis on which they lie closer.
+    apart = np.clip(np.divide(lattice.spacings, lattice.nearest_distance), 1, 8)
+    for done, axis in enumerate(order := np.argsort(apart * shape)):
+        width = (room * apart[order[done:]].prod()) ** (1 / (len(shape) - done))
+        side = min(shape[axis], math.ceil(width / apart[axis]) | 1)
         window[axis], room = np.arange(side) + (shape[axis] - side) // 2, room / side
     places = np.ravel_multi_index(np.ix_(*(window[k] for k in range(len(shape)))), shape)
     return np.flatnonzero(np.isin(lattice.places, places))

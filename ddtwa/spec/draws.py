@@ -9,7 +9,10 @@ from pydantic import Field, model_validator
 from ddtwa.parsing.base import Section
 from ddtwa.parsing.numbers import NonNegative, Real, Seed
 
-SEED = "Picks the draw. Without it, each key has a fixed draw of its own."
+SEED = (
+    "Picks the draw. Two draws with the same seed are the same numbers, up to their centre and width, so "
+    "give independent ones different seeds. Without it, each key has a fixed draw of its own."
+)
 
 
 def generator(seed: int | None, key: str, realization: int) -> np.random.Generator:

@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_SPINS
 from ddtwa.parsing.base import ByShape, Section
-from ddtwa.parsing.numbers import distinct, whole
+from ddtwa.parsing.numbers import Flat, distinct, whole
 
 SpinCount = Annotated[int, whole(1, MAX_SPINS)]
 _Site = Annotated[int, whole(0, MAX_SPINS)]
@@ -28,7 +28,7 @@ def _group_name(value: Any) -> str:
     return value
 
 
-_SiteList = Annotated[tuple[_Site, ...], distinct("site")]
+_SiteList = Annotated[tuple[_Site, ...], Flat, distinct("site")]
 Sites = Annotated[_SiteList | SiteRange, ByShape("a list of sites, or {first, last, step}")]
 SitesOrGroup = Annotated[
     Annotated[str, PlainValidator(_group_name, json_schema_input_type=str)] | _SiteList | SiteRange,

@@ -35,10 +35,11 @@ def shard_files(source: str) -> set[Path]:
 
 def task_key(work: Work, code: str) -> str:
     """The hash of a task, given its `shard_digest`."""
-    text = work.experiment.model_dump_json()
+    forms = work.canonical_form()
     if work.is_ensemble:
         # Each realisation is the same however many there are.
-        text = json.dumps(assign(json.loads(text), ("model", "realizations"), "several"))
+        forms = {name: assign(form, ("model", "realizations"), "several") for name, form in forms.items()}
+    text = json.dumps(forms)
     return short_hash([by_content(text, data_files(work.experiment)), work.options, code])
 
 

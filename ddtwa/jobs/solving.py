@@ -30,6 +30,19 @@ class Work:
     def is_ensemble(self) -> bool:
         return bool(self.experiment.model.realizations > 1)
 
+    def canonical_form(self) -> dict[str, Any]:
+        """Returns the experiment as plain data that a trip through JSON does not change.
+
+        `numbers` is what was read, without defaults or spelling. Drawn parameters can change only the model,
+        so they add its `arithmetic`. That has sorted keys, since an order that matters shows in `numbers`.
+        """
+        as_read = self.experiment.model_copy(update={"parameters": {}})
+        form = {"numbers": json.loads(as_read.model_dump_json(exclude_defaults=True))}
+        if self.experiment.parameters:
+            written = {"parameters": self.experiment.parameters, "model": self.experiment.written["model"]}
+            form["arithmetic"] = json.loads(json.dumps(written, sort_keys=True))
+        return form
+
     def to_dict(self) -> dict[str, Any]:
         """Without defaults, because Snakemake prints it with the command of a failed job."""
         experiment = json.loads(self.experiment.model_dump_json(exclude_defaults=True))

@@ -1,0 +1,121 @@
+"""A job reaches its process as JSON. There it must have the same identity, and pose the same problem."""
+
+import json
+import random
+
+import numpy as np
+import pytest
+
+from ddtwa import load_spec
+from ddtwa.jobs.identity import shard_digest, task_key
+from ddtwa.jobs.solving import Work
+from ddtwa.jobs.tasks import made_from, plan_tasks
+from ddtwa.spec.build import _with_drawn_parameters
+from ddtwa.spec.schema import Spec
+
+ABSENT = object()
+
+
+def random_spec(seed, file):
+    """Returns a spec whose keys are left out, at their defaults, numbers or arithmetic, in any order."""
+    rng = random.Random(seed)
+
+    def some(**choices):
+        picked = [(key, rng.choice(values)) for key, values in choices.items()]
+        return {key: value for key, value in rng.sample(picked, len(picked)) if value is not ABSENT}
+
+    parameters = some(
+        a=[0, 1, 0.1, "pi/7", {"std": 0.05}, {"low": 0.1, "high": 0.3, "seed": 3}], b=[0.5, 1.0, "1/3"]
+    )
+    numbers = [0, 1, 1.0, -0.0, 0.1 + 0.2, "a", "-a", "0*a", "2*b", "a + b"]
+    model = some(
+        spins=[4, {"lattice": [2, 2]}, {"lattice": [4], "spacing": "b", "periodic": False}],
+        realizations=[2, 3] if isinstance(parameters["a"], dict) else [ABSENT, 1, 2],
+        initial=[ABSENT, "-z", "+x", [0.6, 0, 0.7], {"theta": "a", "phi": 0.3}],
+        field=[
+            ABSENT,
+            {},
+            some(x=[*numbers, "b*sin(t)"], y=[ABSENT, *numbers], z=[ABSENT, {"std": "b"}, {"file": file}]),
+            {"x": {"times": [0, "b"], "values": ["-a", 1]}, "z": [1, 2, 3, "a"]},
+        ],
+        couplings=[
+            ABSENT,
+            {"zz": {}},
+            {"xx": {"strength": rng.choice(numbers)}, "zz": [{}, {"strength": "b"}]},
+        ],
+        dephasing=[ABSENT, None, 0, "a^2", "0*b"],
+        cavity=[ABSENT, ABSENT, some(g=[1, "b"], detuning=[ABSENT, *numbers], drive=[ABSENT, "0.1j", "-a"])],
+        pulses=[
+            ABSENT,
+            [],
+            [some(time=[0, "b/2"], axis=["x", {"theta": "b", "phi": 1}], angle=["pi/2", "(1 + a)*pi"])],
+        ],
+    )
+    return some(
+        parameters=[parameters],
+        model=[model],
+        times=[[1], [0, 0.5], {"stop": 1}, {"stop": 1, "points": 3, "unit": "b"}],
+        observe=[
+            ABSENT,
+            ABSENT,
+            {},
+            {"sites": False},
+            {"pairs": ["zz", "xx"], "groups": {"right": [2, 3], "left": [0]}},
+            {"tomography": {"axis": {"theta": 1, "phi": 2}, "angles": [0, "pi/3"]}},
+        ],
+        solvers=[{"ddtwa": {"trajectories": 16}}, {"mean_field": {}}],
+        vary=[ABSENT, {"decay": [0, 0.1]}],
+        cases=[ABSENT, {"plain": {}, "pumped": {"pump": "b"}}],
+    )
+
+
+def sent(work):
+    return Work.from_dict(json.loads(json.dumps(work.to_dict())))
+
+
+@pytest.mark.parametrize("first", range(0, 120, 40))
+def test_a_job_keeps_its_identity_and_its_numbers(first, tmp_path):
+    file = tmp_path / "détunings.txt"
+    np.savetxt(file, [0.1, 0.2, 0.3, 0.4])
+    for seed in range(first, first + 40):
+        spec = random_spec(seed, str(file))
+        loaded = load_spec(spec)
+        # The job that merges the shards gets the whole spec, and plans it again.
+        merging = Spec.model_validate_json(loaded.model_dump_json())
+        tasks, again = plan_tasks(loaded), plan_tasks(merging)
+        assert tasks and [task.key for task in again] == [task.key for task in tasks], spec
+        stamps = [
+            made_from(*each, "full", cross_checked=False) for each in ((loaded, tasks), (merging, again))
+        ]
+        assert stamps[0] == stamps[1], spec
+        for task in tasks:
+            once = sent(task.work)
+            for work in (once, sent(once)):
+                assert task_key(work, shard_digest(work.source)) == task.key, spec
+            ours, theirs = (_with_drawn_parameters(work.experiment, 1) for work in (task.work, once))
+            assert (ours.model, ours.times, ours.observe) == (theirs.model, theirs.times, theirs.observe), (
+                spec
+            )
+
+
+def drawn(**changes):
+    model = {"spins": 2, "realizations": 2, "field": {"x": "1 + a"}}
+    spec = {"parameters": {"a": {"std": 0.1}}, "model": model, "times": [1]}
+    (task,) = plan_tasks(load_spec(spec | changes))
+    return task.key
+
+
+def test_a_drawn_job_has_one_identity_however_its_keys_are_ordered():
+    assert drawn() == drawn(observe={})
+    assert drawn() == drawn(model={"field": {"x": "1 + a"}, "realizations": 5, "spins": 2})
+
+
+def test_drawn_jobs_that_agree_only_at_the_middle_of_the_draw_differ():
+    keys = [
+        drawn(),
+        drawn(model={"spins": 2, "realizations": 2, "field": {"x": "1 + 2*a"}}),
+        drawn(parameters={"a": {"std": 0.2}}),
+        drawn(observe={"groups": {"one": [0], "two": [1]}}),
+        drawn(observe={"groups": {"two": [1], "one": [0]}}),
+    ]
+    assert len(set(keys)) == len(keys)

@@ -113,19 +113,20 @@ def solve(
 
 
 def _stored_spec(path: Path, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
-    from ddtwa.jobs.identity import file_digest
+    from ddtwa.jobs.moved_data import follow_data_files
     from ddtwa.store.netcdf import open_result
 
     attributes = open_result(path).attrs
     if not str(attributes.get("spec")).startswith('{"'):
         raise InputError(f"{path} holds no spec; run the YAML file that it came from")
-    for name, digest in json.loads(attributes.get("data_files", "{}")).items():
-        if Path(name).is_file() and file_digest(Path(name)) != digest:
-            message = f"{name} has changed since {path} was computed, so the numbers will differ"
-            warnings.warn(message, AccuracyWarning, stacklevel=4)
+    digests = json.loads(attributes.get("data_files", "{}"))
+    stored, changed = follow_data_files(attributes["spec"], digests, path)
+    for name in changed:
+        message = f"{name} has changed since {path} was computed, so the numbers will differ"
+        warnings.warn(message, AccuracyWarning, stacklevel=4)
     # A quick result holds a spec that is already small, and a rerun of it is a quick result too.
     was_quick = attributes.get("preset") == "quick"
     if was_quick and preset == "full":
         raise InputError(f"{path} holds only the quick form of its spec; run the YAML file that it came from")
-    spec, chosen = load_with_preset(attributes["spec"], sweep=sweep, preset=None if was_quick else preset)
+    spec, chosen = load_with_preset(stored, sweep=sweep, preset=None if was_quick else preset)
     return spec, "quick" if was_quick else chosen

@@ -38,6 +38,8 @@ def _check_writable(path: Path, inputs: Collection[Path]) -> None:
 
 
 def write_output(dataset: "Dataset", path: Path, inputs: Collection[Path]) -> None:
+    import numpy as np
+
     from ddtwa.store.netcdf import write_result
 
     if path.suffix.lower() == ".nc":
@@ -46,17 +48,20 @@ def write_output(dataset: "Dataset", path: Path, inputs: Collection[Path]) -> No
         return
     dataset = dataset.assign_coords(
         {
-            name: (labels.dims, [as_text(str(label)) for label in labels.values])
+            name: (labels.dims, np.vectorize(as_text, [object])(labels.values.astype(str)))
             for name, labels in dataset.coords.items()
             if labels.dtype.kind in "OUT"
         }
     )
+    if "solver" not in dataset.dims:  # A selection may leave no dimension, and a table needs one.
+        dataset = dataset.expand_dims("solver")
     for part, names in _tables(dataset).items():
         target = path.with_suffix(f".{part}{path.suffix}") if part else path
         check_outputs([target], (".csv",), inputs)
-        widest = max((dataset[name].dims for name in names), key=len)
+        widest_first = sorted((dataset[name].dims for name in names), key=len, reverse=True)
+        order = list(dict.fromkeys(dim for dims in widest_first for dim in dims))
         with replacing(target) as temporary:
-            dataset[names].to_dataframe(dim_order=widest).to_csv(temporary)
+            dataset[names].to_dataframe(dim_order=order).to_csv(temporary)
         print(f"Wrote {target}")
 
 

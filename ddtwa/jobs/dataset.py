@@ -10,7 +10,7 @@ import xarray as xr
 
 from ddtwa.dimensions import describe
 from ddtwa.query.outline import joined_labels
-from ddtwa.query.units import named_unit
+from ddtwa.query.units import PER_TIME, named_unit, unit_attributes
 from ddtwa.spec.build import output_times
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.spins import LatticeSpec
@@ -56,11 +56,13 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
             cells, shape = _cells(record, name, inner, axes)
             value[place][cells] = np.reshape(record.estimates[name].value, shape)
             error[place][cells] = np.reshape(record.estimates[name].error, shape)
+        # A variable in the unit of the rates counts events, such as photons, and no radians.
+        unit = PER_TIME if variable.units == "rate unit" else variable.units
         for key, array, long_name in (
             (name, value, variable.long_name),
             (f"{name}_err", error, f"standard error of {variable.long_name}"),
         ):
-            variables[key] = ((*outer, *inner), array, _attributes(long_name, variable.units))
+            variables[key] = ((*outer, *inner), array, _attributes(long_name, unit))
 
     def for_each_run(values: Iterable[float], dtype: type, long_name: str, units: str) -> tuple:
         array: np.ndarray = np.zeros(outer_shape, dtype)
@@ -84,7 +86,7 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
     dataset = xr.Dataset(variables, coordinates, _global_attributes(spec, records, provenance))
     for each in dataset.variables.values():
         if "units" in each.attrs:
-            each.attrs["units"] = named_unit(each.attrs["units"], spec.units)
+            each.attrs.update(unit_attributes(named_unit(each.attrs["units"], spec.units)))
     return dataset.assign_attrs(
         checksum=checksum({name: each.values for name, each in dataset.variables.items()})
     )

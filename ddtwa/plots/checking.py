@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from ddtwa.errors import InputError
+from ddtwa.parsing.base import Section
 from ddtwa.plots.layout import arrange, arrange_panel
 from ddtwa.query.outline import Outline, joined_labels, ranked_dimensions
 from ddtwa.spec.build import build, output_times, spin_count
+from ddtwa.spec.experiment import Experiment
 from ddtwa.spec.plot import Figure
 from ddtwa.spec.schema import Spec
 from ddtwa.spec.sweep import expand
@@ -49,16 +51,23 @@ def _check_traceable(spec: Spec, key: str) -> None:
         )
 
 
+def _kind(experiment: Experiment) -> tuple[object, ...]:
+    """Returns all that decides which variables a point reports, so that one point of a kind is built.
+
+    That is its sites, `observe`, and which sections its model has, such as a cavity or a matrix of rates.
+    """
+    sections = {
+        key: type(value) for key, value in vars(experiment.model).items() if isinstance(value, Section)
+    }
+    return experiment.model.spins, repr(experiment.observe), *sections.items()
+
+
 def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
     """The outline that the dataset of `spec` will have."""
     sweep = expand(spec)
     outer = {"solver": list(spec.solvers), **sweep.dims}
     inner: dict[str, Any] = {"time": output_times(spec.times)}
-    # Only the sites, `observe` and a cavity decide what a point reports, so few need building.
-    kinds = {
-        (p.experiment.model.cavity is None, p.experiment.model.spins, repr(p.experiment.observe)): p
-        for p in sweep.points
-    }
+    kinds = {_kind(point.experiment): point for point in sweep.points}
     sizes = np.reshape([spin_count(p.experiment) for p in sweep.points], list(map(len, sweep.dims.values())))
     variables: dict[str, tuple[str, ...]] = {}
     for point in kinds.values():

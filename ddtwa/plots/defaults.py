@@ -14,6 +14,12 @@ FEW_CURVES = 6
 
 SMALLEST_MAP_SIDE = 3
 
+FEW_VARIABLES = 12
+"""Up to this many variables that a user picked from a result are all drawn."""
+
+MEANS = ["Sx", "Sy", "Sz"]
+VARIANCES = ["var_Sx", "var_Sy", "var_Sz"]
+
 ON_REQUEST = (
     "site_x",
     "site_y",
@@ -38,7 +44,20 @@ def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -
     names = [name for name in _by_default_estimator(outline) if plot.x in _own_axes(name, outline)]
     if names:
         return [plot.model_copy(update={"y": [name for name in names if "pair" not in name] or names})]
+    if not {*MEANS, *VARIANCES, "xi2"} <= outline.variables.keys():
+        return _of_picked_variables(plot, outline, sizes)
     return _overview(plot, outline, sizes) + (_resolved_output(plot, outline, sizes) if not plot.x else [])
+
+
+def _of_picked_variables(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Plot]:
+    """Returns a plot for each variable that a user picked, or for the main ones if they are many."""
+    names = list(outline.variables)
+    if len(names) > FEW_VARIABLES:
+        main = [name for name in (*MEANS, "photons", "xi2") if name in names] + _main_outputs(outline)
+        names = main or names[:FEW_VARIABLES]
+    if plot.x:
+        return [plot.model_copy(update={"y": names})]
+    return [_of_variable(name, plot, outline, sizes) for name in names]
 
 
 def _by_default_estimator(outline: Outline) -> list[str]:
@@ -67,13 +86,14 @@ def _across(plot: Plot, outline: Outline) -> str | None:
 
 def _evolves(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> bool:
     stationary = set(map(role_of, outline.methods.values())) == {"steady"}
-    return sizes["time"] > 2 and plot.reduce is None and not stationary and "time" not in plot.panels
+    return sizes.get("time", 0) > 2 and plot.reduce is None and not stationary and "time" not in plot.panels
 
 
 def _against_time(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> bool:
     parameters = _parameters(plot, outline, sizes)
     if not parameters:
-        return plot.reduce is None
+        # At a single time, solvers are better compared side by side.
+        return plot.reduce is None and (sizes["time"] > 1 or sizes["solver"] == 1)
     few = prod(sizes[dim] for dim in parameters) <= FEW_CURVES
     ordered = is_numeric(outline.coordinates[parameters[0]]) and sizes[parameters[0]] > 2
     return _evolves(plot, outline, sizes) and (few or not ordered)
@@ -86,7 +106,7 @@ def _with_x(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> Plot:
     own = [dim for dim in _own_axes(first, outline) if sizes[dim] > 1]
     if own:
         return plot.model_copy(update={"x": own[0]})
-    if "time" in outline.variables.get(first, ["time"]) and _against_time(plot, outline, sizes):
+    if "time" in outline.variables.get(first, sizes) and _against_time(plot, outline, sizes):
         return plot.model_copy(update={"x": "time"})
     named = [dim for dim in outline.own_dimensions(first) if sizes[dim] > 1 and dim not in plot.panels]
     x = next(iter([*_parameters(plot, outline, sizes), *named]), "solver")
@@ -131,8 +151,11 @@ def _overview(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Pl
         as_map = plot.model_copy(update={"color": ["Sz", *(light or ["var_Sz"])]})
         return [_with_map_axes(as_map, outline, sizes, "plot")]
     plot = _with_x(plot.model_copy(update={"y": ["Sz"]}), outline, sizes)
-    alone = not set(parameters) - {_across(plot, outline)}
-    means = [["Sx", "Sy", "Sz"], ["var_Sx", "var_Sy", "var_Sz"]] if alone else ["Sx", "Sy", "Sz"]
+    means: list[str] | list[list[str]] = MEANS
+    if not set(parameters) - {_across(plot, outline)}:
+        # Along a parameter, the marks of several solvers and components would hide one another.
+        share_a_panel = plot.x in ("time", "solver") or sizes["solver"] == 1
+        means = [MEANS, VARIANCES] if share_a_panel else [*MEANS, *VARIANCES]
     last = {"y": light} if light else {"y": ["xi2"], "log": [*plot.log, *([] if plot.limits else ["y"])]}
     return [plot.model_copy(update={"y": means}), plot.model_copy(update=last)]
 
@@ -140,8 +163,12 @@ def _overview(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Pl
 def _resolved_output(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Plot]:
     """Returns a plot for each main variable of the outputs that the spec's `observe` asked for."""
     plain = plot.model_copy(update={"log": [], "limits": {}})
+    return [_of_variable(name, plain, outline, sizes) for name in _main_outputs(outline)]
+
+
+def _main_outputs(outline: Outline) -> list[str]:
     return [
-        _of_variable(name, plain, outline, sizes)
+        name
         for name in _by_default_estimator(outline)
         if (outline.own_dimensions(name) or name == "staggered_var_Sz") and not name.startswith(ON_REQUEST)
     ]
@@ -150,6 +177,9 @@ def _resolved_output(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> 
 def _of_variable(name: str, plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> Plot:
     """Returns the plot that suits a variable's dimensions: a heat map if it spans two, or else curves."""
     sides = [dim for dim in _own_axes(name, outline) if sizes[dim] > 1]
+    parameters = [dim for dim in _parameters(plot, outline, sizes) if is_numeric(outline.coordinates[dim])]
+    if not outline.own_dimensions(name) and len(parameters) > 1 and sizes[parameters[1]] >= SMALLEST_MAP_SIDE:
+        return _with_map_axes(plot.model_copy(update={"color": [name]}), outline, sizes, "plot")
     if sides and all(outline.describe(dim).cut_at_zero for dim in sides):
         sides = [max(sides, key=sizes.__getitem__)]
     spreads = len(sides) == 1 and outline.describe(sides[0]).drawn == "map"

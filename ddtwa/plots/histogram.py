@@ -17,7 +17,7 @@ MOST_BINS = 41
 def draw_histogram(axes: Axes, view: View, names: Names) -> Drawn:
     dataset, drawn = names.dataset, Drawn()
     curves = curves_of(axes, view, names, np.arange(len(view.positions[view.x])))
-    edges = _edges(np.array([curve.value for curve in curves]), int(dataset["n_spins"].max()))
+    edges = _edges(np.array([curve.value for curve in curves]), int(np.max(dataset.get("n_spins", 0))))
     solvers = [str(dataset["solver"].values[position]) for position in view.positions["solver"]]
     with_shots = [row for row in range(len(solvers)) if any(np.isfinite(c.value[row]).any() for c in curves)]
     for row, dashes in zip(with_shots, ("-", "--", ":", "-.") * len(solvers), strict=False):

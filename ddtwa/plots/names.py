@@ -12,7 +12,7 @@ from matplotlib.mathtext import MathTextParser
 from ddtwa.dimensions import DIMENSIONS, Dimension, describe
 from ddtwa.model.channels import CHANNELS
 from ddtwa.query.outline import shown
-from ddtwa.query.units import named_unit
+from ddtwa.query.units import PER_TIME, named_unit, per_time, written_unit
 from ddtwa.solvers import SOLVERS
 from ddtwa.spec.plot import Wording
 from ddtwa.statistics.variables import ESTIMATORS, VARIABLES
@@ -142,7 +142,7 @@ class Names:
         labels = list(dict.fromkeys(self.variable(name) for name in names))
         general = {re.sub(r"(?<=[_^])(\{?)[xyz]\b", r"\1k", label) for label in labels}
         label = general.pop() if len(labels) > 1 and len(general) == 1 else ", ".join(labels)
-        units = {self.dataset[name].attrs.get("units", "1") for name in names}
+        units = {self._unit_of(name) for name in names}
         if len(units) > 1 or units == {"1"} or self.given(*names):
             return label
         (unit,) = units
@@ -150,8 +150,17 @@ class Names:
             return rf"{label}$\,/\,\{unit}$"
         return f"{label} ({self._units(unit.replace('1/frequency', '1 / rate unit'))})"
 
+    def _unit_of(self, name: str) -> str:
+        """Returns a variable's unit. Earlier releases stored a count per time in the unit of frequency."""
+        stored = written_unit(self.dataset[name].attrs, "1")
+        if name not in VARIABLES or VARIABLES[name].units != "rate unit":
+            return stored
+        if self._named_units.keys() & {"time", "frequency"}:
+            return named_unit(PER_TIME, self._named_units)
+        return str(per_time(self.wording.unit or stored))
+
     def _units(self, units: str) -> str:
-        named = units if self.wording.unit else named_unit(units, self._named_units)
+        named = units if self.wording.unit or units == PER_TIME else named_unit(units, self._named_units)
         return literal(named.replace("rate unit", self.wording.unit or "rate unit"))
 
     @cached_property
@@ -165,7 +174,7 @@ class Names:
             return _of_key(attributes.get("key", dim), is_real=self.dataset[dim].dtype.kind == "f")
         if dim in DIMENSIONS:
             return DIMENSIONS[dim]
-        return Dimension(attributes.get("long_name", describe(dim).long_name), attributes.get("units", "1"))
+        return Dimension(attributes.get("long_name", describe(dim).long_name), written_unit(attributes, "1"))
 
     def _quantity(self, dim: str) -> tuple[str, str]:
         """Returns the symbol of a dimension, and its unit unless the symbol holds it."""
@@ -177,13 +186,15 @@ class Names:
         if attributes.get("units") == "1 / mean coupling":
             return r"$\bar{J}t$", ""
         if "parameter" in attributes:
-            return _parameter(key), literal(attributes.get("units", ""))
+            return _parameter(key), literal(written_unit(attributes, ""))
         if "counted_in" in attributes:
             counted_in = " ".join(map(_parameter, re.split(r"(?<!\*) ?\* ?(?!\*)", attributes["counted_in"])))
             is_one_name = attributes["counted_in"].isidentifier()
             return f"$t$ / {counted_in}" if is_one_name else f"$t$ / ({counted_in})", ""
         dimension = self.describe(dim)
         symbol, units = dimension.symbol, dimension.units
+        if "spec" not in self.dataset.attrs:  # A single variable has lost the spec, but not its units.
+            units = written_unit(attributes, units)
         if symbol and attributes.get("units") == "1 / lattice spacing":
             return f"${symbol} a$", ""
         if symbol and letter and units == "rate unit":
@@ -213,7 +224,12 @@ class Names:
     def setting(self, dim: str, position: int) -> str:
         """Such as `Ω/J = 2`, or the name of a case."""
         value = self.dataset[dim].values.tolist()[position]
-        return self.tick(dim, value) if dim in ("case", "solver", "group") else self.equation(dim, value)
+        is_a_name = isinstance(value, str) and "key" not in self.dataset[dim].attrs
+        return (
+            self.tick(dim, value)
+            if is_a_name and not self.describe(dim).follows
+            else self.equation(dim, value)
+        )
 
     def equation(self, dim: str, value: Any) -> str:
         if isinstance(value, float):

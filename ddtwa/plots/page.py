@@ -21,9 +21,12 @@ from ddtwa.plots.heat_map import draw_heat_map
 from ddtwa.plots.histogram import draw_histogram
 from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names, literal
+from ddtwa.plots.titles import set_wrapped
 from ddtwa.solvers import role_of
 
 QUICK_STAMP = "Quick preset: small sizes and few points, not the full result"
+TITLE_LINE = 0.17
+"""Inches that each further line of a title takes."""
 INSET_SIZE = (0.42, 0.52)
 """Fractions of the panel, with the inset's labels."""
 
@@ -54,6 +57,7 @@ def draw_page(panels: list[DataPanel | Picture], columns: int | None, *, quick: 
         grid = figure.add_gridspec(rows, columns)
         styles = style.SolverStyles()
         curves: list[tuple[Axes, DataPanel, Drawn]] = []
+        titles = []
         for number, panel in enumerate(panels):
             axes = figure.add_subplot(grid[number])
             if isinstance(panel, Picture):
@@ -61,7 +65,9 @@ def draw_page(panels: list[DataPanel | Picture], columns: int | None, *, quick: 
             elif drawn := _draw_view(axes, panel.dataset, panel.view, styles):
                 curves.append((axes, panel, drawn))
             title = panel.title if isinstance(panel, Picture) else _title(panel.dataset, panel.view)
-            axes.set_title(f"{_letter(number)} {title}" if len(panels) > 1 else title, loc="left")
+            lettered = f"{_letter(number)} {title}" if len(panels) > 1 else title
+            # A long title would squeeze the panels, so it is written once their widths are known.
+            titles.append((axes, axes.set_title(lettered and "(a)", loc="left"), lettered))
 
         shared = _shared_entries([drawn for _, _, drawn in curves])
         if shared:
@@ -72,6 +78,12 @@ def draw_page(panels: list[DataPanel | Picture], columns: int | None, *, quick: 
         engine = figure.get_layout_engine()
         assert engine is not None
         engine.execute(figure)
+        for number, (axes, text, whole) in enumerate(titles):
+            column_end = figure.bbox.width * ((number % columns + 1) / columns - 0.005)
+            set_wrapped(text, whole, max(axes.bbox.x1, column_end) - axes.bbox.x0)
+        if lines := max(text.get_text().count("\n") for _, text, _ in titles):
+            figure.set_figheight(size[1] + rows * lines * TITLE_LINE)
+            engine.execute(figure)
         for axes, panel, drawn in curves:
             _furnish(axes, panel, drawn, shared, styles)
         engine.execute(figure)
@@ -107,14 +119,15 @@ def _title(dataset: xr.Dataset, view: View) -> str:
     if dataset.sizes["solver"] == 1:
         fixed.pop("solver", None)
     roles = set(map(role_of, dataset["method"].values[view.positions["solver"]]))
-    if view.reduce == "final" and roles != {"steady"}:
-        fixed["time"] = max(view.positions["time"])
+    if "time" not in view.selected or roles == {"steady"}:
+        return ", ".join(names.setting(dim, position) for dim, position in fixed.items())
+    times = dataset["time"]
+    last = max(view.positions["time"], key=lambda position: times.values[position])
+    if view.reduce == "final":
+        fixed["time"] = last
     words = [names.setting(dim, position) for dim, position in fixed.items()]
-    start = dataset["time"].attrs.get("average_from", inf)
-    # Spectra and single trajectories are never averaged.
-    averaged = all(names.describe(dim).averaged for dim in view.selected)
-    is_mean = "time" in view.selected and averaged and roles != {"steady"}
-    if is_mean and start < dataset["time"].values[max(view.positions["time"])]:
+    start = times.attrs.get("average_from", inf)
+    if start < times.values[last] and all(names.describe(dim).averaged for dim in view.selected):
         words.append(f"averaged from {names.equation('time', float(start))}")
     return ", ".join(words)
 

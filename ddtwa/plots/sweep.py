@@ -6,19 +6,23 @@ from dataclasses import replace
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ddtwa.errors import InputError
 from ddtwa.plots.layout import View, arrange
 from ddtwa.plots.page import DataPanel, draw_page
 from ddtwa.query.outline import Outline
 from ddtwa.query.reduction import is_on_site, reduce_time, take
-from ddtwa.spec.plot import Plot
+from ddtwa.query.selections import selected_dimensions, with_full_layout
+from ddtwa.spec.plot import Plot, as_list
 from ddtwa.statistics.expectations import DISPLACEMENT
 
 
-def plot_sweep(dataset: xr.Dataset, plot: Plot | None = None) -> Figure:
-    """Draws `plot`, or else the plot of the spec stored in the dataset, or else a default."""
-    if plot is None:
-        plot = Plot.model_validate(json.loads(dataset.attrs.get("spec", "{}")).get("plot") or {})
+def plot_sweep(result: xr.Dataset | xr.DataArray, plot: Plot | None = None) -> Figure:
+    """Draws a result or any part of one: by `plot`, or else the plot of its spec, or else a default."""
+    dataset = with_full_layout(result)
     outline = Outline.of_dataset(dataset)
+    if plot is None:
+        stored = Plot.model_validate(json.loads(dataset.attrs.get("spec", "{}")).get("plot") or {})
+        plot = _fitted(stored, outline, selected_dimensions(result))
     views = arrange(plot, outline)
     if not plot.y and not plot.color:
         trimmed = [_worth_drawing(dataset, view) for view in views]
@@ -27,6 +31,27 @@ def plot_sweep(dataset: xr.Dataset, plot: Plot | None = None) -> Figure:
     across = sum(view.variables == views[0].variables for view in views)
     columns = across if 1 < across <= 4 else None
     return draw_page([DataPanel(dataset, view) for view in views], columns, quick=outline.quick)
+
+
+def _fitted(stored: Plot, outline: Outline, selected: list[str]) -> Plot:
+    """Returns as much of the spec's plot as suits what is left of the result.
+
+    That is the whole plot, or else its variables on other axes, or else only its wording.
+    """
+    wording = Plot(unit=stored.unit, labels=stored.labels)
+    rows = [[name for name in as_list(row) if name in outline.variables] for row in stored.color or stored.y]
+    same_variables = wording.model_copy(update={"y": [row for row in rows if row], "title": stored.title})
+    for plot in (stored, same_variables):
+        try:
+            views = arrange(plot, outline)
+        except InputError:
+            continue
+        needed = {dim for view in views for dim in (view.x, view.y)}
+        if plot.reduce not in (None, "final"):
+            needed.add("time")
+        if plot is same_variables or needed.isdisjoint(selected):
+            return plot
+    return wording
 
 
 def _worth_drawing(dataset: xr.Dataset, view: View) -> View:

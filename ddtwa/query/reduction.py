@@ -26,7 +26,7 @@ def take(
 
 def is_on_site(values: xr.DataArray) -> xr.DataArray:
     """Where a correlation is that of a spin with itself. Nowhere, for any other variable."""
-    if "other_site" in values.dims:
+    if {"site", "other_site"} <= set(values.dims):
         return values["site"] == values["other_site"]
     distances = [abs(values[dim]) for dim in DISPLACEMENT if dim in values.dims]
     return sum(distances[1:], distances[0]) == 0 if distances else xr.DataArray(False)

@@ -34,7 +34,7 @@ def _pieces(text: str, fits: Callable[[str], bool]) -> list[str]:
         clauses[-1] += word
         if word.rstrip().endswith(","):
             clauses.append("")
-    pieces = []
+    pieces: list[str] = []
     for clause in filter(None, clauses):
         words = [clause] if fits(clause.rstrip()) else re.findall(rf"(?:{_GLYPH})+ *", clause)
         for word in words:

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from physics import pose
+from scipy.integrate import cumulative_trapezoid
+from scipy.stats import norm
 
 import ddtwa
 from ddtwa.jobs.tasks import plan_tasks
@@ -149,6 +151,52 @@ def test_the_array_bursts_when_it_is_dense_and_starts_with_the_exact_slope():
     ).model.decay_matrix.rates
     slope = (dense[3] - 400) / 0.03
     assert slope == pytest.approx((rates.matrix**2).sum() - 800, rel=0.25)
+
+
+def linear_photons(spread, times):
+    """Returns the photon number if the spins were oscillators, as they are while few are excited."""
+    detunings = spread * norm.ppf((np.arange(200) + 0.5) / 200)
+    hamiltonian = np.diag([-0.05j, *detunings])
+    hamiltonian[0, 1:] = hamiltonian[1:, 0] = 1 / np.sqrt(200)
+    energies, modes = np.linalg.eig(hamiltonian)
+    return 25 * abs(np.exp(-1j * np.outer(times, energies)) @ (modes[0] * np.linalg.inv(modes)[:, 0])) ** 2
+
+
+def test_the_broadened_ensemble_damps_the_rabi_oscillations_as_linear_theory_does():
+    result = example("broadened_ensemble", solvers={"ddtwa": {"trajectories": 128}}).squeeze()
+    assert result.field_z_std.values.tolist() == [0.2, 0.5, 1]
+    for spread in result.field_z_std.values:
+        point = result.sel(field_z_std=spread)
+        # Up to 25 of the 1000 spins are excited, so the theory is good to 2.5% of the 25 photons.
+        allowed = 4.5 * point.photons_err + 0.025 * 25
+        gaps = [abs(point.photons - linear_photons(k * spread, result.time.values)) for k in (0.5, 1, 2)]
+        assert [bool((gap <= allowed).all()) for gap in gaps] == [False, True, False]
+
+
+def test_correlations_spread_as_in_the_exact_chain_and_further_at_a_longer_range():
+    short = {"model": {"spins": {"lattice": [8]}}, "times": {"stop": 1.5, "points": 2}}
+    end = example("correlation_spreading", **short, solvers={"exact": {}}).isel(time=-1).sel(dx=[1, 2, 3])
+    sampled, exact = end.sel(solver="ddtwa"), end.correlation_yy.sel(solver="exact")
+    assert fitting_factors(sampled.correlation_yy, sampled.correlation_yy_err, exact, 0.05) == [1]
+
+    far = example("correlation_spreading", times={"stop": 3, "points": 4}).squeeze().sel(dx=20)
+    steep, shallow = far.correlation_yy.transpose("case", "time").values
+    error = float(far.correlation_yy_err.max())
+    assert abs(steep[1]) < 4.5 * error and shallow[-1] > steep[-1] + 20 * error
+
+
+def test_the_million_spins_start_a_burst_at_the_rate_of_linear_theory_and_their_couplings_cut_it_short():
+    """On 10³ of the spins. Without couplings, the inverted spins and the cavity are an amplifier."""
+    changes = {"model": {"spins": {"lattice": [10, 10, 10]}}, "vary": {"couplings.xx.strength": [0, 0.025]}}
+    result = example("million_spins", **changes, solvers={"ddtwa": {"trajectories": 128}}).squeeze()
+    free, coupled = (result.isel(couplings_xx_strength=position) for position in (0, 1))
+    # The amplitude grows as exp(λt) with λ² + κλ = g², until the inversion is depleted.
+    early = free.photons.sel(time=[2, 4], method="nearest").values
+    assert np.log(early[1] / early[0]) / 4 == pytest.approx((np.sqrt(5) - 1) / 2, rel=0.15)
+    # Every excitation leaves through the mirror, at the rate 2κ.
+    assert cumulative_trapezoid(2 * free.photons, free.time)[-1] == pytest.approx(1000, rel=0.02)
+    assert free.Sz[-1] == pytest.approx(-500, abs=1)
+    assert coupled.Sz.min() > -400
 
 
 def test_the_ion_positions_are_in_equilibrium():

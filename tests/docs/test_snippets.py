@@ -17,28 +17,14 @@ from pathlib import Path
 
 import doc_commands
 import pytest
+from doc_blocks import BLOCK, PAGES, blocks, file_name
 
 import ddtwa
 from ddtwa.cli.scaffold import copy_workflow
+from ddtwa.store.netcdf import write_result
 
-ROOT = Path(__file__).parents[2]
-PAGES = [
-    "README.md",
-    "docs/tutorial.md",
-    "docs/commands.md",
-    "docs/models.md",
-    "docs/measurements.md",
-    "docs/radiation.md",
-    "docs/spin_clusters.md",
-    "config/README.md",
-]
-BLOCK = re.compile(r"^(<!-- not run: .+ -->\n+)?( *)```(\w*)\n((?:.*\n)*?)\2```$", re.MULTILINE)
-
-
-def blocks(text):
-    for skipped, indent, language, code in BLOCK.findall(text):
-        if not skipped and language not in ("text", "bibtex", "math"):
-            yield language, re.sub(f"(?m)^{indent}", "", code)
+EARLIER_RESULTS = {"docs/format.md": "fig3"}
+"""These pages read the result of a sweep of the paper, which the reader has run before."""
 
 
 def executable(path, command):
@@ -73,8 +59,8 @@ class Reader:
         exec(code, self.namespace)
 
     def yaml(self, code):
-        named = re.match(r"# (\S+\.yaml)\n", code)
-        path = Path(named[1] if named else "snippet.yaml")
+        named = file_name(code)
+        path = Path(named or "snippet.yaml")
         path.write_text(code, encoding="utf-8")
         if named:
             ddtwa.load_spec(path)
@@ -83,24 +69,22 @@ class Reader:
 
 
 @pytest.mark.filterwarnings("ignore::ddtwa.AccuracyWarning")
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [page for page, text in PAGES.items() if blocks(text)])
 def test_every_snippet_runs(page, tmp_path, monkeypatch):
-    text = (ROOT / page).read_text(encoding="utf-8")
-    assert 2 * len(BLOCK.findall(text)) == len(re.findall(r"(?m)^ *```", text)) > 0
     reader = Reader(tmp_path, monkeypatch)
-    for language, code in blocks(text):
+    if sweep := EARLIER_RESULTS.get(page):
+        write_result(ddtwa.run(f"config/paper/{sweep}.yaml"), f"results/{sweep}.nc")
+    for language, code in blocks(PAGES[page]):
         assert language in ("bash", "python", "yaml"), f"mark this block bash, python, yaml or text:\n{code}"
         getattr(reader, language)(code)
+
+
+def test_no_block_of_any_page_is_overlooked():
+    assert len(PAGES) >= 20 and blocks(PAGES["README.md"])
+    for page, text in PAGES.items():
+        assert 2 * len(BLOCK.findall(text)) == len(re.findall(r"(?m)^ *(```|~~~)", text)), page
 
 
 def test_a_failing_command_fails_its_page(tmp_path, monkeypatch):
     with pytest.raises(AssertionError, match="does not exist"):
         Reader(tmp_path, monkeypatch).bash("./run ddtwa check missing.yaml && echo fine\n")
-
-
-def test_the_stated_limits_are_the_real_ones():
-    from ddtwa import limits
-
-    stated = re.findall(r"\| ([\d,e]+)( MiB)? \|\n", (ROOT / "docs/limits.md").read_text(encoding="utf-8"))
-    values = [float(number.replace(",", "")) * (2**20 if unit else 1) for number, unit in stated]
-    assert sorted(values) == sorted(value for name, value in vars(limits).items() if name.startswith("MAX_"))

@@ -11,8 +11,8 @@ from unittest.mock import patch
 import ddtwa
 from benchmarks.timing import Table
 from ddtwa.accuracy import comparison
-from ddtwa.jobs import collecting
-from ddtwa.spec.config import load_config
+from ddtwa.runner import merge
+from ddtwa.spec.load.config import load_config
 from ddtwa.verdict.atlas import atlas
 
 ATLAS = Path(__file__).resolve().parents[1] / "config" / "atlas" / "atlas.yaml"
@@ -64,7 +64,7 @@ def _models() -> Iterator[tuple[dict[str, str], dict[str, Any]]]:
 
 def _checked(spec: dict[str, Any], most_spins: int) -> tuple[str, float]:
     """The warnings of a run whose check may take up to `most_spins`, and the seconds of that check."""
-    check, obstacle, seconds = collecting.check, comparison._obstacle, []
+    check, obstacle, seconds = merge.check, comparison._obstacle, []
 
     def timed(*arguments: Any) -> Any:
         start = time.perf_counter()
@@ -75,5 +75,5 @@ def _checked(spec: dict[str, Any], most_spins: int) -> tuple[str, float]:
     def limited(problem: Any, *arguments: Any) -> str:
         return "too many spins" if problem.model.size > most_spins else obstacle(problem, *arguments)
 
-    with patch.object(collecting, "check", timed), patch.object(comparison, "_obstacle", limited):
+    with patch.object(merge, "check", timed), patch.object(comparison, "_obstacle", limited):
         return ddtwa.run(spec).attrs["warnings"], sum(seconds)

@@ -11,7 +11,7 @@ from typing import Any
 
 import ddtwa
 from benchmarks.timing import Table, figure
-from ddtwa.jobs.tasks import plan_tasks
+from ddtwa.runner.tasks import plan_tasks
 
 HEADER = ("Spec", "CPU time", "Estimate", "Ratio", "Memory", "Estimate", "Ratio")
 _TWISTING = {"zz": {"strength": 1, "divide_by_n": True}}

@@ -9,8 +9,8 @@ from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import simulate
 from ddtwa.problem import Problem
 from ddtwa.solvers.estimates import from_blocks
-from ddtwa.spec.build import build
-from ddtwa.spec.sweep import expand
+from ddtwa.spec.build.experiment import build
+from ddtwa.spec.load.sweep import expand
 from ddtwa.statistics.jackknife import Estimate
 
 PUBLISHED: dict[str, Any] = {"decay_noise": "standard"}

@@ -15,7 +15,7 @@ from pathlib import Path
 from benchmarks.timing import Table, best_times, figure
 from ddtwa import load_spec
 from ddtwa.engine.simulate import compile_kernels
-from ddtwa.jobs.graph import JobGraph
+from ddtwa.workflow.graph import JobGraph
 
 PROJECT = Path(__file__).resolve().parents[1]
 _SET_CHILD_SUBREAPER = 36
@@ -120,7 +120,7 @@ def _empty_job() -> float:
         jobs = JobGraph({"empty": spec}, folder, "full")
         (shard,) = jobs.shards("empty")
         job = jobs.solver_job(Path(shard).name.split(".")[0])
-        command = [sys.executable, "-m", "ddtwa.jobs", "solve", shard, "1"]
+        command = [sys.executable, "-m", "ddtwa.workflow", "solve", shard, "1"]
         return best_times(
             partial(subprocess.run, command, input=job, text=True, capture_output=True, check=True)
         )[0]

@@ -10,7 +10,7 @@ from ddtwa.errors import AccuracyWarning, InputError, SolverError
 
 if TYPE_CHECKING:
     from ddtwa.api import load_spec, plot, run
-    from ddtwa.spec.schema import Spec
+    from ddtwa.spec.schema.spec import Spec
     from ddtwa.store.netcdf import open_result
 
 __version__ = "0.2.0"
@@ -18,7 +18,7 @@ __all__ = ["AccuracyWarning", "InputError", "SolverError", "Spec", "load_spec", 
 
 # Imported on first use, because every solver job of the workflow imports this package.
 _HOMES = {
-    "Spec": "ddtwa.spec.schema",
+    "Spec": "ddtwa.spec.schema.spec",
     "load_spec": "ddtwa.api",
     "open_result": "ddtwa.store.netcdf",
     "plot": "ddtwa.api",

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from ddtwa.errors import AccuracyWarning, InputError
 from ddtwa.limits import MAX_THREADS
 from ddtwa.process import LIBRARY_LOCK
-from ddtwa.spec.document import Document
-from ddtwa.spec.loading import SpecSource, load_with_preset
-from ddtwa.spec.messages import validate
-from ddtwa.spec.plot import Plot
-from ddtwa.spec.schema import Preset, Spec
+from ddtwa.spec.load.document import Document
+from ddtwa.spec.load.messages import validate
+from ddtwa.spec.load.sources import SpecSource, load_with_preset
+from ddtwa.spec.schema.plot import Plot
+from ddtwa.spec.schema.spec import Preset, Spec
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -84,7 +84,7 @@ def plot(result: "Dataset | str | os.PathLike[str]", plot: Mapping[str, Any] | N
 def prepare(source: SpecSource, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
     """The spec with its plot checked, and the preset that its result is to be stamped with."""
     with LIBRARY_LOCK:
-        from ddtwa.plots.checking import check_plot
+        from ddtwa.plots.plot_checks import check_plot
 
         if isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".nc"):
             spec, preset = _stored_spec(Path(source), sweep, preset)
@@ -100,7 +100,7 @@ def solve(
     with LIBRARY_LOCK:  # Importing these changes the warning filters for a moment.
         from tqdm.auto import tqdm
 
-        from ddtwa.jobs.local import run_spec
+        from ddtwa.runner.in_process import run_spec
 
     if threads is not None:
         if not hasattr(threads, "__index__") or not 1 <= threads <= MAX_THREADS:
@@ -121,7 +121,7 @@ def solve(
 
 
 def _stored_spec(path: Path, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
-    from ddtwa.jobs.moved_data import follow_data_files
+    from ddtwa.runner.moved_data import follow_data_files
     from ddtwa.store.netcdf import open_result
 
     attributes = open_result(path).attrs

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ddtwa.spec.config import NAME_PATTERN, Config
+from ddtwa.spec.load.config import NAME_PATTERN, Config
 
 Schema = dict[str, Any]
 

@@ -8,8 +8,8 @@ import typer
 
 from ddtwa import __version__
 from ddtwa.cli import report
+from ddtwa.cli.files import check_outputs, write_output
 from ddtwa.cli.interrupt import interruptible
-from ddtwa.cli.outputs import check_outputs, write_output
 from ddtwa.limits import MAX_THREADS
 
 app = typer.Typer(
@@ -85,8 +85,8 @@ def run(
     An existing output is replaced only by a complete new one, so Ctrl-C loses nothing that was stored.
     """
     from ddtwa.api import prepare, solve
-    from ddtwa.spec.files import data_files
-    from ddtwa.spec.sweep import expand
+    from ddtwa.spec.load.data_files import data_files
+    from ddtwa.spec.load.sweep import expand
 
     spec, chosen = prepare(source, sweep, preset)
     outputs = output or [Path(f"{Path(sweep).name if sweep else source.stem}.nc")]
@@ -110,8 +110,8 @@ def check(source: SpecArgument, sweep: SweepOption = None, preset: PresetOption 
     """
     from ddtwa.api import prepare
     from ddtwa.cli.summary import summarise
-    from ddtwa.spec.config import load_config
-    from ddtwa.spec.loading import sweep_names
+    from ddtwa.spec.load.config import load_config
+    from ddtwa.spec.load.sources import sweep_names
 
     names = [] if sweep or source.suffix.lower() == ".nc" else sweep_names(source)
     if names:
@@ -136,9 +136,9 @@ def plot(
     """Draw a stored result: its spec's plot, or a default."""
     from ddtwa import api
     from ddtwa.plots.saving import save_figure
-    from ddtwa.spec.messages import validate
-    from ddtwa.spec.plot import Plot
-    from ddtwa.spec.yaml_reader import parse_yaml
+    from ddtwa.spec.load.messages import validate
+    from ddtwa.spec.load.yaml_reader import parse_yaml
+    from ddtwa.spec.schema.plot import Plot
     from ddtwa.store.netcdf import open_result
 
     chosen = None

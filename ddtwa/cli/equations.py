@@ -8,10 +8,10 @@ from pydantic import BaseModel
 from ddtwa.model import AXES
 from ddtwa.model.channels import CHANNELS
 from ddtwa.parsing.base import is_sum
-from ddtwa.spec.light import RateMatrix
-from ddtwa.spec.model import CouplingSpec, ModelSpec
-from ddtwa.spec.pulses import unrolled
-from ddtwa.spec.values import BaseSchedule, Waveform
+from ddtwa.spec.schema.model import CouplingSpec, ModelSpec
+from ddtwa.spec.schema.pulses import unrolled
+from ddtwa.spec.schema.radiation import RateMatrix
+from ddtwa.spec.schema.values import BaseSchedule, Waveform
 
 _PAULI = {"x": "σˣ", "y": "σʸ", "z": "σᶻ"}
 _OPERATORS = {"flip_flop": "(σ⁺_i σ⁻_j + σ⁻_i σ⁺_j)", "nn": "n_i n_j"}

@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from ddtwa.errors import InputError
-from ddtwa.spec.yaml_reader import read_yaml
+from ddtwa.spec.load.yaml_reader import read_yaml
 
 PARTS = ("Snakefile", "environment.yml", "workflow", "config", "profiles")
 """What pyproject.toml puts into the wheel, under ddtwa/template."""

@@ -7,11 +7,11 @@ from typing import Any
 
 from ddtwa.cli.equations import equations
 from ddtwa.errors import AccuracyWarning
-from ddtwa.jobs.tasks import Task, plan_tasks
-from ddtwa.spec.build import spin_count
-from ddtwa.spec.files import file_accounts
-from ddtwa.spec.schema import Spec
-from ddtwa.spec.sweep import expand
+from ddtwa.runner.tasks import Task, plan_tasks
+from ddtwa.spec.build.experiment import spin_count
+from ddtwa.spec.load.data_files import file_accounts
+from ddtwa.spec.load.sweep import expand
+from ddtwa.spec.schema.spec import Spec
 
 _COLUMNS = ("solver", "method", "algorithm", "trajectories", "step", "CPU time", "memory")
 

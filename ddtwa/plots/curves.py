@@ -19,7 +19,7 @@ from ddtwa.plots.names import Names, literal
 from ddtwa.query.outline import is_geometric
 from ddtwa.query.reduction import reduce_time, take
 from ddtwa.solvers import role_of
-from ddtwa.spec.plot import Reference
+from ddtwa.spec.schema.plot import Reference
 
 MOST_MARKERS = 41
 """On a curve beside an exact line. A longer one shows every n-th point."""

@@ -7,7 +7,7 @@ from ddtwa.errors import InputError
 from ddtwa.outputs.base import ESTIMATORS
 from ddtwa.query.outline import Outline, is_geometric, is_numeric
 from ddtwa.solvers import role_of
-from ddtwa.spec.plot import Plot, as_list
+from ddtwa.spec.schema.plot import Plot, as_list
 
 FEW_CURVES = 6
 """Up to this many points of a sweep are drawn against time."""

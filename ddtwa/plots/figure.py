@@ -10,7 +10,7 @@ from ddtwa.plots.page import DataPanel, Picture, draw_page
 from ddtwa.plots.sketch import sketch_panel
 from ddtwa.plots.sphere import trajectory_panels
 from ddtwa.query.outline import Outline
-from ddtwa.spec.plot import Figure
+from ddtwa.spec.schema.plot import Figure
 
 
 def plot_figure(layout: Figure, datasets: Mapping[str, xr.Dataset]) -> matplotlib.figure.Figure:

@@ -7,7 +7,7 @@ from math import prod
 from ddtwa.errors import InputError
 from ddtwa.plots.defaults import complete
 from ddtwa.query.outline import Outline, is_numeric
-from ddtwa.spec.plot import Panel, Plot, Reduction, Wording, as_list
+from ddtwa.spec.schema.plot import Panel, Plot, Reduction, Wording, as_list
 
 MAX_PANELS = 48
 """Of one plot. A dimension that was not asked for in `panels` is thinned long before."""

@@ -16,7 +16,7 @@ from ddtwa.outputs.base import ESTIMATORS
 from ddtwa.query.outline import shown
 from ddtwa.query.units import PER_TIME, named_unit, per_time, written_unit
 from ddtwa.solvers import SOLVERS
-from ddtwa.spec.plot import Wording
+from ddtwa.spec.schema.plot import Wording
 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa mu nu xi rho sigma tau phi chi psi omega"
 GREEK = (*_GREEK.split(), "Gamma", "Delta", "Theta", "Lambda", "Xi", "Sigma", "Phi", "Psi", "Omega")

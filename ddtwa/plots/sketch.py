@@ -13,10 +13,10 @@ from ddtwa.model import Model
 from ddtwa.plots import style
 from ddtwa.plots.names import literal
 from ddtwa.plots.page import Picture
-from ddtwa.spec.build import build
-from ddtwa.spec.plot import Panel
-from ddtwa.spec.schema import Spec
-from ddtwa.spec.sweep import expand
+from ddtwa.spec.build.experiment import build
+from ddtwa.spec.load.sweep import expand
+from ddtwa.spec.schema.plot import Panel
+from ddtwa.spec.schema.spec import Spec
 
 MOST_DRAWN = 3
 """Spins along one side."""

@@ -12,10 +12,10 @@ from ddtwa.errors import InputError
 from ddtwa.plots import style
 from ddtwa.plots.names import Names, literal
 from ddtwa.plots.page import Picture
-from ddtwa.spec.build import spin_count
-from ddtwa.spec.plot import Panel
-from ddtwa.spec.schema import Spec
-from ddtwa.spec.sweep import expand
+from ddtwa.spec.build.experiment import spin_count
+from ddtwa.spec.load.sweep import expand
+from ddtwa.spec.schema.plot import Panel
+from ddtwa.spec.schema.spec import Spec
 
 RADIUS = np.sqrt(3)
 

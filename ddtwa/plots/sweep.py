@@ -13,7 +13,7 @@ from ddtwa.plots.page import DataPanel, draw_page
 from ddtwa.query.outline import Outline
 from ddtwa.query.reduction import is_on_site, reduce_time, take
 from ddtwa.query.selections import selected_dimensions, with_full_layout
-from ddtwa.spec.plot import Plot, as_list
+from ddtwa.spec.schema.plot import Plot, as_list
 
 
 def plot_sweep(result: xr.Dataset | xr.DataArray, plot: Plot | None = None) -> Figure:

@@ -12,7 +12,7 @@ from ddtwa.dimensions import SHARED, Dimension, describe
 from ddtwa.errors import InputError
 from ddtwa.parsing.base import did_you_mean
 from ddtwa.parsing.numbers import real
-from ddtwa.spec.plot import Range, Value, as_list
+from ddtwa.spec.schema.plot import Range, Value, as_list
 
 if TYPE_CHECKING:
     import xarray as xr

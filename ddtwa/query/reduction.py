@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ddtwa.outputs.displacements import DISPLACEMENT
-from ddtwa.spec.plot import Reduction
+from ddtwa.spec.schema.plot import Reduction
 
 LATE_FRACTION = 0.25
 

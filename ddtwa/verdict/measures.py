@@ -9,10 +9,10 @@ import xarray as xr
 
 from ddtwa.query.outline import Outline
 from ddtwa.query.reduction import Series, reduce_time, take
-from ddtwa.spec.build import spin_count
-from ddtwa.spec.claims import Check
-from ddtwa.spec.schema import Spec
-from ddtwa.spec.sweep import expand
+from ddtwa.spec.build.experiment import spin_count
+from ddtwa.spec.load.sweep import expand
+from ddtwa.spec.schema.claims import Check
+from ddtwa.spec.schema.spec import Spec
 
 
 def measure(check: Check, dataset: xr.Dataset, key: str = "check") -> xr.DataArray:

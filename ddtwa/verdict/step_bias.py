@@ -7,8 +7,8 @@ import xarray as xr
 
 from ddtwa.query.outline import Outline, shown
 from ddtwa.query.reduction import Series, reduce_time, take
-from ddtwa.spec.plot import StepCheck
-from ddtwa.verdict.checking import HALF, step_runs
+from ddtwa.spec.schema.plot import StepCheck
+from ddtwa.verdict.claim_checks import HALF, step_runs
 from ddtwa.verdict.tables import NOT_JUDGED, Row
 
 RICHARDSON = 4 / 3

@@ -6,7 +6,7 @@ import pytest
 from workflow_project import ROOT, Project
 
 import ddtwa
-from ddtwa.spec.config import load_config
+from ddtwa.spec.load.config import load_config
 from ddtwa.verdict.atlas import atlas
 
 ATLAS = load_config([ROOT / "config/atlas/atlas.yaml"], {}, ROOT).sweeps

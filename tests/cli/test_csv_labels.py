@@ -5,7 +5,7 @@ import csv
 from spec_files import spec_of
 
 import ddtwa
-from ddtwa.cli.outputs import write_output
+from ddtwa.cli.files import write_output
 
 FORMULAS = ["=1+1", "@SUM(1)", "+1+1", "-1e3*2", "-A1", "+SUM(1,2)", " =1", "\t=1", "-2+3|' /C x'!A0"]
 HARMLESS = ["+x", "-z", "-0.5", "-1e-3", "-1+2j", "-pi/2", "-3 dB", "+", "a=1", "bare"]

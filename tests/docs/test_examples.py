@@ -9,9 +9,9 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.stats import norm
 
 import ddtwa
-from ddtwa.jobs.tasks import plan_tasks
-from ddtwa.spec.config import load_config
-from ddtwa.spec.sweep import varied_values
+from ddtwa.runner.tasks import plan_tasks
+from ddtwa.spec.load.config import load_config
+from ddtwa.spec.load.sweep import varied_values
 from ddtwa.spec.tree import merge
 
 CONFIG = Path(__file__).parents[2] / "config"

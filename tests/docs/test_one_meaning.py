@@ -10,7 +10,7 @@ from workflow_project import Project, assert_same_numbers
 
 import ddtwa
 from ddtwa.cli.commands import app
-from ddtwa.spec.loading import is_config, read_document, sweep_document, sweep_names
+from ddtwa.spec.load.sources import is_config, read_document, sweep_document, sweep_names
 from ddtwa.spec.tree import merge
 
 pytestmark = pytest.mark.filterwarnings("ignore::ddtwa.AccuracyWarning")

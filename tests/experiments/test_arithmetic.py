@@ -10,9 +10,9 @@ from physics import agrees, by_ddtwa, by_mean_field, exactly, pose
 from scipy.special import erf
 
 import ddtwa
-from ddtwa.jobs.tasks import plan_tasks
 from ddtwa.model import Pulse
-from ddtwa.spec.sweep import expand
+from ddtwa.runner.tasks import plan_tasks
+from ddtwa.spec.load.sweep import expand
 from ddtwa.spec.tree import merge
 
 

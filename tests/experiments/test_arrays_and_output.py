@@ -6,7 +6,7 @@ import pytest
 from workflow_project import assert_same_numbers
 
 import ddtwa
-from ddtwa.cli.outputs import write_output
+from ddtwa.cli.files import write_output
 from ddtwa.cli.summary import summarise
 from ddtwa.store.netcdf import write_result
 

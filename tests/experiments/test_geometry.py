@@ -12,7 +12,7 @@ from scipy.spatial.distance import pdist
 import ddtwa
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
-from ddtwa.spec.build import geometry_of
+from ddtwa.spec.build.experiment import geometry_of
 
 ROOT_3 = 3**0.5
 CELLS = {

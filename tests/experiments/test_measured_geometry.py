@@ -13,8 +13,8 @@ from ddtwa.accuracy.cutting import Cutter
 from ddtwa.cli.summary import summarise
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field
-from ddtwa.spec.build import geometry_of
-from ddtwa.spec.files import data_files
+from ddtwa.spec.build.experiment import geometry_of
+from ddtwa.spec.load.data_files import data_files
 
 MAP = np.array([[1, 0.9, 0.1], [0, 0.25, 0.75]])
 ISING = {"initial": "+x", "couplings": {"zz": {"exponent": 3}}}

@@ -8,8 +8,8 @@ from workflow_project import Project, assert_same_numbers, snapshot
 
 import ddtwa
 from ddtwa.solvers.quantum import ExactSolver
-from ddtwa.spec.build import build
-from ddtwa.spec.sweep import expand
+from ddtwa.spec.build.experiment import build
+from ddtwa.spec.load.sweep import expand
 
 pytestmark = pytest.mark.filterwarnings("ignore::ddtwa.AccuracyWarning")
 

@@ -8,11 +8,11 @@ import pytest
 from made_up_results import spec_with
 
 import ddtwa
-from ddtwa.cli.outputs import write_output
+from ddtwa.cli.files import write_output
 from ddtwa.dimensions import DIMENSIONS, Dimension
-from ddtwa.jobs.dataset import Record, assemble
 from ddtwa.outputs import VARIABLES
-from ddtwa.spec.sweep import expand
+from ddtwa.runner.dataset import Record, assemble
+from ddtwa.spec.load.sweep import expand
 from ddtwa.statistics.jackknife import Estimate
 
 COLLECTIVE = ("Sx", "Sy", "Sz", "var_Sx", "var_Sy", "var_Sz", "xi2")

@@ -13,7 +13,6 @@ from made_up_results import made_up
 from matplotlib.text import Text
 
 from ddtwa.errors import InputError
-from ddtwa.jobs.local import run_spec
 from ddtwa.outputs import VARIABLES
 from ddtwa.outputs.base import Variable
 from ddtwa.plots.figure import plot_figure
@@ -23,9 +22,10 @@ from ddtwa.plots.saving import save_figure
 from ddtwa.plots.sphere import CAMERA
 from ddtwa.plots.sweep import plot_sweep
 from ddtwa.query.reduction import Series, reduce_time
+from ddtwa.runner.in_process import run_spec
 from ddtwa.solvers import SOLVERS
-from ddtwa.spec.config import load_config
-from ddtwa.spec.plot import Figure, Plot
+from ddtwa.spec.load.config import load_config
+from ddtwa.spec.schema.plot import Figure, Plot
 
 ALL_SOLVERS = {"ddtwa": {}, "exact": {}, "steady_state": {}, "mean_field": {}}
 

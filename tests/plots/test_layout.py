@@ -10,11 +10,11 @@ from made_up_results import spec_with
 
 from ddtwa import load_spec
 from ddtwa.errors import InputError
-from ddtwa.jobs.local import run_spec
-from ddtwa.plots.checking import check_plot, outline_of
 from ddtwa.plots.layout import MAX_PANELS, arrange
+from ddtwa.plots.plot_checks import check_plot, outline_of
 from ddtwa.query.outline import Outline
-from ddtwa.spec.plot import Plot
+from ddtwa.runner.in_process import run_spec
+from ddtwa.spec.schema.plot import Plot
 
 RESOLVED = {
     "model": {"spins": {"lattice": [2, 2]}, "initial": "+x", "cavity": {"g": 1, "kappa": 2}},
@@ -124,7 +124,7 @@ def test_a_refusal_gives_the_file_and_line(tmp_path):
 
 
 def test_checking_imports_no_heavy_library():
-    code = "import sys, ddtwa.jobs.outputs; print({'matplotlib', 'xarray', 'numba'} & set(sys.modules))"
+    code = "import sys, ddtwa.workflow.targets; print({'matplotlib', 'xarray', 'numba'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 

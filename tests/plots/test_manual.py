@@ -7,11 +7,11 @@ from made_up_results import spec_with
 from ruamel.yaml import YAML
 from workflow_project import ROOT
 
-from ddtwa.jobs.outputs import Outputs
-from ddtwa.plots.checking import outline_of
 from ddtwa.plots.layout import arrange
-from ddtwa.spec.config import load_config
-from ddtwa.spec.plot import Plot
+from ddtwa.plots.plot_checks import outline_of
+from ddtwa.spec.load.config import load_config
+from ddtwa.spec.schema.plot import Plot
+from ddtwa.workflow.targets import Outputs
 
 PAGE = (ROOT / "docs" / "plots.md").read_text("utf-8")
 

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import ddtwa
-from ddtwa.cli.outputs import write_output
+from ddtwa.cli.files import write_output
 from ddtwa.plots.layout import arrange
 from ddtwa.query.outline import Outline
 from ddtwa.query.selections import with_full_layout

@@ -10,7 +10,7 @@ import pytest
 from workflow_project import small_spec
 
 import ddtwa
-from ddtwa.jobs import local
+from ddtwa.runner import in_process
 
 PROGRAM = """
 import sys, warnings
@@ -61,13 +61,13 @@ def test_four_threads_get_the_same_answer_and_leave_the_process_as_it_was(
 
 
 def test_runs_in_two_threads_solve_at_the_same_time(monkeypatch):
-    both, compute = threading.Barrier(2, timeout=300), local.compute
+    both, compute = threading.Barrier(2, timeout=300), in_process.compute
 
     def compute_together(*arguments, **options):
         both.wait()
         return compute(*arguments, **options)
 
-    monkeypatch.setattr(local, "compute", compute_together)
+    monkeypatch.setattr(in_process, "compute", compute_together)
     with ThreadPoolExecutor(2) as pool:
         first, second = pool.map(ddtwa.run, [small_spec(solvers={"exact": {}})] * 2)
     assert first.Sz.equals(second.Sz)

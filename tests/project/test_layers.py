@@ -9,7 +9,7 @@ PACKAGE = Path(ddtwa.__file__).parent
 LAYERS = [
     {"errors", "limits", "atomic", "process", "dimensions"},
     {"simd", "parsing", "model"},
-    {"statistics"},
+    {"statistics", "readers"},
     {"outputs"},
     {"problem"},
     {"engine", "exact", "store"},
@@ -17,6 +17,8 @@ LAYERS = [
     {"spec", "accuracy"},
     {"query"},
     {"plots", "verdict"},
+    {"runner"},
+    {"workflow"},
     {"jobs"},
     {"api"},
     {"__init__"},

@@ -15,8 +15,8 @@ from ddtwa.exact import choice, costs
 SCRIPT = """
 import json, sys
 import ddtwa
-from ddtwa.jobs.graph import JobGraph
-from ddtwa.spec.config import load_config
+from ddtwa.workflow.graph import JobGraph
+from ddtwa.spec.load.config import load_config
 
 for name, (spec, options) in json.load(sys.stdin).items():
     try:

@@ -6,7 +6,7 @@ import pytest
 from workflow_project import small_spec
 
 import ddtwa
-from ddtwa.jobs import local, machine
+from ddtwa.runner import in_process, machine
 
 MB = 2**20
 VERSION_1 = {"proc/self/cgroup": "5:cpuset:/\n4:memory:/pod/job\n3:cpu,cpuacct:/pod/job\n0::/\n"}
@@ -68,13 +68,13 @@ def test_the_tightest_limit_sets_the_threads(host, files, threads):
 
 
 def test_a_run_keeps_to_the_quota_and_the_memory_unless_it_is_given_threads(host, monkeypatch):
-    used, compute = [], local.compute
+    used, compute = [], in_process.compute
 
     def recording(*arguments, threads, **options):
         used.append(threads)
         return compute(*arguments, threads=threads, **options)
 
-    monkeypatch.setattr(local, "compute", recording)
+    monkeypatch.setattr(in_process, "compute", recording)
     host(VERSION_2 | {f"{TOP}/pod/job/cpu.max": "200000 100000"})
     ddtwa.run(small_spec())
     host(memory_2(400 * MB, 400 * MB))

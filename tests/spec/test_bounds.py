@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ddtwa.parsing.arithmetic import FUNCTIONS, evaluate
-from ddtwa.spec.bounds import Bounds
+from ddtwa.spec.build.bounds import Bounds
 
 OF_ONE_NUMBER = [name for name in FUNCTIONS if name not in ("min", "max")]
 FORMULAS = [

@@ -116,6 +116,6 @@ def test_what_does_not_fit_is_refused_with_what_would(model, sections, expected)
 
 
 def test_solver_jobs_import_nothing_heavy_through_the_spec():
-    code = "import sys, ddtwa.spec.build, ddtwa.spec.loading; print(*sys.modules)"
+    code = "import sys, ddtwa.spec.build.experiment, ddtwa.spec.load.sources; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"ruamel.yaml", "numba", "scipy", "xarray", "matplotlib", "typer"} & set(loaded.split())

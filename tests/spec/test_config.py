@@ -11,8 +11,8 @@ from spec_files import refusal, spec_of, write
 
 from ddtwa import load_spec
 from ddtwa.errors import InputError
-from ddtwa.spec.config import load_config
-from ddtwa.spec.loading import read_document
+from ddtwa.spec.load.config import load_config
+from ddtwa.spec.load.sources import read_document
 
 ROOT = Path(__file__).parents[2]
 SMALL = "{model: {spins: 4, decay: 1}, times: [1]}"

@@ -11,8 +11,8 @@ from spec_files import model_of, problems, refusal, spec_of, write
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TABLE_BYTES
 from ddtwa.model.channels import Decay
-from ddtwa.spec.data import Source, read_positions
-from ddtwa.spec.formats import read_table
+from ddtwa.readers.data import Source, read_positions
+from ddtwa.readers.formats import read_table
 
 POINTS = [[0, 0.5], [-1.25, 2], [3, 0.001]]
 CLEAN = "0,0.5\n-1.25,2\n3,1e-3\n"

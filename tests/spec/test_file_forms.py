@@ -229,7 +229,7 @@ def test_a_file_that_expands_hugely_is_refused_before_it_does(tmp_path, name, ma
 def test_only_a_matlab_file_imports_scipy(tmp_path):
     paths = [str(write(tmp_path, FORMS[name], name)) for name in ("one.npz", "rows.json", "standard.xyz")]
     code = (
-        "import sys, pathlib; from ddtwa.spec.data import Source, read_positions\n"
+        "import sys, pathlib; from ddtwa.readers.data import Source, read_positions\n"
         f"print([len(read_positions(Source.at(pathlib.Path(p))).values) for p in {paths}])\n"
         "print('scipy' in sys.modules)"
     )

@@ -13,7 +13,7 @@ import ddtwa
 from ddtwa.cli.summary import summarise
 from ddtwa.model.channels import Decay
 from ddtwa.parsing.arithmetic import evaluate, scope
-from ddtwa.spec.build import geometry_of
+from ddtwa.spec.build.experiment import geometry_of
 
 POINTS = np.array([[0.0, 0, 1], [1, 2, 0], [2, 0.5, 3]])
 RECORDS = [{"name": f"q{k}", "z": z, "y": y, "x": x} for k, (x, y, z) in enumerate(POINTS.tolist())]

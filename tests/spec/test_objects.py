@@ -9,7 +9,7 @@ from spec_files import model_of, refusal, spec_of
 
 import ddtwa
 from ddtwa.model.channels import Decay
-from ddtwa.spec.build import geometry_of
+from ddtwa.spec.build.experiment import geometry_of
 
 BONDS = np.array([[0.0, 1, 0], [1, 0, 1], [0, 1, 0]])
 POINTS = np.array([[0.0, 0.5], [1, 2], [3, 0]])

@@ -12,10 +12,10 @@ from ddtwa import load_spec
 from ddtwa.errors import InputError
 from ddtwa.model import Pulse
 from ddtwa.model.channels import Decay
-from ddtwa.spec.experiment import Experiment
-from ddtwa.spec.model import ModelSpec
-from ddtwa.spec.schema import Spec
-from ddtwa.spec.sweep import expand
+from ddtwa.spec.load.sweep import expand
+from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.model import ModelSpec
+from ddtwa.spec.schema.spec import Spec
 
 PULSE = {"time": 1, "axis": "x", "angle": "pi"}
 

@@ -12,7 +12,7 @@ from ddtwa import load_spec
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_SPEC_BYTES
 from ddtwa.model.channels import Decay, Pump
-from ddtwa.spec.yaml_reader import parse_yaml
+from ddtwa.spec.load.yaml_reader import parse_yaml
 
 CLEAN = "# Γ in units of J\nmodel:\n  spins: 4\n  decay: 1e-3\ntimes: [0, 1.0e3]\ncases: {bruité: {}}\n"
 

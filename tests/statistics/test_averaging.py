@@ -7,9 +7,9 @@ from physics import by_ddtwa, by_mean_field, exactly, pose
 from scipy import stats
 
 from ddtwa.errors import InputError
-from ddtwa.jobs.local import run_spec
 from ddtwa.plots.sweep import plot_sweep
-from ddtwa.spec.plot import Plot
+from ddtwa.runner.in_process import run_spec
+from ddtwa.spec.schema.plot import Plot
 
 DICKE = {"field": {"x": 1}, "cavity": {"g": 1, "kappa": 0.5}, "dephasing": 0.5}
 

@@ -6,10 +6,10 @@ import pytest
 from made_up_results import spec_with
 from physics import pose
 
-from ddtwa.cli.outputs import write_output
+from ddtwa.cli.files import write_output
 from ddtwa.engine.computing import compute
 from ddtwa.errors import InputError
-from ddtwa.jobs.local import run_spec
+from ddtwa.runner.in_process import run_spec
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.solvers.estimates import from_shards
 

@@ -10,7 +10,7 @@ from workflow_project import assert_same_numbers, small_spec
 
 from ddtwa import load_spec
 from ddtwa.errors import AccuracyWarning, InputError
-from ddtwa.jobs.local import run_spec
+from ddtwa.runner.in_process import run_spec
 from ddtwa.spec.tree import merge
 from ddtwa.store.netcdf import open_result, write_result
 

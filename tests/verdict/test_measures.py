@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from made_up_results import made_up
 
-from ddtwa.spec.claims import Check, Claim
-from ddtwa.spec.plot import StepCheck
-from ddtwa.verdict.judging import deciding_number, judge
+from ddtwa.spec.schema.claims import Check, Claim
+from ddtwa.spec.schema.plot import StepCheck
 from ddtwa.verdict.measures import measure
 from ddtwa.verdict.step_bias import step_bias
 from ddtwa.verdict.tables import NOT_JUDGED
+from ddtwa.verdict.verdicts import deciding_number, judge
 
 GAP = {"minus": {"solver": "exact"}, "over": "time"}
 

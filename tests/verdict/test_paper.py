@@ -7,13 +7,13 @@ import xarray as xr
 from workflow_project import ROOT
 
 from ddtwa.errors import InputError
-from ddtwa.jobs.local import run_spec
-from ddtwa.jobs.outputs import Outputs
-from ddtwa.jobs.tasks import plan_tasks
-from ddtwa.spec.build import build
-from ddtwa.spec.config import load_config
-from ddtwa.spec.sweep import expand
-from ddtwa.verdict.judging import judge
+from ddtwa.runner.in_process import run_spec
+from ddtwa.runner.tasks import plan_tasks
+from ddtwa.spec.build.experiment import build
+from ddtwa.spec.load.config import load_config
+from ddtwa.spec.load.sweep import expand
+from ddtwa.verdict.verdicts import judge
+from ddtwa.workflow.targets import Outputs
 
 PAPER = ROOT / "config" / "paper"
 FIGURES = [f"fig{number}" for number in range(2, 10)]

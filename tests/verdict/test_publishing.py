@@ -5,9 +5,9 @@ from made_up_results import made_up
 from workflow_project import ROOT, Project
 
 from ddtwa.errors import InputError
-from ddtwa.jobs.publishing import publish
 from ddtwa.store.netcdf import write_result
 from ddtwa.verdict.tables import NOT_JUDGED, write_csv
+from ddtwa.workflow.docs_job import publish
 
 
 def job(folder, status="partly"):

@@ -10,8 +10,8 @@ from pathlib import Path
 from workflow_project import RESULT, ROOT, Project, job_counts, small_spec, snapshot
 
 from ddtwa import load_spec
-from ddtwa.jobs.graph import JobGraph
-from ddtwa.jobs.sharding import parse_name
+from ddtwa.workflow.graph import JobGraph
+from ddtwa.workflow.shard_ranges import parse_name
 
 SPEC = small_spec(solvers={"ddtwa": {"trajectories": 128, "shard_size": 64}, "exact": {}})
 
@@ -30,7 +30,7 @@ def simulate_both_shards_at_once(checkout, scratch):
 
     def solve(path):
         job = jobs.solver_job(parse_name(Path(path).name)[0])
-        command = [sys.executable, "-B", "-P", "-m", "ddtwa.jobs", "solve", path, "1"]
+        command = [sys.executable, "-B", "-P", "-m", "ddtwa.workflow", "solve", path, "1"]
         subprocess.run(command, input=job, env=environment, text=True, check=True)
 
     with ThreadPoolExecutor() as pool:

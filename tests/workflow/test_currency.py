@@ -13,10 +13,10 @@ import xarray as xr
 from workflow_project import RESULT, ROOT, Project, assert_same_numbers, job_counts, small_spec
 
 import ddtwa
-from ddtwa.jobs.graph import JobGraph
 from ddtwa.spec.tree import merge
 from ddtwa.store.netcdf import write_result
 from ddtwa.verdict.tables import read_csv
+from ddtwa.workflow.graph import JobGraph
 
 CHECK = {
     "name": "Sz",

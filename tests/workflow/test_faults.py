@@ -10,9 +10,9 @@ import time
 from workflow_project import RESULT, Project, assert_same_numbers, job_counts, small_spec
 
 from ddtwa import load_spec
-from ddtwa.jobs.graph import JobGraph
-from ddtwa.jobs.local import run_spec
+from ddtwa.runner.in_process import run_spec
 from ddtwa.store.shards import read_shard
+from ddtwa.workflow.graph import JobGraph
 
 
 def kill_at_random(project, rng):

@@ -12,8 +12,8 @@ import pytest
 from workflow_project import small_spec
 
 from ddtwa import load_spec
-from ddtwa.jobs import identity
-from ddtwa.jobs.tasks import plan_tasks
+from ddtwa.runner import identity
+from ddtwa.runner.tasks import plan_tasks
 from ddtwa.spec.tree import merge
 
 
@@ -94,7 +94,7 @@ def test_a_data_file_counts_by_content_and_not_by_path_or_age(tmp_path, model, c
 
 def test_planning_loads_no_solver_and_no_plotting():
     script = (
-        "import sys; from ddtwa.jobs.graph import JobGraph; from ddtwa import load_spec\n"
+        "import sys; from ddtwa.workflow.graph import JobGraph; from ddtwa import load_spec\n"
         f"spec = load_spec({small_spec(solvers={'ddtwa': {}, 'exact': {}, 'mean_field': {}})})\n"
         "JobGraph({'mine': spec}, 'nowhere', 'full')\n"
         "print({'numba', 'scipy', 'xarray', 'matplotlib'} & set(sys.modules))"
@@ -108,7 +108,7 @@ def test_a_shards_identity_covers_the_code_that_computing_it_imports(method):
     model = {"spins": 60, "field": {"x": 1}, "couplings": {"zz": {"divide_by_n": True}}, "decay": 0.1}
     (task,) = plan_tasks(load_spec(small_spec(model=model, times=[0.1], solvers={method: {}})))
     script = (
-        "import json, sys; from ddtwa.jobs.solving import Work, compute\n"
+        "import json, sys; from ddtwa.runner.work import Work, compute\n"
         "compute(Work.from_dict(json.load(sys.stdin)), '', range(16), threads=1)\n"
         "print(*(m.__file__ for name, m in sys.modules.items() if name.startswith('ddtwa.')), sep='\\n')"
     )

@@ -15,13 +15,13 @@ from workflow_project import assert_same_numbers, small_spec
 
 from ddtwa import load_spec
 from ddtwa.errors import InputError
-from ddtwa.jobs import solving
-from ddtwa.jobs.__main__ import main
-from ddtwa.jobs.aggregating import merged
-from ddtwa.jobs.graph import JobGraph
-from ddtwa.jobs.local import run_spec
-from ddtwa.jobs.sharding import parse_name
+from ddtwa.runner import work as solving
+from ddtwa.runner.in_process import run_spec
 from ddtwa.spec.tree import merge
+from ddtwa.workflow.__main__ import main
+from ddtwa.workflow.dataset_job import merged
+from ddtwa.workflow.graph import JobGraph
+from ddtwa.workflow.shard_ranges import parse_name
 
 FIVE_SHARDS = small_spec(solvers={"ddtwa": {"trajectories": 230, "seed": 1, "shard_size": 50}})
 
@@ -160,7 +160,7 @@ def test_a_job_with_one_thread_works_on_one_thread_and_loads_no_plotting(sweep, 
     # Snakemake sets these two for `threads: 1`, and leaves Numba's own variable alone.
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     environment.pop("NUMBA_NUM_THREADS", None)
-    command = [sys.executable, "-X", "importtime", "-m", "ddtwa.jobs", "solve", mine.paths[0], "1"]
+    command = [sys.executable, "-X", "importtime", "-m", "ddtwa.workflow", "solve", mine.paths[0], "1"]
     before = os.times()
     done = subprocess.run(
         command, input=mine.job(mine.paths[0]), env=environment, capture_output=True, text=True

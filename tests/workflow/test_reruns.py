@@ -7,7 +7,7 @@ import pytest
 from workflow_project import RESULT, Project, assert_same_numbers, job_counts, small_spec, snapshot
 
 from ddtwa import load_spec
-from ddtwa.jobs.local import run_spec
+from ddtwa.runner.in_process import run_spec
 from ddtwa.spec.tree import merge
 
 SOLVERS = {"ddtwa": {"trajectories": 200, "seed": 1}, "exact": {}}

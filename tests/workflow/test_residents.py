@@ -13,16 +13,16 @@ import pytest
 from workflow_project import ROOT, small_spec
 
 from ddtwa import load_spec
-from ddtwa.jobs.graph import JobGraph
-from ddtwa.jobs.handover import FOLDER_VARIABLE
-from ddtwa.jobs.sharding import parse_name
 from ddtwa.store.shards import read_shard
+from ddtwa.workflow.graph import JobGraph
+from ddtwa.workflow.handover import FOLDER_VARIABLE
+from ddtwa.workflow.shard_ranges import parse_name
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="residents need Linux")
 
 WORKFLOW = f"""
 import os, sys
-from ddtwa.jobs.resident import allow_residents
+from ddtwa.workflow.resident import allow_residents
 allow_residents()
 print(os.environ["{FOLDER_VARIABLE}"], flush=True)
 sys.stdin.read()
@@ -59,7 +59,7 @@ class Run:
             sys.executable,
             "-I",
             "-S",
-            self.folder / "ddtwa/jobs/handover.py",
+            self.folder / "ddtwa/workflow/handover.py",
             "solve",
             self.shard,
             "1",

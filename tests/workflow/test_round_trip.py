@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from ddtwa import load_spec
-from ddtwa.jobs.identity import shard_digest, task_key
-from ddtwa.jobs.solving import Work
-from ddtwa.jobs.tasks import made_from, plan_tasks
-from ddtwa.spec.build import _with_drawn_parameters
-from ddtwa.spec.schema import Spec
+from ddtwa.runner.identity import shard_digest, task_key
+from ddtwa.runner.tasks import made_from, plan_tasks
+from ddtwa.runner.work import Work
+from ddtwa.spec.build.experiment import _with_drawn_parameters
+from ddtwa.spec.schema.spec import Spec
 
 ABSENT = object()
 

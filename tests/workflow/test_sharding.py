@@ -9,10 +9,10 @@ from workflow_project import ROOT, small_spec
 
 from ddtwa import load_spec
 from ddtwa.errors import InputError
-from ddtwa.jobs.graph import JobGraph
-from ddtwa.jobs.resources import SHORT_SECONDS
-from ddtwa.jobs.sharding import SHARD_SECONDS, parse_name, tile
-from ddtwa.spec.config import load_config
+from ddtwa.spec.load.config import load_config
+from ddtwa.workflow.graph import JobGraph
+from ddtwa.workflow.resources import SHORT_SECONDS
+from ddtwa.workflow.shard_ranges import SHARD_SECONDS, parse_name, tile
 
 ranges = st.builds(lambda start, length: range(start, start + length), st.integers(0, 60), st.integers(0, 40))
 repeatable = settings(derandomize=True, deadline=None)

@@ -9,7 +9,7 @@ import pytest
 from workflow_project import RESULT, ROOT, USERS_HOOKS, Project, assert_same_numbers, small_spec
 
 from ddtwa import load_spec
-from ddtwa.jobs.local import run_spec
+from ddtwa.runner.in_process import run_spec
 
 WITH_SLURM = str(ROOT / "tools" / "with-slurm")
 PROFILE = ("--profile", str(ROOT / "profiles" / "slurm"))

@@ -8,7 +8,7 @@ from pathlib import Path
 import report_browser
 from workflow_project import ROOT, Project, job_counts, snapshot
 
-from ddtwa.spec.config import load_config
+from ddtwa.spec.load.config import load_config
 from ddtwa.store.netcdf import open_result
 
 

@@ -13,11 +13,11 @@ from collections import UserString
 from pathlib import Path
 
 from ddtwa.errors import InputError
-from ddtwa.jobs import handover
-from ddtwa.jobs.identity import PACKAGE, shard_digest
-from ddtwa.jobs.outputs import as_argument
-from ddtwa.jobs.project import Project, refuse_repeated_options
-from ddtwa.jobs.resident import allow_residents
+from ddtwa.workflow import handover
+from ddtwa.runner.identity import PACKAGE, shard_digest
+from ddtwa.workflow.targets import as_argument
+from ddtwa.workflow.project import Project, refuse_repeated_options
+from ddtwa.workflow.resident import allow_residents
 from ddtwa.solvers import SOLVERS
 
 

@@ -1,0 +1,86 @@
+"""Checks plots against their specs before any solver runs. It imports no plotting library."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ddtwa.errors import InputError
+from ddtwa.outputs import VARIABLES
+from ddtwa.parsing.base import Section
+from ddtwa.plots.layout import arrange, arrange_panel
+from ddtwa.query.outline import Outline, joined_labels, ranked_dimensions
+from ddtwa.spec.build.experiment import build, output_times, spin_count
+from ddtwa.spec.load.sweep import expand
+from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.plot import Figure
+from ddtwa.spec.schema.spec import Spec
+
+MAX_TRACED_POINTS = 6
+
+
+def check_plot(spec: Spec, *, quick: bool = False) -> None:
+    """Raises InputError, with the file and line, if the spec's `plot` does not fit its dataset."""
+    if spec.plot is None:
+        return
+    outline = outline_of(spec, quick=quick)
+    try:
+        arrange(spec.plot, outline)
+    except InputError as error:
+        key, _, message = str(error).partition(": ")
+        raise spec.origin.error(tuple(key.split(".", 2)), message) from None
+
+
+def check_figure(
+    name: str, figure: Figure, sweeps: Mapping[str, Spec], outlines: Mapping[str, Outline]
+) -> None:
+    for number, panel in enumerate(figure.plots):
+        key = f"figures.{name}.plots.{number}"
+        if panel.kind == "data":
+            arrange_panel(panel, figure, outlines[panel.sweep], key)
+        elif panel.kind == "trajectories":
+            _check_traceable(sweeps[panel.sweep], key)
+
+
+def _check_traceable(spec: Spec, key: str) -> None:
+    if not any(solver.role == "sampled" for solver in spec.solvers.values()):
+        raise InputError(f"{key}: trajectories need a ddtwa solver. Add one to the sweep.")
+    if len(expand(spec).points) > MAX_TRACED_POINTS:
+        raise InputError(
+            f"{key}: trajectories are drawn for up to {MAX_TRACED_POINTS} points. Use a smaller sweep."
+        )
+
+
+def _kind(experiment: Experiment) -> tuple[object, ...]:
+    """Returns all that decides which variables a point reports, so that one point of a kind is built.
+
+    That is its sites, `observe`, and which sections its model has, such as a cavity or a matrix of rates.
+    """
+    sections = {
+        key: type(value) for key, value in vars(experiment.model).items() if isinstance(value, Section)
+    }
+    return experiment.model.spins, repr(experiment.observe), *sections.items()
+
+
+def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
+    """The outline that the dataset of `spec` will have."""
+    sweep = expand(spec)
+    outer = {"solver": list(spec.solvers), **sweep.dims}
+    inner: dict[str, Any] = {"time": output_times(spec.times)}
+    kinds = {_kind(point.experiment): point for point in sweep.points}
+    sizes = np.reshape([spin_count(p.experiment) for p in sweep.points], list(map(len, sweep.dims.values())))
+    variables: dict[str, tuple[str, ...]] = {}
+    for point in kinds.values():
+        problem = build(point.experiment)
+        for dim, values in problem.coordinates.items():
+            inner[dim] = joined_labels(inner.get(dim, values), values)
+        for name, variable in problem.variables.items():
+            variables[name] = max(variables.get(name, ()), (*outer, *variable.dimensions), key=len)
+    return Outline(
+        outer | {dim: values.tolist() for dim, values in inner.items()},
+        {name: variables[name] for name in VARIABLES if name in variables},
+        sweep.keys,
+        {label: solver.method for label, solver in spec.solvers.items()},
+        quick,
+        ranked_dimensions(sizes, sweep.dims),
+    )

@@ -1,0 +1,1 @@
+"""Users' data files, in any format, as checked arrays."""

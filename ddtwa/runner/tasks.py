@@ -1,0 +1,145 @@
+"""A spec as tasks, one for each point and solver, each with its hash and its estimated cost."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ddtwa.errors import InputError
+from ddtwa.limits import MAX_RESULT_VALUES
+from ddtwa.problem import Problem
+from ddtwa.runner.identity import by_content, code_digest, imported_files, shard_digest, short_hash, task_key
+from ddtwa.runner.overhead import cost_of_a_realization, setup_seconds, with_overhead
+from ddtwa.runner.work import Work
+from ddtwa.solvers.protocol import Cost, Solver
+from ddtwa.spec.build.experiment import build
+from ddtwa.spec.load.data_files import data_files
+from ddtwa.spec.load.seeds import shared_seeds
+from ddtwa.spec.load.sweep import Point, Sweep, expand
+from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.spec import Spec
+
+_PLANNED_REALIZATIONS, _PLANNING_SECONDS = 8, 0.5
+"""This many stand for all in the estimate of the cost, or fewer if they take longer than this to set up."""
+_IN_EVERY_DATASET = ("solver", "method", "case", "time", "dt", "trajectories", "time_unit", "n_spins")
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    point: Point
+    label: str
+    solver: Solver
+    work: Work
+    key: str
+    """Equal for tasks that compute the same thing, in any sweep."""
+    cost: Cost
+    """Of one of its `units`."""
+
+    @property
+    def units(self) -> int:
+        """What its shards divide: realisations, else trajectories, else nothing."""
+        return int(self.point.experiment.model.realizations) if self.work.is_ensemble else self.solver.samples
+
+    @property
+    def unit_name(self) -> str:
+        return "realisations" if self.work.is_ensemble else "trajectories"
+
+    @property
+    def seconds(self) -> float:
+        """Estimated CPU time of the whole task."""
+        return self.cost.fixed_seconds + self.cost.seconds * max(self.units, 1)
+
+
+def plan_tasks(spec: Spec) -> list[Task]:
+    """Raises InputError, naming the point and the solver, if any task cannot be run."""
+    digests = {solver.source: shard_digest(solver.source) for solver in spec.solvers.values()}
+    options = {label: solver.options for label, solver in spec.solvers.items()}
+    sweep, tasks = expand(spec), []
+    for point, planned in zip(sweep.points, _plans(spec, sweep), strict=True):
+        experiment, doubts = point.experiment, tuple(shared_seeds(point.experiment))
+        for label, solver in spec.solvers.items():
+            where = f"solver {label} at {point.label}" if point.label else f"solver {label}"
+            own, cost = options[label], planned.costs[label][0]
+            if experiment.model.realizations > 1:
+                cost = cost_of_a_realization(planned.costs[label], solver.samples, planned.blocks_bytes)
+                own = own | ({"trajectories": solver.samples} if solver.samples else {})
+            # What is in doubt about the model itself is said once, with the first solver.
+            cost, doubts = replace(cost, warnings=doubts + cost.warnings), ()
+            work = Work(experiment, own, solver.source, where)
+            tasks.append(Task(point, label, solver, work, task_key(work, digests[solver.source]), cost))
+    return tasks
+
+
+@dataclass
+class _PointPlan:
+    realizations: int = 1
+    """How many are planned."""
+    blocks_bytes: float = 0.0
+    costs: dict[str, list[Cost]] = field(default_factory=dict)
+    """Of each solver in those realisations."""
+
+
+def _plans(spec: Spec, sweep: Sweep) -> list[_PointPlan]:
+    """Plans each solver on the first few realisations of every point.
+
+    All points take their turn on one realisation, so that what they share, such as a decay matrix and its
+    eigenvalues, is worked out once. A problem may be large, so only one is held at a time.
+    """
+    plans = [_PointPlan() for _ in sweep.points]
+    for index in range(_PLANNED_REALIZATIONS):
+        for point, planned in zip(sweep.points, plans, strict=True):
+            if index < planned.realizations:
+                _plan_realization(spec, sweep, point.experiment, index, planned)
+    return plans
+
+
+def _plan_realization(
+    spec: Spec, sweep: Sweep, experiment: Experiment, index: int, planned: _PointPlan
+) -> None:
+    problem, realizations = build(experiment, index), experiment.model.realizations
+    setup, shots = setup_seconds(experiment, problem), experiment.observe.shots
+    if index == 0:  # All realisations report the same variables.
+        _check_size(spec, len(sweep.points), problem.value_count)
+        _check_names(spec, sweep, problem)
+        planned.realizations = min(realizations, int(_PLANNING_SECONDS / setup))
+        planned.blocks_bytes = problem.blocks_bytes
+    for label, solver in spec.solvers.items():
+        with experiment.origin.blaming("solvers", label):
+            planned.costs.setdefault(label, []).append(
+                with_overhead(solver.plan(problem), solver, problem, setup)
+            )
+            if 0 < solver.samples * realizations < shots:
+                raise InputError(f"{shots:,} shots need as many trajectories; raise those")
+
+
+def made_from(spec: Spec, tasks: list[Task], preset: str, *, cross_checked: bool) -> str:
+    """The hash of all that decides a sweep's dataset. It is the same in any folder and on any machine."""
+    labels, code = [task.work.where for task in tasks], code_digest(imported_files("ddtwa.runner.merge"))
+    described = by_content(spec.model_dump_json(), files_of(tasks))
+    return short_hash([described, labels, [task.key for task in tasks], preset, cross_checked, code])
+
+
+def files_of(tasks: list[Task]) -> list[Path]:
+    return sorted({path for task in tasks for path in data_files(task.point.experiment)})
+
+
+def _check_names(spec: Spec, sweep: Sweep, problem: Problem) -> None:
+    if sweep.parameters:
+        variables = problem.variables
+        taken = {
+            *_IN_EVERY_DATASET,
+            *problem.coordinates,
+            *variables,
+            *(f"{name}_err" for name in variables),
+        }
+        for name in taken.intersection(sweep.parameters):
+            raise spec.origin.error(("vary", name), f"the result has its own {name}; rename the parameter")
+
+
+def _check_size(spec: Spec, points: int, each: int) -> None:
+    """Every point takes the room of the largest."""
+    if (total := each * points * len(spec.solvers)) > MAX_RESULT_VALUES:
+        raise spec.origin.error(
+            ("vary",) if spec.vary else ("times",),
+            f"the dataset would hold {total:,} values and errors, past the limit of {MAX_RESULT_VALUES:,}. "
+            f"{MAX_RESULT_VALUES // each:,} runs of a solver at a point would fit; split the sweep, or ask "
+            "for fewer times or less under observe",
+        )

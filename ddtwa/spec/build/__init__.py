@@ -1,0 +1,1 @@
+"""From one experiment to the problem that solvers take."""

@@ -1,0 +1,67 @@
+"""From the `observe` of a spec to what solvers are asked for."""
+
+import math
+
+import numpy as np
+
+from ddtwa.limits import MAX_RESOLVED_VALUES
+from ddtwa.model import Model
+from ddtwa.model.radiation import Emitters
+from ddtwa.outputs import OUTPUTS
+from ddtwa.outputs.base import Setup
+from ddtwa.problem import Problem
+from ddtwa.spec.build.radiation import in_space
+from ddtwa.spec.build.spins import Geometry
+from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.radiation import normalised
+
+
+def with_outputs(experiment: Experiment, geometry: Geometry, model: Model, times: np.ndarray) -> Problem:
+    """Returns the problem of `model` with all that the experiment observes."""
+    with experiment.origin.blaming("observe"):
+        setup = Setup(
+            model, times, experiment.model.realizations, geometry.points, _emitters(experiment, geometry)
+        )
+        outputs = tuple(filter(None, (kind.asked(experiment.observe, setup) for kind in OUTPUTS)))
+    problem = Problem(model, times, outputs, _first_averaged(experiment))
+    _check_size(experiment, problem)
+    return problem
+
+
+def _emitters(experiment: Experiment, geometry: Geometry) -> Emitters | None:
+    radiation = experiment.model.radiation
+    if radiation is None or (geometry.lattice is None and geometry.points is None):
+        return None
+    phases = math.tau / radiation.wavelength * in_space(geometry)
+    return Emitters(phases, np.array(normalised(radiation.dipole)), radiation.rate)
+
+
+def _first_averaged(experiment: Experiment) -> int | None:
+    """Returns the index of the first output time that `average_from` takes in."""
+    start, grid = experiment.observe.average_from, experiment.times.grid
+    if start is None:
+        return None
+    # The slack keeps an output time that misses it by rounding.
+    first = int(np.searchsorted(grid, start * (1 - 1e-9)))
+    if len(grid) - first < 2:
+        message = (
+            f"fewer than two output times lie at or after {start:g}, so there is nothing to "
+            "average; start earlier, or add output times"
+        )
+        raise experiment.origin.error(("observe", "average_from"), message)
+    return first
+
+
+def _check_size(experiment: Experiment, problem: Problem) -> None:
+    each, times = problem.resolved_values, len(problem.times)
+    if each * times <= MAX_RESOLVED_VALUES:
+        return
+    fitting = MAX_RESOLVED_VALUES // each
+    remedies = [f"at most {fitting:,} output times"] if fitting else []
+    remedies += ["fewer spins"] if problem.needs_each_spin else []
+    remedies += [output.smaller for output in problem.observe if output.smaller]
+    raise experiment.origin.error(
+        ("observe",),
+        f"{each:,} site-resolved values at {times:,} times are past the limit of {MAX_RESOLVED_VALUES:,} "
+        f"in all; use {', or '.join(remedies)}",
+    )

@@ -1,0 +1,105 @@
+"""From the keys of `light` to terms of a model."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from ddtwa.errors import InputError
+from ddtwa.limits import MAX_MAGNITUDE, MAX_RADIATING_SPINS
+from ddtwa.model import DenseMatrix, Field, per_spin
+from ddtwa.model.radiation import DecayMatrix, Rates, free_space
+from ddtwa.readers.data import Source, read_matrix
+from ddtwa.spec.build.spins import Geometry
+from ddtwa.spec.build.values import Values
+from ddtwa.spec.schema.radiation import RadiationSpec, RateMatrix, normalised
+
+_ROUNDING = 1e-5
+"""An eigenvalue may be this far below zero, over the largest row sum, in a matrix saved with six digits."""
+
+
+def in_space(geometry: Geometry) -> np.ndarray:
+    """The positions, shaped (spin, 3), in the unit of the spec."""
+    lattice = geometry.lattice
+    points = (lattice.indices() * lattice.spacings) @ lattice.steps if lattice else geometry.points
+    if points is None:
+        raise InputError("this needs positions; write spins: {lattice: […], spacing: …} or {positions: PATH}")
+    return np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
+
+
+def exchange(values: Values) -> DenseMatrix | None:
+    """The xx coupling that `radiation` brings, and likewise the yy one."""
+    radiation = values.spec.radiation
+    if not (radiation and radiation.rate):
+        return None
+    with values.origin.blaming("model", "radiation"):
+        return _in_free_space(values.geometry, radiation)[1]
+
+
+def decay_matrix(values: Values) -> Iterator[DecayMatrix]:
+    """One for `radiation` and the user's own matrix together, if there is either."""
+    radiation, own, parts = values.spec.radiation, values.spec.collective_decay, []
+    if radiation:
+        with values.origin.blaming("model", "radiation"):
+            parts.append(_in_free_space(values.geometry, radiation)[0])
+    if isinstance(own, RateMatrix):
+        with values.origin.blaming("model", "collective_decay"):
+            parts.append(_from_file(Source.at(own.file, own.array), values.geometry))
+    if parts:
+        yield DecayMatrix.of(parts[0] if len(parts) == 1 else Rates(parts[0].matrix + parts[1].matrix))
+
+
+@lru_cache(maxsize=3)
+def _in_free_space(geometry: Geometry, radiation: RadiationSpec) -> tuple[Rates, DenseMatrix]:
+    _check_size(geometry.size)
+    if geometry.period or (geometry.lattice and geometry.lattice.periodic):
+        raise InputError("free space has no periodic images; remove periodic")
+    phases = math.tau / radiation.wavelength * in_space(geometry)
+    with np.errstate(all="ignore"):
+        rates, exchanges = (
+            radiation.rate * each for each in free_space(phases, np.array(normalised(radiation.dipole)))
+        )
+    if not np.abs(exchanges).max() <= MAX_MAGNITUDE:
+        raise InputError("the nearest atoms are too close; give the positions and the wavelength in one unit")
+    return Rates(rates), DenseMatrix(exchanges / 2)
+
+
+@lru_cache(maxsize=3)
+def _from_file(source: Source, geometry: Geometry) -> Rates:
+    _check_size(geometry.site_count)
+    rates = Rates(read_matrix(source, geometry.site_count, keeps_diagonal=True).values)
+    if rates.least < -_ROUNDING * np.abs(rates.matrix).sum(axis=1).max():
+        raise InputError(
+            f"{source.path} is not positive semidefinite: a mode would decay at the rate {rates.least:.3g}. "
+            "Check that the diagonal holds each spin's own rate, and save more digits if they were rounded"
+        )
+    lattice = geometry.lattice
+    return Rates(rates.matrix[np.ix_(lattice.sites, lattice.sites)]) if lattice and lattice.holes else rates
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_RADIATING_SPINS:
+        raise InputError(
+            f"a matrix of decay rates for {size:,} spins is past the limit; use at most "
+            f"{MAX_RADIATING_SPINS:,}"
+        )
+
+
+def laser_fields(values: Values) -> Iterator[Field]:
+    """exp(iφ) σ⁺ + h.c. = cos φ σˣ − sin φ σʸ."""
+    radiation = values.spec.radiation
+    for key, laser in values.spec.lasers.items():
+        with values.origin.blaming("model", *key):
+            if not (wavelength := laser.wavelength or (radiation and radiation.wavelength)):
+                raise InputError("a laser needs a wavelength; give it here, or add radiation")
+            along = in_space(values.geometry) @ normalised(laser.direction)
+        wave = np.exp(1j * (math.tau * along / wavelength + laser.phase))
+        profile = values.per_spin(*key, "profile")
+        schedule = None if isinstance(laser.rabi, float) else values.real_schedule(*key, "rabi")
+        # Rounded, so that atoms which see one phase stay alike for the exact solvers.
+        for axis, part in enumerate((wave.real.round(12), -wave.imag.round(12))):
+            if schedule:
+                yield Field(profile=per_spin(profile * part), schedule=schedule, axis=axis)
+            else:
+                yield Field(per_spin(laser.rabi * profile * part), axis=axis)

@@ -1,0 +1,130 @@
+"""Where the spins of one realisation sit."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ddtwa.errors import InputError
+from ddtwa.model import Lattice, PerSpin, per_spin
+from ddtwa.parsing.sites import SiteRange, site_numbers
+from ddtwa.readers.data import Source, read_filling, read_positions
+from ddtwa.spec.build.filling import is_open, occupied
+from ddtwa.spec.schema.draws import generator
+from ddtwa.spec.schema.spins import CloudSpec, LatticeSpec, MeasuredClouds, PositionsSpec, Spins
+
+_ATTEMPTS_FOR_A_SPIN = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    size: int
+    lattice: Lattice | None = None
+    points: np.ndarray | None = None
+    """Shaped (spin, axis), where there is no lattice."""
+    period: float | None = None
+    may_differ: bool = False
+    """Whether another realisation can have its spins elsewhere."""
+
+    @property
+    def site_count(self) -> int:
+        """Lists and files have an entry for each site, holes included."""
+        return self.lattice.site_count if self.lattice else self.size
+
+    def of_spins(self, by_site: np.ndarray) -> PerSpin:
+        has_holes = self.lattice and self.lattice.holes and len(by_site) > 1
+        return per_spin(by_site[self.lattice.sites] if self.lattice and has_holes else by_site)
+
+    def marked(self, sites: tuple[int, ...] | SiteRange) -> PerSpin:
+        """1 for the spins on these sites, and 0 for the rest."""
+        marks = np.zeros(self.site_count)
+        marks[site_numbers(sites, self.site_count),] = 1
+        return self.of_spins(marks)
+
+
+def geometry(spins: Spins, realization: int) -> Geometry:
+    """Equal ones are one object, so that the couplings on it are worked out once in a sweep."""
+    if isinstance(spins, PositionsSpec):
+        return _from_table(Source.at(spins.positions, spins.array))
+    if isinstance(spins, MeasuredClouds):
+        return _measured(spins, realization)
+    if isinstance(spins, LatticeSpec):
+        source = (
+            None if isinstance(spins.filling, float) else Source.at(spins.filling.file, spins.filling.array)
+        )
+        first = _on_lattice(spins, source, 0)
+        return _on_lattice(spins, source, realization) if first.may_differ else first
+    return _cloud(spins, realization) if isinstance(spins, CloudSpec) else Geometry(spins)
+
+
+@lru_cache(maxsize=8)
+def _from_table(source: Source, *, may_differ: bool = False) -> Geometry:
+    points = read_positions(source).values
+    return Geometry(len(points), points=points, may_differ=may_differ)
+
+
+def _measured(spec: MeasuredClouds, realization: int) -> Geometry:
+    # Every run is planned from the first realisation, so a faulty cloud is found before any work is done.
+    compared = (0, realization) if realization else range(len(spec.clouds))
+    clouds = {index: spec.cloud(index) for index in compared}
+    sources = {index: Source.at(cloud.positions, cloud.array) for index, cloud in clouds.items()}
+    _check_alike(tuple(sources.items()))
+    return _from_table(sources[realization], may_differ=len(spec.clouds) > 1)
+
+
+@lru_cache(maxsize=16)
+def _check_alike(numbered: tuple[tuple[int, Source], ...]) -> None:
+    (_, model), *others = numbered
+    spins, axes = read_positions(model).values.shape
+    for index, cloud in others:
+        own_spins, own_axes = read_positions(cloud).values.shape
+        this, first = f"cloud {index + 1} ({cloud.path})", f"cloud 1 ({model.path})"
+        if own_spins != spins:
+            raise InputError(
+                f"{this} has {own_spins:,} spins, but {first} has {spins:,}, and realisations need the same "
+                "number; keep the clouds of one atom number, or give each number a case of its own"
+            )
+        if own_axes != axes:
+            raise InputError(f"{this} has {own_axes} coordinates, but {first} has {axes}; give all the same")
+
+
+@lru_cache(maxsize=8)
+def _on_lattice(spec: LatticeSpec, source: Source | None, realization: int) -> Geometry:
+    """Returns the lattice with its holes. `source` holds the map of the filling, if there is one."""
+    random, holes = generator(spec.seed, "spins", realization), np.arange(0)
+    if isinstance(spec.filling, float):
+        size = round(spec.filling * spec.site_count)
+        if may_differ := size < spec.site_count:
+            # With one order for every filling, a sweep over it only ever adds holes.
+            holes = np.sort(random.permutation(spec.site_count)[size:])
+    else:
+        assert source is not None
+        chances = read_filling(source, spec.filling.column, spec.map_shape).values
+        holes, may_differ = np.flatnonzero(~occupied(chances, random)), bool(is_open(chances).any())
+    lattice = Lattice(spec.cells, spec.periodic, spec.shape, spec.spacing, tuple(holes.tolist()))
+    return Geometry(lattice.size, lattice, may_differ=may_differ)
+
+
+@lru_cache(maxsize=8)
+def _cloud(spec: CloudSpec, realization: int) -> Geometry:
+    random, side = (
+        generator(spec.seed, "spins", realization),
+        (spec.random / spec.density) ** (1 / spec.dimensions),
+    )
+    period = side if spec.periodic else None
+    points = random.uniform(0, side, (spec.random, spec.dimensions))
+    attempts = iter(range(_ATTEMPTS_FOR_A_SPIN * spec.random))
+    for spin in range(1, spec.random) if spec.min_distance else ():
+        while (separations(points[:spin], points[spin], period) ** 2).sum(
+            axis=1
+        ).min() < spec.min_distance**2:
+            if next(attempts, None) is None:
+                raise InputError(f"only {spin} spins found room; lower min_distance or the density")
+            points[spin] = random.uniform(0, side, spec.dimensions)
+    return Geometry(spec.random, points=points, period=period, may_differ=True)
+
+
+def separations(first: np.ndarray, second: np.ndarray, period: float | None) -> np.ndarray:
+    """To the nearest image, if there is a period."""
+    apart = first - second
+    return np.asarray(apart if period is None else apart - period * np.rint(apart / period))

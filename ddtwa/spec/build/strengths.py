@@ -1,0 +1,120 @@
+"""From a coupling's spec to the cheapest form of its J_ij."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ddtwa.errors import InputError
+from ddtwa.limits import MAX_DENSE_SPINS, MAX_MAGNITUDE
+from ddtwa.model import AllToAll, DenseMatrix, LatticeCoupling, PowerLaw, Strengths
+from ddtwa.readers.data import Source, read_matrix
+from ddtwa.spec.build.spins import Geometry, separations
+from ddtwa.spec.schema.model import CouplingSpec
+
+_NO_PAIRS = (
+    "the cut removes every pair; lower cutoff below 1 / r^exponent of the nearest spins, or raise "
+    "max_distance above their distance"
+)
+_TOO_STRONG = (
+    f"the nearest spins couple more strongly than {MAX_MAGNITUDE:g}; give positions in units "
+    "of a typical spacing"
+)
+
+# Equal lattice couplings are one object, whose sums over the lattice are then computed once in a sweep.
+_lattice_coupling = lru_cache(maxsize=8)(LatticeCoupling)
+
+
+def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Strengths:
+    """J_ij, with `scale` in place of the coupling's strength."""
+    size = geometry.size
+    scale /= size if coupling.divide_by_n else 1
+    if coupling.file:
+        _check_dense(geometry.site_count)
+        whole = _from_matrix(Source.at(coupling.file, coupling.array), geometry.site_count, scale)
+        lattice = geometry.lattice
+        return (
+            DenseMatrix(whole.matrix[np.ix_(lattice.sites, lattice.sites)])
+            if lattice and lattice.holes
+            else whole
+        )
+    if not (coupling.exponent or coupling.max_distance or coupling.dipole_axis):
+        if coupling.cutoff > 1:
+            raise InputError(_NO_PAIRS)
+        return AllToAll(size, scale)
+    law = PowerLaw(
+        scale,
+        coupling.exponent,
+        coupling.cutoff,
+        coupling.max_distance or math.inf,
+        coupling.dipole_direction,
+    )
+    if geometry.points is not None:
+        _check_dense(size)
+        return _from_positions(geometry, law)
+    if geometry.lattice is None:
+        need = f"exponent {coupling.exponent:g}" if coupling.exponent else "this coupling"
+        raise InputError(
+            f"{need} needs distances, but spins: {size} has no geometry; write "
+            f"spins: {{lattice: [{size}]}} for a chain or spins: {{positions: PATH}}, or set exponent: 0"
+        )
+    nearest = PowerLaw(1.0, law.exponent, law.cutoff, law.max_distance).at(
+        [np.array(geometry.lattice.nearest_distance)]
+    )
+    if not nearest:
+        raise InputError(_NO_PAIRS)
+    if not float(nearest) * abs(scale) <= MAX_MAGNITUDE:
+        raise InputError(_TOO_STRONG)
+    return _lattice_coupling(geometry.lattice, (law,))
+
+
+def added(parts: list[Strengths]) -> list[Strengths]:
+    """Their sum, in as few parts as keep each on its fast path."""
+    if len(parts) > 1 and any(isinstance(part, DenseMatrix) for part in parts):
+        return [DenseMatrix(np.sum([part.dense() for part in parts], axis=0))]
+    uniform = [part for part in parts if isinstance(part, AllToAll)]
+    local = [part for part in parts if isinstance(part, LatticeCoupling)]
+    total: list[Strengths] = [part for part in parts if isinstance(part, DenseMatrix)]
+    if local:
+        total.append(_lattice_coupling(local[0].lattice, tuple(law for part in local for law in part.laws)))
+    if uniform:
+        total.append(AllToAll(uniform[0].size, sum(part.value for part in uniform)))
+    return total
+
+
+def _check_dense(size: int) -> None:
+    if size > MAX_DENSE_SPINS:
+        raise InputError(
+            f"a dense matrix for {size:,} spins is past the limit; use at most {MAX_DENSE_SPINS:,} spins, "
+            "or a power law on a lattice, or all-to-all couplings"
+        )
+
+
+@lru_cache(maxsize=3)
+def _from_matrix(source: Source, size: int, scale: float) -> DenseMatrix:
+    matrix = read_matrix(source, size).values
+    matrix *= scale
+    if max(matrix.max(), -matrix.min()) > MAX_MAGNITUDE:
+        raise InputError(
+            f"the strength times the matrix in {source.path} is past the limit of {MAX_MAGNITUDE:g}; "
+            "choose larger units"
+        )
+    return DenseMatrix(matrix)
+
+
+@lru_cache(maxsize=3)
+def _from_positions(geometry: Geometry, law: PowerLaw) -> DenseMatrix:
+    points = geometry.points
+    assert points is not None
+    matrix = np.empty((len(points), len(points)))
+    # A block of rows at a time, so that the matrix is the only large array.
+    for start in range(0, len(points), 256):
+        rows = slice(start, start + 256)
+        matrix[rows] = law.at([separations(along[rows, None], along, geometry.period) for along in points.T])
+    largest = max(matrix.max(), -matrix.min())
+    if not largest <= MAX_MAGNITUDE:
+        raise InputError(_TOO_STRONG)
+    is_cut = law.cutoff or law.max_distance < math.inf
+    if is_cut and law.strength and not largest and len(points) > 1 and not geometry.may_differ:
+        raise InputError(_NO_PAIRS)
+    return DenseMatrix(matrix)

@@ -1,0 +1,123 @@
+"""The values of a model's keys in one realisation: read from files, drawn, or fitted in time."""
+
+from typing import Any
+
+import numpy as np
+
+from ddtwa.errors import InputError
+from ddtwa.model import (
+    PerSpin,
+    Schedule,
+    per_spin,
+)
+from ddtwa.parsing.directions import unit_vector
+from ddtwa.readers.data import Source, read_bloch_vectors, read_column, read_waveform
+from ddtwa.spec.build.spins import Geometry
+from ddtwa.spec.build.waveforms import fitted
+from ddtwa.spec.schema.draws import Disorder, Draw, generator
+from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.values import BlochVectors, DataFile, Waveform, WaveformFile
+from ddtwa.spec.tree import lookup
+
+_UNIT_LENGTH = 1e-4
+"""A Bloch vector that misses the length 1 by less than this has only been rounded."""
+
+
+class Values:
+    """Keys start inside `model`."""
+
+    def __init__(self, experiment: Experiment, geometry: Geometry, realization: int) -> None:
+        self.experiment, self.spec, self.origin = experiment, experiment.model, experiment.origin
+        self.geometry, self.realization = geometry, realization
+
+    def per_spin(self, *key: str) -> PerSpin:
+        return self.geometry.of_spins(self._by_site(*key))
+
+    def between(self, lowest: float, highest: float, name: str) -> PerSpin:
+        values, given = self._by_site(name), getattr(self.spec, name)
+        is_low = values.min() < lowest
+        if not is_low and values.max() <= highest:
+            return self.geometry.of_spins(values)
+        remedy = "narrow the distribution, or move it"
+        if isinstance(given, DataFile):
+            remedy = f"correct it in {given.file}"
+        elif isinstance(given, Disorder) and is_low:
+            remedy = "lower std, or raise mean"
+        worst, fault = (values.argmin(), "negative") if is_low else (values.argmax(), f"above {highest:g}")
+        what = name if name == "polarization" else "rate"
+        message = f"the {what} of spin {worst + 1} is {fault} ({values[worst]:g}); {remedy}"
+        raise self.origin.error(("model", name), message)
+
+    def initial(self) -> tuple[PerSpin, PerSpin]:
+        """The direction and the length of each Bloch vector."""
+        initial = self.spec.initial
+        with self.origin.blaming("model", "initial"):
+            if not isinstance(initial, BlochVectors):
+                named = self._one_each(initial) if isinstance(initial, tuple) else [initial]
+                return self.geometry.of_spins(np.array(list(map(unit_vector, named)))), per_spin(1.0)
+            vectors = read_bloch_vectors(
+                Source.at(initial.file, initial.array), self.geometry.site_count
+            ).values
+            lengths = np.linalg.norm(vectors, axis=1)
+            if lengths.max() > 1 + _UNIT_LENGTH:
+                raise InputError(
+                    f"the Bloch vector in row {lengths.argmax() + 1} has the length {lengths.max():.5g}; "
+                    "shorten it to 1 or less"
+                )
+        directions = np.where(lengths[:, None] > 0, vectors / np.maximum(lengths[:, None], 1e-300), [0, 0, 1])
+        lengths = np.where(lengths > 1 - _UNIT_LENGTH, 1.0, lengths)
+        return self.geometry.of_spins(directions), self.geometry.of_spins(lengths)
+
+    def schedule(self, *key: str) -> Schedule:
+        given = lookup(self.spec, key)
+        waveform = given.waveform if isinstance(given, Waveform) else given
+        with self.origin.blaming("model", *key):
+            if isinstance(waveform, str):
+                outputs = self.experiment.times
+                return fitted(waveform, tuple(time * outputs.factor for time in outputs.grid))
+            if isinstance(waveform, WaveformFile):
+                source = Source.at(waveform.file, waveform.array)
+                corners = read_waveform(source, waveform.column, waveform.spacing).values
+                times, values = corners[:, 0].real, corners[:, 1]
+            else:
+                times, values = np.array(waveform.times), np.array(waveform.values)
+        jumps, changes = np.diff(times) == 0, np.diff(values) != 0
+        # Square pulses are steps however they are written, and more exact solvers take steps than ramps.
+        is_square = jumps.any() and jumps[changes].all()
+        return Schedule(times, values, waveform.shape == "linear" and not is_square)
+
+    def real_schedule(self, *key: str) -> Schedule:
+        schedule = self.schedule(*key)
+        if np.iscomplexobj(schedule.values):
+            given = lookup(self.spec, key)
+            if isinstance(getattr(given, "waveform", None), WaveformFile):
+                message = (
+                    "this waveform is complex, which only cavity.drive can be; give each part its own key"
+                )
+            else:
+                message = "this formula is complex; write it with cos and sin"
+            raise self.origin.error(("model", *key), message)
+        return schedule
+
+    def _by_site(self, *key: str) -> np.ndarray:
+        value, count = lookup(self.spec, key), self.geometry.site_count
+        if isinstance(value, float):
+            return np.array([value])
+        if isinstance(value, Draw):
+            return value.draw(generator(value.seed, ".".join(key), self.realization), count)
+        with self.origin.blaming("model", *key):
+            if isinstance(value, DataFile):
+                return read_column(Source.at(value.file, value.array), value.column, count).values.copy()
+            return np.array(self._one_each(value))
+
+    def _one_each(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
+        count = self.geometry.site_count
+        if len(values) != count:
+            what, each = (
+                ("spins", "spin") if count == self.geometry.size else ("sites", "site, holes included")
+            )
+            raise InputError(
+                f"the list has {len(values):,} entries for {count:,} {what}; give one for each {each}, "
+                "or a single value without brackets. To sweep it, put the list under vary"
+            )
+        return values

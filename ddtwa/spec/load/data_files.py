@@ -1,0 +1,79 @@
+"""The data files that an experiment names."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from ddtwa.limits import MAX_TERMS
+from ddtwa.readers.data import (
+    Reading,
+    Source,
+    read_bloch_vectors,
+    read_column,
+    read_filling,
+    read_matrix,
+    read_positions,
+    read_waveform,
+)
+from ddtwa.spec.build.experiment import geometry_of
+from ddtwa.spec.origin import Key
+from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.spins import LatticeSpec, MeasuredClouds, PositionsSpec
+from ddtwa.spec.schema.values import BlochVectors, DataFile, WaveformFile
+
+
+def data_files(experiment: Experiment) -> list[Path]:
+    return list(dict.fromkeys(path for _, path, _ in _file_sections(experiment.model)))
+
+
+def file_accounts(experiments: Iterable[Experiment]) -> list[tuple[str, Path, str]]:
+    """The key, the path and what is taken, for each different use of a data file."""
+    accounts: dict[tuple[object, ...], tuple[str, Path, str]] = {}
+    for experiment in experiments:
+        sites = 0
+        for key, path, section in _file_sections(experiment.model):
+            source = Source.at(path, getattr(section, "array", None))
+            if (use := (key, source, getattr(section, "column", None))) not in accounts:
+                sites = sites or geometry_of(experiment).site_count
+                if key == ("spins", "filling"):
+                    reading = _read_map(experiment.model.spins, source)
+                else:
+                    reading = _read(section, source, sites)
+                accounts[use] = (".".join(key), path, reading.account)
+    return list(accounts.values())
+
+
+def _read_map(spins: LatticeSpec, source: Source) -> Reading:
+    assert isinstance(spins.filling, DataFile)
+    return read_filling(source, spins.filling.column, spins.map_shape)
+
+
+def _read(section: BaseModel, source: Source, sites: int) -> Reading:
+    if isinstance(section, PositionsSpec):
+        return read_positions(source)
+    if isinstance(section, BlochVectors):
+        return read_bloch_vectors(source, sites)
+    if isinstance(section, WaveformFile):
+        return read_waveform(source, section.column, section.spacing)
+    return (
+        read_column(source, section.column, sites)
+        if isinstance(section, DataFile)
+        else read_matrix(source, sites)
+    )
+
+
+def _file_sections(section: object, key: Key = ()) -> Iterator[tuple[Key, Path, BaseModel]]:
+    if isinstance(section, MeasuredClouds):
+        for index in range(len(section.clouds)):
+            yield from _file_sections(section.cloud(index), (*key, "clouds", str(index)))
+    elif isinstance(section, BaseModel):
+        for name, value in vars(section).items():
+            if isinstance(value, Path):
+                yield key, value, section
+            elif isinstance(value, BaseModel | tuple):
+                yield from _file_sections(value, (*key, name))
+    # Only a list of terms can hold files, and a longer one is a list of numbers or pulses.
+    elif isinstance(section, tuple) and len(section) <= MAX_TERMS:
+        for index, term in enumerate(section):
+            yield from _file_sections(term, (*key, str(index)))

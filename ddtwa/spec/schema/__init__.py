@@ -1,0 +1,1 @@
+"""The keys of a spec, as classes that validate them."""

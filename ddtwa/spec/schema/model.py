@@ -1,0 +1,192 @@
+"""The `model` of a spec: spins, Hamiltonian, dissipation and initial state."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, create_model, model_validator
+
+from ddtwa.limits import MAX_REALIZATIONS
+from ddtwa.model import AXES
+from ddtwa.model.channels import CHANNELS, CollectiveDecay
+from ddtwa.parsing.base import ByShape, Section
+from ddtwa.parsing.numbers import (
+    Complex,
+    ComplexOrFormula,
+    Duration,
+    NonNegative,
+    Positive,
+    Real,
+    whole,
+)
+from ddtwa.spec.origin import Key
+from ddtwa.spec.schema.pulses import Pulses
+from ddtwa.spec.schema.radiation import CollectiveRates, Lasers, LaserSpec, RadiationSpec, Vector, normalised
+from ddtwa.spec.schema.spins import Spins
+from ddtwa.spec.schema.values import (
+    ArrayName,
+    DriveSchedule,
+    FieldValue,
+    FileOrArray,
+    Initial,
+    NumberOrWaveform,
+    PerSpinFraction,
+    PerSpinRate,
+    PerSpinValue,
+    Waveform,
+    few_terms,
+)
+
+
+class FieldSpec(Section):
+    """The field Ω_i in H = ½ Σ Ω_i·σ_i."""
+
+    x: FieldValue = Field(0.0, description="Ω along x: the Rabi frequency of a drive.")
+    y: FieldValue = Field(0.0, description="Ω along y.")
+    z: FieldValue = Field(0.0, description="Ω along z: the detuning.")
+
+
+class CouplingSpec(Section):
+    """J_ij = strength / r^exponent, or strength times the matrix in `file`."""
+
+    strength: NumberOrWaveform = Field(1.0, description="J at unit distance.")
+    exponent: NonNegative = Field(0.0, description="0 is all-to-all. Any other needs a lattice or positions.")
+    cutoff: NonNegative = Field(0.0, description="J_ij is zero where 1 / r^exponent is below this.")
+    max_distance: Positive | None = Field(
+        None, description="J_ij is zero between spins further apart than this."
+    )
+    dipole_axis: Vector | None = Field(
+        None,
+        description="Multiplies J_ij by 1 − 3cos²θ, with θ the angle between this axis and the bond. "
+        "A chain lies along x, and a plane is the xy plane.",
+    )
+    divide_by_n: bool = Field(False, description="Divide every J_ij by the number of spins.")
+    file: FileOrArray | None = Field(
+        None, description="A symmetric or triangular N×N matrix. Its diagonal has no effect."
+    )
+    array: ArrayName = None
+
+    @property
+    def dipole_direction(self) -> tuple[float, ...] | None:
+        return normalised(self.dipole_axis) if self.dipole_axis else None
+
+    @model_validator(mode="after")
+    def _matrix_or_power_law(self) -> Self:
+        if self.file and (self.exponent or self.cutoff):
+            raise ValueError("a matrix file takes no exponent or cutoff; remove them, or remove file")
+        if self.file and (self.max_distance or self.dipole_axis):
+            raise ValueError(
+                "a matrix file takes no max_distance or dipole_axis; remove them, or remove file"
+            )
+        if self.array is not None and not self.file:
+            raise ValueError("array names a matrix in a file; add file, or remove array")
+        return self
+
+
+_Terms = Annotated[
+    CouplingSpec | Annotated[tuple[CouplingSpec, ...], AfterValidator(few_terms)],
+    ByShape("a mapping such as {strength: 1, exponent: 3}, or a list of them to add"),
+]
+
+
+class CouplingsSpec(Section):
+    """Each key adds Σ_{i<j} J_ij times its operator to H. It holds one J_ij, or a list of them to add."""
+
+    xx: _Terms | None = Field(None, description="σˣσˣ.")
+    yy: _Terms | None = Field(None, description="σʸσʸ.")
+    zz: _Terms | None = Field(None, description="σᶻσᶻ.")
+    xy: _Terms | None = Field(
+        None, description="σˣσʸ + σʸσˣ. This is not the XY model, which is `flip_flop`."
+    )
+    xz: _Terms | None = Field(None, description="σˣσᶻ + σᶻσˣ.")
+    yz: _Terms | None = Field(None, description="σʸσᶻ + σᶻσʸ.")
+    flip_flop: _Terms | None = Field(None, description="σ⁺σ⁻ + σ⁻σ⁺ = ½ (σˣσˣ + σʸσʸ): the XY model.")
+    nn: _Terms | None = Field(None, description="n n, with n = (1 + σᶻ)/2: the Rydberg interaction.")
+
+    def terms(self) -> Iterator[tuple[Key, CouplingSpec]]:
+        """Each with its key in the model."""
+        for name, given in vars(self).items():
+            if isinstance(given, tuple):
+                yield from ((("couplings", name, str(index)), term) for index, term in enumerate(given))
+            elif given:
+                yield ("couplings", name), given
+
+
+PAULI_PARTS = {
+    **{a + b: [((k, m), 1.0)] for k, a in enumerate(AXES) for m, b in enumerate(AXES) if k <= m},
+    "flip_flop": [((0, 0), 0.5), ((1, 1), 0.5)],
+    "nn": [((2, 2), 0.25)],
+}
+"""The axes and the factor of each coupling between Pauli operators that a key stands for."""
+
+
+class CavitySpec(Section):
+    """One lossy mode: H = Σ (g_i/√N)(σ⁺_i a + σ⁻_i a†) + detuning a†a + drive a† + drive* a."""
+
+    g: PerSpinValue = Field(description="The collective coupling.")
+    kappa: NonNegative = Field(0.0, description="The field's decay rate κ. Photons are lost at 2κ.")
+    detuning: Real = Field(0.0, description="The mode's frequency in the rotating frame.")
+    initial: Complex = Field(0j, description="The initial coherent amplitude, such as `1+2j`.")
+    drive: Annotated[
+        ComplexOrFormula | DriveSchedule | Waveform,
+        ByShape("a number such as 0.3 or 1+2j, a formula of t, {times, values} or {waveform}"),
+    ] = Field(0j, description="The complex amplitude of a coherent drive.")
+    thermal_photons: NonNegative = Field(
+        0.0, description="Their mean number in the bath, and in the mode at t = 0."
+    )
+
+
+class ColoredNoiseSpec(Section):
+    """A stationary Gaussian field along z with ⟨ξ(t) ξ(0)⟩ = σ² exp(−t/τ), new in each trajectory."""
+
+    sigma: NonNegative = Field(description="The standard deviation σ.")
+    tau: Duration = Field(description="The correlation time τ. `.inf` is static disorder.")
+    collective: bool = Field(False, description="One field for all spins instead of one for each.")
+
+
+class _WithoutChannels(Section):
+    spins: Annotated[
+        Spins, ByShape("a number, {lattice: [4, 4, 4]}, {positions: PATH}, {clouds: […]} or {random: 100}")
+    ] = Field(description="How many spins there are, or where they sit.")
+    realizations: Annotated[int, whole(1, MAX_REALIZATIONS)] = Field(
+        1,
+        description="Average over this many draws of positions, holes and values. Each gets all the "
+        "trajectories.",
+    )
+    initial: Initial = Field(
+        "-z", description="The product state at t = 0: one direction or Bloch vector, or one for each spin."
+    )
+    polarization: PerSpinFraction = Field(
+        1.0, description="Shortens each initial Bloch vector by this factor."
+    )
+    field: FieldSpec = Field(default_factory=FieldSpec, description="Drives and detunings.")
+    couplings: CouplingsSpec = Field(default_factory=CouplingsSpec, description="Spin–spin interactions.")
+    cavity: CavitySpec | None = Field(None, description="A cavity mode coupled to the spins.")
+    radiation: RadiationSpec | None = Field(None, description="Collective decay and exchange in free space.")
+    laser: Lasers | None = Field(None, description="A drive whose phase follows the positions.")
+    colored_noise: ColoredNoiseSpec | None = Field(None, description="Dephasing with a memory.")
+    pulses: Pulses = Field((), description="Rotations. Those at one time act in the order given.")
+
+    @property
+    def lasers(self) -> dict[Key, LaserSpec]:
+        """By their keys in the model."""
+        if isinstance(self.laser, tuple):
+            return {("laser", str(index)): each for index, each in enumerate(self.laser)}
+        return {("laser",): self.laser} if self.laser else {}
+
+
+_RATES: dict[str, Any] = {
+    channel.name: (
+        NonNegative if channel.is_collective else PerSpinRate,
+        Field(0.0, description=channel.description),
+    )
+    for channel in CHANNELS
+} | {
+    CollectiveDecay.name: (
+        CollectiveRates,
+        Field(0.0, description=f"{CollectiveDecay.description} Or a matrix of rates, as for a waveguide."),
+    )
+}
+
+
+class ModelSpec(create_model("_WithChannels", __base__=_WithoutChannels, **_RATES)):  # type: ignore[misc]
+    """The open spin system, with ħ = 1 and S = ½ Σ σ_i. D[c]ρ = cρc† − ½{c†c, ρ}."""

@@ -1,0 +1,46 @@
+"""Refuses claims and step checks that do not fit their sweeps, before any solver runs."""
+
+import itertools
+from collections.abc import Mapping
+from typing import Any
+
+from ddtwa.errors import InputError
+from ddtwa.query.outline import Outline
+from ddtwa.spec.schema.claims import Claim
+from ddtwa.spec.schema.plot import StepCheck
+
+HALF = "_half"
+
+
+def check_claim(name: str, claim: Claim, outlines: Mapping[str, Outline]) -> None:
+    for number, check in enumerate(claim.checks):
+        key, outline = f"claims.{name}.checks.{number}", outlines[check.sweep]
+        for variable in check.of:
+            outline.variable(variable, f"{key}.of")
+        for dim in check.over:
+            outline.dimension(dim, f"{key}.over")
+        for field in ("select", "minus", "divided_by"):
+            if isinstance(selection := getattr(check, field), dict):
+                outline.select(selection, f"{key}.{field}")
+
+
+def step_runs(check: StepCheck, rerun: Outline, original: Outline, figure: str) -> list[dict[str, Any]]:
+    """The coordinates of each full-step run of the check, which the figure's sweep must have too."""
+    key = f"figures.{figure}.step_check"
+    labels = [label for label in rerun.methods if f"{label}{HALF}" in rerun.methods]
+    if not labels:
+        raise InputError(
+            f"{key}: {check.sweep} needs a solver LABEL and a solver LABEL{HALF} at half the step."
+        )
+    if (rerun.keys, "case" in rerun.coordinates) != (original.keys, "case" in original.coordinates):
+        raise InputError(
+            f"{key}: {check.sweep} must vary the same keys and cases as {figure}, at fewer values."
+        )
+    for variable in check.of:
+        rerun.variable(variable, f"{key}.of")
+    dims = {dim: values for dim, values in rerun.coordinates.items() if dim in ("case", *rerun.keys)}
+    dims = {"solver": labels, **dims}
+    runs = [dict(zip(dims, values, strict=True)) for values in itertools.product(*dims.values())]
+    for run in runs:
+        original.select(run, key)
+    return runs

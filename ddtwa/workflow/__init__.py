@@ -1,0 +1,1 @@
+"""All that serves or overrides Snakemake."""

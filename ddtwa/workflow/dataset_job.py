@@ -1,0 +1,89 @@
+"""Merging a sweep's stored shards, once every one of them is known to be the right one."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from ddtwa.errors import InputError
+from ddtwa.runner.merge import collect
+from ddtwa.runner.tasks import Task, plan_tasks
+from ddtwa.spec.schema.spec import Spec
+from ddtwa.store.netcdf import write_result
+from ddtwa.store.shards import read_shard
+from ddtwa.workflow.shard_ranges import parse_name
+
+MAX_FAULTS_SHOWN = 20
+
+
+def aggregate(job: dict[str, Any], output: str) -> None:
+    shards = [[Path(path) for path in paths] for paths in job["shards"]]
+    dataset = merged(Spec.model_validate_json(job["spec"]), shards, job["preset"])
+    write_result(dataset, output)
+    for line in dataset.attrs.get("cross_check", "").splitlines():
+        print(f"{output}: cross-check of {line}", file=sys.stderr)
+    for line in dataset.attrs["warnings"].splitlines():
+        print(f"warning: {output}: {line}", file=sys.stderr)
+
+
+def merged(spec: Spec, shards: list[list[Path]], preset: str) -> xr.Dataset:
+    """`shards` has a list for each task of `plan_tasks(spec)`. Raises InputError naming the faulty ones."""
+    paths = dict(zip(plan_tasks(spec), shards, strict=True))
+    faults = [fault for task, own in paths.items() for fault in _coverage_faults(task, own)]
+    faults += filter(None, map(_content_fault, dict.fromkeys(path for own in shards for path in own)))
+    if faults:
+        if len(faults) > MAX_FAULTS_SHOWN:
+            faults[MAX_FAULTS_SHOWN:] = [f"… and {len(faults) - MAX_FAULTS_SHOWN} more"]
+        raise InputError(
+            "\n  ".join(["nothing was merged, because of these shards:", *faults])
+            + "\nRun the same snakemake command again: it recomputes what is missing and keeps the rest."
+        )
+    return collect(
+        spec, list(paths), lambda task: map(read_shard, paths[task]), preset, checks_by_default=True
+    )
+
+
+def _coverage_faults(task: Task, paths: list[Path]) -> Iterator[str]:
+    """Whether the names belong to the task, and cover each of its trajectories exactly once."""
+    own = []
+    for path in paths:
+        key, trajectories = parse_name(path.name)
+        if key == task.key:
+            own.append((trajectories.start, trajectories.stop, path))
+        else:
+            yield f"{path} is foreign to {task.work.where}: its parameters, data files or code are others"
+    if not paths:
+        yield f"every shard of {task.work.where} is missing"
+    if not task.units:
+        yield from (f"{path} is duplicated" for _, _, path in own[1:])
+        return
+    covered = 0
+    for start, stop, path in sorted(own):
+        if start > covered:
+            yield f"{task.unit_name} {covered} to {start - 1} of {task.work.where} are missing"
+        if start < covered:
+            yield f"{path} is duplicated: it repeats {task.unit_name} {start} to {min(covered, stop) - 1}"
+        if stop > task.units:
+            yield f"{path} is foreign to {task.work.where}, which has {task.units} {task.unit_name}"
+        covered = max(covered, stop)
+    if own and covered < task.units:
+        yield f"{task.unit_name} {covered} to {task.units - 1} of {task.work.where} are missing"
+
+
+def _content_fault(path: Path) -> str | None:
+    """A bad file is renamed, so that the next run sees that it is missing and computes it again."""
+    try:
+        name = read_shard(path).name
+    except FileNotFoundError:
+        return f"{path} is missing"
+    except InputError as error:
+        fault = str(error)
+    else:
+        if name == path.name:
+            return None
+        same_task = parse_name(name)[0] == parse_name(path.name)[0]
+        fault = f"{path} is {'duplicated' if same_task else 'foreign'}: it is a copy of {name}"
+    rejected = path.replace(path.with_suffix(".rejected"))
+    return f"{fault} (set aside as {rejected.name})"

@@ -1,0 +1,119 @@
+"""The solver jobs of a whole workflow, as the rules ask for them."""
+
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ddtwa.atomic import replacing
+from ddtwa.errors import InputError
+from ddtwa.limits import MAX_SHARDS
+from ddtwa.runner.tasks import Task, made_from, plan_tasks
+from ddtwa.solvers.protocol import Cost
+from ddtwa.spec.schema.spec import Spec
+from ddtwa.workflow.resources import Demand, demand
+from ddtwa.workflow.shard_ranges import automatic_size, shard_name, shards_on_disk, tile
+
+
+class JobGraph:
+    """Plans every sweep at once, so that a bad one stops the run before any job starts."""
+
+    def __init__(self, sweeps: Mapping[str, Spec], folder: str, preset: str) -> None:
+        self._folder, self._preset = folder, preset
+        self._sweeps: dict[str, Spec] = {}
+        self._tasks: dict[str, list[Task]] = {}
+        self._by_key: dict[str, Task] = {}
+        self._shards: dict[Task, list[range]] = {}
+        self._ticketed: set[str] = set()
+        self.add(sweeps)
+
+    @cached_property
+    def _known(self) -> dict[str, set[range]]:
+        return shards_on_disk(Path(self._folder))
+
+    def add(self, sweeps: Mapping[str, Spec]) -> None:
+        """Tasks with one key share shards. The shortest goes first, and the longer ones extend it."""
+        tasks = {name: plan_tasks(spec) for name, spec in sweeps.items()}
+        self._sweeps |= sweeps
+        self._tasks |= tasks
+        count = 0
+        for task in sorted((task for own in tasks.values() for task in own), key=lambda t: t.units):
+            self._by_key.setdefault(task.key, task)
+            size = _shard_size(task)
+            count += max(-(-task.units // size), 1)
+            if count > MAX_SHARDS:
+                raise task.point.experiment.origin.error(
+                    ("solvers", task.label),
+                    f"its jobs take the workflow past its limit of {MAX_SHARDS:,} shards. "
+                    "Raise shard_size, or run the sweeps in parts.",
+                )
+            self._shards[task] = tile(task.units, size, self._known[task.key]) or [range(0)]
+            self._known[task.key].update(self._shards[task])
+
+    def shards(self, sweep: str) -> list[str]:
+        return list(dict.fromkeys(path for task in self._tasks[sweep] for path in self._paths(task)))
+
+    def made_from(self, sweep: str) -> str:
+        spec = self._sweeps[sweep]
+        return made_from(spec, self._tasks[sweep], self._preset, cross_checked=spec.is_cross_checked(True))
+
+    def aggregate_job(self, sweep: str) -> str:
+        spec, shards = self._sweeps[sweep].model_dump_json(), list(map(self._paths, self._tasks[sweep]))
+        return json.dumps({"spec": spec, "preset": self._preset, "shards": shards})
+
+    def solver_job(self, key: str) -> str:
+        return json.dumps(
+            self._by_key[key].work.to_dict() if key in self._by_key else self._ticket(key)["work"]
+        )
+
+    def cost(self, key: str) -> Cost:
+        return self._by_key[key].cost if key in self._by_key else Cost(**self._ticket(key)["cost"])
+
+    def demand(self, key: str, start: int | str = 0, stop: int | str = 0) -> Demand:
+        return demand(self.cost(key), range(int(start), int(stop)))
+
+    def write_tickets(self) -> None:
+        """Writes the ticket of every task. The rules of release 0.2.0 call this."""
+        for key in self._by_key:
+            self.write_ticket(key)
+
+    def write_ticket(self, key: str) -> None:
+        """Writes the file from which a node learns its job, so that it reads and plans nothing else."""
+        if key in self._ticketed or key not in self._by_key:
+            return
+        task = self._by_key[key]
+        cost = {
+            name: getattr(task.cost, name)
+            for name in ("description", "seconds", "fixed_seconds", "memory_mb", "batch", "kernels")
+        }
+        path, text = self._ticket_path(key), json.dumps({"work": task.work.to_dict(), "cost": cost})
+        if not path.is_file() or path.read_text() != text:
+            with replacing(path) as temporary:
+                temporary.write_text(text)
+        self._ticketed.add(key)
+
+    def _ticket_path(self, key: str) -> Path:
+        return Path(self._folder, "tickets", f"{key}.json")
+
+    def _ticket(self, key: str) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self._ticket_path(key).read_bytes()))
+        except (OSError, ValueError):
+            raise InputError(
+                f"no sweep has the task {key}, and {self._ticket_path(key)} cannot be read. If the config, a "
+                "data file or the code was edited after this job was submitted, run snakemake again. If "
+                "every job says this, check that the nodes see that folder, and run: ddtwa init --update"
+            ) from None
+
+    def _paths(self, task: Task) -> list[str]:
+        return [
+            f"{self._folder}/{shard_name(task.key, task.solver.rule, shard)}" for shard in self._shards[task]
+        ]
+
+
+def _shard_size(task: Task) -> int:
+    given = getattr(task.solver, "shard_size", "auto")
+    if given == "auto":
+        return automatic_size(max(task.units, 1), task.seconds, task.cost.batch)
+    return max(int(given) // task.solver.samples, 1) if task.work.is_ensemble else int(given)

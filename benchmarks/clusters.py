@@ -16,7 +16,7 @@ def table() -> Table:
         times = best_times(*(runner(problem, _TRAJECTORIES, cluster_size=size) for size in _SIZES))
     steps = [plan(problem, Settings(cluster_size=size)).steps for size in _SIZES]
     costs = [
-        1e9 * each / (count * _TRAJECTORIES * problem.model.size)
+        1e9 * each / (count * _TRAJECTORIES * problem.model.sites)
         for each, count in zip(times, steps, strict=True)
     ]
     rows = [("A step, per spin", *(f"{figure(cost)} ns" for cost in costs))]

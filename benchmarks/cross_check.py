@@ -73,7 +73,7 @@ def _checked(spec: dict[str, Any], most_spins: int) -> tuple[str, float]:
         return found
 
     def limited(problem: Any, *arguments: Any) -> str:
-        return "too many spins" if problem.model.size > most_spins else obstacle(problem, *arguments)
+        return "too many spins" if problem.model.sites > most_spins else obstacle(problem, *arguments)
 
     with patch.object(merge, "check", timed), patch.object(comparison, "_obstacle", limited):
         return ddtwa.run(spec).attrs["warnings"], sum(seconds)

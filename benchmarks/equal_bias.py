@@ -53,7 +53,7 @@ def _compare(
             start = time.perf_counter()
             final = baseline(duration=float(problem.times[-1]), steps=steps, trajectories=trajectories)
             seconds = time.perf_counter() - start
-            return bias(_observables(final.astype(float), problem.model.size)), seconds / steps
+            return bias(_observables(final.astype(float), problem.model.sites)), seconds / steps
 
     steps = 2
     while (coarse := by_euler(steps))[0] > _LINEAR_REGIME:

@@ -40,7 +40,7 @@ def _timed(problem: Problem, **settings: Any) -> tuple[Callable[[], object], flo
     planned = plan(problem, Settings(dt=_DT, **settings))
     count = planned.layout.batch * math.ceil(0.05 / planned.seconds_per_trajectory / planned.layout.batch)
     compile_kernels("single")
-    return runner(problem, count, dt=_DT, **settings), 1e9 / (count * planned.steps * problem.model.size)
+    return runner(problem, count, dt=_DT, **settings), 1e9 / (count * planned.steps * problem.model.sites)
 
 
 def _convolutions(side: int, count: int) -> Callable[[], None]:

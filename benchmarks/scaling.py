@@ -72,7 +72,7 @@ def _plot(path: Path) -> None:
         for label, marker, color, each_size in curves:
             costs = [_nanoseconds_per_step(problem) for problem in each_size]
             axes.loglog(
-                [problem.model.size for problem in each_size],
+                [problem.model.sites for problem in each_size],
                 costs,
                 marker=marker,
                 color=color,
@@ -90,4 +90,4 @@ def _nanoseconds_per_step(problem: Problem) -> float:
     batch = planned.layout.batch
     trajectories = batch * int(np.ceil(0.1 / planned.seconds_per_trajectory / batch))
     (seconds,) = best_times(runner(problem, trajectories, dt=_DT, **PUBLISHED))
-    return 1e9 * seconds / (trajectories * planned.steps * problem.model.size)
+    return 1e9 * seconds / (trajectories * planned.steps * problem.model.sites)

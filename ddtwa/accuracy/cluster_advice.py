@@ -17,8 +17,8 @@ def cluster_advice(problem: Problem, solver: Solver, seconds: float) -> str:
     """A sentence for the cross-check's warning, or nothing if clusters do not help or cannot be tried."""
     if not isinstance(solver, DdtwaSolver) or not problem.model.couplings:
         return ""
-    own = solver.for_a_cut(problem.model.size)
-    sizes = [size for size in _SIZES if own.cluster_size < size < 2 * problem.model.size]
+    own = solver.for_a_cut(problem.model.sites)
+    sizes = [size for size in _SIZES if own.cluster_size < size < 2 * problem.model.sites]
     # The largest clusters need the largest cut, which may be out of reach.
     while sizes:
         tried = {str(size): own.model_copy(update={"cluster_size": size}) for size in sizes}

@@ -42,16 +42,16 @@ def compare(
     count, model = len(problem.times), problem.model
     times = np.unique(np.linspace(0, count - 1, min(count, _MOST_TIMES)).round().astype(int))
     cutter, reason = Cutter(model), ""
-    for size in (model.size, *(size for size in _SIZES if size < model.size)):
-        if size < model.size:
-            solvers = {label: solver.for_a_cut(model.size) for label, solver in solvers.items()}
+    for size in (model.sites, *(size for size in _SIZES if size < model.sites)):
+        if size < model.sites:
+            solvers = {label: solver.for_a_cut(model.sites) for label, solver in solvers.items()}
             if size <= max(solver.exact_spins for solver in solvers.values()):
                 return "a cut that is larger than one cluster of spins would take too long"
-        cut = Problem(model if size == model.size else cutter.cut(size), problem.times[times])
+        cut = Problem(model if size == model.sites else cutter.cut(size), problem.times[times])
         if reason := _obstacle(cut, solvers, seconds):
             continue
         # Vacuum noise weighs on a cut as it does on the full model, whose cavity holds more light.
-        floor = 0.0 if size == model.size else min(photons, 1.0)
+        floor = 0.0 if size == model.sites else min(photons, 1.0)
         noise, full_noise = Cutter(cut.model).fluctuations(), cutter.fluctuations()
         is_noisier = noise > _NOISIER * full_noise
         if is_noisier and size < 4:
@@ -81,7 +81,7 @@ def _obstacle(problem: Problem, solvers: Mapping[str, Solver], seconds: float) -
         _affordable_trajectories(problem, solver, seconds / len(solvers)) >= _FEWEST_TRAJECTORIES
         for solver in solvers.values()
     ):
-        return f"even {model.size} of its spins would take too long"
+        return f"even {model.sites} of its spins would take too long"
     return ""
 
 
@@ -99,7 +99,7 @@ def _gaps(
     exact, found = {name: each.value for name, each in ExactSolver().run(problem).items()}, {}
     for label, solver in solvers.items():
         count = max(_affordable_trajectories(problem, solver, seconds / len(solvers)), _FEWEST_TRAJECTORIES)
-        found[label] = gaps(solver.run(problem, count), exact, problem.model.size, photons)
+        found[label] = gaps(solver.run(problem, count), exact, problem.model.sites, photons)
     return found
 
 

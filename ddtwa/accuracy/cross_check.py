@@ -60,7 +60,7 @@ def beside_exact(
     sampled: Estimates, exact: Estimates, problem: Problem, solver: Solver, times: np.ndarray
 ) -> Finding:
     """From a sweep's own exact solver. `times` are the output times in the spec's unit."""
-    size = problem.model.size
+    size = problem.model.sites
     # Both have the same realisations, so the spread between those is no error of their difference.
     sampled = {
         name: Estimate(each.value, np.sqrt(np.abs(each.error**2 - exact[name].error ** 2)))
@@ -92,7 +92,7 @@ def on_a_cut(
 def _finding(
     comparison: Comparison, problem: Problem, solver: Solver, times: np.ndarray, has_exact: bool = False
 ) -> Finding:
-    size, found = problem.model.size, list(comparison.gaps.values())
+    size, found = problem.model.sites, list(comparison.gaps.values())
     is_whole = comparison.spins == size
     basis = "beside the exact result"
     if not is_whole:

@@ -26,14 +26,14 @@ class Cutter:
     def __init__(self, model: Model) -> None:
         self._model = model
         local = [coupling for coupling in model.couplings if not isinstance(coupling.strengths, AllToAll)]
-        self._sites = _central_sites(local, model.size) if local else np.arange(0)
+        self._sites = _central_sites(local, model.sites) if local else np.arange(0)
         self._bonds = {coupling: _bonds(coupling, self._sites) for coupling in local}
         self._patch = self._grow_patch() if local else None
 
     def cut(self, size: int) -> Model:
         model = self._model
         kept = _fair_sample(model, size) if self._patch is None else self._sites[self._patch[:size]]
-        terms = [term.cut(kept, model.size) for term in model.terms if not isinstance(term, Coupling)]
+        terms = [term.cut(kept, model.sites) for term in model.terms if not isinstance(term, Coupling)]
         initial = model.initial if len(model.initial) == 1 else per_spin(model.initial[kept])
         return Model(size, initial, (*terms, *self._couplings(size)))
 
@@ -43,13 +43,13 @@ class Cutter:
         The method's error grows with it. In a collective model it falls as 1/N.
         """
         model = self._model
-        total = float(model.rate(CollectiveDecay)[0]) ** 2 * model.size / 2
-        total += 2 * float(np.mean(model.cavity.g**2)) / model.size if model.cavity else 0.0
+        total = float(model.rate(CollectiveDecay)[0]) ** 2 * model.sites / 2
+        total += 2 * float(np.mean(model.cavity.g**2)) / model.sites if model.cavity else 0.0
         if decay := model.decay_matrix:
             total += float(np.median((decay.rates.between.matrix**2).sum(axis=1))) / 2
         for coupling in model.couplings:
             if isinstance(coupling.strengths, AllToAll):
-                squares = coupling.strengths.value**2 * (model.size - 1)
+                squares = coupling.strengths.value**2 * (model.sites - 1)
             else:
                 bonds = self._bonds[coupling][0]
                 squares = float(np.median(np.einsum("ij,ij->i", bonds, bonds)))
@@ -103,13 +103,13 @@ def _central_sites(local: list[Coupling], size: int) -> np.ndarray:
 def _bonds(coupling: Coupling, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """J_ij among `sites`, and for each of them Σ_j J_ij and Σ_j |J_ij| over all spins."""
     strengths = coupling.strengths
-    if isinstance(strengths, LatticeCoupling) and len(sites) < strengths.lattice.size:
+    if isinstance(strengths, LatticeCoupling) and len(sites) < strengths.lattice.sites:
         lattice = strengths.lattice
         bonds = strengths.at([k[:, None] - k for k in np.unravel_index(lattice.places[sites], lattice.grid)])
         if strengths.is_plain:
             sums = np.full(len(sites), strengths.central_sum(strengths.octant))
         else:
-            sums = np.broadcast_to(strengths.row_sums, lattice.size)[sites]
+            sums = np.broadcast_to(strengths.row_sums, lattice.sites)[sites]
         return bonds, sums, np.full(len(sites), strengths.row_bound)
     bonds = strengths.dense()
     return bonds, bonds.sum(axis=1), DenseMatrix(bonds).row_bounds
@@ -128,5 +128,5 @@ def _fair_sample(model: Model, size: int) -> np.ndarray:
     varied = [values for term in reversed(model.terms) for values in term.varied.values()]
     varied = list({id(values): values for values in varied}.values())  # The repeats of a pulse share theirs.
     varied += list(model.initial.T) if len(model.initial) > 1 else []
-    ranks = ((np.arange(size) + 0.5) * model.size / size).astype(int)
+    ranks = ((np.arange(size) + 0.5) * model.sites / size).astype(int)
     return np.asarray(np.lexsort(varied)[ranks]) if varied else ranks

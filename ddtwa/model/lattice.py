@@ -30,12 +30,12 @@ class Lattice:
     """The sites without a spin."""
 
     @property
-    def site_count(self) -> int:
+    def sites_and_holes(self) -> int:
         return math.prod(self.shape) * SITES_IN_A_CELL[self.kind]
 
     @property
-    def size(self) -> int:
-        return self.site_count - len(self.holes)
+    def sites(self) -> int:
+        return self.sites_and_holes - len(self.holes)
 
     @property
     def grid(self) -> tuple[int, ...]:
@@ -68,16 +68,16 @@ class Lattice:
         return np.eye(len(self.shape)) if self.kind == "square" else _TRIANGLE
 
     @cached_property
-    def sites(self) -> np.ndarray:
-        """The site of each spin."""
-        return np.delete(np.arange(self.site_count), self.holes)
+    def site_numbers(self) -> np.ndarray:
+        """The number of each occupied site, counted with the holes."""
+        return np.delete(np.arange(self.sites_and_holes), self.holes)
 
     @cached_property
     def places(self) -> np.ndarray:
         """The flat index of each spin in the grid."""
         if self.kind != "kagome":
-            return self.sites
-        i, j, within = np.unravel_index(self.sites, (*self.shape, 3))
+            return self.site_numbers
+        i, j, within = np.unravel_index(self.site_numbers, (*self.shape, 3))
         return np.asarray((2 * i + (within == 1)) * self.grid[1] + 2 * j + (within == 2))
 
     def indices(self) -> np.ndarray:
@@ -93,7 +93,7 @@ class Lattice:
     def sublattice_signs(self) -> np.ndarray | None:
         """+1 for the spins on the sublattice of site 0 and −1 for the rest, if it is bipartite."""
         if self.kind == "honeycomb":
-            return 1.0 - 2 * (self.sites % 2)
+            return 1.0 - 2 * (self.site_numbers % 2)
         if self.kind != "square" or (self.periodic and any(n % 2 and n > 1 for n in self.shape)):
             return None
         return np.asarray(1.0 - 2 * (self.indices().sum(axis=1) % 2))

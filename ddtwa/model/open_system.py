@@ -33,11 +33,6 @@ class Model:
         """The physical number of spins N, as in g/√N and in collective rates. Each site holds one."""
         return self.sites
 
-    @property
-    def size(self) -> int:
-        """The number of sites, for callers that do not yet tell sites from spins."""
-        return self.sites
-
     def all(self, kind: type[Kind]) -> list[Kind]:
         """Returns the terms of this kind, subclasses included."""
         return [term for term in self.terms if isinstance(term, kind)]

@@ -110,7 +110,7 @@ class LatticeCoupling:
         lattice, box, axes = self.lattice, self.box, range(len(self.box))
         if lattice.periodic and not lattice.holes and lattice.kind in ("square", "triangular"):
             return per_spin(kernel.sum())
-        waves = np.fft.rfftn(lattice.on_grid(np.ones(lattice.size)), box, axes) * np.fft.rfftn(kernel)
+        waves = np.fft.rfftn(lattice.on_grid(np.ones(lattice.sites)), box, axes) * np.fft.rfftn(kernel)
         return per_spin(np.fft.irfftn(waves, box, axes)[tuple(lattice.indices().T)])
 
     @cached_property

@@ -97,7 +97,7 @@ class Groups(Output):
         for sites in self.members.values():
             marks = np.zeros(sites_and_holes(model))
             marks[slice(sites.start, sites.stop, sites.step) if isinstance(sites, range) else list(sites)] = 1
-            rows.append(marks[model.lattice.sites] if model.lattice else marks)
+            rows.append(marks[model.lattice.site_numbers] if model.lattice else marks)
         return rows if self.signs is None else [*rows, self.signs]
 
     def reported(self, model: Model) -> list[Variable]:

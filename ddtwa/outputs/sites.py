@@ -21,7 +21,7 @@ _BY_SITE = ("site_block", "time", "axis", "site")
 
 def sites_and_holes(model: Model) -> int:
     """Returns the number of sites, holes included."""
-    return model.lattice.site_count if model.lattice else model.sites
+    return model.lattice.sites_and_holes if model.lattice else model.sites
 
 
 def has_holes(model: Model) -> bool:
@@ -30,10 +30,10 @@ def has_holes(model: Model) -> bool:
 
 def on_sites(values: np.ndarray, model: Model, axes: int = 1) -> np.ndarray:
     """Returns `values` with zeros at the holes, along each of their last `axes`."""
-    if model.lattice is None or values.shape[-1] == model.lattice.site_count:
+    if model.lattice is None or values.shape[-1] == model.lattice.sites_and_holes:
         return values
-    spread = np.zeros((*values.shape[:-axes], *[model.lattice.site_count] * axes))
-    places: tuple[Any, ...] = (..., *np.ix_(*[model.lattice.sites] * axes))
+    spread = np.zeros((*values.shape[:-axes], *[model.lattice.sites_and_holes] * axes))
+    places: tuple[Any, ...] = (..., *np.ix_(*[model.lattice.site_numbers] * axes))
     spread[places] = values
     return spread
 

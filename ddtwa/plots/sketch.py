@@ -41,12 +41,12 @@ def _draw(model: Model, axes: Axes) -> None:
         if model.lattice and len(model.lattice.shape) > 1
         else ""
     )
-    axes.text(0, -1.85, f"$N$ = {sides}{model.size:,}", ha="center", va="center")
+    axes.text(0, -1.85, f"$N$ = {sides}{model.spins:,}", ha="center", va="center")
 
 
 def _spins(axes: Axes, model: Model) -> None:
     shape = [
-        min(side, MOST_DRAWN) for side in (*(model.lattice.shape if model.lattice else [model.size]), 1, 1)
+        min(side, MOST_DRAWN) for side in (*(model.lattice.shape if model.lattice else [model.sites]), 1, 1)
     ][:3]
     sites = np.array(list(itertools.product(*map(range, shape))))
     places = (sites - (np.array(shape) - 1) / 2) @ OBLIQUE.T

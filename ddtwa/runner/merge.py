@@ -73,7 +73,7 @@ def _record(
         return shard.arrays
 
     estimates = from_shards(map(arrays, shards), problem)
-    size = problem.model.size
+    size = problem.model.sites
     realizations = task.point.experiment.model.realizations
     seen = doubts(
         estimates,

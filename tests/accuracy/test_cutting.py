@@ -33,7 +33,7 @@ def test_a_patch_of_a_lattice_keeps_the_total_coupling(shape, exponent, size):
     model = pose(
         [1], spins={"lattice": shape, "periodic": True}, couplings={"xx": {"exponent": exponent}}
     ).model
-    cut = Cutter(model).cut(min(size, model.size)).couplings[0].strengths
+    cut = Cutter(model).cut(min(size, model.sites)).couplings[0].strengths
     assert cut.mean == pytest.approx(model.couplings[0].strengths.mean)
     np.testing.assert_array_equal(cut.dense(), cut.dense().T)
     assert cut.dense().max() >= 1 and not cut.dense().diagonal().any()

@@ -71,7 +71,7 @@ def test_every_spin_is_in_one_cluster_of_at_most_the_size(shape, cells, filling,
 
 def test_listed_clusters_name_sites_and_the_rest_follow_the_size():
     model = pose([1], spins={"lattice": [8], "filling": 0.875}, couplings={"zz": {"exponent": 3}}).model
-    sites = model.lattice.sites.tolist()
+    sites = model.lattice.site_numbers.tolist()
     listed = [[sites[0], *model.lattice.holes, sites[6]]]
     assert formed(model, 1, listed) == [[0, 6], [1], [2], [3], [4], [5]]
     assert formed(model, 5, listed) == [[0, 6], [1, 2, 3, 4, 5]]

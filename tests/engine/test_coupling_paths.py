@@ -44,9 +44,9 @@ def final_spins(problem, path=None):
 def test_lattice_paths_equal_the_dense_one(shape, periodic, law, path):
     lattice = Lattice(shape, periodic)
     strengths = LatticeCoupling(lattice, (PowerLaw(0.3, *law),))
-    problem = tangled(lattice.size, strengths, lattice)
+    problem = tangled(lattice.sites, strengths, lattice)
     assert plan(problem, Settings(lattice_summation=path)).summation == path
-    dense = tangled(lattice.size, DenseMatrix(strengths.dense()))
+    dense = tangled(lattice.sites, DenseMatrix(strengths.dense()))
     np.testing.assert_allclose(final_spins(problem, path), final_spins(dense), atol=1e-11)
 
 
@@ -63,18 +63,18 @@ def test_lattice_paths_equal_the_dense_one(shape, periodic, law, path):
 def test_the_transform_takes_any_lattice_tilt_reach_and_holes(kind, shape, periodic, reach, holes):
     """Thin lattices are folded, and a periodic length with a large prime factor is padded."""
     whole = Lattice(shape, periodic, kind)
-    lattice = replace(whole, holes=tuple(sorted(hole for hole in holes if hole < whole.size - 2)))
+    lattice = replace(whole, holes=tuple(sorted(hole for hole in holes if hole < whole.sites - 2)))
     law = PowerLaw(0.05, 1, max_distance=reach, dipole_axis=(1 / 3, 2 / 3, 2 / 3))
     strengths = LatticeCoupling(lattice, (law,))
-    dense = tangled(lattice.size, DenseMatrix(strengths.dense()))
-    ours = final_spins(tangled(lattice.size, strengths, lattice), "fft")
+    dense = tangled(lattice.sites, DenseMatrix(strengths.dense()))
+    ours = final_spins(tangled(lattice.sites, strengths, lattice), "fft")
     np.testing.assert_allclose(ours, final_spins(dense), atol=1e-11)
 
 
 @pytest.mark.parametrize("shape", [(1500,), (30, 45), (9, 10, 17)])
 def test_the_transform_in_float32_is_good_to_rounding(shape):
     lattice = Lattice(shape)
-    problem = tangled(lattice.size, LatticeCoupling(lattice, (PowerLaw(0.3, 3),)), lattice)
+    problem = tangled(lattice.sites, LatticeCoupling(lattice, (PowerLaw(0.3, 3),)), lattice)
     single, double = (trace(problem, Settings(dt=0.1, precision=each), 1) for each in ("single", "double"))
     assert plan(problem, Settings()).summation == "fft"
     assert 0 < np.abs(single - double).max() < 2e-5

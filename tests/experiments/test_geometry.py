@@ -48,7 +48,7 @@ def test_a_lattice_has_the_couplings_of_its_points(shape, cells, periodic, filli
     model = pose(
         [1], spins=spins, couplings={"zz": {"exponent": 3, "dipole_axis": dipole, "max_distance": reach}}
     ).model
-    sites, built = model.lattice.sites, model.terms[0].strengths
+    sites, built = model.lattice.site_numbers, model.terms[0].strengths
     expected = by_hand(shape, cells, periodic, 1.5, np.array(dipole), reach)[np.ix_(sites, sites)]
     np.testing.assert_allclose(built.dense(), expected, atol=1e-12)
     np.testing.assert_allclose(built.row_sums + np.zeros(len(sites)), expected.sum(axis=1), atol=1e-12)

@@ -23,7 +23,7 @@ PAIRS = np.array([[[0, 0], [distance, 0]] for distance in (1, 1.25, 2)])
 
 def occupations(filling, draws):
     spec = ddtwa.load_spec(spec_of({"spins": {"lattice": [2, 3], "filling": filling}}))
-    return np.array([np.isin(range(6), geometry_of(spec, k).lattice.sites) for k in range(draws)])
+    return np.array([np.isin(range(6), geometry_of(spec, k).lattice.site_numbers) for k in range(draws)])
 
 
 def test_each_site_keeps_its_chance_and_each_realisation_its_number_of_spins():

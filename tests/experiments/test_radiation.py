@@ -260,7 +260,7 @@ def test_a_matrix_from_a_rounded_file_covers_the_holes_too(tmp_path):
     model = pose(
         [1], spins={"lattice": [5], "filling": 0.8}, collective_decay={"file": tmp_path / "rates.csv"}
     ).model
-    kept = np.ix_(model.lattice.sites, model.lattice.sites)
+    kept = np.ix_(model.lattice.site_numbers, model.lattice.site_numbers)
     np.testing.assert_allclose(model.decay_matrix.rates.matrix, rates[kept], atol=1e-6)
     root = model.decay_matrix.rates.root.matrix
     np.testing.assert_allclose(root @ root, rates[kept], atol=1e-5)

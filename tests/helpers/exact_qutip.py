@@ -61,7 +61,7 @@ def random_model(seed, size, *, alike=False, closed=False, cavity=False, driven=
 
 class Reference:
     def __init__(self, model, fock_states=10):
-        self.model, size, cavity = model, model.size, model.cavity
+        self.model, size, cavity = model, model.sites, model.cavity
         dims = [2] * size + [fock_states] * bool(cavity)
 
         def on(site, operator):

@@ -116,7 +116,7 @@ def test_positions_that_could_mean_two_things(tmp_path, name):
 
 def test_a_spin_at_the_sum_of_the_others_is_a_spin(tmp_path):
     for content in ("A,0,0\nB,1,0\nC,0,1\nD,1,1\n", "Yb 0\nYb 1\nYb 2\nBa 3\n"):
-        assert model_of(spins={"positions": write(tmp_path, content, "p.csv")}).size == 4
+        assert model_of(spins={"positions": write(tmp_path, content, "p.csv")}).sites == 4
 
 
 @pytest.mark.parametrize(

@@ -87,7 +87,7 @@ def test_cases_merge_replace_and_remove():
 
 def test_cases_may_supply_what_the_model_leaves_out():
     spec = {"model": {}, "times": [1], "cases": {"few": {"spins": 2}, "many": {"spins": 9}}}
-    assert [problem.model.size for problem in problems(spec)] == [2, 9]
+    assert [problem.model.sites for problem in problems(spec)] == [2, 9]
     assert "model.spins: this key is missing" in refusal(spec | {"cases": {"few": {"spins": 2}, "none": {}}})
 
 

@@ -40,7 +40,7 @@ def paper():
 def test_a_figure_has_the_papers_sizes_a_claim_and_a_step_check(paper, figure, spins, trajectories):
     for name in paper.figures[figure].drawn_sweeps:
         spec = paper.sweeps[name]
-        assert {build(point.experiment).model.size for point in expand(spec).points} == {spins}
+        assert {build(point.experiment).model.sites for point in expand(spec).points} == {spins}
         assert {s.trajectories for s in spec.solvers.values() if s.method == "ddtwa"} == {trajectories}
     assert any(claim.figure == figure for claim in paper.claims.values())
     assert paper.figures[figure].step_check

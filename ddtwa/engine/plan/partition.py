@@ -65,12 +65,12 @@ def form_clusters(model: Model, size: int, listed: Sequence[Sequence[int]]) -> C
 def _labels_of(listed: Sequence[Sequence[int]], model: Model) -> np.ndarray:
     """Returns the number of the listed cluster that holds each spin, or NOBODY."""
     lattice = model.lattice
-    labels = np.full(lattice.site_count if lattice else model.sites, NOBODY)
+    labels = np.full(lattice.sites_and_holes if lattice else model.sites, NOBODY)
     for label, sites in enumerate(listed):
         if max(sites) >= len(labels):
             raise InputError(f"clusters: there is no site {max(sites)}; use 0 to {len(labels) - 1}")
         labels[list(sites)] = label
-    return labels[lattice.sites] if lattice else labels
+    return labels[lattice.site_numbers] if lattice else labels
 
 
 def _automatic_labels(model: Model, free: np.ndarray, size: int) -> np.ndarray:

@@ -121,7 +121,7 @@ def fields(values: Values, axis: int, implied: list[Field]) -> list[Field]:
     if isinstance(value, tuple) and is_sum(value):
         is_bare = all(isinstance(term, float | str) for term in value)
         numbers = sum(isinstance(term, float) for term in value)
-        if is_bare and (len(value) == values.geometry.site_count > 1 or numbers > 1):
+        if is_bare and (len(value) == values.geometry.sites_and_holes > 1 or numbers > 1):
             raise values.origin.error(
                 ("model", *key),
                 "this list may be a sum, or hold one entry for each spin; write a sum as one formula, "

@@ -67,15 +67,19 @@ def _in_free_space(geometry: Geometry, radiation: RadiationSpec) -> tuple[Rates,
 
 @lru_cache(maxsize=3)
 def _from_file(source: Source, geometry: Geometry) -> Rates:
-    _check_size(geometry.site_count)
-    rates = Rates(read_matrix(source, geometry.site_count, keeps_diagonal=True).values)
+    _check_size(geometry.sites_and_holes)
+    rates = Rates(read_matrix(source, geometry.sites_and_holes, keeps_diagonal=True).values)
     if rates.least < -_ROUNDING * np.abs(rates.matrix).sum(axis=1).max():
         raise InputError(
             f"{source.path} is not positive semidefinite: a mode would decay at the rate {rates.least:.3g}. "
             "Check that the diagonal holds each spin's own rate, and save more digits if they were rounded"
         )
     lattice = geometry.lattice
-    return Rates(rates.matrix[np.ix_(lattice.sites, lattice.sites)]) if lattice and lattice.holes else rates
+    return (
+        Rates(rates.matrix[np.ix_(lattice.site_numbers, lattice.site_numbers)])
+        if lattice and lattice.holes
+        else rates
+    )
 
 
 def _check_size(size: int) -> None:

@@ -27,18 +27,18 @@ class Geometry:
     """Whether another realisation can have its spins elsewhere."""
 
     @property
-    def site_count(self) -> int:
+    def sites_and_holes(self) -> int:
         """Lists and files have an entry for each site, holes included."""
-        return self.lattice.site_count if self.lattice else self.size
+        return self.lattice.sites_and_holes if self.lattice else self.size
 
     def of_spins(self, by_site: np.ndarray) -> PerSpin:
         has_holes = self.lattice and self.lattice.holes and len(by_site) > 1
-        return per_spin(by_site[self.lattice.sites] if self.lattice and has_holes else by_site)
+        return per_spin(by_site[self.lattice.site_numbers] if self.lattice and has_holes else by_site)
 
     def marked(self, sites: tuple[int, ...] | SiteRange) -> PerSpin:
         """1 for the spins on these sites, and 0 for the rest."""
-        marks = np.zeros(self.site_count)
-        marks[site_numbers(sites, self.site_count),] = 1
+        marks = np.zeros(self.sites_and_holes)
+        marks[site_numbers(sites, self.sites_and_holes),] = 1
         return self.of_spins(marks)
 
 
@@ -93,16 +93,16 @@ def _on_lattice(spec: LatticeSpec, source: Source | None, realization: int) -> G
     """Returns the lattice with its holes. `source` holds the map of the filling, if there is one."""
     random, holes = generator(spec.seed, "spins", realization), np.arange(0)
     if isinstance(spec.filling, float):
-        size = round(spec.filling * spec.site_count)
-        if may_differ := size < spec.site_count:
+        size = round(spec.filling * spec.sites_and_holes)
+        if may_differ := size < spec.sites_and_holes:
             # With one order for every filling, a sweep over it only ever adds holes.
-            holes = np.sort(random.permutation(spec.site_count)[size:])
+            holes = np.sort(random.permutation(spec.sites_and_holes)[size:])
     else:
         assert source is not None
         chances = read_filling(source, spec.filling.column, spec.map_shape).values
         holes, may_differ = np.flatnonzero(~occupied(chances, random)), bool(is_open(chances).any())
     lattice = Lattice(spec.cells, spec.periodic, spec.shape, spec.spacing, tuple(holes.tolist()))
-    return Geometry(lattice.size, lattice, may_differ=may_differ)
+    return Geometry(lattice.sites, lattice, may_differ=may_differ)
 
 
 @lru_cache(maxsize=8)

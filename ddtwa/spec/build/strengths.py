@@ -30,11 +30,11 @@ def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Stren
     size = geometry.size
     scale /= size if coupling.divide_by_n else 1
     if coupling.file:
-        _check_dense(geometry.site_count)
-        whole = _from_matrix(Source.at(coupling.file, coupling.array), geometry.site_count, scale)
+        _check_dense(geometry.sites_and_holes)
+        whole = _from_matrix(Source.at(coupling.file, coupling.array), geometry.sites_and_holes, scale)
         lattice = geometry.lattice
         return (
-            DenseMatrix(whole.matrix[np.ix_(lattice.sites, lattice.sites)])
+            DenseMatrix(whole.matrix[np.ix_(lattice.site_numbers, lattice.site_numbers)])
             if lattice and lattice.holes
             else whole
         )

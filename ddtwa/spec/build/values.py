@@ -56,7 +56,7 @@ class Values:
                 named = self._one_each(initial) if isinstance(initial, tuple) else [initial]
                 return self.geometry.of_spins(np.array(list(map(unit_vector, named)))), per_spin(1.0)
             vectors = read_bloch_vectors(
-                Source.at(initial.file, initial.array), self.geometry.site_count
+                Source.at(initial.file, initial.array), self.geometry.sites_and_holes
             ).values
             lengths = np.linalg.norm(vectors, axis=1)
             if lengths.max() > 1 + _UNIT_LENGTH:
@@ -100,7 +100,7 @@ class Values:
         return schedule
 
     def _by_site(self, *key: str) -> np.ndarray:
-        value, count = lookup(self.spec, key), self.geometry.site_count
+        value, count = lookup(self.spec, key), self.geometry.sites_and_holes
         if isinstance(value, float):
             return np.array([value])
         if isinstance(value, Draw):
@@ -111,7 +111,7 @@ class Values:
             return np.array(self._one_each(value))
 
     def _one_each(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
-        count = self.geometry.site_count
+        count = self.geometry.sites_and_holes
         if len(values) != count:
             what, each = (
                 ("spins", "spin") if count == self.geometry.size else ("sites", "site, holes included")

@@ -35,7 +35,7 @@ def file_accounts(experiments: Iterable[Experiment]) -> list[tuple[str, Path, st
         for key, path, section in _file_sections(experiment.model):
             source = Source.at(path, getattr(section, "array", None))
             if (use := (key, source, getattr(section, "column", None))) not in accounts:
-                sites = sites or geometry_of(experiment).site_count
+                sites = sites or geometry_of(experiment).sites_and_holes
                 if key == ("spins", "filling"):
                     reading = _read_map(experiment.model.spins, source)
                 else:

@@ -69,9 +69,9 @@ class LatticeSpec(Section):
         if self.shape != "square" and len(self.cells) != 2:
             raise ValueError(f"a {self.shape} lattice has two axes; write a list such as [4, 4]")
         _check_count(self.cells, SITES_IN_A_CELL[self.shape])
-        if isinstance(self.filling, float) and not round(self.filling * self.site_count):
+        if isinstance(self.filling, float) and not round(self.filling * self.sites_and_holes):
             raise ValueError(
-                f"a filling of {self.filling:g} leaves no spin on {self.site_count} sites; raise it"
+                f"a filling of {self.filling:g} leaves no spin on {self.sites_and_holes} sites; raise it"
             )
         return self
 
@@ -96,7 +96,7 @@ class LatticeSpec(Section):
         return (self.lattice,) if isinstance(self.lattice, int) else self.lattice
 
     @property
-    def site_count(self) -> int:
+    def sites_and_holes(self) -> int:
         return math.prod(self.cells) * SITES_IN_A_CELL[self.shape]
 
     @property

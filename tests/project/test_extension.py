@@ -1,9 +1,16 @@
-"""A new solver, variable or term needs its own declaration and no other change."""
+"""A new solver, variable, output or term needs its own declaration and no other change."""
 
+import json
+import os
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import toy_solver
 from physics import pose
 from toy_solver import Excited, ToySolver
 
@@ -72,3 +79,39 @@ def test_every_solver_refuses_a_term_that_it_does_not_know(solver):
     model = replace(problem.model, terms=(*problem.model.terms, Leak(per_spin(0.1))))
     with pytest.raises(ddtwa.InputError, match="does not take leak"):
         solver.plan(replace(problem, model=model))
+
+
+_WITH_TOY_OUTPUT = """
+import toy_output
+import ddtwa
+from ddtwa.cli.commands import app
+
+app(["run", "spec.yaml", "-o", "out.nc", "-o", "out.csv"], standalone_mode=False)
+print(*(axes.get_xlabel() for axes in ddtwa.plot("out.nc").axes), sep="\\n")
+"""
+
+
+def test_an_output_in_one_file_reaches_the_dataset_the_csv_and_the_default_plot(tmp_path):
+    """It runs in a process of its own, since the keys of `observe` are fixed by the first spec."""
+    spec = {
+        "parameters": {"detuning": {"mean": 1, "std": 0.3}},
+        "model": {"spins": 10, "initial": "+x", "field": {"z": "detuning"}, "realizations": 12},
+        "times": {"stop": 2, "points": 5},
+        "observe": {"compass": 5},
+        "solvers": {"ddtwa": {"trajectories": 100}, "exact": {}},
+    }
+    (tmp_path / "spec.yaml").write_text(json.dumps(spec))
+    paths = [Path(toy_solver.__file__).parent, Path(ddtwa.__file__).parents[1]]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))}
+    command = [sys.executable, "-c", _WITH_TOY_OUTPUT]
+    labels = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+
+    result = ddtwa.open_result(tmp_path / "out.nc")
+    assert result.spin_along.dims == ("solver", "time", "bearing") and result.bearing.attrs["units"] == "rad"
+    for name, bearing in (("Sx", 0), ("Sy", 2)):
+        np.testing.assert_allclose(result.spin_along[..., bearing], result[name], atol=1e-9)
+        np.testing.assert_allclose(result.spin_along_err[..., bearing], result[f"{name}_err"], atol=1e-9)
+    assert result.spin_along_err.sel(solver="exact")[-1].min() > 0.05
+    table = pd.read_csv(tmp_path / "out.bearing.csv")
+    np.testing.assert_allclose(table["spin_along"], result.spin_along.values.ravel(), atol=1e-9)
+    assert "$b$" in labels

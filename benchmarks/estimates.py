@@ -1,5 +1,6 @@
 """The estimates of time and memory that a scheduler is given, beside what a run takes."""
 
+import ctypes
 import json
 import re
 import subprocess
@@ -105,13 +106,8 @@ def _megabytes(field: str) -> float:
 def _measure(spec: dict[str, Any]) -> list[tuple[float, float]]:
     """Returns the measured and the estimated seconds, and likewise megabytes, beyond a warm interpreter."""
     warnings.simplefilter("ignore", ddtwa.AccuracyWarning)
-    ddtwa.run(
-        {
-            "model": {"spins": 9, "field": {"x": 1}, "decay": 1},
-            "times": [1],
-            "solvers": {"ddtwa": {}, "exact": {}},
-        }
-    )
+    ddtwa.run({"model": {"spins": 9, "field": {"x": 1}, "decay": 1}, "times": [1]})
+    ctypes.CDLL(None).malloc_trim(0)  # or the run would grow unseen into pages that are free but held
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before, start = _megabytes("VmRSS"), time.process_time()
     ddtwa.run(spec, threads=1)

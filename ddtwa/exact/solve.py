@@ -1,6 +1,7 @@
 """The entry to the exact solvers."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ddtwa.exact import closed_form
@@ -20,17 +21,21 @@ def solve(
     """
     algorithm = choose(problem, steady=steady, algorithm=algorithm, fock_states=fock_states).algorithm
     if algorithm == "closed_form":
-        result = closed_form.steady_state(problem) if steady else closed_form.dynamics(problem)
+        run = partial(closed_form.steady_state if steady else closed_form.dynamics, problem)
     else:
         from ddtwa.exact import master_equation  # scipy takes longer to import than most closed forms to run
 
-        result = master_equation.solve(problem, steady=steady, algorithm=algorithm, fock_states=fock_states)
+        run = partial(
+            master_equation.solve, problem, steady=steady, algorithm=algorithm, fock_states=fock_states
+        )
+    # The time goes into sparse products and short vectors, where more BLAS threads only wait on each other.
+    # The limit comes after the import, because scipy loads a BLAS of its own.
+    with one_blas_thread():
+        result = run()
     return replace(result, details={"algorithm": algorithm, **result.details})
 
 
 def compute(problem: Problem, options: dict[str, Any], *_: object) -> tuple[Arrays, dict[str, Any]]:
     """Returns the arrays of a shard, and the details of how they were found."""
-    # The time goes into sparse products and short vectors, where more BLAS threads only wait on each other.
-    with one_blas_thread():
-        result = solve(problem, **arguments(options))
+    result = solve(problem, **arguments(options))
     return problem.blocks_of_state(result).to_arrays(), result.details

@@ -1,6 +1,7 @@
 """From the moments in shards to every variable with its standard error."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from ddtwa.statistics.jackknife import Estimate, Means
 
 _RESOLVED = 3.0
 """A ratio is undefined until its denominator lies this many standard errors from zero."""
+_VALUES_AT_ONCE = 200_000
 
 
 def from_shards(shards: Iterable[Arrays], problem: Problem) -> dict[str, Estimate]:
@@ -51,34 +53,69 @@ def _with_larger_error(own: Estimate, other: Estimate) -> Estimate:
 
 @np.errstate(divide="ignore", invalid="ignore")
 def _estimates(means: Means, problem: Problem) -> dict[str, Estimate]:
-    estimates, for_formulas, first = {}, {}, problem.average_from
-    for output in problem.outputs:
-        for name, values in output.values(means, problem.model):
-            dimensions = problem.variables[name].dimensions if name in problem.variables else ("time",)
-            drift = None
-            if dimensions[0] == "time" and first is not None:
-                # Averaging inside the jackknife accounts for the correlation between times.
-                drift, values = means.estimate(_drift(values[:, first:])), _running_mean(values, first)
-            if dimensions == ("time",):
-                for_formulas[name] = values
-            estimates[name] = replace(means.estimate(values), drift=drift)
+    parts: dict[str, list[Estimate]] = defaultdict(list)
+    for_formulas: dict[str, list[np.ndarray]] = defaultdict(list)
+    averages: dict[str, _Average] = {}
+    for name, start, values in _values(means, problem):
+        dimensions = problem.variables[name].dimensions if name in problem.variables else ("time",)
+        if dimensions[0] == "time" and problem.average_from is not None:
+            # Averaging inside the jackknife accounts for the correlation between times.
+            average = averages.setdefault(name, _Average(problem.average_from, len(problem.times)))
+            values = average.running(values, start)
+        if dimensions == ("time",):
+            for_formulas[name].append(values)
+        parts[name].append(means.estimate(values))
+    estimates = {
+        name: Estimate(
+            np.concatenate([part.value for part in each]),
+            np.concatenate([part.error for part in each]),
+            means.estimate(averages[name].drift) if name in averages else None,
+        )
+        for name, each in parts.items()
+    }
+    by_time = {name: np.concatenate(each, axis=1) for name, each in for_formulas.items()}
     for name, variable in problem.variables.items():
         if variable.formula:
-            estimates[name] = means.estimate(variable.formula(for_formulas, problem.model))
+            estimates[name] = means.estimate(variable.formula(by_time, problem.model))
     return {name: estimates[name] for name in problem.variables}
 
 
-def _drift(window: np.ndarray) -> np.ndarray:
-    half = window.shape[1] // 2
-    return np.asarray(window[:, -half:].mean(axis=1) - window[:, :half].mean(axis=1))
+def _values(means: Means, problem: Problem) -> Iterator[tuple[str, int, np.ndarray]]:
+    """Yields the values of each variable with the index of their first time, a few times at once.
+
+    The jackknife holds several copies of a variable for each block, which all times together would not fit.
+    """
+    count, step = len(problem.times), max(_VALUES_AT_ONCE // max(problem.resolved_values, 1), 1)
+    for output in problem.outputs:
+        if any(variable.dimensions[0] != "time" for variable in output.variables):
+            yield from ((name, 0, values) for name, values in output.values(means, problem.model))
+            continue
+        for start in range(0, count, step):
+            some = replace(means, blocks=means.blocks.at_times(slice(start, start + step)))
+            yield from ((name, start, values) for name, values in output.values(some, problem.model))
 
 
-def _running_mean(values: np.ndarray, first: int) -> np.ndarray:
-    """Replaces each time after the index `first` by the mean over the times from `first` to it."""
-    result = values.copy()
-    late = np.moveaxis(result, 1, -1)[..., first:]
-    late[...] = late.cumsum(axis=-1) / np.arange(1, late.shape[-1] + 1)
-    return result
+class _Average:
+    """The mean of one variable from the output time with the index `first` on, among `count` in all."""
+
+    def __init__(self, first: int, count: int) -> None:
+        self._first, self._count, self._half = first, count, (count - first) // 2
+        self._total = np.zeros(())
+        self.drift = np.zeros(())
+        """The mean over the second half of the window, less that over the first."""
+
+    def running(self, values: np.ndarray, start: int) -> np.ndarray:
+        """Returns the mean up to each time, given `values` at the next times from the index `start` on."""
+        result = values.copy()
+        for index in range(max(start, self._first), start + values.shape[1]):
+            value = values[:, index - start]
+            self._total = self._total + value
+            result[:, index - start] = self._total / (index - self._first + 1)
+            if index < self._first + self._half:
+                self.drift = self.drift - value / self._half
+            elif index >= self._count - self._half:
+                self.drift = self.drift + value / self._half
+        return result
 
 
 def _defined(estimates: dict[str, Estimate], problem: Problem) -> dict[str, Estimate]:

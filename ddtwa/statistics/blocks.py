@@ -161,6 +161,14 @@ class Blocks:
             arrays[name] = arrays[name][0], pooled[None]
         return Blocks(np.ones(1, np.int64), arrays)
 
+    def at_times(self, times: slice) -> "Blocks":
+        """Returns a view of the moments at some of the output times."""
+        arrays = {
+            name: (dims, array[:, times] if dims[1:2] == ("time",) else array)
+            for name, (dims, array) in self.arrays.items()
+        }
+        return Blocks(self.counts, arrays)
+
     def renumbered(self, first: int) -> "Blocks":
         """Returns the means alone, as if the samples had been counted from `first` and not from 0."""
         means = {

@@ -32,6 +32,18 @@ def test_moments_are_averaged_and_ratios_are_formed_afterwards(solve):
     assert averaged["g2"][-1] == pytest.approx((g2 * photons**2).mean() / photons.mean() ** 2)
 
 
+def test_large_outputs_give_the_same_numbers_a_few_times_at_once(monkeypatch):
+    observe = {"pairs": ["zz"], "groups": {"first": [0]}, "shots": 3, "average_from": 1}
+    problem = pose({"stop": 4, "points": 9}, observe, spins=3, **DICKE)
+    whole = by_ddtwa(problem, 200)
+    monkeypatch.setattr("ddtwa.solvers.estimates._VALUES_AT_ONCE", 2 * problem.resolved_values)
+    for name, each in by_ddtwa(problem, 200).items():
+        np.testing.assert_allclose(
+            [each.value, each.error], [whole[name].value, whole[name].error], atol=1e-12
+        )
+    assert whole["pair_zz"].drift.value.shape == (3, 3)
+
+
 def test_errors_of_an_average_over_correlated_times_cover_the_truth_at_the_nominal_rate():
     problem, seeds = pose({"stop": 6, "points": 13}, {"average_from": 2}, spins=4, **DICKE), 200
     truth = by_ddtwa(problem, 400_000, seed=seeds)

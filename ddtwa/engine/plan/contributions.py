@@ -209,4 +209,4 @@ class Resets(Contribution):
     """The sum of decay and pump."""
     pump: PerSpin
 
-    nanoseconds, frequency, turns_spins_apart = 0.2, Frequency(), False
+    nanoseconds, frequency, turns_spins_apart = 0.7, Frequency(), False

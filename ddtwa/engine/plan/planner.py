@@ -21,6 +21,7 @@ from ddtwa.simd import LANES
 RESPONSE_KICKS = (0.1, -0.1, 0.1j, -0.1j)
 """The displacements of α from which a spectrum's linear response is found. Each costs one more run."""
 _RECORD_VALUES = 8
+_SAMPLING_NANOSECONDS = 2.0
 _CHUNK_BYTES, _LONGEST_CHUNK = 4_000_000, 1024
 """The second counts batches."""
 _MEAN_FIELD_REFINEMENT = 16
@@ -80,7 +81,7 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     if clusters:
         each_step += sum(_cluster_cost(timed.stages, clusters, layout) for timed in cycle)
         each_record += 0.5 * clusters.largest * (1 + problem.needs.groups) ** 2
-    per_spin = counts.sum() * each_step + len(ends) * each_record
+    per_spin = _SAMPLING_NANOSECONDS + counts.sum() * each_step + len(ends) * each_record
     runs = 1 + len(RESPONSE_KICKS) if problem.needs.delays else 1
     nanoseconds = runs * per_spin * (problem.model.sites + 8) * np.dtype(settings.dtype).itemsize / 4
     chunk, chunk_bytes = _chunk(problem, layout, clusters)
@@ -156,7 +157,7 @@ def _memory_bytes(
     """Returns a rough estimate of the memory that one thread needs."""
     itemsize, sites = np.dtype(settings.dtype).itemsize, problem.model.sites
     array = layout.capacity * LANES * itemsize
-    total = (16.0 + problem.needs.groups) * array + 4 * problem.blocks_bytes + 1e7
+    total = (16.0 + problem.needs.groups) * array + 2.5 * problem.blocks_bytes
     total += 16 * sites * problem.needs.groups + 8 * 3 * problem.needs.paths * len(problem.times) * sites
     total += sum(output.working_bytes(problem.model) for output in problem.outputs)
     if problem.model.decay_matrix:

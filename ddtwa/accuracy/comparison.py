@@ -1,116 +1,266 @@
-"""Trajectories beside an exact solver, on the largest cut of a model that fits a budget.
-
-Budgets count estimated seconds and never the clock, so the same spec always gets the same check.
-"""
+"""Trajectories beside an exact solver: on the whole model if a budget allows, and otherwise on cuts of it."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ddtwa.accuracy.cutting import MOST_SPINS, Cutter
-from ddtwa.accuracy.gaps import Gap, gaps
-from ddtwa.errors import InputError
-from ddtwa.exact.costs import BASE_SECONDS
+from ddtwa.accuracy import trials
+from ddtwa.accuracy.bonds import Bonds
+from ddtwa.accuracy.cutting import cut, faithful_times
+from ddtwa.accuracy.gaps import Gap, combined
+from ddtwa.accuracy.regions import MOST_SPINS, Region, Survey
+from ddtwa.accuracy.trials import Trial
 from ddtwa.exact.supported_terms import MASTER_EQUATION
+from ddtwa.limits import MAX_SPINS
+from ddtwa.outputs.base import Output, thinned
 from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import Solver
-from ddtwa.solvers.quantum import ExactSolver
 
-_SIZES = (MOST_SPINS, 48, 40, 32, 24, 20, 16, 14, 12, 10, 8, 6, 4, 3, 2)
-_MOST_TIMES = 51
-_FEWEST_TRAJECTORIES, _MOST_TRAJECTORIES = 512, 8192
-_EXACT_SHARE = 0.7
+_SIZES = (MOST_SPINS, 48, 40, 32, 24, 20, 16, 14, 12, 10, 8, 6, 5, 4, 3, 2)
+_MOST_TIMES, _FEW_TIMES = 51, 12
+_ENOUGH_TRAJECTORIES, _FEWEST_TRAJECTORIES = 2048, 512
 _NOISIER = 1.3
 """A cut whose spins feel this many times the quantum noise of the full model's overstates its gap."""
+_FEWEST_NOISIER_SPINS = 4
+_SHARE_OF_THE_HALF = 0.3
+"""Of a cut's time, this much goes to half of it, if its gaps must be extrapolated."""
+_NEGLIGIBLE_SHARE = 0.01
+
+
+class Unchecked(Exception):
+    """No comparison is possible, for the reason in the message."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    seconds: float
+    most_spins: int = MAX_SPINS
+    most_trajectories: int = trials.MOST_TRAJECTORIES
+
+    def times(self, share: float) -> "Budget":
+        return replace(self, seconds=share * self.seconds)
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    spins: int
+    """The gaps of one solver."""
+
+    sizes: tuple[int, ...]
+    """The number of spins in each cut, or in the whole model."""
     times: np.ndarray
-    """Which of the output times were compared."""
+    """Where the gaps are given, in the model's unit."""
     gaps: dict[str, Gap]
+    until: float = math.inf
+    """The last time that was compared, if the cuts do not stand for the model to the end."""
     is_extrapolated: bool = False
+    spectrum_size: int | None = None
+    """The number of spins on which a spectrum was compared, if that took a comparison of its own."""
+    is_complete: bool = True
+    """Whether no bond was cut."""
+    seconds: float = 0.0
+    """Estimated, for all solvers together."""
 
 
 def compare(
-    problem: Problem, solvers: Mapping[str, Solver], seconds: float, photons: float
-) -> dict[str, Comparison] | str:
-    """A comparison for each solver, or the reason why there is none. `photons` is the full run's peak."""
-    count, model = len(problem.times), problem.model
-    times = np.unique(np.linspace(0, count - 1, min(count, _MOST_TIMES)).round().astype(int))
-    cutter, reason = Cutter(model), ""
-    for size in (model.sites, *(size for size in _SIZES if size < model.sites)):
-        if size < model.sites:
-            solvers = {label: solver.for_a_cut(model.sites) for label, solver in solvers.items()}
-            if size <= max(solver.exact_spins for solver in solvers.values()):
-                return "a cut that is larger than one cluster of spins would take too long"
-        cut = Problem(model if size == model.sites else cutter.cut(size), problem.times[times])
-        if reason := _obstacle(cut, solvers, seconds):
-            continue
-        # Vacuum noise weighs on a cut as it does on the full model, whose cavity holds more light.
-        floor = 0.0 if size == model.sites else min(photons, 1.0)
-        noise, full_noise = Cutter(cut.model).fluctuations(), cutter.fluctuations()
-        is_noisier = noise > _NOISIER * full_noise
-        if is_noisier and size < 4:
-            return "a cut that is large enough to stand for this collective model would take too long"
-        found = _gaps(cut, solvers, seconds, floor)
-        if not is_noisier:
-            return {label: Comparison(size, times, own) for label, own in found.items()}
-        half = Problem(cutter.cut(size // 2), cut.times)
-        coarser = _gaps(half, solvers, seconds / 2, floor)
-        ratios = Cutter(half.model).fluctuations() / noise, noise / full_noise
-        return {
-            label: Comparison(size, times, _extrapolated(own, coarser[label], *ratios), is_extrapolated=True)
-            for label, own in found.items()
-        }
-    return reason
+    problem: Problem, solvers: Mapping[str, Solver], budget: Budget, photons: float
+) -> dict[str, Comparison]:
+    """Returns a comparison for each solver, or raises Unchecked. `photons` is the full run's peak."""
+    outputs = [each for each in problem.observe if any(v.scale for v in each.reported(problem.model))]
+    prompt = tuple(each for each in outputs if not each.needs.delays)
+    delayed = tuple(each for each in outputs if each.needs.delays)
+    # A spectrum costs so much more that it gets a cut of its own, and the rest does not wait for it.
+    found = _compare(replace(problem, observe=prompt), solvers, budget.times(0.4 if delayed else 1), photons)
+    if not delayed:
+        return found
+    try:
+        later = _compare(replace(problem, observe=delayed), solvers, budget.times(0.6), photons)
+    except Unchecked:
+        return found
+    return {label: _with_spectrum(own, later[label]) for label, own in found.items()}
 
 
-def _obstacle(problem: Problem, solvers: Mapping[str, Solver], seconds: float) -> str:
+def _with_spectrum(own: Comparison, later: Comparison) -> Comparison:
+    added = {name: gap.at_the_end(len(own.times)) for name, gap in later.gaps.items() if name not in own.gaps}
+    return replace(
+        own,
+        gaps=own.gaps | added,
+        spectrum_size=max(later.sizes) if added else None,
+        is_complete=own.is_complete and later.is_complete,
+        seconds=own.seconds + later.seconds,
+    )
+
+
+def _compare(
+    problem: Problem, solvers: Mapping[str, Solver], budget: Budget, photons: float
+) -> dict[str, Comparison]:
     model = problem.model
-    try:
-        cost = ExactSolver().plan(problem).seconds - BASE_SECONDS
-    except InputError:
-        if unknown := model.unknown_to(MASTER_EQUATION):
-            return f"no exact solver takes {unknown} together with the other terms of this model"
-        cost = math.inf
-    if cost > _EXACT_SHARE * seconds or not all(
-        _affordable_trajectories(problem, solver, seconds / len(solvers)) >= _FEWEST_TRAJECTORIES
-        for solver in solvers.values()
-    ):
-        return f"even {model.sites} of its spins would take too long"
-    return ""
+    whole = _at_times(problem, thinned(problem.times, _MOST_TIMES))
+    for fewest in (_ENOUGH_TRAJECTORIES, _FEWEST_TRAJECTORIES):
+        wanted = range(min(fewest, budget.most_trajectories), budget.most_trajectories)
+        trial = (
+            trials.within(budget.seconds, whole, solvers, wanted)
+            if model.sites <= budget.most_spins
+            else None
+        )
+        if trial:
+            return {
+                label: Comparison((model.sites,), whole.times, found, seconds=trial.seconds)
+                for label, found in trial.gaps(photons=0.0).items()
+            }
+        if found := _Cuts(problem, solvers, budget, wanted, photons).compared():
+            return found
+    if unknown := model.unknown_to(MASTER_EQUATION):
+        raise Unchecked(f"no exact solver takes {unknown} together with the other terms of this model")
+    raise Unchecked("a cut that is large enough to stand for this model would take too long")
 
 
-def _affordable_trajectories(problem: Problem, solver: Solver, seconds: float) -> int:
-    try:
-        each = solver.plan(problem).seconds
-    except InputError:
-        return 0
-    return min(int((1 - _EXACT_SHARE) * seconds / each), _MOST_TRAJECTORIES)
+def _at_times(problem: Problem, times: np.ndarray) -> Problem:
+    """Returns the problem with output at t = 0 and at `times`, and the same window of its average."""
+    times = np.union1d(times, [0.0])
+    if problem.average_from is None:
+        return replace(problem, times=times)
+    first = int(np.searchsorted(times, problem.times[problem.average_from]))
+    return replace(problem, times=times, average_from=first if first < len(times) - 1 else None)
 
 
-def _gaps(
-    problem: Problem, solvers: Mapping[str, Solver], seconds: float, photons: float
-) -> dict[str, dict[str, Gap]]:
-    exact, found = {name: each.value for name, each in ExactSolver().run(problem).items()}, {}
-    for label, solver in solvers.items():
-        count = max(_affordable_trajectories(problem, solver, seconds / len(solvers)), _FEWEST_TRAJECTORIES)
-        found[label] = gaps(solver.run(problem, count), exact, problem.model.sites, photons)
-    return found
+@dataclass(frozen=True, eq=False)
+class _Cut:
+    region: Region
+    kept: np.ndarray
+    trial: Trial
+    noise: float
+    """The quantum noise on its spins, over that on the same spins in the model."""
+
+
+class _Cuts:
+    """Compares on the largest cut of each region that the budget allows."""
+
+    def __init__(
+        self, problem: Problem, solvers: Mapping[str, Solver], budget: Budget, wanted: range, photons: float
+    ) -> None:
+        self._problem, self._budget, self._wanted = problem, budget, wanted
+        self._solvers = {label: solver.for_a_cut(problem.model.sites) for label, solver in solvers.items()}
+        # Vacuum noise weighs on a cut as it does on the full model, whose cavity holds more light.
+        self._photons = min(photons, 1.0)
+        # One cluster is exact, and shows nothing of what happens between clusters.
+        self._cluster = max(solver.exact_spins for solver in self._solvers.values())
+        self._bonds = Bonds(problem.model)
+        self._survey = Survey(self._bonds, float(problem.times[-1]), least=2 * self._cluster)
+        times = thinned(problem.times, _MOST_TIMES)
+        if len(times) < _FEW_TIMES and problem.average_from is None:
+            # A cut oscillates out of step with the model, so at a single time its gap may vanish by chance.
+            times = np.concatenate([times, 0.85 * times, 0.7 * times])
+        self._times = np.union1d(times, [0.0])
+
+    def compared(self) -> dict[str, Comparison] | None:
+        if not (cuts := self._chosen()):
+            return None
+        others = [self._survey.share(each.region, each.kept) for each in cuts[1:]]
+        shares, found, seconds = [max(1 - sum(others), 1e-9), *others], [], 0.0
+        for each in cuts:
+            own, spent = self._gaps(each)
+            found.append(own)
+            seconds += spent
+        until = min(float(each.trial.problem.times[-1]) for each in cuts)
+        common = Comparison(
+            sizes=tuple(len(each.kept) for each in cuts),
+            times=self._times,
+            gaps={},
+            until=until if until < self._times[-1] else math.inf,
+            is_extrapolated=any(each.noise > _NOISIER for each in cuts),
+            is_complete=all(_is_complete(each) for each in cuts),
+            seconds=seconds,
+        )
+        return {
+            label: replace(common, gaps=dict(self._combined([own[label] for own in found], shares)))
+            for label in self._solvers
+        }
+
+    def _combined(
+        self, found: Sequence[dict[str, Gap]], shares: Sequence[float]
+    ) -> Iterator[tuple[str, Gap]]:
+        for name, variable in self._problem.variables.items():
+            if known := [(own[name], share) for own, share in zip(found, shares, strict=True) if name in own]:
+                padded = [gap.padded(len(self._times)) for gap, _ in known]
+                yield name, combined(padded, [share for _, share in known], is_local=variable.is_local)
+
+    def _chosen(self) -> list[_Cut]:
+        """Returns a cut of each region that matters and is in reach. The typical one must be."""
+        survey, (typical, *others) = self._survey, self._survey.regions
+        if not any(variable.is_local for variable in self._problem.variables.values()):
+            size = min(12, self._problem.model.sites)
+            others = [
+                each for each in others if survey.share(each, survey.kept(each, size)) > _NEGLIGIBLE_SHARE
+            ]
+        seconds = self._budget.seconds / (1 + len(others))
+        if not (first := self._largest(typical, seconds)):
+            return []
+        return [first, *filter(None, (self._largest(each, seconds) for each in others))]
+
+    def _largest(self, region: Region, seconds: float) -> _Cut | None:
+        most = min(self._problem.model.sites - 1, self._budget.most_spins)
+        most = most if region.patch is None else min(most, len(region.patch))
+        for size in sorted({*_SIZES, min(most, MOST_SPINS)}, reverse=True):
+            if self._cluster < size <= most and (found := self._cut(region, size, seconds)):
+                return found
+        return None
+
+    def _cut(self, region: Region, size: int, seconds: float, *, is_half: bool = False) -> _Cut | None:
+        problem, kept = self._problem, self._survey.kept(region, size)
+        model = cut(problem.model, kept)
+        own, full = Bonds(model).noise(np.arange(size)), self._bonds.noise(kept)
+        noise = own / full if full else 1.0
+        if noise > _NOISIER and not is_half:
+            if size < _FEWEST_NOISIER_SPINS:
+                return None
+            seconds *= 1 - _SHARE_OF_THE_HALF
+        times = self._times[: faithful_times(self._bonds, kept, model, self._times)]
+        if len(times) < 2 <= len(self._times):
+            return None
+        outputs = (each for each in problem.observe if times[-1] == self._times[-1] or not each.needs.delays)
+        observe: tuple[Output, ...] = tuple(filter(None, (each.cut(kept, problem.model) for each in outputs)))
+        small = replace(_at_times(problem, times), model=model, observe=observe)
+        wanted = range(1 if is_half else self._wanted.start, self._wanted.stop)
+        trial = trials.within(seconds, small, self._solvers, wanted)
+        return _Cut(region, kept, trial, noise) if trial else None
+
+    def _gaps(self, chosen: _Cut) -> tuple[dict[str, dict[str, Gap]], float]:
+        """Returns the gaps of each solver on a cut, extrapolated if it is noisier, and the seconds spent."""
+        found, seconds = chosen.trial.gaps(self._photons), chosen.trial.seconds
+        if chosen.noise <= _NOISIER:
+            return found, seconds
+        allowed = max(seconds * _SHARE_OF_THE_HALF / (1 - _SHARE_OF_THE_HALF), self._budget.seconds / 10)
+        half = self._cut(chosen.region, len(chosen.kept) // 2, allowed, is_half=True)
+        if half is None:
+            return found, seconds
+        coarser = half.trial.gaps(self._photons)
+        ratios = half.noise / chosen.noise, chosen.noise
+        extrapolated = {label: _extrapolated(own, coarser[label], *ratios) for label, own in found.items()}
+        return extrapolated, seconds + half.trial.seconds
+
+
+def _is_complete(each: _Cut) -> bool:
+    return (
+        each.region.is_detached and each.region.patch is not None and len(each.region.patch) == len(each.kept)
+    )
 
 
 def _extrapolated(
     found: dict[str, Gap], coarser: dict[str, Gap], from_coarser: float, to_full: float
 ) -> dict[str, Gap]:
-    """Each gap falls on as a power of the quantum noise, as it did from the smaller cut, and never faster."""
+    """Returns the gaps at 1/`to_full` of the noise, given the `coarser` ones at `from_coarser` times it.
 
-    def power(name: str) -> float:
-        if from_coarser < _NOISIER or name not in coarser or not found[name].largest:
-            return 0.0
-        return min(math.log(max(coarser[name].largest / found[name].largest, 1.0), from_coarser), 1.0)
+    A gap is taken to have a part that stays at any size, and one that is proportional to the quantum noise.
+    """
 
-    return {name: gap.scaled(to_full ** -power(name)) for name, gap in found.items()}
+    def factor(name: str) -> float:
+        if from_coarser < _NOISIER or name not in coarser:
+            return 1.0
+        if not (own := found[name].sizes[: len(coarser[name].sizes)].max()):
+            return 1.0
+        fading = float(np.clip((coarser[name].largest / own - 1) / (from_coarser - 1), 0, 1))
+        return 1 - fading * (1 - 1 / to_full)
+
+    return {name: gap.scaled(factor(name)) for name, gap in found.items()}

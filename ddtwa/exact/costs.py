@@ -23,7 +23,7 @@ BASE_SECONDS = 0.3
 _BASE_MEMORY_MB = 120.0
 
 
-def _fock_states_for(photons: float, thermal: float) -> int:
+def fock_states_for(photons: float, thermal: float) -> int:
     """Returns enough Fock states for a displaced thermal field, so that the last holds less than 1e-7."""
     tail = 16 / math.log1p(1 / thermal) if thermal else 0.0
     return math.ceil(min(photons + 5.5 * math.sqrt(photons * (1 + 2 * thermal)) + max(tail, 8), 1e9))
@@ -32,7 +32,7 @@ def _fock_states_for(photons: float, thermal: float) -> int:
 def first_fock_states(model: Model) -> int:
     """Returns the number of Fock states at which the automatic truncation starts."""
     return (
-        _fock_states_for(abs(model.cavity.initial) ** 2, model.cavity.thermal_photons) if model.cavity else 1
+        fock_states_for(abs(model.cavity.initial) ** 2, model.cavity.thermal_photons) if model.cavity else 1
     )
 
 
@@ -44,7 +44,7 @@ def likely_fock_states(model: Model, duration: float) -> int:
     response = 1 / max(math.hypot(cavity.kappa, cavity.detuning / 2), 1 / max(duration, 1e-12), 1e-12)
     emitted = float(np.abs(cavity.g).max()) * math.sqrt(model.spins) / 2 * response
     amplitude = abs(cavity.initial) + _drive(model) * response + min(emitted, math.sqrt(model.spins)) * 0.8
-    return _fock_states_for(min(amplitude, 1e9) ** 2, cavity.thermal_photons)
+    return fock_states_for(min(amplitude, 1e9) ** 2, cavity.thermal_photons)
 
 
 def _drive(model: Model) -> float:

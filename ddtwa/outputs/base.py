@@ -29,6 +29,10 @@ class Scale:
     least: float | np.ndarray
     is_per_spin: bool = False
     """Whether `least` is to be multiplied by N."""
+    tolerance: float = 0.2
+    """The share of it above which the cross-check calls a gap large."""
+    counts_photons: bool = False
+    """Whether vacuum noise weighs on it, which does not shrink when a model is cut down."""
 
     def of(self, values: np.ndarray, spins: int) -> np.ndarray:
         """Returns the scale for a variable that takes these `values`."""
@@ -39,7 +43,10 @@ class Scale:
 
 
 OWN_PEAK, UNITY = Scale("its peak", 1e-9), Scale("1", 1.0)
-FULL_SPIN, SHOT_NOISE = Scale("N/2", 1 / 2, is_per_spin=True), Scale("N/4", 1 / 4, is_per_spin=True)
+FULL_SPIN = Scale("N/2", 1 / 2, is_per_spin=True, tolerance=0.06)
+SHOT_NOISE = Scale("N/4", 1 / 4, is_per_spin=True)
+PAULI = Scale("1", 1.0, tolerance=FULL_SPIN.tolerance)
+"""For the mean of a Pauli matrix, or of a product of two."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,10 @@ class Variable:
     """It is undefined where all of these variables are zero within their errors."""
     scale: Scale | None = OWN_PEAK
     """None for what is no expectation value, and so is neither compared nor expected to settle."""
+    is_local: bool = False
+    """Whether a few wrong spins spoil some entry of it. Otherwise they count by their share of all spins."""
+    compared_at: Callable[[Mapping[str, np.ndarray]], np.ndarray] | None = None
+    """Given all exact values, marks the times at which a gap in it means something. By default all do."""
     comment: str = ""
     """What a user must know to read it, for the attribute of this name."""
 
@@ -119,6 +130,11 @@ class Setup:
     emitters: Emitters | None = None
 
 
+def thinned(values: np.ndarray, count: int) -> np.ndarray:
+    """Returns at most `count` evenly spaced entries of `values`, among them the first and the last."""
+    return np.asarray(values[np.linspace(0, len(values) - 1, min(len(values), count)).round().astype(int)])
+
+
 class Output:
     """One kind of output. A subclass overrides what applies to it, and is listed in OUTPUTS.
 
@@ -147,6 +163,11 @@ class Output:
         return None
 
     @property
+    def title(self) -> str:
+        """What the cross-check calls it."""
+        return self.name
+
+    @property
     def needs(self) -> Needs:
         return Needs()
 
@@ -161,6 +182,14 @@ class Output:
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         """Returns the labels along each of its dimensions but time."""
         return {}
+
+    def cut(self, kept: np.ndarray, model: Model) -> "Output | None":
+        """Returns the output that stands for it on the sites `kept` of `model`, numbered anew.
+
+        None means that a cut cannot show it, and the cross-check then says so. An output that a model implies
+        needs no cut.
+        """
+        return None
 
     def size(self, model: Model) -> int:
         """Returns how many site-resolved values it keeps at each time. One in all 64 blocks counts as 4."""

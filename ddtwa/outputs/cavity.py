@@ -21,7 +21,8 @@ from ddtwa.statistics.blocks import Blocks
 from ddtwa.statistics.jackknife import Means
 
 _NO_PHOTONS = 1e-10
-_FEW_PHOTONS = Scale("0.05 photons", 0.05)
+_FEW_PHOTONS = Scale("0.05 photons", 0.05, counts_photons=True)
+_SMALL_AMPLITUDE = Scale("0.2", 0.2, counts_photons=True)
 _BY_TIME, _BY_DELAY = ("block", "time"), ("block", "delay")
 
 
@@ -45,6 +46,11 @@ def _photon_correlation(values: Mapping[str, np.ndarray], model: Model) -> np.nd
     return np.asarray(values["photon_pairs"] / np.where(photons > _NO_PHOTONS, photons, np.nan) ** 2)
 
 
+def _is_lit(exact: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Marks the times at which the cavity holds a fair part of its most light. g² diverges in the dark."""
+    return np.asarray(exact["photons"] > 0.2 * exact["photons"].max())
+
+
 class Photons(Output):
     name = "the cavity's photons"
     variables = (
@@ -56,8 +62,9 @@ class Photons(Output):
             formula=_photon_correlation,
             denominator=("photons",),
             scale=UNITY,
+            compared_at=_is_lit,
         ),
-        *_parts("amplitude", "the cavity amplitude", r"\langle a\rangle", "time", Scale("0.2", 0.2)),
+        *_parts("amplitude", "the cavity amplitude", r"\langle a\rangle", "time", _SMALL_AMPLITUDE),
     )
 
     @classmethod
@@ -166,6 +173,9 @@ class Spectrum(Output):
 
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         return {"delay": self.delays, "frequency": self.frequencies}
+
+    def cut(self, kept: np.ndarray, model: Model) -> Self:
+        return self
 
     def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
         later, response = samples.later_amplitude, samples.response

@@ -1,6 +1,7 @@
 """The connected correlation on a lattice, averaged over the pairs of spins at each displacement."""
 
 import math
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -8,9 +9,10 @@ from pydantic import Field
 
 from ddtwa.errors import InputError
 from ddtwa.model import AXES, Lattice, Model
-from ddtwa.outputs.base import UNITY, Output, Setup, Variable
+from ddtwa.outputs.base import PAULI, Output, Setup, Values, Variable
 from ddtwa.outputs.correlations import Components, Correlations, for_each_component, numbered
 from ddtwa.outputs.expectations import Expectations
+from ddtwa.outputs.pairs import Pairs
 from ddtwa.outputs.samples import Samples
 from ddtwa.outputs.sites import add_occupation, add_site_means, has_holes, occupation, on_sites, site_means
 from ddtwa.statistics.blocks import Blocks, Dimensions
@@ -31,7 +33,7 @@ class Displacements(Correlations):
                     f"connected {a}{a} correlation by displacement",
                     rf"$\langle\sigma^{a}_i\sigma^{a}_{{i+d}}\rangle_c$",
                     dimensions=("time", *DISPLACEMENT),
-                    scale=UNITY,
+                    scale=PAULI,
                 )
                 for a in AXES
             )
@@ -56,6 +58,16 @@ class Displacements(Correlations):
 
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         return dict(zip(DISPLACEMENT, displacement_axes(_lattice(model)), strict=False))
+
+    def cut(self, kept: np.ndarray, model: Model) -> Output:
+        lattice = _lattice(model)
+        places = np.transpose(np.unravel_index(lattice.places[kept], lattice.grid))
+        apart = (places[:, None] - places).reshape(-1, len(lattice.shape))
+        apart = apart % lattice.shape if lattice.periodic else apart
+        _, kinds, counts = np.unique(apart, axis=0, return_inverse=True, return_counts=True)
+        shares = (kinds.ravel() == np.arange(len(counts))[:, None]) / counts[:, None]
+        # Few pairs span the cut from edge to edge, and those say little about the bulk.
+        return _OnACut(self.components, shares[counts >= len(kept) / 3])
 
     def size(self, model: Model) -> int:
         lattice = _lattice(model)
@@ -112,6 +124,23 @@ class Displacements(Correlations):
         same_site = classical.copy()
         same_site[origin] += 1 - products[origin]
         return classical, same_site
+
+
+@dataclass(frozen=True, eq=False)
+class _OnACut(Pairs):
+    """Stands for `Displacements` on spins that have been cut out of their lattice."""
+
+    shares: np.ndarray
+    """The weight of each ordered pair in each displacement, shaped (displacement, pair)."""
+
+    prefix, variables = Displacements.prefix, Displacements.variables
+
+    def coordinates(self, model: Model) -> dict[str, np.ndarray]:
+        return {"dx": np.arange(len(self.shares))}
+
+    def values(self, means: Means, model: Model) -> Values:
+        for name, by_pair in super().values(means, model):
+            yield name, by_pair.reshape(*by_pair.shape[:-2], -1) @ self.shares.T
 
 
 def displacement_axes(lattice: Lattice) -> list[np.ndarray]:

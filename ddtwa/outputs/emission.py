@@ -1,7 +1,7 @@
 """The light that the spins radiate: in total, and into each direction."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -13,7 +13,7 @@ from ddtwa.limits import MAX_DIRECTIONS
 from ddtwa.model import Model
 from ddtwa.model.channels import CollectiveDecay, Decay
 from ddtwa.model.radiation import Emitters, Rates
-from ddtwa.outputs.base import Needs, Output, Setup, Values, Variable
+from ddtwa.outputs.base import Needs, Output, Setup, Values, Variable, thinned
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
 from ddtwa.parsing.base import Section
@@ -171,6 +171,10 @@ class Directions(Output):
 
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         return {"theta": self.theta, "phi": self.phi}
+
+    def cut(self, kept: np.ndarray, model: Model) -> Self:
+        emitters = replace(self.emitters, phases=self.emitters.phases[kept])
+        return replace(self, theta=thinned(self.theta, 9), phi=thinned(self.phi, 9), emitters=emitters)
 
     def size(self, model: Model) -> int:
         return 4 * len(self.theta) * len(self.phi)

@@ -22,6 +22,7 @@ from ddtwa.statistics.jackknife import Means
 
 _VECTOR = ("block", "time", "group_axis")
 """The last dimension runs over x, y and z of the first group, then of the second, and so on."""
+_SMALL_GROUP = 16
 
 
 def _named_groups(groups: Any) -> Any:
@@ -89,6 +90,11 @@ class Groups(Output):
         return cls(members, signs) if members or signs is not None else None
 
     @property
+    def title(self) -> str:
+        parts = ["groups"] if self.members else []
+        return ", ".join(parts if self.signs is None else [*parts, "staggered order"])
+
+    @property
     def needs(self) -> Needs:
         return Needs(groups=len(self.members) + (self.signs is not None))
 
@@ -106,11 +112,12 @@ class Groups(Output):
         )
         scales = {"staggered_S": FULL_SPIN, "staggered_var": SHOT_NOISE} if self.signs is not None else {}
         if self.members:
-            scales["group_S"] = Scale("a group's N/2", spins / 2)
+            scales["group_S"] = Scale("a group's N/2", spins / 2, tolerance=FULL_SPIN.tolerance)
             scales["group_var"] = Scale("a group's N/4", spins / 4)
             scales["group_cov"] = Scale("a group's N/4", np.sqrt(np.outer(spins, spins)) / 4)
+        has_small_group = bool((spins <= _SMALL_GROUP).any())
         return [
-            replace(variable, scale=scale)
+            replace(variable, scale=scale, is_local=has_small_group and "group" in variable.dimensions)
             for variable in self.variables
             for start, scale in scales.items()
             if variable.name.startswith(start)
@@ -118,6 +125,14 @@ class Groups(Output):
 
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         return dict.fromkeys(("group", "other_group"), np.array(list(self.members))) if self.members else {}
+
+    def cut(self, kept: np.ndarray, model: Model) -> Self:
+        """Returns the groups among the sites `kept`. The first of those stand for a group that has none."""
+        numbers, members = model.lattice.site_numbers[kept] if model.lattice else kept, {}
+        for name, sites in self.members.items():
+            inside = [index for index, number in enumerate(numbers.tolist()) if number in sites]
+            members[name] = inside or list(range(min(len(sites), len(kept) // 2)))
+        return replace(self, members=members, signs=None if self.signs is None else self.signs[kept])
 
     def size(self, model: Model) -> int:
         return 4 * (3 * self.needs.groups) ** 2

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ddtwa.model import AXES, Model
-from ddtwa.outputs.base import UNITY, Output, Setup, Variable
+from ddtwa.outputs.base import PAULI, Output, Setup, Variable
 from ddtwa.outputs.correlations import Components, Correlations, for_each_component, numbered
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
@@ -36,7 +36,8 @@ class Pairs(Correlations):
                     f"connected {a}{a} correlation of two sites",
                     rf"$\langle\sigma^{a}_i\sigma^{a}_{{j}}\rangle_c$",
                     dimensions=_BY_PAIR[1:],
-                    scale=UNITY,
+                    scale=PAULI,
+                    is_local=True,
                 )
                 for a in AXES
             )
@@ -52,6 +53,9 @@ class Pairs(Correlations):
 
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         return dict.fromkeys(("site", "other_site"), np.arange(sites_and_holes(model)))
+
+    def cut(self, kept: np.ndarray, model: Model) -> Output:
+        return self
 
     def size(self, model: Model) -> int:
         return len(self.components) * sites_and_holes(model) ** 2

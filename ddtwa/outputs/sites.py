@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from ddtwa.model import AXES, Model
-from ddtwa.outputs.base import UNITY, Needs, Output, Setup, Values, Variable
+from ddtwa.outputs.base import PAULI, Needs, Output, Setup, Values, Variable
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
 from ddtwa.statistics.blocks import SITE_BLOCKS, Blocks, Dimensions
@@ -88,7 +88,8 @@ class SiteMeans(Output):
             rf"$\langle\sigma^{a}_i\rangle$",
             "1",
             ("time", "site"),
-            scale=UNITY,
+            scale=PAULI,
+            is_local=True,
         )
         for a in AXES
     )
@@ -106,6 +107,9 @@ class SiteMeans(Output):
 
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         return {"site": np.arange(sites_and_holes(model))}
+
+    def cut(self, kept: np.ndarray, model: Model) -> Self:
+        return self
 
     def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
         add_site_means(blocks, samples, model)

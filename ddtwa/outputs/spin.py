@@ -9,7 +9,17 @@ import numpy as np
 from pydantic import Field
 
 from ddtwa.model import AXES, Model, Pulse
-from ddtwa.outputs.base import ESTIMATORS, FULL_SPIN, SHOT_NOISE, UNITY, Output, Setup, Values, Variable
+from ddtwa.outputs.base import (
+    ESTIMATORS,
+    FULL_SPIN,
+    SHOT_NOISE,
+    Output,
+    Scale,
+    Setup,
+    Values,
+    Variable,
+    thinned,
+)
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples, same_site_correction
 from ddtwa.parsing.base import Section
@@ -18,6 +28,8 @@ from ddtwa.parsing.grids import Numbers, as_array
 from ddtwa.statistics.blocks import Blocks
 from ddtwa.statistics.jackknife import Means
 
+SQUEEZED, _MODEST = 0.9, 2.0
+"""Values of ξ²."""
 _NO_MEAN_SPIN = 1e-7
 """A mean spin below this fraction of N/2 is rounding error."""
 _VECTOR, _MATRIX = ("block", "time", "axis"), ("block", "time", "axis", "other_axis")
@@ -65,6 +77,12 @@ def _squeezing_from(ending: str, values: Mapping[str, np.ndarray], model: Model)
     return squeezing(spin, np.stack(entries, axis=-1).reshape(*spin.shape, 3), model.spins)
 
 
+def _telling_squeezing(exact: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Marks the best ξ² of a squeezed state, or else the modest ones. It diverges at zero mean spin."""
+    xi2 = np.nan_to_num(exact["xi2"], nan=np.inf)
+    return np.asarray(xi2 == xi2.min() if xi2.min() < SQUEEZED else xi2 < _MODEST)
+
+
 def _spin_variables() -> Iterator[Variable]:
     for a in AXES:
         yield Variable(
@@ -79,7 +97,8 @@ def _spin_variables() -> Iterator[Variable]:
         "Wineland squeezing parameter",
         r"$\xi^2$",
         denominator=("Sx", "Sy", "Sz"),
-        scale=UNITY,
+        scale=Scale("its value", 1e-9),
+        compared_at=_telling_squeezing,
         comment=_SQUEEZING_BIAS,
     )
     for ending, variable in zip(_ENDINGS, xi2.with_estimators(*ESTIMATORS), strict=True):
@@ -131,7 +150,7 @@ def _cross_variables() -> Iterator[Variable]:
 class CrossCovariances(Output):
     """The rest of the covariance matrix that `CollectiveSpin` gathers."""
 
-    name, variables = "the covariances of the collective spin", tuple(_cross_variables())
+    name, variables = CollectiveSpin.name, tuple(_cross_variables())
 
     @classmethod
     def implied_by(cls, model: Model) -> Self:
@@ -179,6 +198,9 @@ class Tomography(Output):
 
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         return {"angle": self.angles}
+
+    def cut(self, kept: np.ndarray, model: Model) -> Self:
+        return replace(self, angles=thinned(self.angles, 61))
 
     def size(self, model: Model) -> int:
         return 8 * len(self.angles)

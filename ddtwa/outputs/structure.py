@@ -1,7 +1,7 @@
 """Structure factors, (1/N) Σ_ij exp(iq·(r_i − r_j)) ⟨σ_i σ_j⟩, on a Cartesian grid of wave vectors."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from ddtwa.errors import InputError
 from ddtwa.model import AXES, Lattice, Model
-from ddtwa.outputs.base import UNITY, Output, Setup, Variable
+from ddtwa.outputs.base import UNITY, Output, Setup, Variable, thinned
 from ddtwa.outputs.correlations import Components, Correlations, for_each_component, numbered
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
@@ -22,6 +22,8 @@ WAVE_VECTOR = ("qx", "qy", "qz")
 _EMPTIEST_GRID = 32
 """Spins that fill one in this many places of a Cartesian grid are summed axis by axis."""
 _PHASES_AT_ONCE = 2**20
+_WAVES_ON_A_CUT = (25, 13, 5)
+"""Along each of one, two or three axes. They take in the centre and the corners of a zone."""
 
 
 class WaveVectors(Section):
@@ -96,6 +98,10 @@ class StructureFactor(Correlations):
 
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         return dict(zip(WAVE_VECTOR, self.numbers, strict=False))
+
+    def cut(self, kept: np.ndarray, model: Model) -> Self:
+        numbers = tuple(thinned(along, _WAVES_ON_A_CUT[len(self.numbers) - 1]) for along in self.numbers)
+        return replace(self, numbers=numbers, positions=self.positions[kept])
 
     def size(self, model: Model) -> int:
         return len(self.components) * math.prod(map(len, self.numbers))

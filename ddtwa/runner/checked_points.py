@@ -1,86 +1,152 @@
-"""Runs the cross-check on the records of a sweep."""
+"""Runs the cross-check on the records of a sweep, within its budget."""
 
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from contextlib import suppress
 
 from ddtwa.accuracy import cross_check
-from ddtwa.accuracy.cluster_advice import cluster_advice
-from ddtwa.accuracy.cross_check import Finding, Index
+from ddtwa.accuracy.advice import cluster_advice
+from ddtwa.accuracy.comparison import Budget, Comparison
+from ddtwa.accuracy.findings import Finding
+from ddtwa.accuracy.points import Index, telling_points
+from ddtwa.accuracy.subject import Subject
 from ddtwa.errors import Doubt
+from ddtwa.process import one_blas_thread
 from ddtwa.runner.dataset import Record
 from ddtwa.runner.tasks import Task
-from ddtwa.spec.build.experiment import build, output_times, spin_count
+from ddtwa.spec.build.experiment import build, output_times
+from ddtwa.spec.schema.plot import as_list
 from ddtwa.spec.schema.spec import Spec
 
+LEAST_SECONDS, _MOST_SECONDS = 3.0, 60.0
+"""Estimated. The first leaves room in five seconds for imports and for estimates that are too low."""
+_SHARE_OF_CPU_TIME = 0.025
+"""A tenth of the time that a run on four cores takes."""
+ADVICE, _GLANCES = 0.25, 0.3
+"""Shares of the budget: to try remedies, and to glance at the points that get no full check."""
+_FEW_POINTS, _MOST_POINTS, _MOST_GLANCES = 3, 8, 200
+_PLANNING_SECONDS = 0.02
+_GLANCE = Budget(seconds=0.1, most_spins=4, most_trajectories=1024)
 
+
+@one_blas_thread()
 def check(spec: Spec, records: Mapping[Task, Record]) -> tuple[dict[str, str], list[tuple[Task, Doubt]]]:
-    """The dataset's attributes, and the doubts, each with its task."""
-    findings = dict(_findings(spec, records))
-    worst_first = sorted(findings.items(), key=lambda item: -item[1].severity)
+    """Returns the dataset's attributes, and the doubts, each with its task."""
+    sweep = _Sweep(spec, records)
+    findings = sweep.findings()
     raised: list[tuple[Task, Doubt]] = []
-    for task, finding in worst_first:
-        if warning := finding.warning:
-            # Only a solver's worst point is shown, so only there is a remedy tried out.
-            if all(task.label != earlier.label for earlier, _ in raised):
-                warning += cluster_advice(
-                    build(task.point.experiment), task.solver, cross_check.budget(task.seconds)[1]
-                )
-            raised.append((task, Doubt("large-gap", warning)))
-    if spec.cross_check is True:
-        raised += [
-            (task, Doubt("unchecked", f"cross-check: {f.summary}"))
-            for task, f in findings.items()
-            if f.skipped
-        ]
+    for task, finding in sorted(findings.items(), key=lambda item: -item[1].severity):
+        if finding.failed:
+            # Only a solver's worst point is shown, so only there are clusters tried out.
+            is_worst = all(task.label != earlier.label for earlier, _ in raised)
+            advice = sweep.advice(task, finding.failed) if is_worst else ""
+            raised.append((task, Doubt("large-gap", f"cross-check: {finding.warning}{advice}")))
+    for task, finding in findings.items():
+        if omission := finding.omission or (
+            spec.cross_check is True and finding.is_skipped and finding.summary
+        ):
+            raised.append((task, Doubt("unchecked", f"cross-check: {omission}")))
     details = [{"solver": task.label, "point": task.point.label, **f.details} for task, f in findings.items()]
-    lines = [f"{task.work.where}: {findings[task].summary}" for task in _worth_a_line(findings)]
-    text = "\n".join(" ".join(line.split()) for line in lines)
-    return {"cross_check": text, "cross_check_gaps": json.dumps(details)}, raised
+    lines = (" ".join(line.split()) for line in _summaries(findings, len(sweep.sampled)))
+    return {"cross_check": "\n".join(lines), "cross_check_gaps": json.dumps(details)}, raised
 
 
-def _worth_a_line(findings: Mapping[Task, Finding]) -> list[Task]:
-    """For each solver, the point with the largest gap and the first that could not be checked."""
+def _summaries(findings: Mapping[Task, Finding], points: int) -> Iterator[str]:
+    """Yields for each solver the point with the largest gap, and the first that could not be checked."""
     kinds: dict[tuple[str, bool], list[Task]] = defaultdict(list)
     for task, finding in findings.items():
-        kinds[task.label, finding.skipped].append(task)
-    return [max(tasks, key=lambda task: findings[task].severity) for tasks in kinds.values()]
+        kinds[task.label, finding.is_skipped].append(task)
+    for (_, is_skipped), tasks in kinds.items():
+        task = max(tasks, key=lambda task: findings[task].severity)
+        counted = f"{len(tasks)} of {points:,}" if len(tasks) < points else f"all {points:,}"
+        among = "" if is_skipped or points == 1 else f" This is the worst of the points checked, {counted}."
+        yield f"{task.work.where}: {findings[task].summary}{among}"
 
 
-def _findings(spec: Spec, records: Mapping[Task, Record]) -> Iterator[tuple[Task, Finding]]:
-    sampled: dict[Index, list[Task]] = defaultdict(list)
-    for task in records:
-        if task.solver.role == "sampled":
-            sampled[task.point.index].append(task)
-    exact = {task.point.index: record for task, record in records.items() if task.solver.role == "exact"}
-    times = output_times(spec.times)
-    if exact or not sampled:
-        for index, tasks in sampled.items():
-            problem = build(tasks[0].point.experiment)
+class _Sweep:
+    def __init__(self, spec: Spec, records: Mapping[Task, Record]) -> None:
+        self._records, self._times = records, output_times(spec.times)
+        rows = (*spec.plot.y, *spec.plot.color) if spec.plot else ()
+        self._plotted = [name for row in rows for name in as_list(row)]
+        self.sampled: dict[Index, list[Task]] = defaultdict(list)
+        for task in records:
+            if task.solver.role == "sampled":
+                self.sampled[task.point.index].append(task)
+        cpu_seconds = sum(task.seconds for task in records)
+        self._budget = Budget(min(max(_SHARE_OF_CPU_TIME * cpu_seconds, LEAST_SECONDS), _MOST_SECONDS))
+
+    def findings(self) -> dict[Task, Finding]:
+        exact = {
+            task.point.index: each for task, each in self._records.items() if task.solver.role == "exact"
+        }
+        if not exact and self.sampled:
+            return self._on_cuts()
+        found = {}
+        for index, tasks in self.sampled.items():
+            subject = self._subject(index)
             for task in tasks:
-                ours, theirs = records[task].estimates, exact[index].estimates
-                yield task, cross_check.beside_exact(ours, theirs, problem, task.solver, times)
-        return
-    count, seconds = cross_check.budget(sum(task.seconds for task in records))
-    results = {
-        index: (records[first].estimates, spin_count(first.point.experiment))
-        for index, (first, *_) in sampled.items()
-    }
-    chosen = cross_check.telling_points(results, count)
-    for tasks in (sampled[index] for index in chosen):
-        found = cross_check.on_a_cut(
-            {task.label: records[task].estimates for task in tasks},
-            build(tasks[0].point.experiment),
-            {task.label: task.solver for task in tasks},
-            times,
-            seconds / len(chosen),
+                ours, theirs = self._records[task].estimates, exact[index].estimates
+                found[task] = cross_check.beside_exact(subject, task.solver, ours, theirs)
+        return found
+
+    def advice(self, task: Task, failed: str) -> str:
+        budget = self._budget.times(ADVICE / len(self.sampled[task.point.index]))
+        with suppress(Exception):  # The result is computed but not yet stored, and must not be lost.
+            return cluster_advice(self._subject(task.point.index), task.solver, failed, budget)
+        return ""
+
+    def _on_cuts(self) -> dict[Task, Finding]:
+        """Checks a few points in full: the most telling one, and those that look worst at a glance."""
+        count = min(max(int(self._budget.seconds), _FEW_POINTS), _MOST_POINTS)
+        records = {index: self._records[first] for index, (first, *_) in self.sampled.items()}
+        results = {index: (record.estimates, record.size) for index, record in records.items()}
+        first, *others = telling_points(results, self._plotted, _MOST_GLANCES)
+        found, severities, spent = self._glances(others if len(others) >= count else [])
+        chosen = [first, *sorted(others, key=lambda index: -severities.get(index, 0.0))][:count]
+        left = (1 - ADVICE) * self._budget.seconds - spent
+        for done, index in enumerate(chosen):
+            own, comparison = self._at(index, Budget(left / (len(chosen) - done)))
+            if not comparison and not done and len(chosen) > 1:
+                own, comparison = self._at(index, Budget(left))  # One point is better than none.
+            found |= {task: each for task, each in own.items() if comparison or task not in found}
+            left -= comparison.seconds if comparison else 0.0
+        return found
+
+    def _glances(self, points: list[Index]) -> tuple[dict[Task, Finding], dict[Index, float], float]:
+        """Compares a few spins at as many points as their share of the budget allows.
+
+        Returns the findings that stand as they are because no bond was cut, the severity at each point, and
+        the seconds spent.
+        """
+        found: dict[Task, Finding] = {}
+        severities, spent = {}, 0.0
+        for index in points:
+            tasks = self.sampled[index]
+            if spent + tasks[0].cost.fixed_seconds > _GLANCES * self._budget.seconds:
+                break
+            own, comparison = self._at(index, _GLANCE.times(len(tasks)))
+            spent += tasks[0].cost.fixed_seconds + (comparison.seconds if comparison else _PLANNING_SECONDS)
+            if not comparison and not severities:
+                break
+            severities[index] = max(each.severity for each in own.values())
+            found |= own if comparison and comparison.is_complete else {}
+        return found, severities, spent
+
+    def _at(self, index: Index, budget: Budget) -> tuple[dict[Task, Finding], Comparison | None]:
+        tasks = self.sampled[index]
+        by_label, comparison = cross_check.on_cuts(
+            self._subject(index), {t.label: t.solver for t in tasks}, budget
         )
-        for task in tasks:
-            yield task, _of_the_first(found[task.label]) if task.work.is_ensemble else found[task.label]
+        found = {task: by_label[task.label] for task in tasks}
+        if tasks[0].work.is_ensemble:
+            found = {task: cross_check.of_the_first_realization(each) for task, each in found.items()}
+        return found, comparison
 
-
-def _of_the_first(finding: Finding) -> Finding:
-    note = " Only the first realisation was compared."
-    warning = finding.warning and finding.warning + note
-    return finding if finding.skipped else replace(finding, summary=finding.summary + note, warning=warning)
+    def _subject(self, index: Index) -> Subject:
+        tasks = self.sampled[index]
+        estimates = (self._records[task].estimates for task in tasks)
+        photons = max(
+            (float(own["photons"].value.max()) for own in estimates if "photons" in own), default=0.0
+        )
+        return Subject(build(tasks[0].point.experiment), self._times, self._plotted, photons)

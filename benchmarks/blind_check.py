@@ -1,0 +1,80 @@
+"""How often the cross-check is right about random models, when it may take at most half of their spins."""
+
+import json
+import time
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+import ddtwa
+from benchmarks.random_models import Spec, random_spec, spin_count
+from benchmarks.timing import Table
+from ddtwa.accuracy.comparison import Budget
+from ddtwa.accuracy.cross_check import on_cuts
+from ddtwa.accuracy.subject import Subject
+from ddtwa.process import one_blas_thread
+from ddtwa.runner.checked_points import ADVICE, LEAST_SECONDS
+from ddtwa.solvers.classical import DdtwaSolver
+from ddtwa.spec.build.experiment import build
+from ddtwa.spec.load.sweep import expand
+
+SEEDS = range(1000, 1210)
+"""The check was tuned on other seeds than these."""
+WRONG, BETWEEN, FINE = "Off by over 10% of its range", "In between", "All within the thresholds"
+HEADER = ("The plotted variable is", "Models", "Warned", "Named that variable")
+_TRAJECTORIES = 40_000
+
+
+@dataclass(frozen=True)
+class Truth:
+    kind: str
+    gap: float
+    """Of the plotted variable."""
+    photons: float
+
+
+def table() -> Table:
+    """Returns the counts, and prints each miss and false alarm."""
+    outcomes: dict[str, list[tuple[bool, bool]]] = {WRONG: [], BETWEEN: [], FINE: []}
+    longest = 0.0
+    for seed in SEEDS:
+        spec = random_spec(seed)
+        known, start = truth(spec), time.process_time()
+        warning, large = verdict(spec, known.photons)
+        longest = max(longest, time.process_time() - start)
+        outcomes[known.kind].append((bool(warning), spec["plot"]["y"] in large))
+        if (known.kind, bool(warning)) in ((WRONG, False), (FINE, True)):
+            print(f"Seed {seed}: {spec['plot']['y']} is off by {known.gap:.0%}. {warning or 'No warning.'}")
+    print(f"The longest check took {longest:.1f} s.")
+    rows = [
+        (
+            kind,
+            str(len(own)),
+            *(f"{sum(column)} ({np.mean(column):.0%})" for column in zip(*own, strict=True)),
+        )
+        for kind, own in outcomes.items()
+    ]
+    return Table(HEADER, rows)
+
+
+def truth(spec: Spec) -> Truth:
+    """Solves the whole model in both ways. A range is N/2 for a spin and 1 for a site, not twice that."""
+    solvers = {"ddtwa": {"trajectories": _TRAJECTORIES, "seed": 1}, "exact": {}}
+    with warnings.catch_warnings(action="ignore", category=ddtwa.AccuracyWarning):
+        result = ddtwa.run(spec | {"solvers": solvers, "cross_check": True}, threads=1)
+    (finding,) = json.loads(result.attrs["cross_check_gaps"])
+    name, large = spec["plot"]["y"], finding["large"]
+    gap = finding["gaps"].get(name, 0.0)
+    kind = FINE if not large else WRONG if name in large and gap > 0.1 else BETWEEN
+    return Truth(kind, gap, float(result.photons.sel(solver="ddtwa").max()) if "photons" in result else 0.0)
+
+
+@one_blas_thread()
+def verdict(spec: Spec, photons: float) -> tuple[str, list[str]]:
+    """Returns the check's warning, and the variables whose gaps it calls large."""
+    problem = build(expand(ddtwa.load_spec(spec)).points[0].experiment)
+    subject = Subject(problem, problem.times, [spec["plot"]["y"]], photons)
+    budget = Budget((1 - ADVICE) * LEAST_SECONDS, most_spins=spin_count(spec["model"]) // 2)
+    finding = on_cuts(subject, {"ddtwa": DdtwaSolver()}, budget)[0]["ddtwa"]
+    return finding.warning or finding.omission, finding.details.get("large", [])

@@ -1,0 +1,144 @@
+"""Seeded random specs that an exact solver can still take, with random initial states and outputs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+Spec = dict[str, Any]
+_NEAREST = {"exponent": 1, "cutoff": 1}
+_PAIRS = ("xx", "yy", "zz")
+
+
+def random_spec(seed: int) -> Spec:
+    """Returns a spec without solvers. Its `plot` names the variable that its user would look at."""
+    random = np.random.default_rng(seed)
+    families = (_closed_array, _closed_array, _open_array, _ising_array, _collective, _cavity, _radiating)
+    model, stop = families[seed % len(families)](random)
+    observe, variable = _output(random, model)
+    times = {"stop": stop, "points": int(random.choice([2, 11, 21]))}
+    return {"model": model, "times": times, "observe": observe, "plot": {"y": variable}}
+
+
+def spin_count(model: Spec) -> int:
+    spins = model["spins"]
+    return spins if isinstance(spins, int) else spins.get("random") or math.prod(spins["lattice"])
+
+
+def _pick(random: np.random.Generator, *options: Any) -> Any:
+    return options[random.integers(len(options))]
+
+
+def _between(random: np.random.Generator, low: float, high: float) -> float:
+    """Returns a number that is uniform in its logarithm."""
+    return float(f"{low * (high / low) ** random.random():.3g}")
+
+
+def _direction(random: np.random.Generator) -> Any:
+    return _pick(random, "+x", "-z", "+z", {"theta": random.uniform(0.3, 2.8), "phi": random.uniform(0, 6)})
+
+
+def _initial(random: np.random.Generator, model: Spec) -> Any:
+    count, (up, down) = spin_count(model), _pick(random, ("+z", "-z"), ("+z", "-z"), ("+x", "-x"))
+    shape = model["spins"].get("lattice", [count]) if isinstance(model["spins"], dict) else [count]
+    flipped = random.integers(count)
+    return _pick(
+        random,
+        _direction(random),
+        "+x",
+        [(up, down)[sum(place) % 2] for place in np.ndindex(*shape)],
+        [up if site < count // 2 else down for site in range(count)],
+        [down if site == flipped else up for site in range(count)],
+        [_pick(random, "+x", "-x", "+y", "+z", "-z") for _ in range(count)],
+    )
+
+
+def _couplings(random: np.random.Generator, law: Spec) -> Spec:
+    strengths = _pick(random, (0, 0, 1), (0.5, 0.5, 0), (0.5, 0.5, 0.5), (0.5, 0.5, random.uniform(-1, 1)))
+    return {pair: law | {"strength": each} for pair, each in zip(_PAIRS, strengths, strict=True) if each}
+
+
+def _field(random: np.random.Generator) -> Spec:
+    drive, disorder = {"x": _between(random, 0.3, 8)}, {"z": {"std": _between(random, 0.3, 5), "seed": 1}}
+    return _pick(random, {}, {}, drive, drive, disorder, drive | disorder)
+
+
+def _array(random: np.random.Generator, *geometries: Spec) -> Spec:
+    spins = _pick(random, *geometries)
+    laws = [{"exponent": exponent} for exponent in (0.5, 1, 3, 6)] + (
+        [_NEAREST] if "lattice" in spins else []
+    )
+    model = {"spins": spins, "couplings": _couplings(random, _pick(random, *laws)), "field": _field(random)}
+    return model | {"initial": _initial(random, model)}
+
+
+def _cloud(random: np.random.Generator, count: int) -> Spec:
+    density = _between(random, 0.05, 0.4)
+    return {"random": count, "density": density, "min_distance": 0.8, "seed": int(random.integers(2, 10**6))}
+
+
+def _closed_array(random: np.random.Generator) -> tuple[Spec, float]:
+    lattices = [{"lattice": shape} for shape in ([12], [14], [3, 4], [2, 7])]
+    ring = {"lattice": [12], "periodic": True}
+    return _array(random, *lattices, ring, _cloud(random, 12), _cloud(random, 14)), _between(random, 0.02, 2)
+
+
+def _open_array(random: np.random.Generator) -> tuple[Spec, float]:
+    model = _array(random, {"lattice": [8]}, {"lattice": [2, 4]}, _cloud(random, 8))
+    model[_pick(random, "decay", "dephasing", "pump")] = _between(random, 0.1, 10)
+    return model, _between(random, 0.02, 2)
+
+
+def _ising_array(random: np.random.Generator) -> tuple[Spec, float]:
+    spins = _pick(random, {"lattice": [40]}, {"lattice": [6, 6]}, {"lattice": [4, 4, 3]}, _cloud(random, 40))
+    model = {"spins": spins, "couplings": {"zz": {"exponent": _pick(random, 0.5, 1.5, 3, 6)}}}
+    model |= {"initial": _initial(random, model), "decay": _pick(random, 0, 0, _between(random, 0.1, 2))}
+    return model, _between(random, 0.01, 1)
+
+
+def _collective(random: np.random.Generator) -> tuple[Spec, float]:
+    channel = _pick(random, None, None, "decay", "dephasing", "collective_decay")
+    count = _pick(random, 16, 40, 200, 600) if channel is None else _pick(random, 16, 30, 48)
+    model = {"spins": count, "initial": _direction(random), "field": {"x": _pick(random, 0, 0.5, 2)}}
+    model["couplings"] = _couplings(random, {"divide_by_n": True})
+    if channel:
+        model[channel] = _between(random, 0.05, 2) / (count if channel == "collective_decay" else 1)
+    return model, _between(random, 0.5, 20)
+
+
+def _cavity(random: np.random.Generator) -> tuple[Spec, float]:
+    channel = _pick(random, None, "decay", "pump")
+    model = {"spins": 8 if channel else _pick(random, 8, 12, 20), "initial": _direction(random)}
+    model["cavity"] = {"g": 1, "kappa": _between(random, 0.3, 3), "drive": _pick(random, 0, 0, 0.5)}
+    model |= {"field": {"x": _pick(random, 0, 0.3, 2)}} | (
+        {channel: _between(random, 0.1, 2)} if channel else {}
+    )
+    return model, _between(random, 0.5, 8)
+
+
+def _radiating(random: np.random.Generator) -> tuple[Spec, float]:
+    spins = {"lattice": _pick(random, [8], [2, 4]), "spacing": _between(random, 0.15, 2)}
+    model = {"spins": spins, "radiation": {"rate": 1}, "field": {"x": _pick(random, 0, 0, 0.5, 4)}}
+    return model | {"initial": _pick(random, "+z", _initial(random, model))}, _between(random, 0.05, 3)
+
+
+def _output(random: np.random.Generator, model: Spec) -> tuple[Spec, str]:
+    axis, count, spins = _pick(random, *"xzz"), spin_count(model), model["spins"]
+    halves = {"left": {"last": count // 2 - 1}, "right": {"first": count // 2}}
+    options = [
+        ({}, f"S{axis}"),
+        ({}, _pick(random, f"var_S{axis}", "xi2")),
+        ({"groups": halves}, f"group_S{axis}"),
+        ({"tomography": {"axis": "x", "angles": [0.4, 0.8, 1.6, 2.4]}}, "rotated_var_Sz"),
+    ]
+    if count <= 48:
+        options += [({"sites": True}, f"site_{axis}")] * 2 + [({"pairs": [axis * 2]}, f"pair_{axis * 2}")]
+    if isinstance(spins, dict) and "lattice" in spins:
+        order = _pick(random, f"structure_factor_{axis * 2}", f"staggered_S{axis}", f"staggered_var_S{axis}")
+        options += [({"structure_factor": [axis * 2]}, order)] * 2
+        options.append(({"displacements": [axis * 2]}, f"correlation_{axis * 2}"))
+    if "cavity" in model:
+        options += [({}, "photons"), ({}, "g2")] * 2
+    if "radiation" in model:
+        options += [({}, "emission"), ({"directions": {"theta": [0.3, 1, 1.5]}}, "directed_emission")] * 2
+    return _pick(random, *options)

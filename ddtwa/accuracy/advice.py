@@ -1,0 +1,80 @@
+"""Remedies for a large gap. Clusters and estimators are tried first, because they make some models worse."""
+
+from ddtwa.accuracy.comparison import Budget, Comparison, Unchecked, compare
+from ddtwa.accuracy.gaps import Gap
+from ddtwa.accuracy.subject import Subject
+from ddtwa.model.channels import Decay, Pump
+from ddtwa.outputs.base import ESTIMATORS
+from ddtwa.solvers.classical import DdtwaSolver
+from ddtwa.solvers.protocol import Solver
+
+_SIZES = (2, 4)
+_WORTH_IT = 0.6
+"""A remedy may leave at most this much of a gap."""
+_SAME_SITE = "_same_site"
+
+
+def settings_to_try(subject: Subject, solver: Solver) -> list[str]:
+    """Returns the defaults that the solver has left, and that may be to blame."""
+    model, options, found = subject.problem.model, solver.options, []
+    if options.get("dt", "auto") != "auto" or options.get("step_scale", 1) > 1:
+        found.append("try the automatic step")
+    if options.get("decay_noise", "reset") != "reset" and (model.rate(Decay).any() or model.rate(Pump).any()):
+        found.append("try decay_noise: reset")
+    return found
+
+
+def better_estimator(failed: Gap, comparison: Comparison) -> list[str]:
+    """Returns the advice to use the other estimator of a variable, if that came out much closer."""
+    other = comparison.gaps.get(_other_estimator(failed.variable))
+    if other is None or other.largest > min(_WORTH_IT * failed.largest, other.tolerance):
+        return []
+    return [f"use {other.variable}, which {other.wording}"]
+
+
+def _other_estimator(name: str) -> str:
+    return (
+        name.removesuffix(_SAME_SITE)
+        if name.endswith(_SAME_SITE)
+        else name.removesuffix("_classical") + _SAME_SITE
+    )
+
+
+def cluster_advice(subject: Subject, solver: Solver, failed: str, budget: Budget) -> str:
+    """Returns a sentence on the clusters that shrink the gap in the variable `failed`, or "" if none does."""
+    model = subject.problem.model
+    if not isinstance(solver, DdtwaSolver) or not model.couplings:
+        return ""
+    own = solver.for_a_cut(model.sites)
+    sizes = [size for size in _SIZES if own.cluster_size < size < 2 * model.sites]
+    while sizes:
+        tried = {f"cluster_size: {size}": own.model_copy(update={"cluster_size": size}) for size in sizes}
+        try:
+            found = compare(subject.problem, {"own": own, **tried}, budget, subject.photons)
+        except Unchecked:
+            sizes.pop()  # The largest clusters need the largest cut, which may be out of reach.
+            continue
+        return _worded(subject, failed, found.pop("own"), found)
+    return ""
+
+
+def _worded(subject: Subject, failed: str, own: Comparison, tried: dict[str, Comparison]) -> str:
+    before = subject.judge(own.gaps).get(failed)
+    if before is None or not before.sure.any():
+        return ""
+    names = [failed] if failed.endswith(tuple(ESTIMATORS)) else [failed, failed + _SAME_SITE]
+    results = []
+    for setting, comparison in tried.items():
+        closer = (
+            gap
+            for name in names
+            if (gap := comparison.gaps.get(name)) and gap.largest < _WORTH_IT * before.largest
+        )
+        if gap := next(closer, None):
+            results.append(
+                f"to {gap.amount} with {setting}" + ("" if gap.variable == failed else f" and {gap.variable}")
+            )
+    if not results:
+        return ""
+    fall = f"the gap in {failed} fell from {before.amount} {', and '.join(results)}"
+    return f" Clusters of spins help here: in a short trial, {fall}."

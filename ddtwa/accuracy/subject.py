@@ -1,0 +1,63 @@
+"""One point of a sweep as the cross-check sees it: what was asked for, and how strictly it is judged."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ddtwa.accuracy.gaps import TOLERANCE_IF_REQUESTED, Gap
+from ddtwa.outputs.base import ESTIMATORS
+from ddtwa.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    problem: Problem
+    times: np.ndarray
+    """The output times in the spec's unit."""
+    in_plot: Collection[str] = ()
+    """The names that the spec's plot shows."""
+    photons: float = 0.0
+    """The most that the run found."""
+
+    @cached_property
+    def plotted(self) -> list[str]:
+        return [name for name in dict.fromkeys(self.in_plot) if name in self.problem.variables]
+
+    @cached_property
+    def requested(self) -> set[str]:
+        """The variables that the spec plots or observes. Radiation is there to be seen in the emission."""
+        model = self.problem.model
+        observed = (variable.name for output in self.problem.observe for variable in output.reported(model))
+        return {*self.plotted, *observed, *(["emission"] if model.decay_matrix else [])}
+
+    @cached_property
+    def judged(self) -> list[str]:
+        """The variables that must be right: each by the estimator that is plotted, or else by the default."""
+        replaced = {
+            name.removesuffix(ending)
+            for name in self.plotted
+            for ending in ESTIMATORS
+            if name.endswith(ending)
+        }
+        return [
+            name
+            for name, variable in self.problem.variables.items()
+            if variable.scale
+            and (name in self.plotted or not (name in replaced or name.endswith(tuple(ESTIMATORS))))
+        ]
+
+    def judge(self, found: Mapping[str, Gap]) -> dict[str, Gap]:
+        """Returns the gaps of the judged variables, with the stricter tolerance for requested ones."""
+        return {
+            name: replace(gap, tolerance=min(gap.tolerance, TOLERANCE_IF_REQUESTED))
+            if name in self.requested
+            else gap
+            for name in self.judged
+            if (gap := found.get(name))
+        }
+
+    def in_spec_units(self, time: float) -> float:
+        last = self.problem.times[-1]
+        return float(time * self.times[-1] / last) if last else 0.0

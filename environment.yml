@@ -16,8 +16,8 @@ dependencies:
   - ruamel.yaml>=0.19
   - scipy>=1.14
   - simpleeval>=1.0
-  - snakemake>=9.10
-  - snakemake-executor-plugin-slurm>=2.1
+  - snakemake>=9.10,<10
+  - snakemake-executor-plugin-slurm>=2.1,<3
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - typer>=0.19

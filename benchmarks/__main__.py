@@ -29,7 +29,7 @@ from benchmarks import (
     spectrum,
 )
 from benchmarks.timing import Table
-from ddtwa.workflow.docs_job import refreshed
+from tools.publish import refreshed
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 

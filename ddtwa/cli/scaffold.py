@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ddtwa.errors import InputError
 from ddtwa.spec.load.yaml_reader import read_yaml
+from ddtwa.workflow.template import template_folder
 
 PARTS = ("Snakefile", "environment.yml", "workflow", "config", "profiles")
 """What pyproject.toml puts into the wheel, under ddtwa/template."""
@@ -17,7 +18,7 @@ USERS_OWN = ("environment.yml", "config/config.yaml", "config/examples", "profil
 
 def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
     """The files written, and the files that were already there with other content."""
-    root = _template()
+    root = template_folder()
     written, kept = [], []
     for source in _files(root):
         target, content = folder / source.relative_to(root), source.read_bytes()
@@ -35,7 +36,7 @@ def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
 
 def set_aside_outdated(folder: Path) -> list[Path]:
     """Moves the release's own files that differ from this release's into a new folder. Returns where to."""
-    root = _template()
+    root = template_folder()
     if not (folder / "Snakefile").is_file():
         raise InputError(f"{folder} has no Snakefile, so there is no project to update; leave out --update")
     ours = [path.relative_to(root) for path in _files(root)]
@@ -56,7 +57,7 @@ def set_aside_outdated(folder: Path) -> list[Path]:
 def advice_on_environment(folder: Path) -> str | None:
     """Says which of this release's dependencies the project's environment.yml lacks, if any."""
     path = folder / "environment.yml"
-    needed = _dependencies(_template() / "environment.yml")
+    needed = _dependencies(template_folder() / "environment.yml")
     try:
         listed = _dependencies(path)
     except InputError as error:
@@ -85,12 +86,6 @@ def _package_name(entry: str) -> str:
     """Returns the name in an entry such as "conda-forge::Matplotlib-base>=3.9", in one spelling."""
     name = re.split(r"[^\w.-]", entry.rpartition("::")[2], maxsplit=1)[0]
     return re.sub(r"[._]", "-", name.lower()).removesuffix("-base").removesuffix("-minimal")
-
-
-def _template() -> Path:
-    package = Path(__file__).resolve().parents[1]
-    # An editable install has no template, and takes the files from the checkout.
-    return package / "template" if (package / "template").is_dir() else package.parent
 
 
 def _files(root: Path) -> Iterator[Path]:

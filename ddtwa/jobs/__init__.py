@@ -1,1 +1,5 @@
-"""From a spec to the jobs that compute it, and from their output to a dataset."""
+"""The names that the rules of releases 0.1.0 and 0.2.0 import.
+
+`ddtwa init` copies the rules into a project, where they outlive an upgrade of the package. Nothing else uses
+this folder: today's rules import only `ddtwa.rules`.
+"""

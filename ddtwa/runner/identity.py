@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-import sys
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from importlib.util import find_spec
@@ -115,10 +114,3 @@ def _read_digest(path: Path, *_version: int) -> str:
 
 def short_hash(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
-
-
-def __getattr__(name: str) -> None:
-    """The rules that release 0.1.0 copied into projects import these before they do anything."""
-    if name in ("source_digest", "source_files"):
-        sys.exit("error: this project's rules are older than the installed ddtwa. Run: ddtwa init --update")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,8 +1,5 @@
 """All that the rules know of a project: its config, its folders, its jobs, and which outputs are current."""
 
-import os
-import re
-import time
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 from pathlib import Path
@@ -14,12 +11,11 @@ from ddtwa.spec.load.config import load_config, load_switches
 from ddtwa.store.provenance import is_current_dataset, is_stamped
 from ddtwa.verdict.tables import headline, read_csv
 from ddtwa.workflow.graph import JobGraph
-from ddtwa.workflow.targets import Outputs
+from ddtwa.workflow.overrides.reruns import newer_input
+from ddtwa.workflow.targets import Targets
 
 RULES_VERSION = 2
 """It rises when rules or paper configs that `ddtwa init` copied earlier would no longer be right."""
-
-_CHANGED = Path(".snakemake", "ddtwa", "config-or-code")
 
 
 class Project:
@@ -40,7 +36,7 @@ class Project:
         )
         self.shards = f"{self.results}/shards"
         self.jobs = JobGraph(self.config.sweeps, self.shards, preset)
-        self.outputs = Outputs(self.config, self.results, self.figures, lambda: self._atlas)
+        self.targets = Targets(self.config, self.results, self.figures, lambda: self._atlas)
         self._made_from = cache(self.jobs.made_from)
 
     @cached_property
@@ -57,19 +53,23 @@ class Project:
         return self.jobs.shards(sweep)
 
     def outdated_dataset(self, sweep: str) -> list[str]:
-        path = Path(self.outputs.dataset(sweep))
-        self.shards_of(sweep)
-        return [] if path.is_file() and is_current_dataset(path, self._made_from(sweep)) else _outdate([path])
+        """Returns an input that has the sweep's dataset made again, or none if the dataset is current."""
+        path = Path(self.targets.dataset(sweep))
+        self.shards_of(sweep)  # This plans the atlas, if the sweep is of it.
+        is_current = path.is_file() and is_current_dataset(path, self._made_from(sweep))
+        return [] if is_current else newer_input([path])
 
     def outdated_figure(self, figure: str) -> list[str]:
+        """Returns an input that has the figure drawn again, or none if the figure is current."""
         paths = [Path(self.figures, f"{figure}.{suffix}") for suffix in ("png", "pdf")]
-        return (
-            [] if self._are_current(paths, "figure_job", self.outputs.figure_job(figure)) else _outdate(paths)
-        )
+        is_current = self._are_current(paths, "figure_job", self.targets.figure_job(figure))
+        return [] if is_current else newer_input(paths)
 
     def outdated_table(self, table: str) -> list[str]:
+        """Returns an input that has the table made again, or none if the table is current."""
         paths = [Path(self.results, f"{table}.{suffix}") for suffix in ("csv", "html")]
-        return [] if self._are_current(paths, "table_job", self.outputs.table_job(table)) else _outdate(paths)
+        is_current = self._are_current(paths, "table_job", self.targets.table_job(table))
+        return [] if is_current else newer_input(paths)
 
     def _are_current(self, paths: list[Path], module: str, job: dict[str, Any]) -> bool:
         if not all(path.is_file() for path in paths):
@@ -81,7 +81,7 @@ class Project:
         """What a finished run has left for the user."""
         lines, verdict = [], Path(self.results, "verdict.csv")
         if self.config.claims and self._are_current(
-            [verdict], "table_job", self.outputs.table_job("verdict")
+            [verdict], "table_job", self.targets.table_job("verdict")
         ):
             lines.append(f"{headline(read_csv(verdict))} See {verdict.with_suffix('.html')}.")
         places = [f"{kind} are in {Path(folder).resolve()}" for kind, folder in self._filled_folders()]
@@ -90,30 +90,3 @@ class Project:
     def _filled_folders(self) -> list[tuple[str, str]]:
         folders = (("Datasets and tables", self.results), ("Figures", self.figures))
         return [(kind, folder) for kind, folder in folders if Path(folder).is_dir()]
-
-
-def refuse_repeated_options(arguments: Sequence[str]) -> None:
-    """Snakemake keeps only the last --config and the last --configfile, without a word."""
-    for option, pattern in (("--config", r"--config(=.*)?|-C.*"), ("--configfile", r"--configf\w*(=.*)?")):
-        if sum(bool(re.fullmatch(pattern, argument, re.DOTALL)) for argument in arguments) > 1:
-            raise InputError(
-                f"{option} is given more than once, and Snakemake would drop all but the last. "
-                f"Give it once, followed by all its values: {option} FIRST SECOND"
-            )
-
-
-def _outdate(outputs: list[Path]) -> list[str]:
-    """An input that is newer than `outputs`, which is how Snakemake is told to make them again."""
-    marker = _fresh_marker()
-    for path in outputs:
-        if path.exists() and path.stat().st_mtime >= marker.stat().st_mtime:
-            os.utime(path, (time.time(), marker.stat().st_mtime - 2))
-    return [str(marker)]
-
-
-@cache
-def _fresh_marker() -> Path:
-    _CHANGED.parent.mkdir(parents=True, exist_ok=True)
-    # Snakemake overlooks a newer file whose content it has seen before.
-    _CHANGED.write_text(f"{time.time_ns()}\n")
-    return _CHANGED

@@ -25,7 +25,9 @@ def as_argument(job: Job) -> str:
     return json.dumps(job).replace("<", r"\u003c")
 
 
-class Outputs:
+class Targets:
+    """The datasets, figures and tables of a config, and the jobs that make the figures and tables."""
+
     def __init__(
         self, config: Config, results: str, figures: str, atlas: Callable[[], list[str]] = list
     ) -> None:

@@ -102,7 +102,7 @@ def test_a_dependency_counts_however_it_is_spelled(tmp_path):
     for ours, theirs in {
         "simpleeval>=1.0": "pip: [SimpleEval == 1.0.3]",
         "matplotlib>=3.9": "conda-forge::matplotlib-base=3.10",
-        "snakemake>=9.10": "snakemake-minimal 9.12",
+        "snakemake>=9.10,<10": "snakemake-minimal 9.12",
     }.items():
         assert ours in text
         text = text.replace(ours, theirs)

@@ -11,7 +11,7 @@ from ddtwa.plots.layout import arrange
 from ddtwa.plots.plot_checks import outline_of
 from ddtwa.spec.load.config import load_config
 from ddtwa.spec.schema.plot import Plot
-from ddtwa.workflow.targets import Outputs
+from ddtwa.workflow.targets import Targets
 
 PAGE = (ROOT / "docs" / "plots.md").read_text("utf-8")
 
@@ -35,5 +35,5 @@ def test_each_plot_in_the_table(text):
 def test_the_config_with_a_figure_and_a_claim(tmp_path):
     (tmp_path / "overview.yaml").write_text(re.search(r"```yaml\n(.*?)```", PAGE, re.DOTALL)[1], "utf-8")
     config = load_config([tmp_path / "overview.yaml"], {}, ROOT / "config" / "paper")
-    outputs = Outputs(config, "results", "figures")
+    outputs = Targets(config, "results", "figures")
     assert (outputs.figures, outputs.sweeps_behind("verdict")) == (["overview"], ["driven"])

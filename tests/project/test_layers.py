@@ -19,7 +19,7 @@ LAYERS = [
     {"plots", "verdict"},
     {"runner"},
     {"workflow"},
-    {"jobs"},
+    {"jobs", "rules"},
     {"api"},
     {"__init__"},
     {"cli"},

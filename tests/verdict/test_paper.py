@@ -13,7 +13,7 @@ from ddtwa.spec.build.experiment import build
 from ddtwa.spec.load.config import load_config
 from ddtwa.spec.load.sweep import expand
 from ddtwa.verdict.verdicts import judge
-from ddtwa.workflow.targets import Outputs
+from ddtwa.workflow.targets import Targets
 
 PAPER = ROOT / "config" / "paper"
 FIGURES = [f"fig{number}" for number in range(2, 10)]
@@ -65,9 +65,9 @@ def test_a_step_check_reruns_a_point_of_its_figure_at_half_the_step(paper, figur
 
 def test_both_presets_give_the_same_figures(paper):
     quick = load_config([], {"preset": "quick"}, PAPER)
-    figures = Outputs(paper, "results", "figures").figures
+    figures = Targets(paper, "results", "figures").figures
     assert Counter(figures) == Counter(["fig1", *FIGURES, "dephasing", "estimators", "resets"])
-    assert Outputs(quick, "results", "figures").figures == figures
+    assert Targets(quick, "results", "figures").figures == figures
 
 
 def test_trajectories_with_a_doubled_rate_flip_the_verdict(paper):
@@ -100,7 +100,7 @@ def test_trajectories_with_a_doubled_rate_flip_the_verdict(paper):
 )
 def test_a_config_that_breaks_a_figure_or_claim_is_refused_before_any_solve(change, message):
     with pytest.raises(InputError, match=message):
-        Outputs(load_config([], change, PAPER), "results", "figures")
+        Targets(load_config([], change, PAPER), "results", "figures")
 
 
 def test_the_papers_figures_name_the_papers_noises(paper):

@@ -118,7 +118,7 @@ def test_a_job_that_has_ended_is_retried_and_one_that_lives_is_left_alone(tmp_pa
 
 
 def mend(monkeypatch, executor):
-    from ddtwa.workflow.slurm import mend_slurm_plugin
+    from ddtwa.workflow.overrides.slurm import mend_slurm_plugin
 
     monkeypatch.setitem(sys.modules, "snakemake_executor_plugin_slurm", SimpleNamespace(Executor=executor))
     mend_slurm_plugin()

@@ -12,9 +12,9 @@ rule docs:
     retries: 0
     localrule: True
     conda:
-        ENVIRONMENT
+        RULES.environment
     params:
-        run=RUN,
-        job=lambda wildcards: as_argument(or_exit(OUTPUTS.docs_job, PROJECT.folder)),
+        run=RULES.command,
+        job=RULES.docs_job,
     shell:
         "printf %s {params.job:q} | {params.run} publish 2>&1 | tee {log:q} >&2"

@@ -4,5 +4,5 @@ use rule simulate as exact with:
     log:
         f"{LOGS}/exact/{{task}}.log",
     group:
-        group_if_short("solutions")
+        RULES.group_if_short("solutions")
     localrule: ON_NODE  # `use rule` does not inherit it.

@@ -1,34 +1,32 @@
 report: "../report/workflow.rst"
 
 
-FIGURE_TARGETS = [f"{FIGURES}/{name}.{suffix}" for name in OUTPUTS.figures for suffix in ("png", "pdf")]
+FIGURE_TARGETS = [f"{FIGURES}/{name}.{suffix}" for name in RULES.figure_names for suffix in ("png", "pdf")]
 
 
 rule figure:
     """Draw an entry of `figures`, or the plot of a sweep."""
     input:
-        unpack(inputs_of_figure),
+        unpack(RULES.inputs),
     output:
         report(
             f"{FIGURES}/{{figure}}.png",
             caption="../report/figure.rst",
-            category=category_if_current(
-                "Figures", lambda wildcards: PROJECT.outdated_figure(wildcards.figure)
-            ),
+            category=RULES.category("Figures"),
             labels={"figure": "{figure}"},
         ),
         f"{FIGURES}/{{figure}}.pdf",
     log:
         f"{LOGS}/figure/{{figure}}.log",
     wildcard_constraints:
-        figure=one_of(OUTPUTS.figures),
+        figure=RULES.one_of(RULES.figure_names),
     retries: 0
     localrule: True
     conda:
-        ENVIRONMENT
+        RULES.environment
     params:
-        run=RUN,
-        job=lambda wildcards: unrecorded(as_argument(OUTPUTS.figure_job(wildcards.figure))),
-        caption=lambda wildcards: unrecorded(html.escape(OUTPUTS.caption(wildcards.figure))),
+        run=RULES.command,
+        job=RULES.job,
+        caption=RULES.caption,
     shell:
         "printf %s {params.job:q} | {params.run} draw {output:q} 2>&1 | tee {log:q} >&2"

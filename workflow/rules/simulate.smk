@@ -1,23 +1,23 @@
 rule simulate:
     """Trajectories, or realisations, start … stop − 1 of one point. `task` hashes all that decides them."""
     input:
-        inputs_of_shard,
+        RULES.shard_inputs,
     output:
         f"{SHARDS}/{{task}}.{{start}}-{{stop}}.nc",
     log:
         f"{LOGS}/simulate/{{task}}.{{start}}-{{stop}}.log",
     group:
-        group_if_short("simulations")
+        RULES.group_if_short("simulations")
     localrule: ON_NODE
     conda:
-        ENVIRONMENT
-    threads: job_threads
+        RULES.environment
+    threads: RULES.threads
     resources:
-        mem_mb=job_memory,
-        runtime=job_minutes,
+        mem_mb=RULES.memory_mb,
+        runtime=RULES.minutes,
     params:
-        run=RUN,
-        job=solver_job,
+        run=RULES.command,
+        job=RULES.job,
     shell:
         "printf %s {params.job:q} | {params.run} solve {output:q} {threads} 2> {log:q}"
 

@@ -1,18 +1,16 @@
-VERDICT_TARGETS = [f"{RESULTS}/{table}.csv" for table in OUTPUTS.tables]
+VERDICT_TARGETS = [f"{RESULTS}/{table}.csv" for table in RULES.table_names]
 
 
 rule verdict:
     """Judge the claims, the step checks or the atlas from the datasets."""
     input:
-        unpack(inputs_of_table),
+        unpack(RULES.inputs),
     output:
         [
             report(
                 f"{RESULTS}/{{table}}.{suffix}",
                 caption="../report/table.rst",
-                category=category_if_current(
-                    "Verdict", lambda wildcards: PROJECT.outdated_table(wildcards.table)
-                ),
+                category=RULES.category("Verdict"),
                 labels={"table": "{table}", "file": suffix},
             )
             for suffix in ("csv", "html")
@@ -20,13 +18,13 @@ rule verdict:
     log:
         f"{LOGS}/{{table}}.log",
     wildcard_constraints:
-        table=one_of([*OUTPUTS.tables, "accuracy"]),
+        table=RULES.one_of([*RULES.table_names, "accuracy"]),
     retries: 0
     localrule: True
     conda:
-        ENVIRONMENT
+        RULES.environment
     params:
-        run=RUN,
-        job=lambda wildcards: unrecorded(as_argument(OUTPUTS.table_job(wildcards.table))),
+        run=RULES.command,
+        job=RULES.job,
     shell:
         "printf %s {params.job:q} | {params.run} tabulate {output:q} 2>&1 | tee {log:q} >&2"

@@ -54,6 +54,8 @@ def test_a_wheel_carries_a_working_project(tmp_path):
     copy_workflow(tmp_path / "from checkout")
     assert contents(folder) == contents(tmp_path / "from checkout")
     assert "figures/quick/fig5.png" in python("-m", "snakemake", "--dry-run", "--config", "preset=quick")
+    job = "from ddtwa.workflow.docs_job import publish\ntry: publish({})\nexcept KeyError as key: print(key)"
+    assert python("-c", job) == "'project'\n", "the docs rule finds its tool"
     # An exact solver, because the engine would be compiled again for this copy of the package.
     model = (
         "{spins: {positions: config/examples/trapped_ions.csv}, initial: +x, couplings: {zz: {exponent: 1}}}"
@@ -65,7 +67,10 @@ def test_a_wheel_carries_a_working_project(tmp_path):
 
 def test_a_project_of_an_earlier_release_says_how_to_update_and_loses_nothing(tmp_path):
     copy_workflow(tmp_path)
-    earlier = "from ddtwa.jobs.identity import PACKAGE, code_digest, source_digest, source_files\n"
+    earlier = (
+        "from ddtwa.jobs.graph import JobGraph\n"
+        "from ddtwa.jobs.identity import PACKAGE, code_digest, source_digest, source_files\n"
+    )
     write(tmp_path, earlier, "workflow/rules/common.smk")
     mine = write(tmp_path, "paper: false\nsweeps: {a: {model: {spins: 1}, times: [1]}}", "config/config.yaml")
 

@@ -108,3 +108,46 @@ class Project:
 
     def shards(self):
         return sorted((self.folder / "results" / "shards").glob("*.nc"))
+
+
+SLURM_COMMANDS = {
+    # Runs the job at once, as a node would.
+    "sbatch": """
+        job=$$
+        cat > script.$job
+        SLURM_JOB_ID=$job SLURM_CPUS_PER_TASK=1 SLURM_CPUS_ON_NODE=1 sh script.$job >> node.log 2>&1 &&
+            state=COMPLETED || state=FAILED
+        echo "$job|$state" >> states
+        echo $job
+    """,
+    "srun": 'echo "$*" >> srun.log; exit 1',
+    "squeue": "cat states",
+    "sacct": "true",
+    "scancel": "true",
+    "sinfo": "echo 'mock*'",
+    "scontrol": "echo 'MinJobAge = 300 sec'",
+}
+# Snakemake, with no pause between polls.
+SNAKEMAKE = """
+import asyncio
+from snakemake.cli import main
+from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
+from snakemake_executor_plugin_slurm import common_settings
+
+RemoteExecutor.sleep = lambda executor: asyncio.sleep(0.2)
+common_settings.init_seconds_before_status_checks = 0.5
+main()
+"""
+
+
+def run_on_mock_slurm(project, *options):
+    commands = project.folder / "bin"
+    commands.mkdir()
+    for name, script in SLURM_COMMANDS.items():
+        (commands / name).write_text(f"#!/bin/sh\n{script}\n")
+        (commands / name).chmod(0o755)
+    (project.folder / "states").touch()
+    project.environment |= {"PATH": f"{commands}{os.pathsep}{os.environ['PATH']}", "USER": "someone"}
+    profile = str(project.checkout / "profiles/slurm")
+    arguments = project.command(RESULT, "--profile", profile, "--retries=0", *options)
+    return project.run([sys.executable, "-c", SNAKEMAKE, *arguments[3:]])

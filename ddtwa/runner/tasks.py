@@ -6,7 +6,7 @@ from pathlib import Path
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_RESULT_VALUES
 from ddtwa.problem import Problem
-from ddtwa.runner.identity import by_content, code_digest, imported_files, shard_digest, short_hash, task_key
+from ddtwa.runner.identity import by_content, code_digest, shard_digest, short_hash, task_key
 from ddtwa.runner.overhead import cost_of_a_realization, setup_seconds, with_overhead
 from ddtwa.runner.work import Work
 from ddtwa.solvers.protocol import Cost, Solver
@@ -112,7 +112,7 @@ def _plan_realization(
 
 def made_from(spec: Spec, tasks: list[Task], preset: str, *, cross_checked: bool) -> str:
     """The hash of all that decides a sweep's dataset. It is the same in any folder and on any machine."""
-    labels, code = [task.work.where for task in tasks], code_digest(imported_files("ddtwa.runner.merge"))
+    labels, code = [task.work.where for task in tasks], code_digest("ddtwa.runner.merge")
     described = by_content(spec.model_dump_json(), files_of(tasks))
     return short_hash([described, labels, [task.key for task in tasks], preset, cross_checked, code])
 

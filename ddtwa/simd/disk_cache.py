@@ -7,11 +7,10 @@ is one file, named after all that decides its machine code, and is used only if 
 import hashlib
 import os
 import pickle
-import stat
+import re
 import sys
-import tempfile
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,15 +18,16 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-import platformdirs
 
 from ddtwa.atomic import replacing
+from ddtwa.cache_folders import private_folder, read_own_file, users_cache_roots
+from ddtwa.fingerprints import fingerprint_of_source, save_fingerprints
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def attach_cache(kernel: Any, *, needs_runtime: bool, notice: str = "") -> None:
-    """Make a Numba dispatcher keep its code on disk. Without Numba's private hooks, it only compiles."""
+    """Makes a Numba dispatcher keep its code on disk. Without Numba's private hooks, it only compiles."""
     try:
         # The hook is the dispatcher's own empty cache, of which we replace two methods.
         hook, ours = kernel._cache, _KernelFiles(kernel.py_func, needs_runtime, notice)
@@ -44,11 +44,11 @@ class _KernelFiles:
     def __init__(self, function: Callable[..., Any], needs_runtime: bool, notice: str) -> None:
         self._function, self._needs_runtime, self._notice = function, needs_runtime, notice
         # The folder's name covers only the engine, and the function may be defined elsewhere.
-        self._source = _digest([Path(function.__code__.co_filename)])
+        self._key = _function_key(function)
         self._folder = cache_folder()
 
     def load(self, signature: Any, context: Any) -> Any:
-        """The compiled function, or None to have Numba compile it."""
+        """Returns the compiled function, or None to have Numba compile it."""
         try:
             path = self._path(signature, context)
             if path is None or (payload := _read_intact(path)) is None:
@@ -67,10 +67,11 @@ class _KernelFiles:
             return None
 
     def save(self, signature: Any, compiled: Any) -> None:
+        """Stores a function that Numba has just compiled."""
         try:
             path = self._path(signature, compiled.target_context)
             # After an edit during this process's life, it is unknown which version was imported.
-            if path is None or _engine_digest() != _ENGINE_AT_IMPORT:
+            if path is None or _engine_sources() != _ENGINE_AT_IMPORT:
                 return
             if compiled.library.has_dynamic_globals:
                 raise ValueError("the code holds addresses that are valid only in this process")
@@ -85,24 +86,18 @@ class _KernelFiles:
             return None
         processor = context.codegen().magic_tuple()
         versions = (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__)
-        key = repr((self._source, self._function.__code__.co_firstlineno, signature, processor, versions))
+        key = repr((self._key, signature, processor, versions))
         return self._folder / f"{self._function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.nbc"
 
 
 def _checksum(path: Path, payload: bytes) -> bytes:
-    """It covers the name too, so that a sound file is of no use in the place of another."""
+    """Returns the hash of a kernel and its file's name, so that a sound file cannot stand in for another."""
     return hashlib.sha256(f"{path.parent.name}/{path.name}".encode() + payload).digest()
 
 
 def _read_intact(path: Path) -> bytes | None:
-    try:
-        with path.open("rb") as file:
-            # Whoever can write to the folder's parent could have swapped it since it was checked.
-            if os.fstat(file.fileno()).st_uid != os.getuid():
-                return None
-            content = file.read()
-    except OSError:
-        return None
+    """Returns what follows the checksum in a kernel's file, or None if the file cannot be trusted."""
+    content = read_own_file(path) or b""
     checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
     return payload if checksum == _checksum(path, payload) else None
 
@@ -117,69 +112,49 @@ def _warn_uncached(error: Exception) -> None:
     warnings.warn(f"{message} {remedy}", RuntimeWarning, stacklevel=1)
 
 
-def _digest(files: list[Path]) -> str:
-    return hashlib.sha256(b"\0".join(path.read_bytes() for path in files)).hexdigest()[:16]
+def _digest(sources: list[bytes]) -> str:
+    """Returns a hash of these modules that ignores their wording."""
+    hashes = [fingerprint_of_source(source).numbers for source in sources]
+    save_fingerprints()
+    return hashlib.sha256(" ".join(hashes).encode()).hexdigest()[:16]
 
 
-def _engine_digest() -> str:
-    return _digest(
-        [
-            path
-            for part in ("simd", "engine")
-            for path in sorted((Path(__file__).parents[1] / part).rglob("*.py"))
-        ]
-    )
+def _function_key(function: Callable[..., Any]) -> tuple[str, str, int]:
+    """Returns what identifies a function wherever a comment moves it: its file's hash, name and rank.
+
+    The rank tells apart functions of one name in one file. A lambda has only its line for that.
+    """
+    source, line = Path(function.__code__.co_filename).read_bytes(), function.__code__.co_firstlineno
+    name = function.__code__.co_name
+    definition = re.compile(rf"\s*def +{name}\b".encode())
+    namesakes = [text for text in source.splitlines()[: line - 1] if definition.match(text)]
+    return _digest([source]), function.__qualname__, line if name == "<lambda>" else len(namesakes)
 
 
-_ENGINE_AT_IMPORT = _engine_digest()
+def _engine_sources() -> list[bytes]:
+    """Returns the text of every module whose functions a kernel may inline."""
+    folders = [Path(__file__).parents[1] / name for name in ("simd", "engine")]
+    return [path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py"))]
+
+
+_ENGINE_AT_IMPORT = _engine_sources()
 
 
 @cache
 def cache_folder() -> Path | None:
     """Returns a folder that only this user can write to, if there is one.
 
-    It is named after the engine's source, which kernels inline.
+    It is named after the engine's code, which kernels inline.
     """
-    for root in _cache_roots():
-        folder = root / f"kernels-{_ENGINE_AT_IMPORT}"
-        try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds code, so a folder that someone else planted in /tmp must not be trusted.
-            if root.parent == Path(tempfile.gettempdir()) and root.stat().st_uid != os.getuid():
-                continue
-            folder.mkdir(mode=0o700, exist_ok=True)
-            if reason := _reason_to_distrust(folder):
-                warnings.warn(
-                    f"the kernels in {folder} are not used, because {reason}. "
-                    "Remove it, or set NUMBA_CACHE_DIR to a folder of your own.",
-                    RuntimeWarning,
-                    stacklevel=1,
-                )
-                continue
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder.absolute()
-    return None
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    roots = [Path(chosen), *users_cache_roots()] if chosen else users_cache_roots()
+    return private_folder(roots, f"kernels-{_digest(_ENGINE_AT_IMPORT)}", _warn_distrusted)
 
 
-def _reason_to_distrust(folder: Path) -> str | None:
-    """Says how someone else could have put files into `folder`. Loading a kernel runs the code in it."""
-    status = folder.stat()
-    if {status.st_uid, folder.lstat().st_uid} != {os.getuid()}:
-        return "that folder belongs to another user"
-    if status.st_mode & (stat.S_IWGRP | stat.S_IWOTH):
-        return "other users can write to that folder"
-    return None
-
-
-def _cache_roots() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen)
-    try:
-        users_own = platformdirs.user_cache_path("ddtwa")
-    except RuntimeError:  # no home folder
-        users_own = Path()
-    if users_own.is_absolute():
-        yield users_own
-    yield Path(tempfile.gettempdir()) / f"ddtwa-{os.getuid()}"
+def _warn_distrusted(folder: Path, reason: str) -> None:
+    warnings.warn(
+        f"the kernels in {folder} are not used, because {reason}. "
+        "Remove it, or set NUMBA_CACHE_DIR to a folder of your own.",
+        RuntimeWarning,
+        stacklevel=1,
+    )

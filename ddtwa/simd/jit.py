@@ -1,4 +1,4 @@
-"""How the kernels are compiled."""
+"""The decorators that compile kernels."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,7 +11,7 @@ from ddtwa.simd.disk_cache import attach_cache
 
 
 def _if_known(**options: bool) -> dict[str, Any]:
-    """Those of some undocumented options that this Numba has. They only save time."""
+    """Returns those of the undocumented `options` that this Numba has. They only save time."""
     try:
         known = numba.core.registry.cpu_target.options
     except AttributeError:
@@ -25,7 +25,7 @@ _INTERNAL: dict[str, Any] = _OPTIONS | _if_known(no_cpython_wrapper=True)
 
 
 def has_avx512() -> bool:
-    """Whether the kernels are compiled for it. NUMBA_CPU_FEATURES overrides the machine's own."""
+    """Returns whether kernels are compiled for AVX-512. NUMBA_CPU_FEATURES overrides what the CPU has."""
     chosen = numba.config.CPU_FEATURES  # type: ignore[attr-defined]
     try:
         return "+avx512f" in (
@@ -36,22 +36,25 @@ def has_avx512() -> bool:
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    """A small function that becomes part of its caller."""
+    """Compiles a small function so that LLVM makes it part of each caller."""
     return numba.njit(function, forceinline=True, **_INTERNAL)
 
 
 def pasted(function: Callable[..., Any]) -> Any:
-    """A function that calls many loops. Compiled by itself, it would have all of them compiled once more."""
+    """Has Numba paste a function into its caller before compiling.
+
+    It suits one that calls many loops. Compiled by itself, it would have all of them compiled once more.
+    """
     return numba.njit(function, inline="always", **_INTERNAL)
 
 
 def loop(function: Callable[..., Any]) -> Any:
-    """A loop over spins, called only from other compiled code."""
+    """Compiles a loop over spins that only other compiled code calls."""
     return numba.njit(function, forceinline=False, **_INTERNAL)
 
 
 def intrinsic(typer: Callable[..., Any]) -> Any:
-    """A function given as LLVM instructions. Callers leave out its first argument, the typing context."""
+    """Defines a function by its LLVM instructions. Callers omit its first argument, the typing context."""
     return numba.extending.intrinsic(typer)
 
 
@@ -67,9 +70,9 @@ def keep_out_of_line(typing_context: Any) -> Any:
 
 
 def entry_point(function: Callable[..., Any], notice: str = "") -> Any:
-    """A function that Python calls, cached on disk. It may use what its own file and the engine define.
+    """Compiles a function that Python calls, and caches it on disk.
 
-    `notice` is printed when it has to be compiled.
+    It may use what its own file and the engine define. `notice` is printed when it has to be compiled.
     """
     kernel = numba.njit(function, nogil=True, **_OPTIONS)
     attach_cache(kernel, needs_runtime="_nrt" not in _OPTIONS, notice=notice)

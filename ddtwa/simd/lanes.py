@@ -23,6 +23,8 @@ _INDEX = ir.IntType(32)
 
 
 class LanesType(types.Type):
+    """The Numba type of a vector of LANES numbers."""
+
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         super().__init__(name=f"Lanes({dtype})")
@@ -59,6 +61,8 @@ def _call_llvm(builder: Any, name: str, *vectors: Any) -> Any:
 
 
 def _define_binary(operators: list[Any], emit: Callable[..., Any], result: Any = None) -> None:
+    """Makes `operators` work on two vectors, or a vector and a number. `emit` writes the instruction."""
+
     def common(left: Any, right: Any) -> LanesType | None:
         vectors = {operand for operand in (left, right) if isinstance(operand, LanesType)}
         return vectors.pop() if len(vectors) == 1 else None
@@ -90,7 +94,7 @@ def _instruction(name: str) -> Callable[..., Any]:
 
 
 def _bitwise_or(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
-    """On floats it serves to find out cheaply whether any of many is not zero."""
+    """Emits the OR of two vectors' bits. On floats, it cheaply tells whether any of many is not zero."""
     bits = ir.VectorType(ir.IntType(dtype.bitwidth), LANES)
     return builder.bitcast(builder.or_(builder.bitcast(left, bits), builder.bitcast(right, bits)), left.type)
 
@@ -117,6 +121,8 @@ _define_binary([operator.gt], _comparison(">"), LanesType(types.boolean))
 
 
 def _function(name: str) -> Any:
+    """Returns LLVM's function `name` of one vector, for use in kernels."""
+
     def typer(typing_context: Any, vector: Any) -> Any:
         return vector(vector), lambda context, builder, signature, values: _call_llvm(
             builder, name, values[0]
@@ -131,12 +137,13 @@ magnitude, sqrt, log, cos, nearest_integer = map(_function, ("fabs", "sqrt", "lo
 
 @intrinsic
 def with_sign_of(typing_context: Any, size: Any, sign: Any) -> Any:
+    """Returns the magnitude of `size` with the sign of `sign`, lane by lane."""
     return size(size, size), lambda context, builder, _, args: _call_llvm(builder, "copysign", *args)
 
 
 @intrinsic
 def like(typing_context: Any, model: Any, value: Any) -> Any:
-    """A number or vector as a vector with the precision of `model`. Random bits count as signed integers."""
+    """Returns `value` as a vector with the precision of `model`. Random bits count as signed integers."""
     target = LanesType(model.dtype)
     return target(model, value), lambda context, builder, _, args: _convert(
         context, builder, args[1], value, target
@@ -145,18 +152,21 @@ def like(typing_context: Any, model: Any, value: Any) -> Any:
 
 @intrinsic
 def widen(typing_context: Any, value: Any) -> Any:
-    """A number or vector as a vector of float64."""
+    """Returns a number or a vector as a vector of float64."""
     target = LanesType(types.float64)
     return target(value), lambda context, builder, _, args: _convert(context, builder, args[0], value, target)
 
 
 @intrinsic
 def where(typing_context: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    """Returns `chosen` in the lanes where `mask` holds, and `otherwise` in the rest."""
     return chosen(mask, chosen, chosen), lambda context, builder, _, args: builder.select(*args)
 
 
 @intrinsic
 def any_lane(typing_context: Any, mask: Any) -> Any:
+    """Returns whether `mask` holds in at least one lane."""
+
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         bits = ir.IntType(LANES)
         return builder.icmp_unsigned("!=", builder.bitcast(args[0], bits), bits(0))
@@ -166,12 +176,13 @@ def any_lane(typing_context: Any, mask: Any) -> Any:
 
 @intrinsic
 def in_lane(typing_context: Any, vector: Any, lane: Any) -> Any:
+    """Returns the number in one lane of a vector."""
     return vector.dtype(vector, types.intp), lambda context, builder, _, args: builder.extract_element(*args)
 
 
 @intrinsic
 def sum_of_lanes(typing_context: Any, vector: Any) -> Any:
-    """The sum over all lanes, in every lane."""
+    """Returns a vector with the sum over all lanes in every lane."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         total = args[0]
@@ -185,6 +196,7 @@ def sum_of_lanes(typing_context: Any, vector: Any) -> Any:
 
 
 def row_address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Emits the address of the vector that `load` reads for the array and the index in `args`."""
     array, index = signature.args[:2]
     assert array.layout == "C"
     offset = context.cast(builder, args[1], index, types.intp)
@@ -196,7 +208,10 @@ def row_address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 @intrinsic
 def load(typing_context: Any, array: Any, index: Any) -> Any:
-    """Row `index` of a (row, lane) array, or the LANES numbers from `index` on in a flat one. Unchecked."""
+    """Returns row `index` of a (row, lane) array, or the LANES numbers from `index` on in a flat one.
+
+    Bounds are not checked.
+    """
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(row_address(context, builder, signature, args), align=4)
@@ -206,7 +221,7 @@ def load(typing_context: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
-    """The inverse of `load`. A plain number fills the row."""
+    """Writes `value` where `load` would read. A plain number fills the row."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = _convert(context, builder, args[2], value, LanesType(array.dtype))

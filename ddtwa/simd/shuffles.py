@@ -16,7 +16,10 @@ _INDEX = ir.IntType(32)
 
 @intrinsic
 def transpose(typing_context: Any, target: Any, target_step: Any, source: Any, source_step: Any) -> Any:
-    """Swaps row and lane in LANES rows of `source`, a step apart, and stores them likewise. Unchecked."""
+    """Writes the transpose of LANES rows of `source` into LANES rows of `target`.
+
+    The rows lie `source_step` and `target_step` apart. Bounds are not checked.
+    """
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def addresses(array: Any, step: Any) -> list[Any]:
@@ -43,7 +46,7 @@ def transpose(typing_context: Any, target: Any, target_step: Any, source: Any, s
 
 
 def _each_lane(context: Any, builder: Any, signature: Any, args: Any) -> Iterator[tuple[Any, Any]]:
-    """Each lane and its address in an array. A negative position leads to a spare zero."""
+    """Yields each lane and its address in an array. A negative position leads to a spare zero."""
     array, positions = (context.make_array(signature.args[k])(context, builder, args[k]).data for k in (0, 1))
     element = context.get_value_type(signature.args[0].dtype)
     spare = cgutils.alloca_once_value(builder, element(0))
@@ -55,7 +58,10 @@ def _each_lane(context: Any, builder: Any, signature: Any, args: Any) -> Iterato
 
 @intrinsic
 def gather(typing_context: Any, array: Any, positions: Any) -> Any:
-    """The numbers at LANES flat `positions` of a contiguous array, and zero for a negative one. Unchecked."""
+    """Returns the numbers at LANES flat `positions` of a contiguous array, and zero for a negative position.
+
+    Bounds are not checked.
+    """
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = context.get_value_type(signature.return_type)(ir.Undefined)
@@ -68,7 +74,7 @@ def gather(typing_context: Any, array: Any, positions: Any) -> Any:
 
 @intrinsic
 def scatter(typing_context: Any, array: Any, positions: Any, vector: Any) -> Any:
-    """The inverse of `gather`."""
+    """Writes the lanes of `vector` where `gather` would read. A negative position is skipped."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         for lane, address in _each_lane(context, builder, signature, args):

@@ -7,7 +7,8 @@ import ddtwa
 
 PACKAGE = Path(ddtwa.__file__).parent
 LAYERS = [
-    {"errors", "limits", "atomic", "process", "dimensions"},
+    {"errors", "limits", "atomic", "process", "dimensions", "cache_folders", "wording"},
+    {"fingerprints"},
     {"simd", "parsing", "model"},
     {"statistics", "readers"},
     {"outputs"},

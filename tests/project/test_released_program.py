@@ -75,6 +75,7 @@ def test_a_released_project_runs_every_rule_and_reports_without_an_update(projec
     assert project.pending() == {}
     project.snakemake("--report", "report.html")
     assert "mine.png" in (project.folder / "report.html").read_text("utf-8")
+    shutil.copytree(ROOT / "config" / "atlas", project.folder / "config" / "atlas")
     assert "Leave out preset=quick" in project.snakemake("docs", succeeds=False)
 
 

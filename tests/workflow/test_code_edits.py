@@ -1,6 +1,7 @@
 """A checkout of its own, with an empty Numba cache. It is one test because each compilation is slow."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -38,7 +39,19 @@ def simulate_both_shards_at_once(checkout, scratch):
 
 
 def edit(path):
-    path.write_text(f"{path.read_text(encoding='utf-8')}# edited\n", encoding="utf-8")
+    """Adds a statement, which is code although it changes no number."""
+    path.write_text(f"{path.read_text(encoding='utf-8')}EDITED = True\n", encoding="utf-8")
+
+
+def reword(path, pattern):
+    """Puts a word after the first match of `pattern`."""
+    text, count = re.subn(pattern, r"\g<0>Reworded ", path.read_text(encoding="utf-8"), count=1)
+    assert count == 1, path
+    path.write_text(text, encoding="utf-8")
+
+
+def add_a_comment_on_top(path):
+    path.write_text(f"# This moves every line.\n{path.read_text(encoding='utf-8')}", encoding="utf-8")
 
 
 def test_a_cold_start_works_and_an_edit_reruns_what_the_edited_code_computes(tmp_path):
@@ -65,8 +78,26 @@ def test_a_cold_start_works_and_an_edit_reruns_what_the_edited_code_computes(tmp
     os.utime(package / "plots" / "sweep.py", (0, 0))
     assert project.pending() == {"figure": 1, "all": 1}
 
-    for wording in ("accuracy/doubts.py", "statistics/variables.py", "solvers/classical.py", "spec/plot.py"):
-        edit(package / wording)
+    project.snakemake()
+
+    for path in package.rglob("*.py"):
+        add_a_comment_on_top(path)
+    reword(package / "engine" / "kernel" / "flows.py", '    """')
+    reword(package / "spec" / "schema" / "model.py", 'description="')
+    reword(package / "spec" / "schema" / "draws.py", r'SEED = \(\s*"')
+    assert project.pending() == {}
+    output = project.snakemake(RESULT, "--forceall")
+    assert job_counts(output)["compile"] == 1 and "Compiling the engine" not in output
+    assert snapshot(cache) == compiled
+
+    # A dataset shows labels and messages, so it is made again. Its shards stay.
+    reword(package / "outputs" / "spin.py", r'Variable\(\s*"xi2",\s*"')
+    reword(package / "spec" / "build" / "experiment.py", r'raise InputError\(\s*f?"')
+    assert job_counts(project.snakemake(RESULT)) == {"aggregate": 1}
+    assert project.result().xi2.long_name.startswith("Reworded")
+
+    for downstream in ("accuracy/doubts.py", "solvers/classical.py", "spec/schema/plot.py"):
+        edit(package / downstream)
     assert project.pending(RESULT) == {"aggregate": 1}
 
     # This file is only inlined into the cached function, so Numba by itself would not notice.

@@ -123,7 +123,7 @@ def test_a_shards_identity_covers_the_code_that_computing_it_imports(method):
         assert file.parent.name == "spec", f"{file} is not needed"
     names = {file.relative_to(identity.PACKAGE).as_posix() for file in covered}
     assert not [
-        n for n in names if re.match(r"plots|query|verdict|accuracy|solvers|cli|spec/(plot|claims)", n)
+        n for n in names if re.match(r"plots|query|verdict|accuracy|solvers|cli|spec/schema/(plot|claims)", n)
     ]
 
 

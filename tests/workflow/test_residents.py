@@ -151,7 +151,7 @@ def test_a_killed_workflow_leaves_no_job_behind(run, has_resident):
 
 def test_a_job_reports_its_own_failure_and_runs_alone_where_there_are_no_residents(run):
     (run.folder / "ddtwa" / "exact" / "sites.py").write_text(
-        (ROOT / "ddtwa/exact/sites.py").read_text() + "\n"
+        (ROOT / "ddtwa/exact/sites.py").read_text() + "EDITED = True\n"
     )
     for home in (run.home, str(run.folder / "gone")):
         run.environment[FOLDER_VARIABLE] = home

@@ -13,6 +13,7 @@ from ddtwa.process import LIBRARY_LOCK
 from ddtwa.spec.load.document import Document
 from ddtwa.spec.load.messages import validate
 from ddtwa.spec.load.sources import SpecSource, load_with_preset
+from ddtwa.spec.load.sweep import Sweep
 from ddtwa.spec.schema.plot import Plot
 from ddtwa.spec.schema.spec import Preset, Spec
 
@@ -81,22 +82,29 @@ def plot(result: "Dataset | str | os.PathLike[str]", plot: Mapping[str, Any] | N
         return plot_sweep(dataset, chosen)
 
 
-def prepare(source: SpecSource, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
-    """The spec with its plot checked, and the preset that its result is to be stamped with."""
+def prepare(source: SpecSource, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset, Sweep]:
+    """Loads a spec and checks its plot. Returns it with its preset and its points."""
     with LIBRARY_LOCK:
         from ddtwa.plots.plot_checks import check_plot
 
         if isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".nc"):
-            spec, preset = _stored_spec(Path(source), sweep, preset)
+            spec, preset, expanded = _stored_spec(Path(source), sweep, preset)
         else:
-            spec, preset = load_with_preset(source, sweep=sweep, preset=preset)
-        check_plot(spec, quick=preset == "quick")
-    return spec, preset
+            spec, preset, expanded = load_with_preset(source, sweep=sweep, preset=preset)
+        check_plot(spec, expanded, quick=preset == "quick")
+    return spec, preset, expanded
 
 
 def solve(
-    spec: Spec, preset: Preset, *, threads: int | None, progress: bool, checks_by_default: bool = False
+    spec: Spec,
+    preset: Preset,
+    sweep: Sweep,
+    *,
+    threads: int | None,
+    progress: bool,
+    checks_by_default: bool = False,
 ) -> "Dataset":
+    """Returns the dataset for what `prepare` returned, and shows a progress bar if asked to."""
     with LIBRARY_LOCK:  # Importing these changes the warning filters for a moment.
         from tqdm.auto import tqdm
 
@@ -116,11 +124,12 @@ def solve(
             bar.update(fraction - bar.n)
 
         return run_spec(
-            spec, threads=threads, progress=show, preset=preset, checks_by_default=checks_by_default
+            spec, sweep, threads=threads, progress=show, preset=preset, checks_by_default=checks_by_default
         )
 
 
-def _stored_spec(path: Path, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
+def _stored_spec(path: Path, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset, Sweep]:
+    """Returns what `load_with_preset` does, for the spec inside a stored result."""
     from ddtwa.runner.moved_data import follow_data_files
     from ddtwa.store.netcdf import open_result
 
@@ -136,5 +145,5 @@ def _stored_spec(path: Path, sweep: str | None, preset: Preset | None) -> tuple[
     was_quick = attributes.get("preset") == "quick"
     if was_quick and preset == "full":
         raise InputError(f"{path} holds only the quick form of its spec; run the YAML file that it came from")
-    spec, chosen = load_with_preset(stored, sweep=sweep, preset=None if was_quick else preset)
-    return spec, "quick" if was_quick else chosen
+    spec, chosen, expanded = load_with_preset(stored, sweep=sweep, preset=None if was_quick else preset)
+    return spec, "quick" if was_quick else chosen, expanded

@@ -86,14 +86,15 @@ def run(
     """
     from ddtwa.api import prepare, solve
     from ddtwa.spec.load.data_files import data_files
-    from ddtwa.spec.load.sweep import expand
 
-    spec, chosen = prepare(source, sweep, preset)
+    spec, chosen, expanded = prepare(source, sweep, preset)
     outputs = output or [Path(f"{Path(sweep).name if sweep else source.stem}.nc")]
-    inputs = {source, *(path for point in expand(spec).points for path in data_files(point.experiment))}
+    inputs = {source, *(path for point in expanded.points for path in data_files(point.experiment))}
     check_outputs(outputs, (".nc", ".csv"), inputs)
     dataset = interruptible(
-        lambda: solve(spec, chosen, threads=threads, progress=sys.stderr.isatty(), checks_by_default=True)
+        lambda: solve(
+            spec, chosen, expanded, threads=threads, progress=sys.stderr.isatty(), checks_by_default=True
+        )
     )
     for line in dataset.attrs.get("cross_check", "").splitlines():
         report(f"Cross-check of {line}")
@@ -117,7 +118,7 @@ def check(source: SpecArgument, sweep: SweepOption = None, preset: PresetOption 
     if names:
         load_config([source], {"paper": False}, Path())  # for the names, figures and claims
     for index, name in enumerate([*names] or [sweep]):
-        spec, chosen = prepare(source, name, preset)
+        spec, chosen, _ = prepare(source, name, preset)
         title = f"{source}" + (f", sweep {name}" if name else "") + (", quick preset" * (chosen == "quick"))
         print("\n" * bool(index) + f"{title}\n{summarise(spec)}", flush=True)
 

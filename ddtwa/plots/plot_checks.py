@@ -11,7 +11,7 @@ from ddtwa.parsing.base import Section
 from ddtwa.plots.layout import arrange, arrange_panel
 from ddtwa.query.outline import Outline, joined_labels, ranked_dimensions
 from ddtwa.spec.build.experiment import build, output_times, spin_count
-from ddtwa.spec.load.sweep import expand
+from ddtwa.spec.load.sweep import Sweep, expand
 from ddtwa.spec.schema.experiment import Experiment
 from ddtwa.spec.schema.plot import Figure
 from ddtwa.spec.schema.spec import Spec
@@ -19,11 +19,11 @@ from ddtwa.spec.schema.spec import Spec
 MAX_TRACED_POINTS = 6
 
 
-def check_plot(spec: Spec, *, quick: bool = False) -> None:
+def check_plot(spec: Spec, sweep: Sweep | None = None, *, quick: bool = False) -> None:
     """Raises InputError, with the file and line, if the spec's `plot` does not fit its dataset."""
     if spec.plot is None:
         return
-    outline = outline_of(spec, quick=quick)
+    outline = outline_of(spec, sweep, quick=quick)
     try:
         arrange(spec.plot, outline)
     except InputError as error:
@@ -62,9 +62,9 @@ def _kind(experiment: Experiment) -> tuple[object, ...]:
     return experiment.model.spins, repr(experiment.observe), *sections.items()
 
 
-def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
-    """The outline that the dataset of `spec` will have."""
-    sweep = expand(spec)
+def outline_of(spec: Spec, sweep: Sweep | None = None, *, quick: bool = False) -> Outline:
+    """Returns the outline that the dataset of `spec` will have."""
+    sweep = sweep or expand(spec)
     outer = {"solver": list(spec.solvers), **sweep.dims}
     inner: dict[str, Any] = {"time": output_times(spec.times)}
     kinds = {_kind(point.experiment): point for point in sweep.points}

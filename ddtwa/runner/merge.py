@@ -13,41 +13,43 @@ from ddtwa.errors import Doubt
 from ddtwa.runner.checked_points import check
 from ddtwa.runner.dataset import Record, assemble
 from ddtwa.runner.identity import file_digest, shard_digest
+from ddtwa.runner.plan import SweepPlan
 from ddtwa.runner.realizations import joined
-from ddtwa.runner.tasks import Task, files_of, made_from
+from ddtwa.runner.tasks import Builder, Task
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.solvers.estimates import from_shards
 from ddtwa.solvers.quantum import ExactSolver
 from ddtwa.spec.build.experiment import build, output_times, time_unit
-from ddtwa.spec.load.sweep import expand
 from ddtwa.spec.schema.plot import as_list
-from ddtwa.spec.schema.spec import Spec
 from ddtwa.statistics.blocks import Arrays
 from ddtwa.store.shards import Shard
 
 
 def collect(
-    spec: Spec,
-    tasks: list[Task],
+    plan: SweepPlan,
     shards_of: Callable[[Task], Iterable[Shard]],
-    preset: str,
     *,
     checks_by_default: bool,
+    build: Builder = build,
 ) -> xr.Dataset:
-    """Shards are asked for one at a time and merged at once, so memory does not grow with their number."""
+    """Merges the shards of every task, and returns the sweep's dataset with its warnings.
+
+    Shards are asked for one at a time and merged at once, so memory does not grow with their number.
+    """
+    spec = plan.spec
     cross_checked = spec.is_cross_checked(checks_by_default)
     sources = {"engine": DdtwaSolver.source, "exact": ExactSolver.source}
     attributes = {
-        "preset": preset,
-        "made_from": made_from(spec, tasks, preset, cross_checked=cross_checked),
-        "data_files": json.dumps({str(path): file_digest(path) for path in files_of(tasks)}),
+        "preset": plan.preset,
+        "made_from": plan.made_from(cross_checked=cross_checked),
+        "data_files": json.dumps({str(path): file_digest(path) for path in plan.data_files}),
         "source_digests": json.dumps({name: shard_digest(source) for name, source in sources.items()}),
     }
     plotted = [name for row in (*spec.plot.y, *spec.plot.color) for name in as_list(row)] if spec.plot else []
     versions: dict[str, set[str]] = defaultdict(set)
     records, raised = {}, []
-    for task in tasks:
-        records[task], seen = _record(task, shards_of(task), plotted, versions)
+    for task in plan.tasks:
+        records[task], seen = _record(task, shards_of(task), build, plotted, versions)
         raised += [(task, doubt) for doubt in seen]
     if cross_checked:
         report, failed = check(spec, records)
@@ -57,13 +59,13 @@ def collect(
     attributes["warnings"] = "\n".join(line for line in lines if line not in expected)
     attributes["acknowledged"] = "\n".join(expected)
     attributes |= {f"{name}_version": ", ".join(sorted(used)) for name, used in versions.items()}
-    return assemble(spec, expand(spec), list(records.values()), attributes)
+    return assemble(spec, plan.sweep, list(records.values()), attributes)
 
 
 def _record(
-    task: Task, shards: Iterable[Shard], plotted: list[str], versions: dict[str, set[str]]
+    task: Task, shards: Iterable[Shard], build: Builder, plotted: list[str], versions: dict[str, set[str]]
 ) -> tuple[Record, list[Doubt]]:
-    solver, cost, problem = task.solver, task.cost, build(task.point.experiment)
+    solver, cost, problem = task.solver, task.cost, build(task.point.experiment, 0)
     details: dict[str, Any] = {"algorithm": cost.description}
 
     def arrays(shard: Shard) -> Arrays:

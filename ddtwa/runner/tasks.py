@@ -1,21 +1,23 @@
 """A spec as tasks, one for each point and solver, each with its hash and its estimated cost."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_RESULT_VALUES
 from ddtwa.problem import Problem
-from ddtwa.runner.identity import by_content, code_digest, shard_digest, short_hash, task_key
+from ddtwa.runner.identity import shard_digest, task_key
 from ddtwa.runner.overhead import cost_of_a_realization, setup_seconds, with_overhead
 from ddtwa.runner.work import Work
 from ddtwa.solvers.protocol import Cost, Solver
 from ddtwa.spec.build.experiment import build
-from ddtwa.spec.load.data_files import data_files
 from ddtwa.spec.load.seeds import shared_seeds
 from ddtwa.spec.load.sweep import Point, Sweep, expand
 from ddtwa.spec.schema.experiment import Experiment
 from ddtwa.spec.schema.spec import Spec
+
+Builder = Callable[[Experiment, int], Problem]
+"""Returns the problem of one realisation of an experiment."""
 
 _PLANNED_REALIZATIONS, _PLANNING_SECONDS = 8, 0.5
 """This many stand for all in the estimate of the cost, or fewer if they take longer than this to set up."""
@@ -48,12 +50,15 @@ class Task:
         return self.cost.fixed_seconds + self.cost.seconds * max(self.units, 1)
 
 
-def plan_tasks(spec: Spec) -> list[Task]:
-    """Raises InputError, naming the point and the solver, if any task cannot be run."""
+def plan_tasks(spec: Spec, sweep: Sweep | None = None, build: Builder = build) -> list[Task]:
+    """Returns a task for each point and solver. Give `sweep` if the spec is already expanded.
+
+    Raises InputError, naming the point and the solver, if any task cannot be run.
+    """
     digests = {solver.source: shard_digest(solver.source) for solver in spec.solvers.values()}
     options = {label: solver.options for label, solver in spec.solvers.items()}
-    sweep, tasks = expand(spec), []
-    for point, planned in zip(sweep.points, _plans(spec, sweep), strict=True):
+    sweep, tasks = sweep or expand(spec), []
+    for point, planned in zip(sweep.points, _plans(spec, sweep, build), strict=True):
         experiment, doubts = point.experiment, tuple(shared_seeds(point.experiment))
         for label, solver in spec.solvers.items():
             where = f"solver {label} at {point.label}" if point.label else f"solver {label}"
@@ -77,7 +82,7 @@ class _PointPlan:
     """Of each solver in those realisations."""
 
 
-def _plans(spec: Spec, sweep: Sweep) -> list[_PointPlan]:
+def _plans(spec: Spec, sweep: Sweep, build: Builder) -> list[_PointPlan]:
     """Plans each solver on the first few realisations of every point.
 
     All points take their turn on one realisation, so that what they share, such as a decay matrix and its
@@ -87,12 +92,12 @@ def _plans(spec: Spec, sweep: Sweep) -> list[_PointPlan]:
     for index in range(_PLANNED_REALIZATIONS):
         for point, planned in zip(sweep.points, plans, strict=True):
             if index < planned.realizations:
-                _plan_realization(spec, sweep, point.experiment, index, planned)
+                _plan_realization(spec, sweep, point.experiment, index, planned, build)
     return plans
 
 
 def _plan_realization(
-    spec: Spec, sweep: Sweep, experiment: Experiment, index: int, planned: _PointPlan
+    spec: Spec, sweep: Sweep, experiment: Experiment, index: int, planned: _PointPlan, build: Builder
 ) -> None:
     problem, realizations = build(experiment, index), experiment.model.realizations
     setup, shots = setup_seconds(experiment, problem), experiment.observe.shots
@@ -108,17 +113,6 @@ def _plan_realization(
             )
             if 0 < solver.samples * realizations < shots:
                 raise InputError(f"{shots:,} shots need as many trajectories; raise those")
-
-
-def made_from(spec: Spec, tasks: list[Task], preset: str, *, cross_checked: bool) -> str:
-    """The hash of all that decides a sweep's dataset. It is the same in any folder and on any machine."""
-    labels, code = [task.work.where for task in tasks], code_digest("ddtwa.runner.merge")
-    described = by_content(spec.model_dump_json(), files_of(tasks))
-    return short_hash([described, labels, [task.key for task in tasks], preset, cross_checked, code])
-
-
-def files_of(tasks: list[Task]) -> list[Path]:
-    return sorted({path for task in tasks for path in data_files(task.point.experiment)})
 
 
 def _check_names(spec: Spec, sweep: Sweep, problem: Problem) -> None:

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from typing import Any
 
 from ddtwa.errors import InputError, SolverError
+from ddtwa.problem import Problem
 from ddtwa.runner.realizations import compute_realizations
 from ddtwa.spec.build.experiment import build
 from ddtwa.spec.schema.experiment import Experiment
@@ -65,8 +66,13 @@ def compute(
     *,
     threads: int,
     progress: Callable[[float], None] = lambda count: None,
+    problem: Problem | None = None,
 ) -> Shard:
-    """`part` is a range of realisations if there are several, and otherwise of trajectories."""
+    """Solves a range of samples, and returns their shard under `name`.
+
+    The samples are realisations if there are several, and otherwise trajectories. `problem` spares building
+    the experiment again, if it has one realisation.
+    """
     try:
         solver = import_module(work.source).compute
         if work.is_ensemble:
@@ -74,7 +80,8 @@ def compute(
                 solver, work.experiment, work.options, part, threads, progress
             )
         else:
-            arrays, details = solver(build(work.experiment), work.options, part, threads, progress)
+            problem = problem or build(work.experiment)
+            arrays, details = solver(problem, work.options, part, threads, progress)
     except (InputError, SolverError) as error:
         raise type(error)(f"{work.where}: {error}\nParameters: {_parameters(work)}") from error
     return Shard(name, arrays, details, _versions(), work.to_dict())

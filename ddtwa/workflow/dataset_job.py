@@ -9,7 +9,8 @@ import xarray as xr
 
 from ddtwa.errors import InputError
 from ddtwa.runner.merge import collect
-from ddtwa.runner.tasks import Task, plan_tasks
+from ddtwa.runner.plan import plan_sweep
+from ddtwa.runner.tasks import Task
 from ddtwa.spec.schema.spec import Spec
 from ddtwa.store.netcdf import write_result
 from ddtwa.store.shards import read_shard
@@ -30,7 +31,8 @@ def aggregate(job: dict[str, Any], output: str) -> None:
 
 def merged(spec: Spec, shards: list[list[Path]], preset: str) -> xr.Dataset:
     """`shards` has a list for each task of `plan_tasks(spec)`. Raises InputError naming the faulty ones."""
-    paths = dict(zip(plan_tasks(spec), shards, strict=True))
+    plan = plan_sweep(spec, preset)
+    paths = dict(zip(plan.tasks, shards, strict=True))
     faults = [fault for task, own in paths.items() for fault in _coverage_faults(task, own)]
     faults += filter(None, map(_content_fault, dict.fromkeys(path for own in shards for path in own)))
     if faults:
@@ -40,9 +42,7 @@ def merged(spec: Spec, shards: list[list[Path]], preset: str) -> xr.Dataset:
             "\n  ".join(["nothing was merged, because of these shards:", *faults])
             + "\nRun the same snakemake command again: it recomputes what is missing and keeps the rest."
         )
-    return collect(
-        spec, list(paths), lambda task: map(read_shard, paths[task]), preset, checks_by_default=True
-    )
+    return collect(plan, lambda task: map(read_shard, paths[task]), checks_by_default=True)
 
 
 def _coverage_faults(task: Task, paths: list[Path]) -> Iterator[str]:

@@ -9,7 +9,8 @@ from typing import Any
 from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_SHARDS
-from ddtwa.runner.tasks import Task, made_from, plan_tasks
+from ddtwa.runner.plan import SweepPlan, plan_sweep
+from ddtwa.runner.tasks import Task
 from ddtwa.solvers.protocol import Cost
 from ddtwa.spec.schema.spec import Spec
 from ddtwa.workflow.resources import Demand, demand
@@ -21,8 +22,7 @@ class JobGraph:
 
     def __init__(self, sweeps: Mapping[str, Spec], folder: str, preset: str) -> None:
         self._folder, self._preset = folder, preset
-        self._sweeps: dict[str, Spec] = {}
-        self._tasks: dict[str, list[Task]] = {}
+        self._plans: dict[str, SweepPlan] = {}
         self._by_key: dict[str, Task] = {}
         self._shards: dict[Task, list[range]] = {}
         self._ticketed: set[str] = set()
@@ -34,11 +34,11 @@ class JobGraph:
 
     def add(self, sweeps: Mapping[str, Spec]) -> None:
         """Tasks with one key share shards. The shortest goes first, and the longer ones extend it."""
-        tasks = {name: plan_tasks(spec) for name, spec in sweeps.items()}
-        self._sweeps |= sweeps
-        self._tasks |= tasks
+        plans = {name: plan_sweep(spec, self._preset) for name, spec in sweeps.items()}
+        self._plans |= plans
+        tasks = [task for plan in plans.values() for task in plan.tasks]
         count = 0
-        for task in sorted((task for own in tasks.values() for task in own), key=lambda t: t.units):
+        for task in sorted(tasks, key=lambda task: task.units):
             self._by_key.setdefault(task.key, task)
             size = _shard_size(task)
             count += max(-(-task.units // size), 1)
@@ -52,14 +52,15 @@ class JobGraph:
             self._known[task.key].update(self._shards[task])
 
     def shards(self, sweep: str) -> list[str]:
-        return list(dict.fromkeys(path for task in self._tasks[sweep] for path in self._paths(task)))
+        return list(dict.fromkeys(path for task in self._plans[sweep].tasks for path in self._paths(task)))
 
     def made_from(self, sweep: str) -> str:
-        spec = self._sweeps[sweep]
-        return made_from(spec, self._tasks[sweep], self._preset, cross_checked=spec.is_cross_checked(True))
+        plan = self._plans[sweep]
+        return plan.made_from(cross_checked=plan.spec.is_cross_checked(True))
 
     def aggregate_job(self, sweep: str) -> str:
-        spec, shards = self._sweeps[sweep].model_dump_json(), list(map(self._paths, self._tasks[sweep]))
+        plan = self._plans[sweep]
+        spec, shards = plan.spec.model_dump_json(), list(map(self._paths, plan.tasks))
         return json.dumps({"spec": spec, "preset": self._preset, "shards": shards})
 
     def solver_job(self, key: str) -> str:

@@ -8,7 +8,8 @@ import pytest
 
 from ddtwa import load_spec
 from ddtwa.runner.identity import shard_digest, task_key
-from ddtwa.runner.tasks import made_from, plan_tasks
+from ddtwa.runner.plan import plan_sweep
+from ddtwa.runner.tasks import plan_tasks
 from ddtwa.runner.work import Work
 from ddtwa.spec.build.experiment import _with_drawn_parameters
 from ddtwa.spec.schema.spec import Spec
@@ -82,11 +83,10 @@ def test_a_job_keeps_its_identity_and_its_numbers(first, tmp_path):
         loaded = load_spec(spec)
         # The job that merges the shards gets the whole spec, and plans it again.
         merging = Spec.model_validate_json(loaded.model_dump_json())
-        tasks, again = plan_tasks(loaded), plan_tasks(merging)
+        plans = [plan_sweep(each, "full") for each in (loaded, merging)]
+        tasks, again = (plan.tasks for plan in plans)
         assert tasks and [task.key for task in again] == [task.key for task in tasks], spec
-        stamps = [
-            made_from(*each, "full", cross_checked=False) for each in ((loaded, tasks), (merging, again))
-        ]
+        stamps = [plan.made_from(cross_checked=False) for plan in plans]
         assert stamps[0] == stamps[1], spec
         for task in tasks:
             once = sent(task.work)

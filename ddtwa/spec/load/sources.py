@@ -15,7 +15,7 @@ from ddtwa.parsing.numbers import shown
 from ddtwa.spec.load.document import Document, absolute
 from ddtwa.spec.load.messages import explain
 from ddtwa.spec.load.quick import shrink
-from ddtwa.spec.load.sweep import expand
+from ddtwa.spec.load.sweep import Sweep, expand
 from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.spec import Preset, Spec
 from ddtwa.spec.tree import assign, contains, lookup
@@ -25,8 +25,10 @@ SpecSource = str | os.PathLike[str] | Mapping[str, Any] | Spec
 _CONFIG_KEYS = ["preset", "paper", "sweeps", "figures", "claims"]
 
 
-def load_with_preset(source: SpecSource, *, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
-    """A spec with every point validated, and its preset: the one asked for, else a config's, else full."""
+def load_with_preset(
+    source: SpecSource, *, sweep: str | None, preset: Preset | None
+) -> tuple[Spec, Preset, Sweep]:
+    """Returns a spec, its preset and its validated points. The preset is `preset`, a config's, or full."""
     document, folder = _open(source)
     if sweep is None and is_config(document) and isinstance(source, str | os.PathLike):
         sweep = Path(source).stem if Path(source).stem in _sweep_names(document) else None
@@ -35,8 +37,7 @@ def load_with_preset(source: SpecSource, *, sweep: str | None, preset: Preset | 
     if chosen not in get_args(Preset):
         raise document.origin.error(("preset",), f"{shown(chosen)} is not a preset; write full or quick")
     spec = parse_spec(_select(document, folder, sweep), chosen)
-    expand(spec)
-    return spec, chosen
+    return spec, chosen, expand(spec)
 
 
 def sweep_names(path: Path) -> list[str]:

@@ -131,21 +131,21 @@ class Rules:
 
     def threads(self, wildcards: Wildcards) -> int:
         """Returns the threads of a solver job."""
-        return self._project.jobs.demand(*wildcards).threads
+        return self._project.jobs.resources(*wildcards).threads
 
     def memory_mb(self, wildcards: Wildcards, attempt: int) -> int:
         """Returns the memory to ask for at this attempt of a solver job."""
-        return self._project.jobs.demand(*wildcards).memory_mb(attempt)
+        return self._project.jobs.resources(*wildcards).memory_mb(attempt)
 
     def minutes(self, wildcards: Wildcards, attempt: int) -> int:
         """Returns the time to ask for at this attempt of a solver job."""
-        return self._project.jobs.demand(*wildcards).minutes(attempt)
+        return self._project.jobs.resources(*wildcards).minutes(attempt)
 
     def group_if_short(self, group: str) -> Callable[[Wildcards], str | None] | None:
         """Returns a rule's `group`. Short jobs join it if a profile sizes it under `group-components`."""
 
         def group_of(wildcards: Wildcards) -> str | None:
-            joins = self._session.has_group(group) and self._project.jobs.demand(*wildcards).is_short
+            joins = self._session.has_group(group) and self._project.jobs.resources(*wildcards).is_short
             return group if joins else None
 
         return None if self.on_node else group_of

@@ -76,12 +76,12 @@ def run_spec(
             shard = compute(
                 task.work,
                 task.key,
-                range(task.units),
+                range(task.samples),
                 threads=threads or threads_for(task.cost.memory_mb),
-                progress=lambda count: advance(weights[task] * count / task.units),
+                progress=lambda count: advance(weights[task] * count / task.samples),
                 problem=problem,
             )
-        if not task.units:
+        if not task.samples:
             advance(weights[task])
         return [shard]
 

@@ -26,28 +26,30 @@ _IN_EVERY_DATASET = ("solver", "method", "case", "time", "dt", "trajectories", "
 
 @dataclass(frozen=True, eq=False)
 class Task:
+    """One solver at one point of a sweep. One job computes it, or several that each take some samples."""
+
     point: Point
     label: str
     solver: Solver
     work: Work
     key: str
-    """Equal for tasks that compute the same thing, in any sweep."""
+    """The hash that names its shards. It is equal for tasks that compute the same thing, in any sweep."""
     cost: Cost
-    """Of one of its `units`."""
+    """The estimate for one of its samples, or for all of it if it has none."""
 
     @property
-    def units(self) -> int:
-        """What its shards divide: realisations, else trajectories, else nothing."""
+    def samples(self) -> int:
+        """How many samples its shards divide: realisations if there are several, else trajectories, else 0."""
         return int(self.point.experiment.model.realizations) if self.work.is_ensemble else self.solver.samples
 
     @property
-    def unit_name(self) -> str:
+    def sample_name(self) -> str:
         return "realisations" if self.work.is_ensemble else "trajectories"
 
     @property
     def seconds(self) -> float:
         """Estimated CPU time of the whole task."""
-        return self.cost.fixed_seconds + self.cost.seconds * max(self.units, 1)
+        return self.cost.fixed_seconds + self.cost.seconds * max(self.samples, 1)
 
 
 def plan_tasks(spec: Spec, sweep: Sweep | None = None, build: Builder = build) -> list[Task]:
@@ -58,7 +60,7 @@ def plan_tasks(spec: Spec, sweep: Sweep | None = None, build: Builder = build) -
     digests = {solver.source: shard_digest(solver.source) for solver in spec.solvers.values()}
     options = {label: solver.options for label, solver in spec.solvers.items()}
     sweep, tasks = sweep or expand(spec), []
-    for point, planned in zip(sweep.points, _plans(spec, sweep, build), strict=True):
+    for point, planned in zip(sweep.points, _point_costs(spec, sweep, build), strict=True):
         experiment, doubts = point.experiment, tuple(shared_seeds(point.experiment))
         for label, solver in spec.solvers.items():
             where = f"solver {label} at {point.label}" if point.label else f"solver {label}"
@@ -74,7 +76,7 @@ def plan_tasks(spec: Spec, sweep: Sweep | None = None, build: Builder = build) -
 
 
 @dataclass
-class _PointPlan:
+class _PointCosts:
     realizations: int = 1
     """How many are planned."""
     blocks_bytes: float = 0.0
@@ -82,22 +84,22 @@ class _PointPlan:
     """Of each solver in those realisations."""
 
 
-def _plans(spec: Spec, sweep: Sweep, build: Builder) -> list[_PointPlan]:
+def _point_costs(spec: Spec, sweep: Sweep, build: Builder) -> list[_PointCosts]:
     """Plans each solver on the first few realisations of every point.
 
     All points take their turn on one realisation, so that what they share, such as a decay matrix and its
     eigenvalues, is worked out once. A problem may be large, so only one is held at a time.
     """
-    plans = [_PointPlan() for _ in sweep.points]
+    costs = [_PointCosts() for _ in sweep.points]
     for index in range(_PLANNED_REALIZATIONS):
-        for point, planned in zip(sweep.points, plans, strict=True):
+        for point, planned in zip(sweep.points, costs, strict=True):
             if index < planned.realizations:
                 _plan_realization(spec, sweep, point.experiment, index, planned, build)
-    return plans
+    return costs
 
 
 def _plan_realization(
-    spec: Spec, sweep: Sweep, experiment: Experiment, index: int, planned: _PointPlan, build: Builder
+    spec: Spec, sweep: Sweep, experiment: Experiment, index: int, planned: _PointCosts, build: Builder
 ) -> None:
     problem, realizations = build(experiment, index), experiment.model.realizations
     setup, shots = setup_seconds(experiment, problem), experiment.observe.shots

@@ -19,7 +19,7 @@ from ddtwa.store.shards import Shard
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """One experiment under one solver: all that a job is told, apart from which part is its own."""
+    """One experiment under one solver: what a task's jobs are told, apart from their range of samples."""
 
     experiment: Experiment
     options: dict[str, Any]
@@ -62,7 +62,7 @@ class Work:
 def compute(
     work: Work,
     name: str,
-    part: range,
+    samples: range,
     *,
     threads: int,
     progress: Callable[[float], None] = lambda count: None,
@@ -77,11 +77,11 @@ def compute(
         solver = import_module(work.source).compute
         if work.is_ensemble:
             arrays, details = compute_realizations(
-                solver, work.experiment, work.options, part, threads, progress
+                solver, work.experiment, work.options, samples, threads, progress
             )
         else:
             problem = problem or build(work.experiment)
-            arrays, details = solver(problem, work.options, part, threads, progress)
+            arrays, details = solver(problem, work.options, samples, threads, progress)
     except (InputError, SolverError) as error:
         raise type(error)(f"{work.where}: {error}\nParameters: {_parameters(work)}") from error
     return Shard(name, arrays, details, _versions(), work.to_dict())

@@ -46,30 +46,30 @@ def merged(spec: Spec, shards: list[list[Path]], preset: str) -> xr.Dataset:
 
 
 def _coverage_faults(task: Task, paths: list[Path]) -> Iterator[str]:
-    """Whether the names belong to the task, and cover each of its trajectories exactly once."""
+    """Whether the names belong to the task, and cover each of its samples exactly once."""
     own = []
     for path in paths:
-        key, trajectories = parse_name(path.name)
+        key, samples = parse_name(path.name)
         if key == task.key:
-            own.append((trajectories.start, trajectories.stop, path))
+            own.append((samples.start, samples.stop, path))
         else:
             yield f"{path} is foreign to {task.work.where}: its parameters, data files or code are others"
     if not paths:
         yield f"every shard of {task.work.where} is missing"
-    if not task.units:
+    if not task.samples:
         yield from (f"{path} is duplicated" for _, _, path in own[1:])
         return
     covered = 0
     for start, stop, path in sorted(own):
         if start > covered:
-            yield f"{task.unit_name} {covered} to {start - 1} of {task.work.where} are missing"
+            yield f"{task.sample_name} {covered} to {start - 1} of {task.work.where} are missing"
         if start < covered:
-            yield f"{path} is duplicated: it repeats {task.unit_name} {start} to {min(covered, stop) - 1}"
-        if stop > task.units:
-            yield f"{path} is foreign to {task.work.where}, which has {task.units} {task.unit_name}"
+            yield f"{path} is duplicated: it repeats {task.sample_name} {start} to {min(covered, stop) - 1}"
+        if stop > task.samples:
+            yield f"{path} is foreign to {task.work.where}, which has {task.samples} {task.sample_name}"
         covered = max(covered, stop)
-    if own and covered < task.units:
-        yield f"{task.unit_name} {covered} to {task.units - 1} of {task.work.where} are missing"
+    if own and covered < task.samples:
+        yield f"{task.sample_name} {covered} to {task.samples - 1} of {task.work.where} are missing"
 
 
 def _content_fault(path: Path) -> str | None:

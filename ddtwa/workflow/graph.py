@@ -13,7 +13,7 @@ from ddtwa.runner.plan import SweepPlan, plan_sweep
 from ddtwa.runner.tasks import Task
 from ddtwa.solvers.protocol import Cost
 from ddtwa.spec.schema.spec import Spec
-from ddtwa.workflow.resources import Demand, demand
+from ddtwa.workflow.resources import Resources, resources_for
 from ddtwa.workflow.shard_ranges import automatic_size, shard_name, shards_on_disk, tile
 
 
@@ -38,17 +38,17 @@ class JobGraph:
         self._plans |= plans
         tasks = [task for plan in plans.values() for task in plan.tasks]
         count = 0
-        for task in sorted(tasks, key=lambda task: task.units):
+        for task in sorted(tasks, key=lambda task: task.samples):
             self._by_key.setdefault(task.key, task)
             size = _shard_size(task)
-            count += max(-(-task.units // size), 1)
+            count += max(-(-task.samples // size), 1)
             if count > MAX_SHARDS:
                 raise task.point.experiment.origin.error(
                     ("solvers", task.label),
                     f"its jobs take the workflow past its limit of {MAX_SHARDS:,} shards. "
                     "Raise shard_size, or run the sweeps in parts.",
                 )
-            self._shards[task] = tile(task.units, size, self._known[task.key]) or [range(0)]
+            self._shards[task] = tile(task.samples, size, self._known[task.key]) or [range(0)]
             self._known[task.key].update(self._shards[task])
 
     def shards(self, sweep: str) -> list[str]:
@@ -71,8 +71,12 @@ class JobGraph:
     def cost(self, key: str) -> Cost:
         return self._by_key[key].cost if key in self._by_key else Cost(**self._ticket(key)["cost"])
 
-    def demand(self, key: str, start: int | str = 0, stop: int | str = 0) -> Demand:
-        return demand(self.cost(key), range(int(start), int(stop)))
+    def resources(self, key: str, start: int | str = 0, stop: int | str = 0) -> Resources:
+        """Returns the resources of the job for the samples `start` … `stop` − 1 of a task."""
+        return resources_for(self.cost(key), range(int(start), int(stop)))
+
+    demand = resources
+    """The name that the rules of release 0.2.0 use."""
 
     def write_tickets(self) -> None:
         """Writes the ticket of every task. The rules of release 0.2.0 call this."""
@@ -116,5 +120,5 @@ class JobGraph:
 def _shard_size(task: Task) -> int:
     given = getattr(task.solver, "shard_size", "auto")
     if given == "auto":
-        return automatic_size(max(task.units, 1), task.seconds, task.cost.batch)
+        return automatic_size(max(task.samples, 1), task.seconds, task.cost.batch)
     return max(int(given) // task.solver.samples, 1) if task.work.is_ensemble else int(given)

@@ -17,7 +17,9 @@ SHORT_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
-class Demand:
+class Resources:
+    """The threads, memory and time of one solver job."""
+
     seconds: float
     """CPU time, estimated."""
     threads: int
@@ -35,15 +37,16 @@ class Demand:
         return math.ceil(1 + 4 * self.seconds / 60) * 3 ** (attempt - 1)
 
 
-def demand(cost: Cost, trajectories: range) -> Demand:
-    if not trajectories:
-        return Demand(cost.fixed_seconds + cost.seconds, 1, cost.memory_mb)
-    seconds = cost.seconds * len(trajectories)
+def resources_for(cost: Cost, samples: range) -> Resources:
+    """Returns the resources of the job that computes these samples of a task, which may have none."""
+    if not samples:
+        return Resources(cost.fixed_seconds + cost.seconds, 1, cost.memory_mb)
+    seconds = cost.seconds * len(samples)
     useful = min(
         THREADS_OF_A_JOB if cost.kernels else 1,
         seconds / SECONDS_FOR_A_THREAD,
-        math.ceil(len(trajectories) / cost.batch),
+        math.ceil(len(samples) / cost.batch),
         THREADS_MEMORY_MB / max(cost.memory_mb, 1),
     )
     threads = max(int(useful), 1)
-    return Demand(cost.fixed_seconds + seconds, threads, threads * cost.memory_mb)
+    return Resources(cost.fixed_seconds + seconds, threads, threads * cost.memory_mb)

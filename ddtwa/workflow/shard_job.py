@@ -14,7 +14,7 @@ from ddtwa.workflow.shard_ranges import parse_name
 
 def solve(job: dict[str, Any], output: str, threads: str) -> None:
     work, path = Work.from_dict(job), Path(output)
-    key, trajectories = parse_name(path.name)
+    key, samples = parse_name(path.name)
 
     def check_path() -> None:
         if task_key(work, shard_digest(work.source)) != key:
@@ -25,7 +25,7 @@ def solve(job: dict[str, Any], output: str, threads: str) -> None:
 
     check_path()
     started = time.perf_counter()
-    shard = compute(work, path.name, trajectories, threads=int(threads))
+    shard = compute(work, path.name, samples, threads=int(threads))
     check_path()  # Again, because the data files were read after the first check.
     write_shard(shard, path)
     print(f"{work.where}: {time.perf_counter() - started:.2f} s", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""How a task's trajectories are cut into shards, and what the shards are called."""
+"""How a task's samples are cut into shards, and what the shards are called."""
 
 import math
 import re
@@ -15,12 +15,12 @@ MAX_AUTOMATIC_SHARDS = 1000
 _NAME = re.compile(r"(?P<key>[0-9a-f]+)\.(?:(?P<start>\d+)-(?P<stop>\d+)|[a-z_]+)\.nc")
 
 
-def shard_name(key: str, rule: str, trajectories: range) -> str:
-    return f"{key}.{trajectories.start}-{trajectories.stop}.nc" if trajectories else f"{key}.{rule}.nc"
+def shard_name(key: str, rule: str, samples: range) -> str:
+    return f"{key}.{samples.start}-{samples.stop}.nc" if samples else f"{key}.{rule}.nc"
 
 
 def parse_name(name: str) -> tuple[str, range]:
-    """The task's hash and the trajectories, which are none for a deterministic solver."""
+    """The task's hash and the samples, which are none for a deterministic solver."""
     match = _NAME.fullmatch(name)
     if not match:
         raise InputError(f"{name} is not the name of a shard")
@@ -31,15 +31,15 @@ def shards_on_disk(folder: Path) -> defaultdict[str, set[range]]:
     found = defaultdict(set)
     for path in folder.iterdir() if folder.is_dir() else ():
         if _NAME.fullmatch(path.name):
-            key, trajectories = parse_name(path.name)
-            found[key].add(trajectories)
+            key, samples = parse_name(path.name)
+            found[key].add(samples)
     return found
 
 
-def automatic_size(trajectories: int, seconds: float, batch: int) -> int:
-    """Trajectories in a shard: whole batches, in shards of about equal length."""
+def automatic_size(samples: int, seconds: float, batch: int) -> int:
+    """Samples in a shard: whole batches, in shards of about equal length."""
     count = min(max(math.ceil(seconds / SHARD_SECONDS), 1), MAX_AUTOMATIC_SHARDS)
-    return batch * math.ceil(trajectories / count / batch)
+    return batch * math.ceil(samples / count / batch)
 
 
 def tile(total: int, size: int, existing: set[range]) -> list[range]:

@@ -18,6 +18,7 @@ DEFAULT_CAPTION = (
 
 
 Job = dict[str, Any]
+"""What a job reads from its stdin."""
 
 
 def as_argument(job: Job) -> str:

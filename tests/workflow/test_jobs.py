@@ -15,7 +15,7 @@ from workflow_project import assert_same_numbers, small_spec
 
 from ddtwa import load_spec
 from ddtwa.errors import InputError
-from ddtwa.runner import work as solving
+from ddtwa.runner import work
 from ddtwa.runner.in_process import run_spec
 from ddtwa.spec.tree import merge
 from ddtwa.workflow.__main__ import main
@@ -126,13 +126,13 @@ def test_a_job_writes_nothing_if_its_data_file_changes_as_it_starts(sweep, tmp_p
     rates = tmp_path / "rates.txt"
     rates.write_text("0.1\n0.2\n0.3\n0.4\n")
     mine = sweep(merge(small_spec(), {"model": {"decay": {"file": str(rates)}}}))
-    build = solving.build
+    build = work.build
 
     def build_after_an_edit(experiment):
         rates.write_text("0.4\n0.3\n0.2\n0.11\n")
         return build(experiment)
 
-    monkeypatch.setattr(solving, "build", build_after_an_edit)
+    monkeypatch.setattr(work, "build", build_after_an_edit)
     assert mine.solve(mine.paths[0]) == 2
     assert not mine.paths[0].exists()
 
@@ -173,9 +173,9 @@ def test_a_job_with_one_thread_works_on_one_thread_and_loads_no_plotting(sweep, 
 
 
 def test_a_result_names_the_versions_that_computed_its_shards(sweep, monkeypatch):
-    mine, real = sweep(FIVE_SHARDS), solving._versions()
+    mine, real = sweep(FIVE_SHARDS), work._versions()
     with monkeypatch.context() as older:
-        older.setattr(solving, "_versions", lambda: real | {"numba": "0.1"})
+        older.setattr(work, "_versions", lambda: real | {"numba": "0.1"})
         mine.solve_missing()
     assert mine.merged().attrs["numba_version"] == "0.1"
     mine.paths[0].unlink()
@@ -187,11 +187,11 @@ def test_shards_open_in_plain_xarray_and_say_what_they_are(sweep):
     observe = {"sites": True, "pairs": ["zz"], "displacements": ["xx"]}
     spec = merge(small_spec(observe=observe, times=[0, 0.1]), {"model": model, "solvers": {"exact": {}}})
     sampled, exact = map(xr.load_dataset, sweep(spec).solve_missing().paths)
-    assert sampled.mean_spin.dims == ("block", "time", "axis")
-    assert sampled.mean_amplitude.dims == ("block", "time", "re_im")
+    assert sampled.spin.dims == ("block", "time", "axis")
+    assert sampled.amplitude.dims == ("block", "time", "re_im")
     assert sampled.counts.sum() == 200
-    assert exact.pairs_z.dims == ("time", "site", "other_site")
-    assert exact.displacements_x.dims == ("time", "dx", "dy")
-    assert exact.spin[0].values.tolist() == pytest.approx([0, 0, -2])
+    assert exact.pair_zz.dims == ("site_block", "time", "site", "other_site")
+    assert exact.correlation_xx.dims == ("site_block", "time", "dx", "dy")
+    assert exact.spin[0, 0].values.tolist() == pytest.approx([0, 0, -2])
     assert "shard of ddtwa" in exact.title
     assert json.loads(exact.job)["options"]["method"] == "exact"

@@ -28,7 +28,7 @@ def with_trajectories(count, size="auto", **changes):
 
 def demands(jobs, sweep):
     names = (parse_name(Path(path).name) for path in jobs.shards(sweep))
-    return [jobs.demand(key, shard.start, shard.stop) for key, shard in names]
+    return [jobs.resources(key, shard.start, shard.stop) for key, shard in names]
 
 
 @repeatable

@@ -25,7 +25,7 @@ _BAR = "{percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left"
 
 
 def load_spec(spec: SpecSource, *, sweep: str | None = None, preset: Preset | None = None) -> Spec:
-    """Read and validate a spec, without running it.
+    """Reads and validates a spec, without running it.
 
     Args:
         spec: The path of a YAML spec, a workflow config or a stored `.nc` result; or a dict, a `Spec`, or the
@@ -48,7 +48,7 @@ def run(
     threads: int | None = None,
     progress: bool = False,
 ) -> "Dataset":
-    """Solve every point of a spec with each of its solvers. The numbers are those of the workflow.
+    """Solves every point of a spec with each of its solvers. The numbers are those of the workflow.
 
     Args:
         spec, sweep, preset: As for `load_spec`.
@@ -56,18 +56,29 @@ def run(
             The result does not depend on it.
         progress: Show a progress bar.
 
+    Returns:
+        An `xarray.Dataset` over `solver`, each varied key and `time`. Its variables, such as `Sz`, `var_Sz`
+        and `xi2`, each have a standard error, as in `Sz_err`.
+
     Raises:
         InputError: If the spec is faulty or past a limit. This comes before anything is computed.
         SolverError: If a solver fails, for example when a trajectory goes non-finite.
 
     Warns:
         AccuracyWarning: For each reason to doubt the result. They are also kept in its attributes.
+
+    Example:
+        >>> import ddtwa
+        >>> model = {"spins": 10, "initial": "+z", "decay": 1}
+        >>> result = ddtwa.run({"model": model, "times": [0, 1], "solvers": {"ddtwa": {}, "exact": {}}})
+        >>> round(result.Sz.sel(solver="exact", time=1).item(), 2)
+        -1.32
     """
     return solve(*prepare(spec, sweep, preset), threads=threads, progress=progress)
 
 
 def plot(result: "Dataset | str | os.PathLike[str]", plot: Mapping[str, Any] | None = None) -> "Figure":
-    """Draw a result, or the `.nc` file that holds one.
+    """Draws a result, or the `.nc` file that holds one, and returns the Matplotlib figure.
 
     Args:
         plot: Keys as under `plot` in a spec. The default is the plot of the result's own spec.

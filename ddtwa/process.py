@@ -68,7 +68,10 @@ def _set_counts(counts: dict[LibController, int]) -> None:
 
 
 def _set_from_helper_thread(counts: dict[LibController, int]) -> None:
-    """threadpoolctl lets only one living thread set a shared count, so that thread must end at once."""
+    """Sets thread counts from a thread that ends at once.
+
+    threadpoolctl lets only one living thread set a count that the process shares.
+    """
     if counts:
         with ThreadPoolExecutor(1) as helper:
             helper.submit(_set_counts, counts).result()

@@ -18,7 +18,10 @@ STATUSES = ("reproduced", "partly", "not reproduced")
 
 
 def publish(job: dict[str, Any]) -> None:
-    """The job is that of the verdict, with the `project` folder, the tables and the `figures`."""
+    """Rewrites the marked tables of the README and the docs, and copies the figures to docs/images/.
+
+    The job is that of the verdict, with the `project` folder, the paths of the tables and the `figures`.
+    """
     project = Path(job["project"])
     verdict, bias, atlas = (read_csv(Path(job[table])) for table in ("verdict", "step_bias", "accuracy"))
     if any(row["status"] == NOT_JUDGED for row in verdict + bias + atlas):
@@ -52,10 +55,12 @@ def publish(job: dict[str, Any]) -> None:
 
 
 def heading(name: str) -> str:
+    """Returns the heading for a figure, such as "Fig. 2" for fig2."""
     return f"Fig. {name[3:]}" if re.fullmatch(r"fig\d+", name) else name.replace("_", " ").capitalize()
 
 
 def by_figure(verdict: list[Row]) -> str:
+    """Returns a table that counts each figure's claims by their status."""
     figures = list(dict.fromkeys(row["figure"] for row in verdict))
     rows = [
         {"claims": status}
@@ -69,6 +74,7 @@ def by_figure(verdict: list[Row]) -> str:
 
 
 def by_model(atlas: list[Row]) -> str:
+    """Returns a table of the default solver's gaps for each model of the atlas."""
     columns = {
         "mean spin": "mean_gap",
         "variance": "variance_gap",
@@ -86,6 +92,7 @@ def by_model(atlas: list[Row]) -> str:
 
 
 def by_noise(atlas: list[Row]) -> str:
+    """Returns a table of the gaps for each kind of decay noise, for the models that try several."""
     models: dict[str, Row] = {}
     for row in (row for row in atlas if row["cluster_size"] == "1"):
         second = max(row["variance_gap"], row["xi2_gap"], row["photon_gap"], key=lambda gap: float(gap or 0))
@@ -96,6 +103,7 @@ def by_noise(atlas: list[Row]) -> str:
 
 
 def by_cluster_size(atlas: list[Row]) -> str:
+    """Returns a table of the gaps for each size of cluster, for the models that try several."""
     models: dict[str, dict[str, Row]] = {}
     for row in atlas:
         if row["solver"] == "ddtwa" or row["cluster_size"] != "1":
@@ -119,6 +127,7 @@ def _percent(gap: str) -> str:
 
 
 def gallery(figures: dict[str, dict[str, str]], verdict: list[Row]) -> str:
+    """Returns a section for each figure, with its picture, caption and claims."""
     parts = []
     for name in sorted(figures, key=lambda name: not heading(name).startswith("Fig. ")):
         parts += [f"## {heading(name)}", f"![{heading(name)}](images/{name}.png)"]
@@ -130,6 +139,7 @@ def gallery(figures: dict[str, dict[str, str]], verdict: list[Row]) -> str:
 
 
 def refreshed(path: Path, parts: dict[str, str]) -> str:
+    """Returns the text of a page with each of `parts` put between the markers of its name."""
     if not path.is_file():
         raise InputError(f"{path} is missing. The docs target runs in a clone of the project.")
     text = path.read_text(encoding="utf-8")

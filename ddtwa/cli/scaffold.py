@@ -1,4 +1,4 @@
-"""A working copy of the workflow, for `ddtwa init`."""
+"""Makes and updates a working copy of the workflow, for `ddtwa init`."""
 
 import re
 import shlex
@@ -11,13 +11,16 @@ from ddtwa.spec.load.yaml_reader import read_yaml
 from ddtwa.workflow.template import template_folder
 
 PARTS = ("Snakefile", "environment.yml", "workflow", "config", "profiles")
-"""What pyproject.toml puts into the wheel, under ddtwa/template."""
+"""What a project consists of. pyproject.toml puts these into the wheel, under ddtwa/template."""
 USERS_OWN = ("environment.yml", "config/config.yaml", "config/examples", "profiles/slurm")
-"""Meant to be edited, so an update leaves them alone."""
+"""The files that are meant to be edited, so that an update leaves them alone."""
 
 
 def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
-    """The files written, and the files that were already there with other content."""
+    """Copies the workflow into `folder`, and replaces no file.
+
+    Returns the files written, and the files that were already there with other content.
+    """
     root = template_folder()
     written, kept = [], []
     for source in _files(root):
@@ -35,7 +38,10 @@ def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
 
 
 def set_aside_outdated(folder: Path) -> list[Path]:
-    """Moves the release's own files that differ from this release's into a new folder. Returns where to."""
+    """Moves the files that differ from this release's into a new folder, and returns their new paths.
+
+    Those in USERS_OWN stay where they are.
+    """
     root = template_folder()
     if not (folder / "Snakefile").is_file():
         raise InputError(f"{folder} has no Snakefile, so there is no project to update; leave out --update")
@@ -55,7 +61,7 @@ def set_aside_outdated(folder: Path) -> list[Path]:
 
 
 def advice_on_environment(folder: Path) -> str | None:
-    """Says which of this release's dependencies the project's environment.yml lacks, if any."""
+    """Returns advice if the project's environment.yml lacks a dependency of this release, or else None."""
     path = folder / "environment.yml"
     needed = _dependencies(template_folder() / "environment.yml")
     try:
@@ -89,6 +95,7 @@ def _package_name(entry: str) -> str:
 
 
 def _files(root: Path) -> Iterator[Path]:
+    """Yields every file that a new project gets."""
     for part in PARTS:
         if not (root / part).exists():
             raise InputError(f"this installation has no {part} to copy; install ddtwa again")
@@ -97,6 +104,7 @@ def _files(root: Path) -> Iterator[Path]:
 
 
 def _create(target: Path, content: bytes) -> bool:
+    """Writes a new file. Returns False, and writes nothing, if the name is taken."""
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         file = target.open("xb")

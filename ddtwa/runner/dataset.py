@@ -1,4 +1,4 @@
-"""The labelled dataset of a sweep, from the estimates of each point and solver."""
+"""Assembles the labelled dataset of a sweep from the estimates of each point and solver."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -39,7 +39,10 @@ class Record:
 
 
 def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mapping[str, str]) -> xr.Dataset:
-    """Points differ in their sites and in whether they have a cavity. What a point lacks is NaN."""
+    """Returns the dataset of a sweep, with `provenance` among its attributes.
+
+    Points may differ in their sites and in whether they have a cavity. What a point lacks is NaN.
+    """
     labels = list(spec.solvers)
     outer = ("solver", *sweep.dims)
     outer_shape = (len(labels), *map(len, sweep.dims.values()))
@@ -67,6 +70,7 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
             variables[name][2]["comment"] = variable.comment
 
     def for_each_run(values: Iterable[float], dtype: type, long_name: str, units: str) -> tuple:
+        """Returns a variable with one of `values` for each solver and point."""
         array: np.ndarray = np.zeros(outer_shape, dtype)
         array[tuple(zip(*places, strict=True))] = list(values)
         return outer, array, _attributes(long_name, units)
@@ -95,6 +99,7 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
 
 
 def _without_constant_dimensions(values: xr.Variable) -> xr.Variable:
+    """Returns `values` without the dimensions along which they do not change."""
     return values.isel({dim: 0 for dim in values.dims if (values == values.isel({dim: 0})).all()})
 
 
@@ -115,7 +120,10 @@ def _joined_axes(records: list[Record]) -> dict[str, np.ndarray]:
 def _cells(
     record: Record, name: str, inner: tuple[str, ...], axes: Mapping[str, np.ndarray]
 ) -> tuple[tuple[np.ndarray, ...], list[int]]:
-    """Where a record's values go on the joined axes. A chain among planes lies at dy = 0."""
+    """Returns the indices of a record's values on the joined axes, and the shape that they fill.
+
+    Along a dimension that the record lacks they go to the label 0, so a chain among planes lies at dy = 0.
+    """
     own = {**record.coordinates, "time": axes["time"]}
     along = []
     for dim in inner:
@@ -127,6 +135,7 @@ def _cells(
 
 
 def _coordinates(spec: Spec, sweep: Sweep, axes: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    """Returns the labels and attributes of the solvers, the varied keys and the inner `axes`."""
     coordinates: dict[str, Any] = {
         "solver": ("solver", list(spec.solvers), {"long_name": "solver"}),
         "method": ("solver", [solver.method for solver in spec.solvers.values()], {"long_name": "method"}),

@@ -1,4 +1,4 @@
-"""One spec in this process, without Snakemake and without files."""
+"""Runs one spec in this process, without Snakemake and without files."""
 
 import warnings
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""From shards to the dataset of a sweep, the same for the workflow and for `ddtwa run`."""
+"""Merges shards into the dataset of a sweep, in the same way for the workflow and for `ddtwa run`."""
 
 import json
 from collections import defaultdict
@@ -65,6 +65,10 @@ def collect(
 def _record(
     task: Task, shards: Iterable[Shard], build: Builder, plotted: list[str], versions: dict[str, set[str]]
 ) -> tuple[Record, list[Doubt]]:
+    """Merges the shards of one task, and returns its record and its doubts.
+
+    `plotted` names the variables that the spec draws. The software of each shard is added to `versions`.
+    """
     solver, cost, problem = task.solver, task.cost, build(task.point.experiment, 0)
     details: dict[str, Any] = {"algorithm": cost.description}
 
@@ -114,6 +118,7 @@ def condense(raised: Iterable[tuple[Task, Doubt]]) -> list[str]:
     for messages in kinds.values():
         task, message = next(iter(messages.items()))
         others = len(messages) - 1
-        also = f" (and at {others} more point{'s' * (others > 1)})" if others else ""
+        points = "point" if others == 1 else "points"
+        also = f" (and at {others} more {points})" if others else ""
         lines.append(" ".join(f"{task.work.where}{also}: {message}".split()))
     return lines

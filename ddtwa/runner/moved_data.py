@@ -38,6 +38,7 @@ def _places(stored: Path, folder: Path) -> Iterator[Path]:
 
 
 def _holds(path: Path, digest: str) -> bool:
+    """Returns whether `path` is a file whose content has this hash."""
     try:
         return path.is_file() and file_digest(path) == digest
     except (OSError, InputError):

@@ -1,4 +1,4 @@
-"""A shard of a model with several realisations: each is solved on its own, and their moments are added."""
+"""Computes a shard of several realisations: each is solved on its own, and their moments are added."""
 
 import threading
 from collections import deque
@@ -29,7 +29,10 @@ def compute_realizations(
     threads: int,
     progress: Callable[[float], None],
 ) -> tuple[Arrays, Details]:
-    """`compute` is the solver's, and `options` include its `trajectories` if it has any."""
+    """Solves a range of realisations, and returns their pooled moments and the solver's details.
+
+    `compute` is the solver's function, and `options` include its `trajectories` if it has any.
+    """
     trajectories, cancelled, lock = options.get("trajectories", 0), threading.Event(), threading.Lock()
     # An exact solve may take all the memory that there is, so only trajectories run side by side.
     abreast = min(threads, len(realizations)) if trajectories else 1
@@ -54,6 +57,7 @@ def compute_realizations(
         return blocks, details
 
     def solved() -> Iterator[tuple[Blocks, Details]]:
+        """Yields the result of each realisation in order, with up to `abreast` being solved at once."""
         if abreast == 1:
             yield from map(solve, realizations)
             return
@@ -80,12 +84,13 @@ def compute_realizations(
 
 
 def joined(first: Details, second: Details) -> Details:
-    """Of a number, such as the step or the Fock states, the largest is kept."""
+    """Returns the details of two solves as one. Of two numbers, such as steps, the larger is kept."""
     numbers = [name for name, value in second.items() if name in first and not isinstance(value, str)]
     return first | second | {name: max(first[name], second[name]) for name in numbers}
 
 
 def _reseeded(options: dict[str, Any], realization: int) -> dict[str, Any]:
+    """Returns `options` with a seed of this realisation's own. The first keeps the seed as given."""
     if "seed" not in options or not realization:
         return options
     sequence = np.random.SeedSequence(options["seed"], spawn_key=(realization,))

@@ -1,4 +1,4 @@
-"""A spec as tasks, one for each point and solver, each with its hash and its estimated cost."""
+"""Divides a spec into tasks, one for each point and solver, each with its hash and estimated cost."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -39,7 +39,7 @@ class Task:
 
     @property
     def samples(self) -> int:
-        """How many samples its shards divide: realisations if there are several, else trajectories, else 0."""
+        """What its shards divide: the realisations if there are several, else the trajectories, else 0."""
         return int(self.point.experiment.model.realizations) if self.work.is_ensemble else self.solver.samples
 
     @property
@@ -77,11 +77,13 @@ def plan_tasks(spec: Spec, sweep: Sweep | None = None, build: Builder = build) -
 
 @dataclass
 class _PointCosts:
+    """The estimates for the first few realisations of one point."""
+
     realizations: int = 1
-    """How many are planned."""
+    """How many realisations are planned."""
     blocks_bytes: float = 0.0
     costs: dict[str, list[Cost]] = field(default_factory=dict)
-    """Of each solver in those realisations."""
+    """For each solver, its cost in each of those realisations."""
 
 
 def _point_costs(spec: Spec, sweep: Sweep, build: Builder) -> list[_PointCosts]:
@@ -101,6 +103,7 @@ def _point_costs(spec: Spec, sweep: Sweep, build: Builder) -> list[_PointCosts]:
 def _plan_realization(
     spec: Spec, sweep: Sweep, experiment: Experiment, index: int, planned: _PointCosts, build: Builder
 ) -> None:
+    """Builds realisation `index`, checks it, and adds each solver's cost to `planned`."""
     problem, realizations = build(experiment, index), experiment.model.realizations
     setup, shots = setup_seconds(experiment, problem), experiment.observe.shots
     if index == 0:  # All realisations report the same variables.
@@ -118,6 +121,7 @@ def _plan_realization(
 
 
 def _check_names(spec: Spec, sweep: Sweep, problem: Problem) -> None:
+    """Raises InputError if a varied parameter is named like a variable or coordinate of the result."""
     if sweep.parameters:
         variables = problem.variables
         taken = {
@@ -126,12 +130,13 @@ def _check_names(spec: Spec, sweep: Sweep, problem: Problem) -> None:
             *variables,
             *(f"{name}_err" for name in variables),
         }
-        for name in taken.intersection(sweep.parameters):
+        if clashes := taken.intersection(sweep.parameters):
+            name = min(clashes)
             raise spec.origin.error(("vary", name), f"the result has its own {name}; rename the parameter")
 
 
 def _check_size(spec: Spec, points: int, each: int) -> None:
-    """Every point takes the room of the largest."""
+    """Raises InputError if the dataset would be too large with `each` values for every point and solver."""
     if (total := each * points * len(spec.solvers)) > MAX_RESULT_VALUES:
         raise spec.origin.error(
             ("vary",) if spec.vary else ("times",),

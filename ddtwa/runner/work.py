@@ -1,4 +1,4 @@
-"""Computing one shard. A solver's code is imported on use: a job needs only one, and must start quickly."""
+"""Computes one shard. A solver's code is imported on use: a job needs only one, and must start quickly."""
 
 import json
 import platform
@@ -45,12 +45,16 @@ class Work:
         return form
 
     def to_dict(self) -> dict[str, Any]:
-        """Without defaults, because Snakemake prints it with the command of a failed job."""
+        """Returns the work as data for JSON.
+
+        Defaults are left out, because Snakemake prints it with the command of a failed job.
+        """
         experiment = json.loads(self.experiment.model_dump_json(exclude_defaults=True))
         return {"where": self.where, "source": self.source, "options": self.options, "experiment": experiment}
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> "Work":
+        """Returns the work that `to_dict` wrote."""
         return cls(
             Experiment.model_validate(fields["experiment"]),
             fields["options"],
@@ -94,6 +98,7 @@ def _versions() -> dict[str, str]:
 
 
 def _parameters(work: Work) -> str:
+    """Returns the solver's options and the model as one line, for the message of a failed job."""
     model = work.experiment.model.model_dump_json(exclude_defaults=True)
     options = ", ".join(f"{name}: {value}" for name, value in work.options.items())
     return f"{options}; model: {model if len(model) <= 2000 else model[:2000] + ' …'}"

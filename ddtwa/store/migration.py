@@ -1,4 +1,4 @@
-"""Results of earlier formats, in the present one. No stored value is lost or changed."""
+"""Converts results of earlier formats to the present one. No stored value is lost or changed."""
 
 import re
 
@@ -8,7 +8,11 @@ _SAME_SITE_IN_FORMAT_1 = re.compile(r"(xi2|var_S[xyz]|(?:pair|correlation)_(?:xx
 
 
 def from_format_1(stored: xr.Dataset) -> xr.Dataset:
-    """In format 1 the plain names of second moments meant the same-site estimator."""
+    """Returns a result of format 1 in format 2.
+
+    In format 1 the plain names of second moments meant the same-site estimator. Those values move to the
+    names that end in `_same_site`, and the plain names take the classical estimator where it was stored.
+    """
     dataset = stored.assign_attrs(format_version=2, migrated_from=1)
     for name, variable in stored.data_vars.items():
         if not (match := _SAME_SITE_IN_FORMAT_1.fullmatch(str(name))):

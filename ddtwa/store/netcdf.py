@@ -15,7 +15,7 @@ FORMAT_VERSION = 2
 
 
 def write_result(dataset: xr.Dataset, path: str | Path) -> None:
-    """Write `dataset` to `path`. An existing file is replaced only by a complete one."""
+    """Writes `dataset` to `path`. An existing file is replaced only by a complete one."""
     with LIBRARY_LOCK, replacing(path) as temporary:
         try:
             dataset.to_netcdf(temporary, engine="netcdf4")
@@ -25,7 +25,7 @@ def write_result(dataset: xr.Dataset, path: str | Path) -> None:
 
 
 def open_result(path: str | Path) -> xr.Dataset:
-    """Load a stored result into memory, in the present format whichever release wrote it."""
+    """Loads a stored result into memory, in the present format whichever release wrote it."""
     with LIBRARY_LOCK:
         return _open_result(path)
 

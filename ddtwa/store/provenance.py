@@ -1,4 +1,4 @@
-"""Whether a file is whole and was made from what it should be, going by its content alone."""
+"""Tells from a file's content alone whether it is whole and was made from what it should be."""
 
 import hashlib
 import json
@@ -12,7 +12,7 @@ _ENDINGS = {".png": b"IEND\xaeB`\x82", ".pdf": b"%%EOF\n", ".html": b"</table>\n
 
 
 def checksum(variables: Mapping[Any, np.ndarray]) -> str:
-    """Of a dataset's values and coordinates, the same in memory and as read from its file."""
+    """Returns the hash of a dataset's values and coordinates, the same in memory and read from its file."""
     digest = hashlib.sha256()
     for name in sorted(variables):
         values = np.asarray(variables[name])
@@ -23,6 +23,7 @@ def checksum(variables: Mapping[Any, np.ndarray]) -> str:
 
 
 def is_current_dataset(path: Path, made_from: str) -> bool:
+    """Returns whether the file carries the hash `made_from`, and its values match its checksum."""
     import netCDF4  # Not at the top: it is of use only where a result exists.
 
     try:
@@ -36,11 +37,15 @@ def is_current_dataset(path: Path, made_from: str) -> bool:
 
 
 def stamp(made_from: str, table: bytes = b"") -> str:
-    """The text that a figure or page carries. A CSV file has no room for it, so its page vouches for it."""
+    """Returns the text by which a figure or an HTML page says what it was made from.
+
+    A CSV file has no room for one, so the stamp of its page covers the file's bytes, given as `table`.
+    """
     return f"ddtwa-made-from-{hashlib.sha256(made_from.encode() + table).hexdigest()[:32]}"
 
 
 def is_stamped(path: Path, made_from: str) -> bool:
+    """Returns whether a figure, page or CSV file is whole and has the stamp for `made_from`."""
     try:
         carrier = path.with_suffix(".html") if path.suffix in (".csv", ".html") else path
         table = carrier.with_suffix(".csv").read_bytes() if carrier.suffix == ".html" else b""

@@ -12,7 +12,7 @@ _UNREADABLE = (OSError, RuntimeError, ValueError)
 
 
 def load_netcdf(path: str | Path) -> xr.Dataset:
-    """The whole file in memory, or an InputError that says why not."""
+    """Returns the whole file in memory, or raises an InputError that says why it cannot be read."""
     try:
         return _load(path)
     except _UNREADABLE:
@@ -21,6 +21,7 @@ def load_netcdf(path: str | Path) -> xr.Dataset:
 
 
 def _load_minding_locks(path: str | Path) -> xr.Dataset:
+    """Loads a file after a first attempt failed, and tells a lock, no locks at all and damage apart."""
     try:
         with Path(path).open("rb") as file:
             # HDF5 asks for no lock on a copy in memory.
@@ -38,7 +39,7 @@ def _load_minding_locks(path: str | Path) -> xr.Dataset:
 
 
 def _lock_for_reading(file: BinaryIO, path: str | Path) -> bool:
-    """Take the lock that HDF5 takes, until `file` is closed. False if the file system has no locks."""
+    """Takes the lock that HDF5 takes, until `file` is closed. Returns False if there are no locks here."""
     try:
         fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
     except BlockingIOError:
@@ -51,6 +52,7 @@ def _lock_for_reading(file: BinaryIO, path: str | Path) -> bool:
 
 
 def _load(path: str | Path, content: bytes | None = None) -> xr.Dataset:
+    """Loads the file at `path`, or the copy of it in `content`."""
     # Absolute, because netCDF4 takes some relative names for addresses.
     name = Path(path).absolute()
     # Times are plain numbers, even if their unit reads like "us since pulse" or "seconds".

@@ -23,13 +23,16 @@ _PART = "re_im"
 
 @dataclass(frozen=True, eq=False)
 class Shard:
-    """`name` is the file name that it was computed for, so a copy under another name gives itself away."""
+    """What one solver job found: its moments, and how they were computed.
+
+    `name` is the file name that it was computed for, so a copy under another name gives itself away.
+    """
 
     name: str
     arrays: Arrays
     details: dict[str, Any] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
-    """Of the software that computed it."""
+    """The version of each package that computed it."""
     job: dict[str, Any] = field(default_factory=dict)
     """The solver's options and the experiment."""
 
@@ -38,6 +41,7 @@ _AS_JSON = ("details", "versions", "job")
 
 
 def write_shard(shard: Shard, path: Path) -> None:
+    """Writes a shard with its checksum. The file appears only once it is complete."""
     import netCDF4  # Not at the top: HDF5 must start after ddtwa has turned its locks off.
 
     file = netCDF4.Dataset("shard", "w", format="NETCDF3_64BIT_DATA", memory=1)
@@ -65,7 +69,7 @@ def write_shard(shard: Shard, path: Path) -> None:
 
 
 def read_shard(path: Path) -> Shard:
-    """Raises InputError if the content is damaged, and OSError if the file cannot be opened at all."""
+    """Returns the shard in a file. Raises InputError if it is damaged, and OSError if it cannot be opened."""
     import netCDF4
 
     content = bytearray(path.read_bytes())
@@ -85,5 +89,6 @@ def read_shard(path: Path) -> Shard:
 
 
 def _place(content: bytearray) -> slice:
+    """Returns where the digits of the checksum lie in a shard's bytes."""
     start = content.find(_MARK) + len(_MARK)
     return slice(start, start + len(_BLANK))

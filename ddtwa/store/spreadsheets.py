@@ -8,7 +8,10 @@ _CELL_REFERENCE = re.compile(r"\b([a-z]{1,3}\d+|r\d*c\d*)\b", re.I)
 
 
 def as_text(label: str) -> str:
-    """With an apostrophe in front if a spreadsheet would compute it. `+x` and `-0.5` compute nothing."""
+    """Returns `label`, with an apostrophe in front if a spreadsheet would take it for a formula.
+
+    Labels such as `+x` and `-0.5` compute nothing, and stay as they are.
+    """
     bare = label.strip()
     if not bare.startswith(("=", "@", "+", "-")) or _SIGNED_NUMBER.fullmatch(bare):
         return label

@@ -1,4 +1,4 @@
-"""What the rules call. It is kept apart from the `ddtwa` command so that it starts quickly.
+"""Runs one job of the workflow. It is kept apart from the `ddtwa` command so that it starts quickly.
 
 python -m ddtwa.workflow compile PRECISION
 python -m ddtwa.workflow solve SHARD THREADS          < job.json
@@ -31,7 +31,10 @@ _HOMES = {
 
 @contextmanager
 def _starting_up() -> Iterator[None]:
-    """Imports make many objects and no garbage. Searching them for some would add a fifth to a short job."""
+    """Pauses the garbage collector during imports.
+
+    Imports make many objects and no garbage. Searching them for some would add a fifth to a short job.
+    """
     gc.collect()  # What earlier jobs of a resident left would otherwise be frozen too.
     gc.disable()
     try:
@@ -42,6 +45,7 @@ def _starting_up() -> Iterator[None]:
 
 
 def _run(command: str, *arguments: str) -> None:
+    """Reads the job from stdin, imports the module that has `command`, and calls that."""
     if command == "compile":
         import_module("ddtwa.engine.simulate").compile_kernels(*arguments)
         return
@@ -65,6 +69,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _run_job(arguments: list[str]) -> int:
+    """Runs one job, prints the message of an expected failure, and returns the exit status."""
     if not arguments or arguments[0] not in ("compile", *_HOMES):
         print(__doc__, file=sys.stderr)
         return 2

@@ -1,4 +1,4 @@
-"""Merging a sweep's stored shards, once every one of them is known to be the right one."""
+"""The job of the aggregate rule, which checks the stored shards of a sweep and merges them."""
 
 import sys
 from collections.abc import Iterator
@@ -20,6 +20,7 @@ MAX_FAULTS_SHOWN = 20
 
 
 def aggregate(job: dict[str, Any], output: str) -> None:
+    """Writes the dataset of the job's `spec` from its `shards`, and prints the dataset's warnings."""
     shards = [[Path(path) for path in paths] for paths in job["shards"]]
     dataset = merged(Spec.model_validate_json(job["spec"]), shards, job["preset"])
     write_result(dataset, output)
@@ -30,7 +31,10 @@ def aggregate(job: dict[str, Any], output: str) -> None:
 
 
 def merged(spec: Spec, shards: list[list[Path]], preset: str) -> xr.Dataset:
-    """`shards` has a list for each task of `plan_tasks(spec)`. Raises InputError naming the faulty ones."""
+    """Returns the dataset of `spec`, or raises InputError naming the faulty shards.
+
+    `shards` has a list of files for each task of the spec's plan.
+    """
     plan = plan_sweep(spec, preset)
     paths = dict(zip(plan.tasks, shards, strict=True))
     faults = [fault for task, own in paths.items() for fault in _coverage_faults(task, own)]
@@ -46,7 +50,7 @@ def merged(spec: Spec, shards: list[list[Path]], preset: str) -> xr.Dataset:
 
 
 def _coverage_faults(task: Task, paths: list[Path]) -> Iterator[str]:
-    """Whether the names belong to the task, and cover each of its samples exactly once."""
+    """Yields a message for each file of another task, and for each sample that is missing or repeated."""
     own = []
     for path in paths:
         key, samples = parse_name(path.name)
@@ -73,7 +77,10 @@ def _coverage_faults(task: Task, paths: list[Path]) -> Iterator[str]:
 
 
 def _content_fault(path: Path) -> str | None:
-    """A bad file is renamed, so that the next run sees that it is missing and computes it again."""
+    """Returns what is wrong with the content of a shard, or None.
+
+    A bad file is renamed, so that the next run sees that it is missing and computes it again.
+    """
     try:
         name = read_shard(path).name
     except FileNotFoundError:

@@ -11,7 +11,10 @@ from ddtwa.workflow.job_inputs import open_inputs
 
 
 def draw(job: dict[str, Any], *pictures: str) -> None:
-    """The job names the `datasets` and holds the `figure`, or null for the plot of a single sweep."""
+    """Draws the job's `figure` from its `datasets`, and saves it as each of `pictures`.
+
+    If `figure` is null, the plot of the only dataset is drawn.
+    """
     datasets, made_from = open_inputs(__name__, job)
     if job["figure"] is None:
         figure = plot_sweep(next(iter(datasets.values())))

@@ -1,6 +1,7 @@
-"""The solver jobs of a whole workflow, as the rules ask for them."""
+"""Cuts the tasks of all sweeps into solver jobs, and tells the rules about each."""
 
 import json
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -18,7 +19,10 @@ from ddtwa.workflow.shard_ranges import automatic_size, shard_name, shards_on_di
 
 
 class JobGraph:
-    """Plans every sweep at once, so that a bad one stops the run before any job starts."""
+    """The solver jobs of a workflow. All are planned at once, so a bad sweep stops the run before any starts.
+
+    A task is named by its key. On a node nothing is planned, and a task is read from its ticket.
+    """
 
     def __init__(self, sweeps: Mapping[str, Spec], folder: str, preset: str) -> None:
         self._folder, self._preset = folder, preset
@@ -30,10 +34,14 @@ class JobGraph:
 
     @cached_property
     def _known(self) -> dict[str, set[range]]:
+        """The ranges of samples that are on disk or already planned, for each key."""
         return shards_on_disk(Path(self._folder))
 
     def add(self, sweeps: Mapping[str, Spec]) -> None:
-        """Tasks with one key share shards. The shortest goes first, and the longer ones extend it."""
+        """Plans more sweeps, and cuts their tasks into shards.
+
+        Tasks with one key share shards. The shortest is cut first, and the longer ones extend it.
+        """
         plans = {name: plan_sweep(spec, self._preset) for name, spec in sweeps.items()}
         self._plans |= plans
         tasks = [task for plan in plans.values() for task in plan.tasks]
@@ -41,7 +49,7 @@ class JobGraph:
         for task in sorted(tasks, key=lambda task: task.samples):
             self._by_key.setdefault(task.key, task)
             size = _shard_size(task)
-            count += max(-(-task.samples // size), 1)
+            count += max(math.ceil(task.samples / size), 1)
             if count > MAX_SHARDS:
                 raise task.point.experiment.origin.error(
                     ("solvers", task.label),
@@ -52,23 +60,28 @@ class JobGraph:
             self._known[task.key].update(self._shards[task])
 
     def shards(self, sweep: str) -> list[str]:
+        """Returns the paths of all shards of a sweep."""
         return list(dict.fromkeys(path for task in self._plans[sweep].tasks for path in self._paths(task)))
 
     def made_from(self, sweep: str) -> str:
+        """Returns the hash that the sweep's dataset must carry to be current."""
         plan = self._plans[sweep]
         return plan.made_from(cross_checked=plan.spec.is_cross_checked(True))
 
     def aggregate_job(self, sweep: str) -> str:
+        """Returns the JSON for the job that merges a sweep."""
         plan = self._plans[sweep]
         spec, shards = plan.spec.model_dump_json(), list(map(self._paths, plan.tasks))
         return json.dumps({"spec": spec, "preset": self._preset, "shards": shards})
 
     def solver_job(self, key: str) -> str:
+        """Returns the JSON for any job of a task."""
         return json.dumps(
             self._by_key[key].work.to_dict() if key in self._by_key else self._ticket(key)["work"]
         )
 
     def cost(self, key: str) -> Cost:
+        """Returns the estimated cost of a task."""
         return self._by_key[key].cost if key in self._by_key else Cost(**self._ticket(key)["cost"])
 
     def resources(self, key: str, start: int | str = 0, stop: int | str = 0) -> Resources:
@@ -118,6 +131,7 @@ class JobGraph:
 
 
 def _shard_size(task: Task) -> int:
+    """Returns the most samples that a new shard of `task` may have."""
     given = getattr(task.solver, "shard_size", "auto")
     if given == "auto":
         return automatic_size(max(task.samples, 1), task.seconds, task.cost.batch)

@@ -33,7 +33,7 @@ def _free_address(folder: str) -> str:
 
 
 def _offer(address: str, arguments: list[str]) -> _socket.socket | None:
-    """The connection, if a resident took the job together with our stdin, stdout and stderr."""
+    """Offers a resident the job with our stdin, stdout and stderr. Returns the connection if it accepts."""
     connection = _socket.socket(_socket.AF_UNIX, _socket.SOCK_SEQPACKET)
     streams = b"".join(number.to_bytes(4, sys.byteorder) for number in range(3))
     try:
@@ -46,6 +46,7 @@ def _offer(address: str, arguments: list[str]) -> _socket.socket | None:
 
 
 def _start_resident(address: str) -> None:
+    """Starts a resident that listens at `address`."""
     if os.access(address, os.F_OK):
         os.unlink(address)  # noqa: PTH108, as importing pathlib would take longer than all the rest
     listener = _socket.socket(_socket.AF_UNIX, _socket.SOCK_SEQPACKET)
@@ -59,6 +60,7 @@ def _start_resident(address: str) -> None:
 
 
 def _handed_over(arguments: list[str]) -> _socket.socket | None:
+    """Returns the connection to a resident that took the job, or None. One is started if all are busy."""
     if not (folder := os.environ.get(FOLDER_VARIABLE)):
         return None
     try:
@@ -72,7 +74,7 @@ def _handed_over(arguments: list[str]) -> _socket.socket | None:
 
 
 def main(arguments: list[str]) -> int:
-    """Wherever no resident takes the job, it runs in a process of its own."""
+    """Has a resident run the job, and returns its exit status. Without one, this process becomes the job."""
     if not (connection := _handed_over(arguments)):
         os.execv(COMMAND[0], [*COMMAND, *arguments])
     try:

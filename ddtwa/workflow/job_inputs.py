@@ -1,4 +1,4 @@
-"""What the jobs that make figures and tables start from."""
+"""Opens the inputs of the jobs that make figures and tables."""
 
 from typing import Any
 
@@ -9,6 +9,6 @@ from ddtwa.store.netcdf import open_result
 
 
 def open_inputs(module: str, job: dict[str, Any]) -> tuple[dict[str, xr.Dataset], str]:
-    """The job's datasets, and the hash of what `module` makes of them."""
+    """Returns the job's datasets, and the hash of what `module` makes of them."""
     datasets = {name: open_result(path) for name, path in job["datasets"].items()}
     return datasets, derived_from(module, job, [each.attrs.get("made_from") for each in datasets.values()])

@@ -1,4 +1,4 @@
-"""All that the rules know of a project: its config, its folders, its jobs, and which outputs are current."""
+"""A project as the rules see it: its config, its folders, its jobs, and which outputs are current."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
@@ -19,6 +19,11 @@ RULES_VERSION = 2
 
 
 class Project:
+    """The config in `folder`, overridden by `files` and then by `overrides`, with all its sweeps planned.
+
+    `rules` is the RULES_VERSION of the project's rules. On a node, no sweep is read.
+    """
+
     def __init__(
         self, folder: Path, files: Sequence[Path], overrides: Mapping[str, Any], *, rules: int, on_node: bool
     ) -> None:
@@ -41,13 +46,14 @@ class Project:
 
     @cached_property
     def _atlas(self) -> list[str]:
-        """The names of its sweeps. They are planned only in a run that asks for them."""
+        """The names of the atlas's sweeps. They are planned here, so only in a run that asks for them."""
         path = self.folder / "config" / "atlas" / "atlas.yaml"
         sweeps = load_config([path], {"preset": self.config.preset, "paper": False}, Path()).sweeps
         self.jobs.add({f"atlas/{name}": spec for name, spec in sweeps.items()})
         return [f"atlas/{name}" for name in sweeps]
 
     def shards_of(self, sweep: str) -> list[str]:
+        """Returns the paths of the shards of a sweep, which may be one of the atlas."""
         if sweep.startswith("atlas/") and sweep not in self._atlas:
             raise InputError(f"there is no sweep {sweep}; the atlas has {', '.join(self._atlas)}")
         return self.jobs.shards(sweep)
@@ -72,13 +78,14 @@ class Project:
         return [] if is_current else newer_input(paths)
 
     def _are_current(self, paths: list[Path], module: str, job: dict[str, Any]) -> bool:
+        """Returns whether all `paths` carry the hash of what `module` would make of `job` today."""
         if not all(path.is_file() for path in paths):
             return False
         expected = derived_from(f"ddtwa.workflow.{module}", job, list(map(self._made_from, job["datasets"])))
         return all(is_stamped(path, expected) for path in paths)
 
     def summary(self) -> str:
-        """What a finished run has left for the user."""
+        """Returns the closing lines of a run: the verdict's headline, and where the results are."""
         lines, verdict = [], Path(self.results, "verdict.csv")
         if self.config.claims and self._are_current(
             [verdict], "table_job", self.targets.table_job("verdict")

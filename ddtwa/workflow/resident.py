@@ -28,7 +28,10 @@ _RUNNING = "running"
 
 
 def allow_residents() -> None:
-    """For the jobs that this process starts. They rely on Linux to end with a job that is killed."""
+    """Lets the jobs that this process starts use residents, by giving them a folder to meet in.
+
+    It does so only on Linux, which residents rely on to end with a job that is killed.
+    """
     if sys.platform != "linux":
         return
     try:
@@ -81,10 +84,12 @@ def end_with_the_workflow() -> bool:
 
 
 def _versions(files: list[Path]) -> list[int | None]:
+    """Returns the time of each file's last change, or None for a file that is gone."""
     return [path.stat().st_ctime_ns if path.exists() else None for path in files]
 
 
 def _serve(connection: socket.socket, run: Callable[[list[str]], int]) -> int:
+    """Runs the job that arrives on `connection` with the caller's streams, and returns its exit status."""
     message, streams, _, _ = socket.recv_fds(connection, _LONGEST_COMMAND, 3)
     _adopt(streams)
     connection.send(TAKEN)
@@ -106,7 +111,7 @@ def _serve(connection: socket.socket, run: Callable[[list[str]], int]) -> int:
 
 
 def _adopt(streams: list[int]) -> None:
-    """Makes these our stdin, stdout and stderr."""
+    """Makes these three descriptors our stdin, stdout and stderr."""
     sys.stdout.flush()
     sys.stderr.flush()
     for number, stream in enumerate(streams):

@@ -30,10 +30,14 @@ class Resources:
         return self.seconds < SHORT_SECONDS
 
     def memory_mb(self, attempt: int) -> int:
+        """Returns the memory to ask for, which doubles with each attempt."""
         return math.ceil(PROCESS_MB + 1.5 * self.arrays_mb) * 2 ** (attempt - 1)
 
     def minutes(self, attempt: int) -> int:
-        """Enough for a single core, four times slower than the estimate, that first has to compile."""
+        """Returns the time to ask for, which triples with each attempt.
+
+        It is enough for a single core, four times slower than the estimate, that first has to compile.
+        """
         return math.ceil(1 + 4 * self.seconds / 60) * 3 ** (attempt - 1)
 
 

@@ -13,6 +13,10 @@ from ddtwa.workflow.shard_ranges import parse_name
 
 
 def solve(job: dict[str, Any], output: str, threads: str) -> None:
+    """Computes the shard that `output` names, and writes it there.
+
+    Raises InputError if the name no longer follows from the job, its data files and the code.
+    """
     work, path = Work.from_dict(job), Path(output)
     key, samples = parse_name(path.name)
 

@@ -10,17 +10,18 @@ from ddtwa.errors import InputError
 SHARD_SECONDS = 240.0
 """CPU time of a full shard: the most that a kill can waste, and enough to be worth a place in a queue."""
 MAX_AUTOMATIC_SHARDS = 1000
-"""Of one task. Past it, shards grow longer instead."""
+"""The most shards that a task gets unasked. Past it, shards grow longer instead."""
 
 _NAME = re.compile(r"(?P<key>[0-9a-f]+)\.(?:(?P<start>\d+)-(?P<stop>\d+)|[a-z_]+)\.nc")
 
 
 def shard_name(key: str, rule: str, samples: range) -> str:
+    """Returns the file name of a shard. One without samples is named after its rule."""
     return f"{key}.{samples.start}-{samples.stop}.nc" if samples else f"{key}.{rule}.nc"
 
 
 def parse_name(name: str) -> tuple[str, range]:
-    """The task's hash and the samples, which are none for a deterministic solver."""
+    """Returns the task's key and the range of samples, which is empty for a deterministic solve."""
     match = _NAME.fullmatch(name)
     if not match:
         raise InputError(f"{name} is not the name of a shard")
@@ -28,8 +29,11 @@ def parse_name(name: str) -> tuple[str, range]:
 
 
 def shards_on_disk(folder: Path) -> defaultdict[str, set[range]]:
-    found = defaultdict(set)
-    for path in folder.iterdir() if folder.is_dir() else ():
+    """Returns the ranges of samples that `folder` holds, for each key."""
+    found: defaultdict[str, set[range]] = defaultdict(set)
+    if not folder.is_dir():
+        return found
+    for path in folder.iterdir():
         if _NAME.fullmatch(path.name):
             key, samples = parse_name(path.name)
             found[key].add(samples)
@@ -37,13 +41,13 @@ def shards_on_disk(folder: Path) -> defaultdict[str, set[range]]:
 
 
 def automatic_size(samples: int, seconds: float, batch: int) -> int:
-    """Samples in a shard: whole batches, in shards of about equal length."""
+    """Returns the samples in a shard, so that shards hold whole batches and take about equally long."""
     count = min(max(math.ceil(seconds / SHARD_SECONDS), 1), MAX_AUTOMATIC_SHARDS)
     return batch * math.ceil(samples / count / batch)
 
 
 def tile(total: int, size: int, existing: set[range]) -> list[range]:
-    """Cover 0 … total − 1 exactly once, reusing `existing` shards and cutting new ones of at most `size`.
+    """Covers 0 … total − 1 exactly once, reusing `existing` shards and cutting new ones of at most `size`.
 
     Tiling again, once the new shards exist, gives the same answer. A second run therefore does nothing.
     """

@@ -14,6 +14,7 @@ from ddtwa.workflow.job_inputs import open_inputs
 
 
 def tabulate(job: dict[str, Any], table: str, page: str) -> None:
+    """Works out the job's `table` from its `datasets`, and writes it as a CSV file and an HTML page."""
     datasets, made_from = open_inputs(__name__, job)
     entries = job["entries"].items()
     if job["table"] == "verdict":

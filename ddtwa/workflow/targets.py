@@ -22,6 +22,7 @@ Job = dict[str, Any]
 
 
 def as_argument(job: Job) -> str:
+    """Returns `job` as JSON that is safe inside an HTML page."""
     # Snakemake pastes a job's parameters into the report's script and page as they are.
     return json.dumps(job).replace("<", r"\u003c")
 
@@ -41,10 +42,11 @@ class Targets:
         used = self._used_sweeps()
         own = [name for name, spec in config.sweeps.items() if spec.plot or name not in used]
         self.figures = list(dict.fromkeys([*config.figures, *own]))
-        """Their names. A sweep gets a figure of its own if it has a plot, or if nothing else uses it."""
+        """The names of all figures. A sweep gets its own if it has a plot, or if nothing else uses it."""
         self._check(used)
 
     def _used_sweeps(self) -> set[str]:
+        """Returns the sweeps that a figure or claim uses. Raises InputError if one does not exist."""
         users = {f"figures.{name}": figure.sweeps for name, figure in self.config.figures.items()}
         users |= {f"figures.{name}.step_check": [name] for name in self.step_checks}
         users |= {f"claims.{name}": claim.sweeps for name, claim in self.config.claims.items()}
@@ -55,6 +57,7 @@ class Targets:
         return {sweep for sweeps in users.values() for sweep in sweeps}
 
     def _check(self, used: set[str]) -> None:
+        """Raises InputError if a plot, figure or claim does not fit its sweeps."""
         config, quick = self.config, self.config.preset == "quick"
         for spec in config.sweeps.values():
             check_plot(spec, quick=quick)
@@ -72,12 +75,15 @@ class Targets:
             check_claim(name, claim, outlines)
 
     def dataset(self, sweep: str) -> str:
+        """Returns the path of a sweep's dataset."""
         return f"{self.results}/{sweep}.nc"
 
     def sweeps_of(self, figure: str) -> list[str]:
+        """Returns the sweeps that a figure draws."""
         return self.config.figures[figure].drawn_sweeps if figure in self.config.figures else [figure]
 
     def sweeps_behind(self, table: str) -> list[str]:
+        """Returns the sweeps that a table is worked out from."""
         if table == "accuracy":
             return self._atlas()
         if table == "verdict":
@@ -87,6 +93,7 @@ class Targets:
         return list(dict.fromkeys(sweep for group in groups for sweep in group))
 
     def caption(self, figure: str) -> str:
+        """Returns the caption of a figure, as one line of plain text."""
         layout = self.config.figures.get(figure)
         text = " ".join((layout.caption if layout else DEFAULT_CAPTION.format(name=figure)).split())
         if self.config.preset == "quick":
@@ -94,16 +101,19 @@ class Targets:
         return text
 
     def figure_job(self, figure: str) -> Job:
+        """Returns the job that draws a figure."""
         layout = self.config.figures.get(figure)
         drawing = layout and layout.model_dump(exclude={"caption", "step_check"}, exclude_defaults=True)
         return self._job(self.sweeps_of(figure), figure=drawing)
 
     def table_job(self, table: str) -> Job:
+        """Returns the job that works out a table."""
         entries: Any = {"verdict": self.config.claims, "step_bias": self.step_checks}.get(table, {})
         dumped = {name: entry.model_dump(exclude_defaults=True) for name, entry in entries.items()}
         return self._job(self.sweeps_behind(table), table=table, entries=dumped)
 
     def docs_job(self, project: Path) -> Job:
+        """Returns the job that refreshes the docs. Raises InputError unless the run is the full paper."""
         if self.config.preset == "quick" or not self.config.paper:
             raise InputError(
                 "the documentation shows the full paper. Leave out preset=quick and paper=false."

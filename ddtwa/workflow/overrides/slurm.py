@@ -19,7 +19,7 @@ _ENDED = _FAILED | {"COMPLETED", "PREEMPTED", _FORGOTTEN}
 
 
 def mend_slurm_plugin() -> None:
-    """Wrap the plugin's check of its jobs. A plugin that works differently is left as it is."""
+    """Wraps the plugin's check of its jobs. A plugin that works differently is left as it is."""
     # Snakemake has imported every installed plugin by now.
     executor: Any = getattr(sys.modules.get("snakemake_executor_plugin_slurm"), "Executor", None)
     plugin_check: Any = getattr(executor, "check_active_jobs", None)
@@ -56,7 +56,7 @@ class _Watch:
         executor.report_job_success, executor.report_job_error = self._report_success, self._report_error
 
     def still_active(self, jobs: list[Any]) -> list[Any]:
-        """Report the jobs that have ended unnoticed, and return those that nobody has reported."""
+        """Reports the jobs that have ended unnoticed, and returns those that nobody has reported."""
         jobs = [job for job in jobs if job.external_jobid not in self._reported]
         states = self._states(jobs) if jobs else {}
         for job in jobs:
@@ -69,7 +69,10 @@ class _Watch:
         return active
 
     def _states(self, jobs: list[Any]) -> dict[str, str | None]:
-        """By job id, with None for no answer. Only the queue knows of a requeued job at once, so it leads."""
+        """Returns Slurm's state for each job id, or None where there is no answer.
+
+        The queue is asked before the accounts, because only it knows of a requeued job at once.
+        """
         queue = _ask("squeue", self._only_ours, "--all", "--array", "--states=all", "--format=%i|%T")
         known = queue or {}
         if unlisted := [job.external_jobid for job in jobs if job.external_jobid not in known]:
@@ -86,6 +89,7 @@ class _Watch:
         }
 
     def _settle(self, job: Any, state: str) -> None:
+        """Reports to Snakemake that a job has ended in `state`."""
         if state == "COMPLETED":
             self._report_success(job)
         elif state == _FORGOTTEN:
@@ -110,12 +114,12 @@ class _Watch:
 
 
 def _on_another_cluster(job: Any) -> bool:
-    """Then squeue, which asks this cluster, has never heard of it."""
+    """Returns whether the job went to another cluster, where our squeue does not look."""
     return any(job.job.resources.get(name) for name in ("cluster", "clusters", "slurm_cluster"))
 
 
 def _ask(*command: str) -> dict[str, str] | None:
-    """The first word of each job's state, from a command that prints lines of "id|state"."""
+    """Runs a command that prints lines of "id|state", and returns the first word of each state by id."""
     output = _output(*command, "--noheader")
     if output is None:
         return None
@@ -124,6 +128,7 @@ def _ask(*command: str) -> dict[str, str] | None:
 
 
 def _output(*command: str) -> str | None:
+    """Returns what a Slurm command prints, or None if it fails."""
     # A user's defaults, such as SQUEUE_PARTITION, would hide jobs that are alive.
     environment = {key: value for key, value in os.environ.items() if not key.startswith("SQUEUE_")}
     try:

@@ -1,8 +1,10 @@
-"""The three lists of dependencies stay in step."""
+"""The three lists of dependencies stay in step, and their undocumented parts are used in one place each."""
 
+import re
 import tomllib
 from pathlib import Path
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from ruamel.yaml import YAML
@@ -36,3 +38,22 @@ def test_no_slurm_plugin_is_allowed_that_rejects_the_profile():
     requirements = map(Requirement, PROJECT["dependencies"])
     (plugin,) = (each for each in requirements if each.name == "snakemake-executor-plugin-slurm")
     assert list(plugin.specifier.filter(["2.0.0", "2.0.3", "2.1.0"])) == ["2.1.0"]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "home"),
+    [
+        (r"numba\.core|import llvmlite|from llvmlite", "simd"),
+        (r"(from|import) snakemake|\"snakemake[._]", "workflow/overrides"),
+    ],
+)
+def test_the_insides_of_numba_and_snakemake_are_used_in_one_folder_each(pattern, home):
+    package = ROOT / "ddtwa"
+    users = [file for file in package.rglob("*.py") if re.search(pattern, file.read_text(encoding="utf-8"))]
+    assert {file.parent for file in users} == {package / home}
+
+
+@pytest.mark.parametrize("name", ["snakemake", "snakemake-executor-plugin-slurm"])
+def test_what_the_workflow_overrides_has_an_upper_bound(name):
+    (requirement,) = (each for each in map(Requirement, PROJECT["dependencies"]) if each.name == name)
+    assert "<" in {clause.operator for clause in requirement.specifier}

@@ -13,6 +13,7 @@ from ddtwa.process import LIBRARY_LOCK
 from ddtwa.spec.load.document import Document
 from ddtwa.spec.load.messages import validate
 from ddtwa.spec.load.sources import SpecSource, load_with_preset
+from ddtwa.spec.load.sweep import Sweep
 from ddtwa.spec.schema.plot import Plot
 from ddtwa.spec.schema.spec import Preset, Spec
 
@@ -24,7 +25,7 @@ _BAR = "{percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left"
 
 
 def load_spec(spec: SpecSource, *, sweep: str | None = None, preset: Preset | None = None) -> Spec:
-    """Read and validate a spec, without running it.
+    """Reads and validates a spec, without running it.
 
     Args:
         spec: The path of a YAML spec, a workflow config or a stored `.nc` result; or a dict, a `Spec`, or the
@@ -47,7 +48,7 @@ def run(
     threads: int | None = None,
     progress: bool = False,
 ) -> "Dataset":
-    """Solve every point of a spec with each of its solvers. The numbers are those of the workflow.
+    """Solves every point of a spec with each of its solvers. The numbers are those of the workflow.
 
     Args:
         spec, sweep, preset: As for `load_spec`.
@@ -55,18 +56,29 @@ def run(
             The result does not depend on it.
         progress: Show a progress bar.
 
+    Returns:
+        An `xarray.Dataset` over `solver`, each varied key and `time`. Its variables, such as `Sz`, `var_Sz`
+        and `xi2`, each have a standard error, as in `Sz_err`.
+
     Raises:
         InputError: If the spec is faulty or past a limit. This comes before anything is computed.
         SolverError: If a solver fails, for example when a trajectory goes non-finite.
 
     Warns:
         AccuracyWarning: For each reason to doubt the result. They are also kept in its attributes.
+
+    Example:
+        >>> import ddtwa
+        >>> model = {"spins": 10, "initial": "+z", "decay": 1}
+        >>> result = ddtwa.run({"model": model, "times": [0, 1], "solvers": {"ddtwa": {}, "exact": {}}})
+        >>> round(result.Sz.sel(solver="exact", time=1).item(), 2)
+        -1.32
     """
     return solve(*prepare(spec, sweep, preset), threads=threads, progress=progress)
 
 
 def plot(result: "Dataset | str | os.PathLike[str]", plot: Mapping[str, Any] | None = None) -> "Figure":
-    """Draw a result, or the `.nc` file that holds one.
+    """Draws a result, or the `.nc` file that holds one, and returns the Matplotlib figure.
 
     Args:
         plot: Keys as under `plot` in a spec. The default is the plot of the result's own spec.
@@ -81,22 +93,29 @@ def plot(result: "Dataset | str | os.PathLike[str]", plot: Mapping[str, Any] | N
         return plot_sweep(dataset, chosen)
 
 
-def prepare(source: SpecSource, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
-    """The spec with its plot checked, and the preset that its result is to be stamped with."""
+def prepare(source: SpecSource, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset, Sweep]:
+    """Loads a spec and checks its plot. Returns it with its preset and its points."""
     with LIBRARY_LOCK:
         from ddtwa.plots.plot_checks import check_plot
 
         if isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".nc"):
-            spec, preset = _stored_spec(Path(source), sweep, preset)
+            spec, preset, expanded = _stored_spec(Path(source), sweep, preset)
         else:
-            spec, preset = load_with_preset(source, sweep=sweep, preset=preset)
-        check_plot(spec, quick=preset == "quick")
-    return spec, preset
+            spec, preset, expanded = load_with_preset(source, sweep=sweep, preset=preset)
+        check_plot(spec, expanded, quick=preset == "quick")
+    return spec, preset, expanded
 
 
 def solve(
-    spec: Spec, preset: Preset, *, threads: int | None, progress: bool, checks_by_default: bool = False
+    spec: Spec,
+    preset: Preset,
+    sweep: Sweep,
+    *,
+    threads: int | None,
+    progress: bool,
+    checks_by_default: bool = False,
 ) -> "Dataset":
+    """Returns the dataset for what `prepare` returned, and shows a progress bar if asked to."""
     with LIBRARY_LOCK:  # Importing these changes the warning filters for a moment.
         from tqdm.auto import tqdm
 
@@ -116,11 +135,12 @@ def solve(
             bar.update(fraction - bar.n)
 
         return run_spec(
-            spec, threads=threads, progress=show, preset=preset, checks_by_default=checks_by_default
+            spec, sweep, threads=threads, progress=show, preset=preset, checks_by_default=checks_by_default
         )
 
 
-def _stored_spec(path: Path, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
+def _stored_spec(path: Path, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset, Sweep]:
+    """Returns what `load_with_preset` does, for the spec inside a stored result."""
     from ddtwa.runner.moved_data import follow_data_files
     from ddtwa.store.netcdf import open_result
 
@@ -136,5 +156,5 @@ def _stored_spec(path: Path, sweep: str | None, preset: Preset | None) -> tuple[
     was_quick = attributes.get("preset") == "quick"
     if was_quick and preset == "full":
         raise InputError(f"{path} holds only the quick form of its spec; run the YAML file that it came from")
-    spec, chosen = load_with_preset(stored, sweep=sweep, preset=None if was_quick else preset)
-    return spec, "quick" if was_quick else chosen
+    spec, chosen, expanded = load_with_preset(stored, sweep=sweep, preset=None if was_quick else preset)
+    return spec, "quick" if was_quick else chosen, expanded

@@ -1,4 +1,4 @@
-"""A working copy of the workflow, for `ddtwa init`."""
+"""Makes and updates a working copy of the workflow, for `ddtwa init`."""
 
 import re
 import shlex
@@ -8,16 +8,20 @@ from pathlib import Path
 
 from ddtwa.errors import InputError
 from ddtwa.spec.load.yaml_reader import read_yaml
+from ddtwa.workflow.template import template_folder
 
 PARTS = ("Snakefile", "environment.yml", "workflow", "config", "profiles")
-"""What pyproject.toml puts into the wheel, under ddtwa/template."""
+"""What a project consists of. pyproject.toml puts these into the wheel, under ddtwa/template."""
 USERS_OWN = ("environment.yml", "config/config.yaml", "config/examples", "profiles/slurm")
-"""Meant to be edited, so an update leaves them alone."""
+"""The files that are meant to be edited, so that an update leaves them alone."""
 
 
 def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
-    """The files written, and the files that were already there with other content."""
-    root = _template()
+    """Copies the workflow into `folder`, and replaces no file.
+
+    Returns the files written, and the files that were already there with other content.
+    """
+    root = template_folder()
     written, kept = [], []
     for source in _files(root):
         target, content = folder / source.relative_to(root), source.read_bytes()
@@ -34,8 +38,11 @@ def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
 
 
 def set_aside_outdated(folder: Path) -> list[Path]:
-    """Moves the release's own files that differ from this release's into a new folder. Returns where to."""
-    root = _template()
+    """Moves the files that differ from this release's into a new folder, and returns their new paths.
+
+    Those in USERS_OWN stay where they are.
+    """
+    root = template_folder()
     if not (folder / "Snakefile").is_file():
         raise InputError(f"{folder} has no Snakefile, so there is no project to update; leave out --update")
     ours = [path.relative_to(root) for path in _files(root)]
@@ -54,9 +61,9 @@ def set_aside_outdated(folder: Path) -> list[Path]:
 
 
 def advice_on_environment(folder: Path) -> str | None:
-    """Says which of this release's dependencies the project's environment.yml lacks, if any."""
+    """Returns advice if the project's environment.yml lacks a dependency of this release, or else None."""
     path = folder / "environment.yml"
-    needed = _dependencies(_template() / "environment.yml")
+    needed = _dependencies(template_folder() / "environment.yml")
     try:
         listed = _dependencies(path)
     except InputError as error:
@@ -87,13 +94,8 @@ def _package_name(entry: str) -> str:
     return re.sub(r"[._]", "-", name.lower()).removesuffix("-base").removesuffix("-minimal")
 
 
-def _template() -> Path:
-    package = Path(__file__).resolve().parents[1]
-    # An editable install has no template, and takes the files from the checkout.
-    return package / "template" if (package / "template").is_dir() else package.parent
-
-
 def _files(root: Path) -> Iterator[Path]:
+    """Yields every file that a new project gets."""
     for part in PARTS:
         if not (root / part).exists():
             raise InputError(f"this installation has no {part} to copy; install ddtwa again")
@@ -102,6 +104,7 @@ def _files(root: Path) -> Iterator[Path]:
 
 
 def _create(target: Path, content: bytes) -> bool:
+    """Writes a new file. Returns False, and writes nothing, if the name is taken."""
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         file = target.open("xb")

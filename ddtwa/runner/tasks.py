@@ -1,21 +1,23 @@
-"""A spec as tasks, one for each point and solver, each with its hash and its estimated cost."""
+"""Divides a spec into tasks, one for each point and solver, each with its hash and estimated cost."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_RESULT_VALUES
 from ddtwa.problem import Problem
-from ddtwa.runner.identity import by_content, code_digest, imported_files, shard_digest, short_hash, task_key
+from ddtwa.runner.identity import shard_digest, task_key
 from ddtwa.runner.overhead import cost_of_a_realization, setup_seconds, with_overhead
 from ddtwa.runner.work import Work
 from ddtwa.solvers.protocol import Cost, Solver
 from ddtwa.spec.build.experiment import build
-from ddtwa.spec.load.data_files import data_files
 from ddtwa.spec.load.seeds import shared_seeds
 from ddtwa.spec.load.sweep import Point, Sweep, expand
 from ddtwa.spec.schema.experiment import Experiment
 from ddtwa.spec.schema.spec import Spec
+
+Builder = Callable[[Experiment, int], Problem]
+"""Returns the problem of one realisation of an experiment."""
 
 _PLANNED_REALIZATIONS, _PLANNING_SECONDS = 8, 0.5
 """This many stand for all in the estimate of the cost, or fewer if they take longer than this to set up."""
@@ -24,36 +26,41 @@ _IN_EVERY_DATASET = ("solver", "method", "case", "time", "dt", "trajectories", "
 
 @dataclass(frozen=True, eq=False)
 class Task:
+    """One solver at one point of a sweep. One job computes it, or several that each take some samples."""
+
     point: Point
     label: str
     solver: Solver
     work: Work
     key: str
-    """Equal for tasks that compute the same thing, in any sweep."""
+    """The hash that names its shards. It is equal for tasks that compute the same thing, in any sweep."""
     cost: Cost
-    """Of one of its `units`."""
+    """The estimate for one of its samples, or for all of it if it has none."""
 
     @property
-    def units(self) -> int:
-        """What its shards divide: realisations, else trajectories, else nothing."""
+    def samples(self) -> int:
+        """What its shards divide: the realisations if there are several, else the trajectories, else 0."""
         return int(self.point.experiment.model.realizations) if self.work.is_ensemble else self.solver.samples
 
     @property
-    def unit_name(self) -> str:
+    def sample_name(self) -> str:
         return "realisations" if self.work.is_ensemble else "trajectories"
 
     @property
     def seconds(self) -> float:
         """Estimated CPU time of the whole task."""
-        return self.cost.fixed_seconds + self.cost.seconds * max(self.units, 1)
+        return self.cost.fixed_seconds + self.cost.seconds * max(self.samples, 1)
 
 
-def plan_tasks(spec: Spec) -> list[Task]:
-    """Raises InputError, naming the point and the solver, if any task cannot be run."""
+def plan_tasks(spec: Spec, sweep: Sweep | None = None, build: Builder = build) -> list[Task]:
+    """Returns a task for each point and solver. Give `sweep` if the spec is already expanded.
+
+    Raises InputError, naming the point and the solver, if any task cannot be run.
+    """
     digests = {solver.source: shard_digest(solver.source) for solver in spec.solvers.values()}
     options = {label: solver.options for label, solver in spec.solvers.items()}
-    sweep, tasks = expand(spec), []
-    for point, planned in zip(sweep.points, _plans(spec, sweep), strict=True):
+    sweep, tasks = sweep or expand(spec), []
+    for point, planned in zip(sweep.points, _point_costs(spec, sweep, build), strict=True):
         experiment, doubts = point.experiment, tuple(shared_seeds(point.experiment))
         for label, solver in spec.solvers.items():
             where = f"solver {label} at {point.label}" if point.label else f"solver {label}"
@@ -69,31 +76,34 @@ def plan_tasks(spec: Spec) -> list[Task]:
 
 
 @dataclass
-class _PointPlan:
+class _PointCosts:
+    """The estimates for the first few realisations of one point."""
+
     realizations: int = 1
-    """How many are planned."""
+    """How many realisations are planned."""
     blocks_bytes: float = 0.0
     costs: dict[str, list[Cost]] = field(default_factory=dict)
-    """Of each solver in those realisations."""
+    """For each solver, its cost in each of those realisations."""
 
 
-def _plans(spec: Spec, sweep: Sweep) -> list[_PointPlan]:
+def _point_costs(spec: Spec, sweep: Sweep, build: Builder) -> list[_PointCosts]:
     """Plans each solver on the first few realisations of every point.
 
     All points take their turn on one realisation, so that what they share, such as a decay matrix and its
     eigenvalues, is worked out once. A problem may be large, so only one is held at a time.
     """
-    plans = [_PointPlan() for _ in sweep.points]
+    costs = [_PointCosts() for _ in sweep.points]
     for index in range(_PLANNED_REALIZATIONS):
-        for point, planned in zip(sweep.points, plans, strict=True):
+        for point, planned in zip(sweep.points, costs, strict=True):
             if index < planned.realizations:
-                _plan_realization(spec, sweep, point.experiment, index, planned)
-    return plans
+                _plan_realization(spec, sweep, point.experiment, index, planned, build)
+    return costs
 
 
 def _plan_realization(
-    spec: Spec, sweep: Sweep, experiment: Experiment, index: int, planned: _PointPlan
+    spec: Spec, sweep: Sweep, experiment: Experiment, index: int, planned: _PointCosts, build: Builder
 ) -> None:
+    """Builds realisation `index`, checks it, and adds each solver's cost to `planned`."""
     problem, realizations = build(experiment, index), experiment.model.realizations
     setup, shots = setup_seconds(experiment, problem), experiment.observe.shots
     if index == 0:  # All realisations report the same variables.
@@ -110,18 +120,8 @@ def _plan_realization(
                 raise InputError(f"{shots:,} shots need as many trajectories; raise those")
 
 
-def made_from(spec: Spec, tasks: list[Task], preset: str, *, cross_checked: bool) -> str:
-    """The hash of all that decides a sweep's dataset. It is the same in any folder and on any machine."""
-    labels, code = [task.work.where for task in tasks], code_digest(imported_files("ddtwa.runner.merge"))
-    described = by_content(spec.model_dump_json(), files_of(tasks))
-    return short_hash([described, labels, [task.key for task in tasks], preset, cross_checked, code])
-
-
-def files_of(tasks: list[Task]) -> list[Path]:
-    return sorted({path for task in tasks for path in data_files(task.point.experiment)})
-
-
 def _check_names(spec: Spec, sweep: Sweep, problem: Problem) -> None:
+    """Raises InputError if a varied parameter is named like a variable or coordinate of the result."""
     if sweep.parameters:
         variables = problem.variables
         taken = {
@@ -130,12 +130,13 @@ def _check_names(spec: Spec, sweep: Sweep, problem: Problem) -> None:
             *variables,
             *(f"{name}_err" for name in variables),
         }
-        for name in taken.intersection(sweep.parameters):
+        if clashes := taken.intersection(sweep.parameters):
+            name = min(clashes)
             raise spec.origin.error(("vary", name), f"the result has its own {name}; rename the parameter")
 
 
 def _check_size(spec: Spec, points: int, each: int) -> None:
-    """Every point takes the room of the largest."""
+    """Raises InputError if the dataset would be too large with `each` values for every point and solver."""
     if (total := each * points * len(spec.solvers)) > MAX_RESULT_VALUES:
         raise spec.origin.error(
             ("vary",) if spec.vary else ("times",),

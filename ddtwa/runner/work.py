@@ -1,4 +1,4 @@
-"""Computing one shard. A solver's code is imported on use: a job needs only one, and must start quickly."""
+"""Computes one shard. A solver's code is imported on use: a job needs only one, and must start quickly."""
 
 import json
 import platform
@@ -10,6 +10,7 @@ from importlib.metadata import version
 from typing import Any
 
 from ddtwa.errors import InputError, SolverError
+from ddtwa.problem import Problem
 from ddtwa.runner.realizations import compute_realizations
 from ddtwa.spec.build.experiment import build
 from ddtwa.spec.schema.experiment import Experiment
@@ -18,7 +19,7 @@ from ddtwa.store.shards import Shard
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """One experiment under one solver: all that a job is told, apart from which part is its own."""
+    """One experiment under one solver: what a task's jobs are told, apart from their range of samples."""
 
     experiment: Experiment
     options: dict[str, Any]
@@ -44,12 +45,16 @@ class Work:
         return form
 
     def to_dict(self) -> dict[str, Any]:
-        """Without defaults, because Snakemake prints it with the command of a failed job."""
+        """Returns the work as data for JSON.
+
+        Defaults are left out, because Snakemake prints it with the command of a failed job.
+        """
         experiment = json.loads(self.experiment.model_dump_json(exclude_defaults=True))
         return {"where": self.where, "source": self.source, "options": self.options, "experiment": experiment}
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> "Work":
+        """Returns the work that `to_dict` wrote."""
         return cls(
             Experiment.model_validate(fields["experiment"]),
             fields["options"],
@@ -61,20 +66,26 @@ class Work:
 def compute(
     work: Work,
     name: str,
-    part: range,
+    samples: range,
     *,
     threads: int,
     progress: Callable[[float], None] = lambda count: None,
+    problem: Problem | None = None,
 ) -> Shard:
-    """`part` is a range of realisations if there are several, and otherwise of trajectories."""
+    """Solves a range of samples, and returns their shard under `name`.
+
+    The samples are realisations if there are several, and otherwise trajectories. `problem` spares building
+    the experiment again, if it has one realisation.
+    """
     try:
         solver = import_module(work.source).compute
         if work.is_ensemble:
             arrays, details = compute_realizations(
-                solver, work.experiment, work.options, part, threads, progress
+                solver, work.experiment, work.options, samples, threads, progress
             )
         else:
-            arrays, details = solver(build(work.experiment), work.options, part, threads, progress)
+            problem = problem or build(work.experiment)
+            arrays, details = solver(problem, work.options, samples, threads, progress)
     except (InputError, SolverError) as error:
         raise type(error)(f"{work.where}: {error}\nParameters: {_parameters(work)}") from error
     return Shard(name, arrays, details, _versions(), work.to_dict())
@@ -87,6 +98,7 @@ def _versions() -> dict[str, str]:
 
 
 def _parameters(work: Work) -> str:
+    """Returns the solver's options and the model as one line, for the message of a failed job."""
     model = work.experiment.model.model_dump_json(exclude_defaults=True)
     options = ", ".join(f"{name}: {value}" for name, value in work.options.items())
     return f"{options}; model: {model if len(model) <= 2000 else model[:2000] + ' …'}"

@@ -7,7 +7,8 @@ import ddtwa
 
 PACKAGE = Path(ddtwa.__file__).parent
 LAYERS = [
-    {"errors", "limits", "atomic", "process", "dimensions"},
+    {"errors", "limits", "atomic", "process", "dimensions", "cache_folders", "wording"},
+    {"fingerprints"},
     {"simd", "parsing", "model"},
     {"statistics", "readers"},
     {"outputs"},
@@ -19,7 +20,7 @@ LAYERS = [
     {"plots", "verdict"},
     {"runner"},
     {"workflow"},
-    {"jobs"},
+    {"jobs", "rules"},
     {"api"},
     {"__init__"},
     {"cli"},

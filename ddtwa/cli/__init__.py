@@ -8,7 +8,7 @@ from ddtwa.errors import AccuracyWarning, InputError, SolverError
 
 
 def main() -> None:
-    """Exits with 2 for bad input, 1 for a failed solver or write, and 130 on Ctrl-C."""
+    """Runs the command. It exits with 2 for bad input, 1 for a failed solver or write, and 130 on Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Labels and paths may hold characters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -20,7 +20,7 @@ _REMARKS = {"xy": "; for the XY model use flip_flop", "nn": "; n = (1 + σᶻ)/2
 
 
 def equations(model: ModelSpec) -> list[tuple[str, str]]:
-    """Rows of a term and its values."""
+    """Returns the master equation as rows, each of a term and its values."""
     terms = list(_hamiltonian(model))
     rows = [(f"{'  +' if index else 'H ='} {term}", values) for index, (term, values) in enumerate(terms)]
     rows = rows or [("H = 0", "")]

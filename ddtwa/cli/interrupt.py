@@ -11,7 +11,10 @@ Result = TypeVar("Result")
 
 
 def interruptible(work: Callable[[], Result]) -> Result:
-    """Run `work`, which must write no output. Python handles signals only in an idle main thread."""
+    """Returns the result of `work`, and exits at once on Ctrl-C. `work` must therefore write no output.
+
+    It runs in another thread, because Python handles signals only when the main one is idle.
+    """
     with ThreadPoolExecutor(max_workers=1) as pool:
         try:
             future = pool.submit(work)

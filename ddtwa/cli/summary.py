@@ -17,6 +17,7 @@ _COLUMNS = ("solver", "method", "algorithm", "trajectories", "step", "CPU time",
 
 
 def summarise(spec: Spec) -> str:
+    """Returns the text that describes the points, data files, master equation and costs of `spec`."""
     sweep, tasks = expand(spec), plan_tasks(spec)
     times = spec.times.grid
     written_unit = spec.time_unit_text

@@ -24,7 +24,7 @@ _CHUNK = 2**19
 
 
 class _Ising:
-    """Computes the moments in the frame of the pulses. When all spins are alike, two stand for all."""
+    """Computes the moments in the frame of the pulses. When all spins are alike, two sites stand for all."""
 
     def __init__(self, problem: Problem) -> None:
         self.model = model = problem.model
@@ -57,7 +57,7 @@ class _Ising:
         self.bare = (self.initial[:, 0] + 1j * self.initial[:, 1]) * np.exp(1j * phase - damping)
 
     def _each(self, values: np.ndarray) -> np.ndarray:
-        """Returns `values` with one entry for each spin that is computed."""
+        """Returns `values` with one entry for each site that is computed."""
         return np.broadcast_to(values, (self.count, *values.shape[1:]))
 
     @cached_property
@@ -97,7 +97,7 @@ class _Ising:
 
     @cached_property
     def _kinds(self) -> np.ndarray:
-        """For each spin, the first spin whose telegraph process is the same."""
+        """For each site, the first site whose telegraph process is the same."""
         traits = np.column_stack([self.initial[:, 2], self.relaxation, self.bias])
         _, first, kind = np.unique(traits, axis=0, return_index=True, return_inverse=True)
         return first[kind.ravel()]

@@ -1,4 +1,4 @@
-"""Site-resolved output of identical spins, which the collective moments determine."""
+"""Derives the site-resolved output of identical spins from their collective moments."""
 
 from typing import Any
 

@@ -148,6 +148,7 @@ class System:
             yield from _flow(self._generator(first), state, stops - start)
 
     def rotate(self, state: np.ndarray, pulse: Pulse) -> np.ndarray:
+        """Returns `state` after `pulse`."""
         angle = (pulse.angle + np.pi) % (2 * np.pi) - np.pi
         spin = self.spin if pulse.is_global else self._weighted(pulse.targets)
         return self._transformed(

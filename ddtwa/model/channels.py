@@ -10,7 +10,7 @@ from ddtwa.model.terms import PerSpin, Term
 
 @dataclass(frozen=True, eq=False)
 class Channel(Term):
-    """A dissipative term with a rate for each spin, or one for all."""
+    """A dissipative term with a rate for each site, or one for all."""
 
     rate: PerSpin
 
@@ -48,7 +48,7 @@ class CollectiveDecay(Channel):
     description, is_collective = "γ, in γ D[S⁻].", True
 
     def cut(self, kept: np.ndarray, spins: int) -> Self:
-        """Returns the channel on the spins `kept`, with the rate raised so that Nγ stays the same."""
+        """Returns the channel on the sites `kept`, with the rate raised so that Nγ stays the same."""
         return replace(self, rate=self.rate * spins / len(kept))
 
 

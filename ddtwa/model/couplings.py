@@ -27,17 +27,17 @@ class AllToAll:
 
     @property
     def row_sums(self) -> PerSpin:
-        """The sum Σ_j J_ij for each spin, or one for all."""
+        """The sum Σ_j J_ij for each site, or one for all."""
         return per_spin(self.mean)
 
     @property
     def row_bound(self) -> float:
-        """The largest Σ_j |J_ij| of any spin."""
+        """The largest Σ_j |J_ij| of any site."""
         return abs(self.mean)
 
     @property
     def row_bounds(self) -> np.ndarray:
-        """A bound on Σ_j |J_ij| for each spin, or one for all."""
+        """A bound on Σ_j |J_ij| for each site, or one for all."""
         return np.array([self.row_bound])
 
 
@@ -68,6 +68,7 @@ class DenseMatrix:
 
 
 Strengths = AllToAll | DenseMatrix | LatticeCoupling
+"""A matrix J_ij in any of its forms. All have the methods of AllToAll, which explains them."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,12 +14,12 @@ SITES_IN_A_CELL = {"square": 1, "triangular": 1, "honeycomb": 2, "kagome": 3}
 _TRIANGLE = np.array([[1, 0], [0.5, math.sqrt(3) / 2]])
 
 Vectors = Sequence[np.ndarray]
-"""One broadcastable array for each component."""
+"""Many vectors, as one array for each component. The arrays broadcast against each other."""
 
 
 @dataclass(frozen=True)
 class Lattice:
-    """`shape` counts unit cells. Sites are numbered by cell in C order, and then within the cell."""
+    """A lattice of `shape` unit cells. Sites are numbered by cell in C order, and then within the cell."""
 
     shape: tuple[int, ...]
     periodic: bool = False
@@ -27,7 +27,7 @@ class Lattice:
     spacing: float | tuple[float, ...] = 1.0
     """The distance between nearest neighbours. A square lattice may have one for each axis."""
     holes: tuple[int, ...] = ()
-    """The sites without a spin."""
+    """The numbers of the sites that hold no spin."""
 
     @property
     def sites_and_holes(self) -> int:
@@ -39,7 +39,10 @@ class Lattice:
 
     @property
     def grid(self) -> tuple[int, ...]:
-        """A honeycomb is two layers of a triangular grid, and a kagome three quarters of a finer one."""
+        """The shape of the regular grid that holds the lattice, on which couplings are convolutions.
+
+        A honeycomb is two layers of a triangular grid, and a kagome three quarters of a finer one.
+        """
         if self.kind == "honeycomb":
             return (*self.shape, 2)
         return tuple(2 * n for n in self.shape) if self.kind == "kagome" else self.shape
@@ -62,7 +65,7 @@ class Lattice:
 
     @cached_property
     def steps(self) -> np.ndarray:
-        """In spacings, shaped (axis of the grid, Cartesian component)."""
+        """The vector of one step along each axis of the grid, in spacings, as (axis, Cartesian part)."""
         if self.kind == "honeycomb":
             return np.asarray(math.sqrt(3) * np.vstack([_TRIANGLE, _TRIANGLE.sum(axis=0) / 3]))
         return np.eye(len(self.shape)) if self.kind == "square" else _TRIANGLE
@@ -74,24 +77,24 @@ class Lattice:
 
     @cached_property
     def places(self) -> np.ndarray:
-        """The flat index of each spin in the grid."""
+        """The flat index in the grid of each occupied site."""
         if self.kind != "kagome":
             return self.site_numbers
         i, j, within = np.unravel_index(self.site_numbers, (*self.shape, 3))
         return np.asarray((2 * i + (within == 1)) * self.grid[1] + 2 * j + (within == 2))
 
     def indices(self) -> np.ndarray:
-        """Of each spin in the grid, shaped (spin, axis)."""
+        """Returns the indices in the grid of each occupied site, shaped (site, axis)."""
         return np.transpose(np.unravel_index(self.places, self.grid))
 
     def on_grid(self, values: np.ndarray) -> np.ndarray:
-        """From (…, spin) to (…, *grid), with zeros at the empty places."""
+        """Spreads `values` from the shape (…, site) to (…, *grid), with zeros at the empty places."""
         spread = np.zeros((*values.shape[:-1], math.prod(self.grid)), values.dtype)
         spread[..., self.places] = values
         return spread.reshape(*values.shape[:-1], *self.grid)
 
     def sublattice_signs(self) -> np.ndarray | None:
-        """+1 for the spins on the sublattice of site 0 and −1 for the rest, if it is bipartite."""
+        """Returns +1 on the sublattice of site 0 and −1 on the other, or None if it is not bipartite."""
         if self.kind == "honeycomb":
             return 1.0 - 2 * (self.site_numbers % 2)
         if self.kind != "square" or (self.periodic and any(n % 2 and n > 1 for n in self.shape)):
@@ -99,7 +102,10 @@ class Lattice:
         return np.asarray(1.0 - 2 * (self.indices().sum(axis=1) % 2))
 
     def images(self, offsets: Vectors) -> Iterator[Vectors]:
-        """The vectors that offsets in the grid stand for. With periodic images, they include the nearest."""
+        """Yields the Cartesian vectors that `offsets` in the grid stand for.
+
+        An open lattice has one for each offset. A periodic one has several images, the nearest among them.
+        """
         if not self.periodic:
             yield self._cartesian(offsets)
         elif self.kind == "square":
@@ -129,6 +135,6 @@ class Lattice:
 
 
 def _wrapped(offset: np.ndarray, length: int, upper: int) -> np.ndarray:
-    """Into −length/2 … length/2. A tie goes to the upper end if `upper` is 1."""
+    """Returns `offset` wrapped into −length/2 … length/2. A tie goes to the upper end if `upper` is 1."""
     lowest = (length - upper) // 2
     return (offset + lowest) % length - lowest

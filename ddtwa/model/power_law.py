@@ -1,4 +1,4 @@
-"""Couplings that depend only on the vector between two spins, and their sums over a lattice."""
+"""Couplings that depend only on the vector between two sites, and their sums over a lattice."""
 
 import math
 from dataclasses import dataclass
@@ -10,14 +10,15 @@ from ddtwa.model.lattice import Lattice, Vectors
 from ddtwa.model.terms import PerSpin, per_spin
 
 _SLACK = 1e-12
-"""It keeps a neighbour that lies exactly on a cut, however its distance rounds."""
+"""The relative tolerance of a cut, so that rounding cannot drop a neighbour that lies exactly on it."""
 
 
 @dataclass(frozen=True)
 class PowerLaw:
     """J = strength (1 − 3cos²θ) / r^exponent, where θ is the angle to the unit vector `dipole_axis`.
 
-    Without that there is no such factor. J is zero past `max_distance`, and where 1 / r^exponent < cutoff.
+    Without a `dipole_axis` there is no angular factor. J is zero past `max_distance`, and where 1 /
+    r^exponent < cutoff.
     """
 
     strength: float
@@ -27,6 +28,7 @@ class PowerLaw:
     dipole_axis: tuple[float, ...] | None = None
 
     def at(self, vectors: Vectors) -> np.ndarray:
+        """Returns J between sites that are these `vectors` apart. It is zero for the zero vector."""
         squared = _squared(vectors)
         apart = np.where(squared > 0, squared, 1.0)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -48,7 +50,10 @@ class PowerLaw:
 
 @dataclass(frozen=True)
 class LatticeCoupling:
-    """The sum of `laws` between the spins of a lattice. Equally near periodic images share a bond."""
+    """The sum of `laws` between the sites of a lattice.
+
+    A bond goes to the nearest periodic image, and takes the mean over several that are equally near.
+    """
 
     lattice: Lattice
     laws: tuple[PowerLaw, ...]
@@ -61,7 +66,7 @@ class LatticeCoupling:
         return self.lattice.kind == "square" and is_aligned
 
     def at(self, offsets: Vectors) -> np.ndarray:
-        """J for offsets in the lattice's grid."""
+        """Returns J between sites that are these `offsets` apart in the lattice's grid."""
         images = self.lattice.images(offsets)
         if self.has_mirrors or not self.lattice.periodic:
             return self._of(next(images))
@@ -85,7 +90,7 @@ class LatticeCoupling:
 
     @cached_property
     def octant(self) -> np.ndarray:
-        """J for the offsets 0 … reach along each axis. If it `has_mirrors`, the rest follows from it."""
+        """J for the offsets 0 … reach along each axis. With `has_mirrors`, that gives all other offsets."""
         return self.at(np.ix_(*(np.arange(r + 1) for r in self.reach)))
 
     @property
@@ -95,7 +100,7 @@ class LatticeCoupling:
         return tuple(length if wraps else length + reach for length, wraps, reach in sides)
 
     def kernel(self, box: tuple[int, ...]) -> np.ndarray:
-        """J by offset in a periodic box, which along an open axis may be longer than `self.box`."""
+        """Returns J for each offset in a periodic `box`. An open axis may be longer than in `self.box`."""
         offsets = [(np.arange(n) + n // 2) % n - n // 2 for n in box]
         if not self.has_mirrors:
             return self.at(np.ix_(*offsets))
@@ -107,6 +112,7 @@ class LatticeCoupling:
         return np.asarray(self.kernel(self.box)[tuple(k[:, None] - k for k in self.lattice.indices().T)])
 
     def _summed(self, kernel: np.ndarray) -> PerSpin:
+        """Returns Σ_j kernel(i − j) over the occupied sites j, for each site i."""
         lattice, box, axes = self.lattice, self.box, range(len(self.box))
         if lattice.periodic and not lattice.holes and lattice.kind in ("square", "triangular"):
             return per_spin(kernel.sum())
@@ -115,7 +121,7 @@ class LatticeCoupling:
 
     @cached_property
     def row_sums(self) -> PerSpin:
-        """Σ_j J_ij."""
+        """The sum Σ_j J_ij for each site, or one for all."""
         return self._summed(self.kernel(self.box))
 
     @property
@@ -138,7 +144,7 @@ class LatticeCoupling:
         return float(total)
 
     def central_sum(self, octant: np.ndarray) -> float:
-        """Of `octant` over the partners of the central site of a plain lattice."""
+        """Returns the sum of `octant` over the partners of the central site. It needs `is_plain`."""
         for length, reach in zip(self.lattice.shape, self.reach, strict=True):
             distance = np.abs(np.arange(length) - length // 2)
             octant = np.tensordot(np.bincount(distance, minlength=reach + 1)[: reach + 1], octant, axes=1)
@@ -146,7 +152,7 @@ class LatticeCoupling:
 
     @cached_property
     def row_bound(self) -> float:
-        """max_i Σ_j |J_ij|. No site exceeds the central one when J falls with distance."""
+        """The largest Σ_j |J_ij| of any site. It is that of the central one when J falls with distance."""
         if self.is_plain:
             return self.central_sum(np.abs(self.octant))
         return float(self._summed(np.abs(self.kernel(self.box))).max())

@@ -1,4 +1,4 @@
-"""Spins that radiate into common modes: a matrix of decay rates, and what free space makes it."""
+"""Spins that radiate into common modes: a matrix of decay rates, and its value for atoms in free space."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +12,7 @@ from ddtwa.model.terms import PerSpin, per_spin
 from ddtwa.process import one_blas_thread
 
 _SERIES_BELOW = 0.03
-"""Radians between two atoms, below which the terms of the near field cancel too much."""
+"""The phase kr between two atoms below which the near field is a series, because its terms cancel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +107,6 @@ class Emitters:
     """Atoms that radiate into free space."""
 
     phases: np.ndarray
-    """Their positions times 2π/λ, shaped (spin, 3)."""
+    """The positions of the atoms times 2π/λ, shaped (site, 3)."""
     dipole: np.ndarray
     rate: float

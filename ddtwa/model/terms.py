@@ -1,4 +1,4 @@
-"""What a model is made of, apart from its couplings and its dissipative channels."""
+"""The terms of a model other than its couplings and its dissipative channels."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -28,16 +28,19 @@ class Term:
     """A part of the master equation. A solver lists the kinds that it takes, and refuses the rest."""
 
     name: ClassVar[str]
-    """Its key in a spec's model."""
+    """The term's key in a spec's model."""
     per_spin_fields: ClassVar[tuple[str, ...]] = ()
 
     @property
     def varied(self) -> dict[str, PerSpin]:
-        """The fields of this term that differ between spins, by name."""
+        """The attributes of this term that differ between sites, by name."""
         return {name: values for name in self.per_spin_fields if len(values := getattr(self, name)) > 1}
 
     def cut(self, kept: np.ndarray, spins: int) -> Self:
-        """Returns the term on the sites `kept` of a model of `spins`, scaled so that each feels the same."""
+        """Returns the term for a smaller model, made of the sites `kept` out of `spins`.
+
+        Collective terms are rescaled, so that each spin feels what it does in the whole model.
+        """
         changes: dict[str, Any] = {name: per_spin(values[kept]) for name, values in self.varied.items()}
         return replace(self, **changes)
 
@@ -117,7 +120,7 @@ class Pulse(Term):
     axis: tuple[float, float, float]
     angle: float
     targets: PerSpin = field(default_factory=lambda: per_spin(1.0), compare=False)
-    """1 for the spins that it turns, and 0 for the rest."""
+    """1 for the sites that the pulse turns, and 0 for the rest."""
 
     name, per_spin_fields = "pulses", ("targets",)
 

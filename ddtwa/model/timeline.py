@@ -10,7 +10,7 @@ from ddtwa.model.terms import Pulse
 
 
 class Interval(NamedTuple):
-    """Evolve from `start` to `stop`, apply `pulses`, then measure if `is_output`."""
+    """A part of a run: it evolves from `start` to `stop`, applies `pulses`, and measures if `is_output`."""
 
     start: float
     stop: float
@@ -20,7 +20,7 @@ class Interval(NamedTuple):
 
     @property
     def rotation(self) -> np.ndarray:
-        """The matrix of all its pulses in turn. It holds for every spin only if the pulses are global."""
+        """The rotation matrix of all its pulses in turn. It holds for every site only if they are global."""
         total = np.eye(3)
         for pulse in self.pulses:
             total = pulse.rotation @ total

@@ -1,1 +1,1 @@
-"""What sections of a spec are made of: a strict base class, and numbers as people write them."""
+"""The building blocks of a spec's schema: a strict base class, and numbers as people write them."""

@@ -1,4 +1,7 @@
-"""Arithmetic in a spec. It is never run as code, and it is in floating point, so no power takes long."""
+"""Evaluates the arithmetic in a spec.
+
+The text is never run as code. Numbers are floating point, so that no power takes long to compute.
+"""
 
 import ast
 import operator
@@ -38,11 +41,11 @@ _OPERATORS: dict[type, Any] = {
     ast.UAdd: operator.pos,
 }
 _NAME = re.compile(r"(?<![\w.])[^\W\d][\w\u0300-\u036f\u20d0-\u20f0]*")
-"""It may hold combining marks, such as the bar of J̄."""
+"""Matches a name, which may hold combining marks such as the bar of J̄."""
 _FILLED_IN = re.compile(r"\(-?\d{1,17}(\.\d{1,20}|(\.\d{1,20})?e[-+]\d{1,3})\)")
-"""A parameter's value as `with_values` writes it."""
+"""Matches a parameter's value as `with_values` writes it."""
 _NEVER_ARITHMETIC = re.compile(r"""[#'"\\]|(?<!\w)\d[\w.]*?(and|else|i[fns]|not|or)""")
-"""Python's parser would drop what follows a #, and warn of odd strings and of numbers such as `1if`."""
+"""Matches text to keep from Python's parser, which drops what follows a # and warns of such as `1if`."""
 _PARAMETERS: ContextVar[Mapping[str, float]] = ContextVar("parameters")
 _EVALUATING = threading.Lock()
 
@@ -53,7 +56,7 @@ class NotArithmetic(ValueError):
 
 @contextmanager
 def scope(parameters: Mapping[str, float]) -> Iterator[None]:
-    """Numbers that are read inside may use these names."""
+    """Lets arithmetic use the names of `parameters` inside the `with` block."""
     token = _PARAMETERS.set({spelling(name): value for name, value in parameters.items()})
     try:
         yield
@@ -62,7 +65,7 @@ def scope(parameters: Mapping[str, float]) -> Iterator[None]:
 
 
 def spelling(text: str) -> str:
-    """One form for letters that look alike, such as the micro sign and mu."""
+    """Returns `text` with one form for letters that look alike, such as the micro sign and mu."""
     return unicodedata.normalize("NFKC", text)
 
 
@@ -75,12 +78,12 @@ def is_parameter(name: str) -> bool:
 
 
 def is_formula(value: Any) -> bool:
-    """Whether it is a function of time."""
+    """Returns whether `value` is arithmetic that uses the time t."""
     return isinstance(value, str) and TIME in names_in(value)
 
 
 def with_values(text: str) -> str:
-    """With numbers in place of the parameters."""
+    """Returns `text` with each parameter replaced by its value."""
     known = _PARAMETERS.get({})
     return _NAME.sub(
         lambda name: f"({known[key]!r})" if (key := spelling(name[0])) in known else name[0], text
@@ -88,7 +91,10 @@ def with_values(text: str) -> str:
 
 
 def evaluate(text: str, time: np.ndarray | None = None) -> Any:
-    """A NumPy number or array, which may be complex or not finite. Raises ValueError."""
+    """Returns the value of the arithmetic `text`, in which t stands for `time`. Raises ValueError.
+
+    The value is a NumPy number or array, which may be complex or not finite.
+    """
     tree, known = _parse(text), _PARAMETERS.get({})
     names: dict[str, Any] = {name: np.float64(value) for name, value in {**CONSTANTS, **known}.items()}
     names |= {} if time is None else {TIME: time}

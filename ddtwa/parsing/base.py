@@ -1,4 +1,4 @@
-"""What every spec class is made of: a strict base class, and unions told apart by the shape of the value."""
+"""The base class of every section of a spec, and unions that are told apart by the shape of the value."""
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
@@ -28,6 +28,7 @@ TERMS = "<terms>"
 
 
 def is_sum(items: Iterable[Any]) -> bool:
+    """Returns whether a list holds terms to add, and not just one number for each site."""
     return any(
         isinstance(item, Mapping | BaseModel) or is_formula(item) for item in items if type(item) is not float
     )
@@ -81,7 +82,7 @@ def _tag(member: Any) -> str:
 
 
 def _best_match(value: Mapping[Any, Any], keys: dict[str, set[str]]) -> str | None:
-    """The section that shares the most keys with `value`, or failing that, the most near misses."""
+    """Returns the tag of the section that shares the most keys with `value`, or else the most near misses."""
     shared = {tag: len(known.intersection(value)) for tag, known in keys.items()}
     if len(keys) > 1 and not any(shared.values()):
         shared = {
@@ -93,13 +94,14 @@ def _best_match(value: Mapping[Any, Any], keys: dict[str, set[str]]) -> str | No
 
 
 def first_fault(error: ValidationError) -> tuple[tuple[str, ...], str]:
-    """Its key, without the tags of `ByShape`, and its message."""
+    """Returns the key and the message of the first fault in `error`, without the tags of `ByShape`."""
     fault = error.errors()[0]
     key = tuple(str(part) for part in fault["loc"] if not str(part).startswith("<"))
     return key, fault["msg"].removeprefix("Value error, ")
 
 
 def did_you_mean(word: Any, choices: Iterable[str]) -> str:
+    """Returns a sentence that suggests the choice nearest to `word`, or "" if none is near."""
     lowered = {choice.lower(): choice for choice in choices}
     text = str(word).strip().lower()
     near = [text[::-1]] if text[::-1] in lowered else get_close_matches(text, lowered, n=1)

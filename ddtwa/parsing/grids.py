@@ -28,7 +28,7 @@ _NAMED_UNITS = ("model", "mean_coupling")
 
 @lru_cache(maxsize=64)
 def spaced(start: float, stop: float, points: int, scale: Scale = "linear") -> tuple[float, ...]:
-    """Both ends and the values between, as one would type them: 0.3 and not 0.30000000000000004."""
+    """Returns `points` values from `start` to `stop`, rounded as one would type them: 0.3, not 0.300…04."""
     if points == 1:
         return (stop,)
     last = points - 1

@@ -19,16 +19,18 @@ _MOST_LISTED = 1000
 
 @dataclass(frozen=True, repr=False)
 class InlineArray:
+    """An array written into a spec. It is kept as bytes, so that it can be hashed and compared."""
+
     shape: tuple[int, ...]
     content: bytes
     kind: str = "float64"
-    """Or complex128."""
+    """The type of its numbers: float64 or complex128."""
     names: tuple[str, ...] = ()
     """The headings of a DataFrame."""
 
     @classmethod
     def of(cls, given: Any) -> "InlineArray":
-        """Returns an array, a DataFrame, nested lists or the text form as one. Raises ValueError."""
+        """Converts an array, a DataFrame, nested lists or the text of `dumped`. Raises ValueError."""
         if isinstance(given, cls):
             return given
         if isinstance(given, str):
@@ -57,7 +59,10 @@ class InlineArray:
 
     @cached_property
     def dumped(self) -> Any:
-        """Lists for a small plain array. Otherwise text: the kind, the shape, the bytes and any headings."""
+        """The array as it is stored in a spec.
+
+        A small, real and finite one is lists. Any other is text: its kind, shape, bytes and any headings.
+        """
         is_plain = self.kind == "float64" and not self.names
         if is_plain and self.values.size <= _MOST_LISTED and np.isfinite(self.values).all():
             return self.values.tolist()

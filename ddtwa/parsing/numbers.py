@@ -17,19 +17,19 @@ _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _A_NUMBER = "a number; write one such as 0.5, 1e-3 or 2*pi*0.5, without a unit"
 _ROUNDING = 1e-12
 PACKED = ("float64-base64:", "complex128-base64:")
-"""One of these starts the text form of an array."""
+"""The prefixes that mark the text form of an array."""
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
 _COMPLEX = re.compile(rf"(\()?([-+]?{_NUMBER}(?=[-+]))?[-+]?({_NUMBER})?[ij](?(1)\))")
 _MULTIPLE_OF_PI = re.compile(rf"([-+]?)({_NUMBER})?\*?(?:pi|π)(?:/({_NUMBER}))?")
 
 
 def tidy(text: str) -> str:
-    """Undo what word processors do to a sign, and drop surrounding space."""
+    """Returns `text` with plain minus signs in place of typographic ones, and without surrounding space."""
     return text.replace("−", "-").replace("–", "-").strip()
 
 
 def shown(value: Any) -> str:
-    """A value as it appears in a message: short, and in YAML's words."""
+    """Returns `value` as text for a message: short, and in YAML's words."""
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     if isinstance(value, str) and value.startswith(PACKED):
@@ -39,14 +39,14 @@ def shown(value: Any) -> str:
 
 
 def label_text(label: Any) -> str:
-    """The label of a solver, case or group. NetCDF ends text at a zero character."""
+    """Returns the label of a solver, case or group. Refuses a zero character, at which NetCDF ends text."""
     if "\0" in str(label):
         raise ValueError(f"the label {shown(label)} holds a zero character; remove it")
     return str(label)
 
 
 def thousands_advice(written: str) -> str:
-    """What to write in place of a number such as 10,000."""
+    """Returns the message that says what to write in place of a number such as 10,000."""
     advice = f"{written} has a thousands separator; write {written.replace(',', '')}"
     if written.count(",") == 1 and "." not in written and not written.endswith("000"):
         advice += f", or {written.replace(',', '.')} if the comma marks decimals"
@@ -68,6 +68,7 @@ def _number(value: Any) -> float:
 
 
 def _computed(written: str, wanted: str = _A_NUMBER) -> complex:
+    """Returns the value of the arithmetic `written`. `wanted` completes the message "… is not …"."""
     text = tidy(written)
     if THOUSANDS.fullmatch(text):
         raise ValueError(thousands_advice(text))
@@ -88,7 +89,7 @@ def _computed(written: str, wanted: str = _A_NUMBER) -> complex:
 
 
 def formula(value: Any) -> str:
-    """Arithmetic on t, with the parameters' values filled in."""
+    """Checks a formula of t, and returns it with the parameters' values filled in."""
     if not isinstance(value, str):
         return repr(real(value))
     try:
@@ -102,6 +103,7 @@ def formula(value: Any) -> str:
 
 
 def real(value: Any) -> float:
+    """Returns a number or arithmetic as a finite float within the limit. Raises ValueError."""
     number = _number(value)
     if not math.isfinite(number):
         raise ValueError(f"{shown(value)} is not finite; write an ordinary number")
@@ -157,7 +159,7 @@ def dump_complex(value: complex) -> float | str:
 
 
 def whole(smallest: int, largest: int) -> BeforeValidator:
-    """Accepts 10000, 1e4 and 10000.0 alike."""
+    """Returns a validator of a whole number in this range. It accepts 10000, 1e4 and 10000.0 alike."""
 
     def check(value: Any) -> int:
         exact = isinstance(value, Integral) or (isinstance(value, str) and value.isdecimal())
@@ -176,6 +178,8 @@ def whole(smallest: int, largest: int) -> BeforeValidator:
 
 
 def auto_or(parse: Callable[[Any], Any]) -> PlainValidator:
+    """Returns a validator that accepts `auto`, or else whatever `parse` does."""
+
     def check(value: Any) -> Any:
         try:
             return "auto" if isinstance(value, str) and value.strip().lower() == "auto" else parse(value)
@@ -186,7 +190,7 @@ def auto_or(parse: Callable[[Any], Any]) -> PlainValidator:
 
 
 def distinct(noun: str) -> AfterValidator:
-    """For a list that must hold something, and nothing twice."""
+    """Returns a validator that refuses an empty list, and one that holds a `noun` twice."""
 
     def check(values: tuple[Any, ...]) -> tuple[Any, ...]:
         if not values or len(set(values)) < len(values):
@@ -225,7 +229,10 @@ def check_corners(times: tuple[float, ...]) -> tuple[float, ...]:
 
 
 def without_booleans(items: Any) -> Any:
-    """Returns a mask as ones and zeros. A Boolean among numbers is a slip, and stays to be refused."""
+    """Returns a list of Booleans as ones and zeros, and any other list as it is.
+
+    A Boolean among numbers is a slip, so it stays and is refused later.
+    """
     is_mask = all(isinstance(item, bool | np.bool_) for item in items)
     return list(map(float, items)) if is_mask else items
 
@@ -279,8 +286,8 @@ Duration = Annotated[
 Complex = Annotated[complex, PlainValidator(_complex), PlainSerializer(dump_complex), _number_or_text("[ij]")]
 Seed = Annotated[int, whole(0, 2**63 - 1)]
 Flat = BeforeValidator(_flattened)
-"""For a list, which may also be given as a single column or row."""
+"""Lets a list be given as a single column or row, too."""
 FlatOrMask = BeforeValidator(_flat_numbers)
-"""The same, where true and false may stand for 1 and 0."""
+"""Like Flat, and also lets true and false stand for 1 and 0."""
 IncreasingTimes = Annotated[tuple[NonNegative, ...], Flat, AfterValidator(_check_increasing)]
 CornerTimes = Annotated[tuple[NonNegative, ...], Flat, AfterValidator(check_corners)]

@@ -1,4 +1,4 @@
-"""The array types of other libraries as NumPy arrays. They are known by their methods, without imports."""
+"""Converts the array types of other libraries to NumPy's. It knows them by their methods, without imports."""
 
 import math
 from numbers import Complex

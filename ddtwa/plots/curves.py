@@ -22,17 +22,17 @@ from ddtwa.solvers import role_of
 from ddtwa.spec.schema.plot import Reference
 
 MOST_MARKERS = 41
-"""On a curve beside an exact line. A longer one shows every n-th point."""
+"""The most markers on a curve beside an exact line. A longer curve shows every n-th point."""
 
 MOST_MARKERS_ALONE = 64
-"""On a curve without an exact line. A longer one becomes a line with a band."""
+"""The most markers on a curve without an exact line. A longer one becomes a line with a band."""
 
 REDUCTIONS = {"min": "smallest ", "max": "largest ", "late_mean": "late-time mean of "}
 
 
 @dataclass
 class Drawn:
-    """What a panel needs explained, and where its ink is."""
+    """The legend entries of a drawn panel, and the lines that a legend or an inset must not cover."""
 
     colors: dict[str, Line2D] = field(default_factory=dict)
     solvers: dict[str, Line2D] = field(default_factory=dict)
@@ -46,10 +46,10 @@ class Curve:
     label: str
     color: Any
     value: np.ndarray
-    """Shaped (solver, x), like `error`."""
+    """The values, shaped (solver, x) like `error`."""
     error: np.ndarray
     sizes: np.ndarray | None = None
-    """Its own number of spins at each place, where the axis shows that."""
+    """The number of spins at each of the curve's points, if the horizontal axis shows `n_spins`."""
 
 
 def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles) -> Drawn:
@@ -146,7 +146,10 @@ def curves_of(axes: Axes, view: View, names: Names, order: np.ndarray) -> list[C
 
 
 def _colors(axes: Axes, view: View, names: Names, count: int) -> tuple[list[Any], bool]:
-    """A colour for each curve, and whether they need a legend. Many values of a number get a colour bar."""
+    """Returns a colour for each curve, and whether they need a legend.
+
+    Many values of one number get a colour bar instead, which is added to the figure here.
+    """
     if count <= len(style.PALETTE):
         return list(style.PALETTE[:count]), True
     # The palest end of the map is hard to see on white.

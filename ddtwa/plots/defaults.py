@@ -35,7 +35,10 @@ ON_REQUEST = (
 
 
 def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -> list[Plot]:
-    """Plots with `x` and `y` set. `sizes` counts the selected values of each dimension."""
+    """Returns the plots that `plot` stands for, each with `x` and `y` set.
+
+    `sizes` counts the selected values of each dimension.
+    """
     if plot.color:
         return [_with_map_axes(plot, outline, sizes, key)]
     if plot.y:
@@ -74,7 +77,7 @@ def _own_axes(name: str, outline: Outline) -> list[str]:
 
 
 def _parameters(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[str]:
-    """The varied dimensions that are free to go on an axis; numeric and long ones come first."""
+    """Returns the varied dimensions that are free to go on an axis, numeric and long ones first."""
     taken = {name.replace(".", "_") for name in plot.panels}
     free = [dim for dim in [*outline.keys, "case"] if sizes.get(dim, 0) > 1 and dim not in taken]
     return sorted(free, key=lambda dim: (not is_numeric(outline.coordinates[dim]), -sizes[dim]))
@@ -85,11 +88,13 @@ def _across(plot: Plot, outline: Outline) -> str | None:
 
 
 def _evolves(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> bool:
+    """Returns whether the result changes over enough times for time to go on an axis."""
     stationary = set(map(role_of, outline.methods.values())) == {"steady"}
     return sizes.get("time", 0) > 2 and plot.reduce is None and not stationary and "time" not in plot.panels
 
 
 def _against_time(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> bool:
+    """Returns whether time suits the horizontal axis better than a varied key or the solver does."""
     parameters = _parameters(plot, outline, sizes)
     if not parameters:
         # At a single time, solvers are better compared side by side.
@@ -142,7 +147,7 @@ def _with_map_axes(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: 
 
 
 def _overview(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Plot]:
-    """The collective observables."""
+    """Returns the default plots of the collective spin, and of the light or else the squeezing."""
     light = ["photons"] if "photons" in outline.variables else []
     light += ["emission"] if "false_emission" in outline.variables else []
     parameters = _parameters(plot, outline, sizes)

@@ -11,7 +11,7 @@ from ddtwa.plots.names import Names
 from ddtwa.query.reduction import is_on_site, reduce_time, take
 
 BOTH_SIGNS = 0.15
-"""The smaller sign's share of the range from which the colours diverge from zero."""
+"""Colours diverge from zero once each sign takes more than this share of the range."""
 
 
 def draw_heat_map(axes: Axes, view: View, names: Names) -> None:
@@ -58,7 +58,7 @@ def _color_scale(values: np.ndarray, view: View) -> tuple[Normalize, str]:
 
 
 def _edges(centres: np.ndarray, logarithmic: bool) -> np.ndarray:
-    """Halfway between neighbours, as seen on the axis."""
+    """Returns the edges of the cells around `centres`, halfway between neighbours as seen on the axis."""
     if logarithmic:
         return np.exp(_edges(np.log(centres), logarithmic=False))
     if len(centres) == 1:

@@ -40,7 +40,10 @@ def draw_histogram(axes: Axes, view: View, names: Names) -> Drawn:
 
 
 def _edges(shots: np.ndarray, size: int) -> np.ndarray:
-    """Each bin holds equally many of the values −N/2 … N/2 that can be measured, or it would stripe."""
+    """Returns the edges of the bins for `shots` of `size` spins.
+
+    Each bin holds equally many of the possible values −N/2 … N/2, or the histogram would show stripes.
+    """
     shots = shots[np.isfinite(shots)]
     low, high = (shots.min(), shots.max()) if shots.size else (0, 0)
     width, between_values = max(math.ceil((high - low) / MOST_BINS), 1), (size + 1) % 2 / 2

@@ -10,10 +10,10 @@ from ddtwa.query.outline import Outline, is_numeric
 from ddtwa.spec.schema.plot import Panel, Plot, Reduction, Wording, as_list
 
 MAX_PANELS = 48
-"""Of one plot. A dimension that was not asked for in `panels` is thinned long before."""
+"""The most panels of one plot. A dimension that was not asked for in `panels` is thinned long before."""
 
 COMFORTABLE_PANELS = 12
-"""For one variable."""
+"""The number of panels for one variable beyond which values are left out."""
 
 DISTINCT_COLORS = 7
 
@@ -40,7 +40,7 @@ class View:
 
     @property
     def other_dimensions(self) -> list[str]:
-        """Those that are neither on an axis nor reduced."""
+        """The dimensions that are neither on an axis nor reduced."""
         used = (self.x, self.y, "time" if self.reduce else None)
         return [dim for dim in self.selected if dim not in used]
 
@@ -51,7 +51,7 @@ class View:
 
 
 def arrange(plot: Plot | None, outline: Outline, key: str = "plot") -> list[View]:
-    """The panels of a plot, in order. `key` is the plot's place in the config, for messages."""
+    """Returns the panels of a plot, in order. `key` is the plot's place in the config, for messages."""
     plot = plot or Plot()
     chosen = {dim: as_list(kept) for dim, kept in outline.select(plot.select, f"{key}.select").items()}
     sizes = {dim: len(chosen.get(dim, values)) for dim, values in outline.coordinates.items()}
@@ -73,7 +73,10 @@ def arrange(plot: Plot | None, outline: Outline, key: str = "plot") -> list[View
 def arrange_panel(
     panel: Panel, shared: Wording, outline: Outline, key: str
 ) -> tuple[list[View], View | None]:
-    """The panels of one entry of a figure, and its inset. Each inherits the wording of what holds it."""
+    """Returns the panels of one entry of a figure, and its inset.
+
+    Each inherits the unit and the labels of what holds it.
+    """
     worded = _inheriting(panel, shared)
     views = arrange(worded, outline, key)
     if panel.inset is None:
@@ -161,7 +164,7 @@ def _vertical_dimension(plot: Plot, outline: Outline, key: str) -> str | None:
 
 
 def _split(view: View, comfortable: int, key: str) -> list[View]:
-    """One view for each panel: those asked for, and those needed to keep the curves readable."""
+    """Returns one view for each panel: those asked for, and those needed to keep the curves readable."""
     selected = dict(view.selected)
     asked = list(view.panel)
     free = [dim for dim in view.other_dimensions if dim not in asked and len(selected[dim]) > 1]
@@ -190,6 +193,6 @@ def _count(selected: dict[str, list[int]], dims: list[str]) -> int:
 
 
 def _thinned(positions: list[int]) -> list[int]:
-    """Fewer of them, evenly spread."""
+    """Returns fewer of the `positions`, at most four, evenly spread."""
     count = min(len(positions) - 1, 4)
     return [positions[round(step * (len(positions) - 1) / max(count - 1, 1))] for step in range(count)]

@@ -61,11 +61,12 @@ PHRASES = {
 
 
 def literal(text: str) -> str:
+    """Returns `text` escaped, so that Matplotlib takes none of it for a formula."""
     return text.replace("$", r"\$")
 
 
 def typeset(label: str) -> str:
-    """A label that is one valid formula stays a formula, and any other becomes plain text."""
+    """Returns a label for Matplotlib: as it is if it is one valid formula, and otherwise as plain text."""
     if re.fullmatch(r"\$[^$]+\$", label):
         try:
             MathTextParser("path").parse(label)
@@ -83,14 +84,17 @@ def _symbol(table: dict[str, str], key: str) -> str | None:
 
 
 def _parameter(name: str) -> str:
-    """A letter, or the name of a Greek one, is typeset."""
+    """Returns a parameter's name for Matplotlib. A letter, or the name of a Greek one, is typeset."""
     if re.fullmatch("[A-Za-z]", name):
         return f"${name}$"
     return rf"$\{name}$" if name in GREEK else literal(name)
 
 
 def _in_words(key: str) -> str:
-    """Such as `pulse 1 angle`. Things in a list count from 1, and sites from 0 as they do in the dataset."""
+    """Returns a key in words, such as `pulse 1 angle`.
+
+    Things in a list count from 1, and sites from 0 as they do in the dataset.
+    """
     words = re.sub(r"\b(pulse|value|time)s\.(\d+)", lambda item: f"{item[1]} {int(item[2]) + 1}", key)
     words = re.sub(r"\blattice\.([012])", lambda side: f"sites along {'xyz'[int(side[1])]}", words)
     for pattern, phrase in PHRASES.items():
@@ -112,10 +116,13 @@ def _of_key(key: str, *, is_real: bool) -> Dimension:
 
 @dataclass(frozen=True)
 class Names:
+    """Names the variables, dimensions and solvers of a dataset. The user's `wording` comes first."""
+
     dataset: xr.Dataset
     wording: Wording
 
     def given(self, *names: str) -> str | None:
+        """Returns the user's label for the first of `names` that has one, or None."""
         labels = self.wording.labels
         return next((typeset(labels[name]) for name in names if name in labels), None)
 
@@ -127,16 +134,16 @@ class Names:
         return self.given(name) or (VARIABLES[name].symbol if name in VARIABLES else literal(name))
 
     def among(self, name: str, names: tuple[str, ...]) -> str:
-        """For a legend. It names the estimator unless the axis does."""
+        """Returns the legend's entry for one of `names`, with its estimator unless the axis names that."""
         return self.variable(name) + ("" if self._estimator(*names) else self._estimator(name))
 
     def _estimator(self, *names: str) -> str:
-        """Estimators share a symbol, so the one that all of `names` end in is spelled out after it."""
+        """Returns the words for the estimator that all `names` share, which their symbol does not show."""
         shared = [word for ending, word in ESTIMATORS.items() if all(name.endswith(ending) for name in names)]
         return f", {shared[0]}" if shared and not self.given(*names) else ""
 
     def variables(self, names: tuple[str, ...]) -> str:
-        """For an axis: S_k for several components, with the unit and the estimator that they share."""
+        """Returns the axis label of variables: S_k for several components, with their unit and estimator."""
         return self._with_unit(names) + self._estimator(*names)
 
     def _with_unit(self, names: tuple[str, ...]) -> str:
@@ -223,7 +230,7 @@ class Names:
         return self.given(shown(value)) or literal(shown(value))
 
     def setting(self, dim: str, position: int) -> str:
-        """Such as `Ω/J = 2`, or the name of a case."""
+        """Returns the text for one value of a dimension, such as `Ω/J = 2` or the name of a case."""
         value = self.dataset[dim].values.tolist()[position]
         is_a_name = isinstance(value, str) and "key" not in self.dataset[dim].attrs
         return (

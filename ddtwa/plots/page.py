@@ -28,7 +28,7 @@ QUICK_STAMP = "Quick preset: small sizes and few points, not the full result"
 TITLE_LINE = 0.17
 """Inches that each further line of a title takes."""
 INSET_SIZE = (0.42, 0.52)
-"""Fractions of the panel, with the inset's labels."""
+"""The width and height of an inset with its labels, as fractions of the panel."""
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def _letter(number: int) -> str:
 
 
 def _title(dataset: xr.Dataset, view: View) -> str:
-    """The user's title or else all that is held fixed, and what tells this panel from its neighbours."""
+    """Returns a panel's title: the user's or else all that is held fixed, and what sets this panel apart."""
     names = Names(dataset, view.plot)
     if view.plot.title is not None:
         own = [names.setting(dim, position) for dim, position in view.panel.items()]
@@ -133,7 +133,7 @@ def _title(dataset: xr.Dataset, view: View) -> str:
 
 
 def _shared_entries(panels: list[Drawn]) -> dict[str, Line2D]:
-    """What the legend above the page explains: the solvers, and the colours if all panels have the same."""
+    """Returns the entries of the legend above the page: the solvers, and colours that all panels share."""
     by_line = [drawn for drawn in panels if not drawn.colored_by_solver]
     entries: dict[str, Line2D] = {}
     for drawn in by_line or panels:

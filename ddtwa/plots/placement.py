@@ -13,7 +13,7 @@ HEADROOM = (0.0, 0.08, 0.16, 0.25, 0.35, 0.5, 0.7, 1.0, 1.5)
 
 
 def _ink(axes: Axes, paths: list[Path]) -> np.ndarray:
-    """Closely spaced points on the paths, in fractions of the panel."""
+    """Returns closely spaced points on the polylines, in fractions of the panel."""
     to_fraction = axes.transScale + axes.transLimits
     along = np.linspace(0, 1, 12)[:, None, None]
     points = [np.empty((0, 2))]
@@ -25,7 +25,7 @@ def _ink(axes: Axes, paths: list[Path]) -> np.ndarray:
 
 
 def _candidates(width: float, height: float) -> list[Bbox]:
-    """Corners first, then the edges, then the inside."""
+    """Returns boxes of this size to try: in the corners first, then along the edges, then inside."""
     spots = [(x, y) for y in (1, 0, 0.5, 0.75, 0.25) for x in (1, 0, 0.5, 0.75, 0.25)]
     spots.sort(key=lambda spot: sum(0 < share < 1 for share in spot))
     free_x, free_y = 1 - 2 * MARGIN - width, 1 - 2 * MARGIN - height
@@ -40,7 +40,10 @@ def _covered(box: Bbox, ink: np.ndarray) -> int:
 def find_room(
     axes: Axes, paths: list[Path], sizes: list[tuple[float, float]], *, grow: bool
 ) -> list[Bbox] | None:
-    """A free box of each size, in fractions of the panel, or None. With `grow`, the upper limit may rise."""
+    """Returns a free box of each size, in fractions of the panel, or None.
+
+    With `grow`, it may raise the upper limit of the vertical axis to make room.
+    """
     if any(max(size) > 1 - 2 * MARGIN for size in sizes):
         return None
     ink = _ink(axes, paths)

@@ -63,7 +63,7 @@ def _kind(experiment: Experiment) -> tuple[object, ...]:
 
 
 def outline_of(spec: Spec, *, quick: bool = False) -> Outline:
-    """The outline that the dataset of `spec` will have."""
+    """Returns the outline that the dataset of `spec` will have."""
     sweep = expand(spec)
     outer = {"solver": list(spec.solvers), **sweep.dims}
     inner: dict[str, Any] = {"time": output_times(spec.times)}

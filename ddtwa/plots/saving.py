@@ -11,11 +11,14 @@ from ddtwa.errors import InputError
 from ddtwa.plots.style import journal
 
 UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
-"""Without a date, the same data gives the same file."""
+"""Metadata that leaves the date out, so that the same data gives the same file."""
 
 
 def save_figure(figure: Figure, paths: Iterable[str | Path], keyword: str = "ddtwa") -> None:
-    """Each file gets the format of its suffix and `keyword`, and appears only when it is complete."""
+    """Writes `figure` to each of `paths`, in the format of its suffix and with `keyword` in its metadata.
+
+    A file appears only when it is complete.
+    """
     targets = [(Path(path), Path(path).suffix[1:].lower()) for path in paths]
     for path, suffix in targets:
         if suffix not in figure.canvas.get_supported_filetypes():

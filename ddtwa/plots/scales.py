@@ -17,16 +17,16 @@ PADDING = 0.05
 LONG_ERROR_BAR = 0.15
 """The fraction of the data's range from which an error bar may leave the panel."""
 SQUEEZING_CEILING = {"linear": 5, "log": 100}
-"""ξ² diverges as the mean spin vanishes, and would otherwise hide the part that shows squeezing."""
+"""The largest ξ² that an axis shows. It diverges as the mean spin vanishes, which would hide the dip."""
 
 
 def are_categories(values: np.ndarray) -> bool:
-    """Whether they have no place on a number line: names, or numbers that include infinity."""
+    """Returns whether `values` have no place on a number line: names, or numbers that include infinity."""
     return not is_numeric(values.tolist()) or bool(np.isinf(values).any())
 
 
 def values_along(dim: str, coordinate: xr.DataArray, positions: dict[str, list[int]]) -> np.ndarray:
-    """At the first of the `positions` along any other dimension that it has."""
+    """Returns the values of `coordinate` at the `positions` along `dim`, and at the first along any other."""
     return coordinate.isel(
         {d: positions[dim] if d == dim else positions[str(d)][0] for d in coordinate.dims}
     ).values
@@ -63,7 +63,7 @@ def set_axis(
 
 
 def positive_part(values: np.ndarray, view: View, axis: str) -> np.ndarray:
-    """What a logarithmic axis can show of these finite values."""
+    """Returns those of the finite `values` that a logarithmic axis can show. Raises InputError if none."""
     if values.size and values.max() <= 0:
         raise InputError(f"plot.log: {view.variables[0]} is never positive here. Remove {axis} from log.")
     return values[values > 0]

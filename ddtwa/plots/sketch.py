@@ -19,10 +19,10 @@ from ddtwa.spec.schema.plot import Panel
 from ddtwa.spec.schema.spec import Spec
 
 MOST_DRAWN = 3
-"""Spins along one side."""
+"""The most spins that are drawn along one side."""
 
 OBLIQUE = np.array([[0.66, 0, 0.2], [0, 0.66, 0.17]])
-"""From the lattice's axes to the page."""
+"""The projection from the lattice's axes to the page."""
 
 
 def sketch_panel(dataset: xr.Dataset, panel: Panel) -> Picture:

@@ -25,11 +25,11 @@ _TOWARDS = np.array(
     [*(np.cos(_ELEVATION) * np.array([np.cos(_AZIMUTH), np.sin(_AZIMUTH)])), np.sin(_ELEVATION)]
 )
 CAMERA = np.array([_RIGHT, np.cross(_TOWARDS, _RIGHT), _TOWARDS])
-"""From spin components to right, up and towards the reader."""
+"""The rotation from spin components to right, up and towards the reader."""
 
 
 def trajectory_panels(dataset: xr.Dataset, panel: Panel) -> list[Picture]:
-    """One panel for each point of the sweep, from the first solver that has single trajectories."""
+    """Returns one panel for each point of the sweep, from the first solver that has single trajectories."""
     if "path_x" not in dataset or not dataset["path_x"].count():
         raise InputError(
             f"{panel.sweep} holds no single trajectories. Run it with observe.paths and a ddtwa solver."
@@ -77,7 +77,7 @@ def _draw(paths: np.ndarray, mean: np.ndarray, axes: Axes) -> None:
 
 
 def _path(axes: Axes, points: np.ndarray, **look: Any) -> None:
-    """Paler on the far side of the sphere."""
+    """Draws a line through `points`, paler on the far side of the sphere."""
     right, up, depth = CAMERA @ points.T
     axes.plot(right, up, alpha=0.45, **look)
     axes.plot(right, np.where(depth >= 0, up, np.nan), **look)

@@ -21,7 +21,7 @@ LEFT_OUT = "#bbbbbb"
 MARKERS = ("x", "o", "^", "s", "D", "v", "+")
 
 PANEL_SIZE = (3.45, 2.6)
-"""Inches: a column of a two-column journal."""
+"""The width and height of a panel in inches. It fills a column of a two-column journal."""
 
 SETTINGS: dict[str, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
@@ -57,7 +57,7 @@ SETTINGS: dict[str, Any] = {
 
 
 def journal() -> AbstractContextManager[None]:
-    """Our settings on Matplotlib's defaults, so that a user's `matplotlibrc` changes nothing."""
+    """Returns a context with our settings on Matplotlib's defaults, whatever a `matplotlibrc` says."""
     return mpl.style.context(["default", SETTINGS])
 
 
@@ -78,7 +78,7 @@ class SolverStyles:
         return labels.index(label)
 
     def color(self, label: str, role: Role) -> str:
-        """For panels in which nothing else needs colour."""
+        """Returns the solver's own colour, for panels in which nothing else needs colour."""
         if role == "sampled":
             return PALETTE[self.rank(label, role) % len(PALETTE)]
         return NEUTRAL if role == "approximate" else INK

@@ -55,7 +55,7 @@ def _fitted(stored: Plot, outline: Outline, selected: list[str]) -> Plot:
 
 
 def _worth_drawing(dataset: xr.Dataset, view: View) -> View:
-    """Without the variables that show nothing, and without the on-site term that flattens a curve."""
+    """Returns `view` without the variables that show nothing, or the on-site term that flattens a curve."""
     if view.x in DISPLACEMENT and not view.y:
         apart = [position for position in view.selected[view.x] if dataset[view.x][position] > 0]
         if apart and set(DISPLACEMENT).isdisjoint([*view.plot.select, *view.panel]):
@@ -64,6 +64,6 @@ def _worth_drawing(dataset: xr.Dataset, view: View) -> View:
 
 
 def _has_signal(dataset: xr.Dataset, name: str, view: View) -> bool:
-    """False if it is undefined, or zero within its noise, in all of its panels."""
+    """Returns False if the variable is undefined, or zero within its noise, in all of its panels."""
     value, error = reduce_time(take(dataset, name, view.selected), view.reduce)
     return bool(((abs(value) > 5 * error.fillna(0) + 1e-6) & ~is_on_site(value)).any())

@@ -26,7 +26,7 @@ def is_numeric(values: Iterable[Any]) -> bool:
 
 
 def is_geometric(values: list[Any]) -> bool:
-    """Whether they span a wide range and crowd at its low end, so that a logarithmic axis suits them."""
+    """Returns whether `values` suit a logarithmic axis: they span a wide range and crowd at its low end."""
     if len(values) < 3 or not is_numeric(values) or min(values) <= 0:
         return False
     median = sorted(values)[(len(values) - 1) // 2]
@@ -55,7 +55,7 @@ def joined_labels(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def ranked_dimensions(values: np.ndarray, dims: Iterable[Any]) -> tuple[str, ...]:
-    """Those along which `values` change, from the most distinct slices to the fewest."""
+    """Returns the `dims` along which `values` change, from the most distinct slices to the fewest."""
     counts = {str(dim): np.unique(values, axis=axis).shape[axis] for axis, dim in enumerate(dims)}
     return tuple(
         sorted((dim for dim in counts if counts[dim] > 1), key=lambda dim: (dim == "case", -counts[dim]))
@@ -72,7 +72,7 @@ class Outline:
     methods: dict[str, str]
     """The method behind each solver label."""
     quick: bool = False
-    """The quick preset drops values from a sweep, so selections make do with those that are left."""
+    """Whether the quick preset has dropped values, so that selections make do with those that are left."""
     spins_vary_along: tuple[str, ...] = ()
     """The dimensions of `n_spins`. The first, along which it takes the most values, gives its axis."""
 
@@ -103,14 +103,14 @@ class Outline:
         return [dim for dim in self.variables.get(name, ()) if dim not in SHARED and dim not in self.keys]
 
     def dimension(self, name: str, key: str) -> str:
-        """The dimension that `name` refers to, written with dots or underscores."""
+        """Returns the dimension that `name` refers to, written with dots or underscores."""
         dim = name.replace(".", "_")
         if dim not in self.coordinates:
             raise unknown(key, "dimension", name, [self.keys.get(dim, dim) for dim in self.coordinates])
         return dim
 
     def axis(self, name: str, key: str) -> str:
-        """The dimension along an axis, which may show the number of spins in its place."""
+        """Returns the dimension for the axis `name`. For `n_spins`, it is the one along which N changes."""
         if name != "n_spins":
             return self.dimension(name, key)
         if not self.spins_vary_along:
@@ -125,7 +125,7 @@ class Outline:
         return name
 
     def select(self, selection: Mapping[str, Any], key: str) -> dict[str, int | list[int]]:
-        """Positions along each selected dimension: one for a single value, else a list."""
+        """Returns the positions along each selected dimension: one for a single value, or else a list."""
         positions: dict[str, int | list[int]] = {}
         for name, wanted in selection.items():
             dim = self.dimension(name, key)

@@ -19,13 +19,13 @@ class Series(NamedTuple):
 def take(
     dataset: xr.Dataset, name: str, positions: "dict[str, int | list[int]] | dict[str, list[int]]"
 ) -> Series:
-    """A variable and its error at these positions. A single position drops its dimension."""
+    """Returns a variable and its error at these positions. A single position drops its dimension."""
     kept = {dim: position for dim, position in positions.items() if dim in dataset[name].dims}
     return Series(dataset[name].isel(kept, drop=True), dataset[f"{name}_err"].isel(kept, drop=True))
 
 
 def is_on_site(values: xr.DataArray) -> xr.DataArray:
-    """Where a correlation is that of a spin with itself. Nowhere, for any other variable."""
+    """Returns a mask of the correlations of a site with itself. It is False for any other variable."""
     if {"site", "other_site"} <= set(values.dims):
         return values["site"] == values["other_site"]
     distances = [abs(values[dim]) for dim in DISPLACEMENT if dim in values.dims]

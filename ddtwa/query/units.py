@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 
 PER_TIME = "1 / time unit"
-"""Of a count for each unit of time, such as emitted photons. Unlike a frequency, it has no radians."""
+"""The unit of a count per time, such as emitted photons. Unlike that of a frequency, it has no radians."""
 
 
 def named_unit(unit: str, names: Mapping[str, str]) -> str:
-    """`names` are a spec's `units`. A unit that they do not name stays as it is."""
+    """Returns `unit` in terms of a spec's `units`, which are `names`. One they do not name stays as it is."""
     time, frequency, length = (names.get(quantity) for quantity in ("time", "frequency", "length"))
     duration = time or _inverse(frequency)
     named = {

@@ -19,7 +19,7 @@ from ddtwa.parsing.numbers import shown
 from ddtwa.readers.contents import Table
 
 Loader = Callable[[Path, str | None], tuple[str, np.ndarray]]
-"""From a file and the name that was asked for, to the array's name and the array."""
+"""Takes a file and the name that was asked for, and returns the array's name and the array."""
 
 MOST_OFFERED = 20
 """A message lists no more names of arrays than this."""
@@ -79,7 +79,10 @@ def _npy(path: Path, file: IO[bytes]) -> np.ndarray:
 
 
 def load_mat(path: Path, name: str | None) -> tuple[str, np.ndarray]:
-    """SciPy trusts the sizes and type codes in a file, so it gets one variable, once they are checked."""
+    """Returns the name and the values of one variable of a MATLAB file.
+
+    SciPy trusts the sizes and type codes in a file, so it is given only that variable, once they are checked.
+    """
     from scipy.io import loadmat
 
     data = memoryview(path.read_bytes())
@@ -123,7 +126,7 @@ def load_mat(path: Path, name: str | None) -> tuple[str, np.ndarray]:
 
 
 def _mat_elements(data: memoryview, order: str, *, padding: int) -> Iterator[tuple[int, memoryview]]:
-    """The type code and the bytes of each element."""
+    """Yields the type code and the bytes of each element in `data`."""
     while data:
         kind, size = struct.unpack_from(order + "II", data)
         if kind >> 16:  # A short element is packed into its tag.
@@ -137,7 +140,7 @@ def _mat_elements(data: memoryview, order: str, *, padding: int) -> Iterator[tup
 
 
 def _mat_variable(kind: int, body: memoryview, room: int) -> memoryview:
-    """Up to `room` bytes of a variable, without its tag."""
+    """Returns up to `room` bytes of a variable, decompressed and without its tag."""
     if kind != _MAT_COMPRESSED:
         return body[:room]
     stream = zlib.decompressobj()

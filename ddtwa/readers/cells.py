@@ -1,4 +1,4 @@
-"""Rows of text as cells, each a number, a label or a fault."""
+"""Splits rows of text into cells, and tells numbers from labels."""
 
 import csv
 import re
@@ -16,7 +16,7 @@ ISOTOPE = re.compile(r"(Na|\d(H|He|Li|Be)|\d{2,3}(?!Hz|[DE][-+\d])[A-Z][a-z]?)([
 
 
 def is_label(cell: str) -> bool:
-    """Text that is neither a number nor a mistyped or missing one."""
+    """Returns whether `cell` is text that is neither a number nor a mistyped or missing one."""
     return bool(ISOTOPE.fullmatch(cell)) or (not _FAULTY_NUMBER.match(cell) and any(map(str.isalpha, cell)))
 
 
@@ -30,7 +30,10 @@ def is_complex(cell: str) -> bool:
 
 
 def delimiter_of(rows: list[str]) -> str | None:
-    """The separator of most of the last rows, which lie below any title. None stands for white space."""
+    """Returns the separator that most rows use, or None for white space.
+
+    Only the last rows vote, because they lie below any title.
+    """
     words = ((row, re.split(r'[\s,;|"]+', row)) for row in rows[-200:])
     numeric = [row for row, cells in words if any(is_number(cell) or is_complex(cell) for cell in cells)]
     votes = Counter(_separator(row[:1000]) for row in reversed(numeric))
@@ -49,7 +52,7 @@ def _separator(row: str) -> str | None:
 
 
 def cells_of(row: str, delimiter: str | None) -> list[str]:
-    """Without the empty ones at the end."""
+    """Returns the cells of a row, without the empty ones at its end."""
     if '"' in row and len(row) < csv.field_size_limit():
         line = row if delimiter else " ".join(row.split())
         cells = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))

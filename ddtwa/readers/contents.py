@@ -12,6 +12,8 @@ from ddtwa.parsing.numbers import shown
 
 
 class Reading(NamedTuple):
+    """The values that were taken from a file, with an account of where they stood."""
+
     values: np.ndarray
     account: str
     """The rows and columns that were taken and skipped, as `ddtwa check` prints them."""
@@ -19,22 +21,25 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
+    """The content of a data file as rows and columns, with what is needed to point at a fault."""
+
     path: Path
     values: np.ndarray
-    """Shaped (row, column), with every column of the file. NaN where a cell is not a number."""
+    """Every column of the file, shaped (row, column), with NaN where a cell is not a number."""
     imaginary: np.ndarray | None = None
-    """Shaped like `values`, which are then the real parts."""
+    """The imaginary parts of a complex table. `values` are then the real parts."""
     array: str = ""
-    """Its name, in a file that can hold several."""
+    """The name of the array, in a file that can hold several."""
     names: tuple[str, ...] = ()
     """The header, if there is one."""
     is_listed: bool = False
     """Whether the user listed these columns, one array for each, so that no heading overrules that."""
     units: dict[int, str] = field(default_factory=dict)
-    """From a row below the header."""
+    """The unit of each column, from a row below the header."""
     header_line: int = 0
     is_header_a_comment: bool = False
     lines: list[int] | None = None
+    """The line number of each row of a text file."""
     cells: list[list[str]] | None = None
     """The text of each cell, unless all are plain numbers."""
     not_data: dict[int, str] = field(default_factory=dict)
@@ -59,6 +64,7 @@ class Table:
         return [column for column in range(self.values.shape[1]) if column not in self.not_data]
 
     def counts_rows(self, column: int) -> bool:
+        """Returns whether `column` counts up in steps of one, from 0 or 1."""
         values = self.values[:, column]
         return bool(values[0] in (0, 1) and (values == values[0] + np.arange(len(values))).all())
 
@@ -69,7 +75,7 @@ class Table:
         return f"{self.path}, row {row + 1}" if self.lines is None else f"{self.path}:{self.lines[row]}"
 
     def listed(self, columns: list[int]) -> str:
-        """Columns as users count them, with their headings."""
+        """Returns `columns` as text for a message: counted from 1, and with their headings."""
         if len(columns) > 12:
             return f"{self.listed(columns[:2])}, ..., {self.listed(columns[-1:])}"
         return ", ".join(

@@ -6,7 +6,7 @@ from ddtwa.errors import InputError
 from ddtwa.readers.contents import Table
 
 COUNTER = re.compile(r"|#|i|n|no\.?|nr\.?|id|idx|index|number|row|ion|atom|site|spin|qubit|unnamed: 0", re.I)
-"""Headings of row numbers."""
+"""Matches the heading of a column of row numbers."""
 
 _NAMING = re.compile(
     r"(?<![a-z])(name|label|type|element|species|isotope|ion|atom|site|spin|qubit|pos|position|distance|coord)"
@@ -24,7 +24,7 @@ def is_units(cells: list[str]) -> bool:
 
 
 def names_coordinates(cells: list[str], at_least: int = 1) -> bool:
-    """True of a header such as `ion,x,y`, and not of a title that mentions x."""
+    """Returns True for a header such as `ion,x,y`, and False for a title that only mentions x."""
     axes = [parts for parts in map(_axis_and_rest, cells) if parts]
     return any(map(_is_plain, axes)) and len(axes) >= max(len(cells) / 2, at_least)
 
@@ -34,7 +34,10 @@ def has_coordinates(table: Table) -> bool:
 
 
 def coordinate_columns(table: Table) -> list[int]:
-    """In the order x, y, z. Raises InputError where the header leaves it open which columns they are."""
+    """Returns the columns that hold coordinates, in the order x, y, z.
+
+    Raises InputError where the header leaves it open which they are.
+    """
     columns = table.data_columns
     if table.is_listed or not table.names:
         return columns
@@ -72,7 +75,7 @@ def coordinate_columns(table: Table) -> list[int]:
 
 
 def is_series(names: list[str]) -> bool:
-    """True of headings that differ in one character, which counts up: V1, V2 or rx, ry or i, j."""
+    """Returns whether the headings differ in one character that counts up: V1, V2 or rx, ry or i, j."""
     if len(set(map(len, names))) != 1 or names[0] == "row":
         return names in (["row", "col"], ["row", "column"])
     changing = [list(map(ord, place)) for place in zip(*names, strict=True) if len(set(place)) > 1]
@@ -80,7 +83,7 @@ def is_series(names: list[str]) -> bool:
 
 
 def _unnamed_coordinates(table: Table, *, mentions_axes: bool) -> list[int]:
-    """All columns of numbers, if the header leaves no room for one that is something else."""
+    """Returns all columns of numbers. Raises InputError if the header suggests that one is something else."""
     columns = table.data_columns
     names = [table.names[column].lower() for column in columns]
     if len(columns) < 2:
@@ -101,7 +104,7 @@ def _unnamed_coordinates(table: Table, *, mentions_axes: bool) -> list[int]:
 
 
 def _axis_and_rest(name: str) -> tuple[str, str] | None:
-    """("x", "um") for `pos_x (um)`, and ("x", "err") for `x_err`."""
+    """Returns the axis in a heading and the rest of it, such as ("x", "um") for `pos_x (um)`, or None."""
     if not (match := _AXIS.search(name)):
         return None
     return match[1].lower(), _bare(f"{name[: match.start()]} {name[match.end() :]}")
@@ -112,5 +115,5 @@ def _bare(words: str) -> str:
 
 
 def _is_plain(parts: tuple[str, str]) -> bool:
-    """An axis with nothing else but a unit of length."""
+    """Returns whether the `parts` of a heading are an axis with at most a unit of length."""
     return re.fullmatch(f"|{_LENGTH}", parts[1]) is not None

@@ -1,4 +1,4 @@
-"""Users' positions, matrices and per-spin values, read once and checked."""
+"""Reads and checks users' positions, matrices, waveforms and values for each site."""
 
 import math
 import re
@@ -25,7 +25,7 @@ _SPAN = re.compile(
     r"(.*[\W_])?(lengths?|len|widths?|intervals?|dwell|hold|dt|Δt|delta[\W_]?t|time[\W_]?step)([\W_].*)?",
     re.I,
 )
-"""Such a heading means durations over the first column. Over a later one it may name anything."""
+"""Matches a heading that means durations if it is the first. Over a later column it may name anything."""
 _SUMMARY = re.compile(
     r"\W*((sub|grand ?)?totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|min|max|count)\W*", re.I
 )
@@ -35,7 +35,7 @@ WaveColumns = str | int | tuple[str | int, ...] | None
 
 @dataclass(frozen=True)
 class Source:
-    """A file as it is now, so that a cache misses once it has been edited."""
+    """Names an array in a data file. It holds the file's version, so that caches miss after an edit."""
 
     path: Path | InlineArray
     array: str | tuple[str, ...] | None
@@ -52,7 +52,7 @@ class Source:
 
 @lru_cache(maxsize=16)
 def read_positions(source: Source) -> Reading:
-    """Distinct points, shaped (spin, 1 to 3)."""
+    """Returns the positions, shaped (site, 1 to 3). Refuses two that are the same."""
     table = _read(source)
     if table.doubt:
         raise InputError(table.doubt)
@@ -75,7 +75,7 @@ def read_positions(source: Source) -> Reading:
 
 @lru_cache(maxsize=32)
 def read_column(source: Source, column: str | int | None, size: int) -> Reading:
-    """One value for each of `size` spins, from a column or from a single row."""
+    """Returns one value for each of `size` sites, from a column or from a single row."""
     if isinstance(column, int):
         table = _read(source, decimal_comma=None if column == 1 else False)
     else:
@@ -96,7 +96,7 @@ def read_column(source: Source, column: str | int | None, size: int) -> Reading:
 
 @lru_cache(maxsize=16)
 def read_bloch_vectors(source: Source, size: int) -> Reading:
-    """Shaped (1 or size, 3)."""
+    """Returns one Bloch vector for all sites or one for each, shaped (1 or size, 3)."""
     table = _read(source, decimal_comma=False)
     if table.doubt:
         raise InputError(table.doubt)
@@ -200,7 +200,7 @@ def _samples(table: Table, chosen: list[int], spacing: float) -> tuple[np.ndarra
 
 
 def _refuse_durations(table: Table) -> None:
-    """Durations that happen to increase would pass for times."""
+    """Raises InputError for a column of durations, which would pass for times if they happen to increase."""
     columns = table.data_columns
     if found := _headed(table, _DURATION, columns) or _headed(table, _SPAN, columns[:1]):
         raise InputError(
@@ -214,7 +214,10 @@ def _headed(table: Table, heading: re.Pattern[str], columns: list[int]) -> list[
 
 
 def read_matrix(source: Source, size: int, *, keeps_diagonal: bool = False) -> Reading:
-    """A symmetric `size` × `size` matrix. Unless it `keeps_diagonal`, that is set to zero."""
+    """Returns a symmetric `size` × `size` matrix, with a zero diagonal unless `keeps_diagonal`.
+
+    A triangular matrix is mirrored.
+    """
     table = _read(source, decimal_comma=False)
     matrix, account = table.take(table.data_columns)
     if matrix.shape != (size, size):
@@ -246,6 +249,7 @@ def read_matrix(source: Source, size: int, *, keeps_diagonal: bool = False) -> R
 
 
 def _find(table: Table, column: str | int) -> int:
+    """Returns the index of the column that has this heading, or this number counting from 1."""
     width = table.values.shape[1]
     named = [k for k, name in enumerate(table.names) if name == str(column)]
     named = named or [k for k, name in enumerate(table.names) if name.lower() == str(column).lower()]
@@ -265,7 +269,10 @@ def _find(table: Table, column: str | int) -> int:
 
 
 def _read(source: Source, *, decimal_comma: bool | None = None) -> Table:
-    """A first column is left out if both its heading and its values show that it numbers the rows."""
+    """Returns the table in `source`.
+
+    The first column is marked as no data if both its heading and its values show that it numbers the rows.
+    """
     if isinstance(source.path, InlineArray):
         table = _inline_table(source.path)
         refuse_name(table.path, source.array)
@@ -295,7 +302,10 @@ def _inline_table(array: InlineArray) -> Table:
 
 
 def _refuse_totals(table: Table) -> None:
-    """A total is known by its label, or by holding the sums or means under a label unlike the others."""
+    """Raises InputError for a row that sums up the others, which would pass for one more site.
+
+    Such a row has a label like "total", or holds the sums or means under a label unlike the others.
+    """
     if not table.cells:
         return
     for column in {0, *table.not_data}:
@@ -311,7 +321,7 @@ def _refuse_totals(table: Table) -> None:
 
 
 def _ends_unlike(labels: list[str]) -> bool:
-    """True if the last label is empty or a word, and the others are symbols or numbered."""
+    """Returns whether the last label is empty or a word, while the others are symbols or numbered."""
     if not labels[-1]:
         return all(labels[:-1])
     is_word = [label.isalpha() and len(label) > 3 for label in labels]

@@ -1,4 +1,4 @@
-"""Which reader a data file needs. Its first bytes decide, and for text also the ending of its name."""
+"""Picks the reader for a data file, by its first bytes and by the ending of its name."""
 
 import re
 from dataclasses import replace
@@ -45,7 +45,10 @@ def read_table(
 
 
 def _xyz(path: Path, text: str) -> Table | None:
-    """The standard form, if it is that: a count, any comment, then an element, x, y and z in each row."""
+    """Returns the table in a standard XYZ file, or None if the text has another form.
+
+    That form is a count, any comment, and then an element, x, y and z in each row.
+    """
     count, comment, body = [*text.split("\n", 2), "", ""][:3]
     rows, words = [row.split() for row in body.split("\n") if row.partition("#")[0].strip()], comment.split()
     if not re.fullmatch(r"\s*[0-9]{1,9}\s*", count) or not rows or len(rows[0]) < 4:

@@ -1,4 +1,4 @@
-"""Which line above a text table names its columns."""
+"""Finds the line above a text table that names its columns."""
 
 import re
 from dataclasses import replace
@@ -15,9 +15,10 @@ _MOST_COMMENTS = 20
 def with_header(
     table: Table, first: str, delimiter: str | None, titles: dict[int, str], comments: dict[int, str]
 ) -> Table:
-    """The header is the last title, else a comment that names coordinates, else the comment just above.
+    """Returns `table` with the names of its columns, or with a doubt about the lines above it.
 
-    `first` is the table's first row. Titles and comments are by line number.
+    The header is the last title, else a comment that names coordinates, else the comment just above. `first`
+    is the table's first row. Titles and comments are by line number.
     """
     start, width = (table.lines or [0])[0], table.values.shape[1]
     above = {line: comments[line] for line in sorted(comments) if line < start}
@@ -45,7 +46,7 @@ def with_header(
 
 
 def _headings(row: str, table: Table, first: str, delimiter: str | None) -> list[str]:
-    """A line above the table, split to fit its columns if it can be."""
+    """Returns the headings in a line above the table, split to fit its columns if that is possible."""
     names, width = cells_of(row.strip(" "), delimiter), table.values.shape[1]
     words = _BETWEEN_HEADINGS.split(row.strip()) if width > 1 else [row.strip()]
     if delimiter and len(names) == first.count(delimiter) + 1:
@@ -71,19 +72,22 @@ def _is_numbered(table: Table) -> bool:
 
 
 def _is_from_r(first: str) -> bool:
-    """R quotes the row numbers and no others."""
+    """Returns whether R wrote the row `first`. R quotes the row's number and no other."""
     return first[0] == '"' and first.count('"') == 2
 
 
 def _heads_row_numbers(row: str, first: str, is_comment: bool) -> bool:
-    """True of `id x in um`, and of headings that are indented past the row numbers."""
+    """Returns whether `row` allows for row numbers: like `id x in um`, or by an indent past them."""
     words = row.lower().split() or [""]
     is_indented = row.startswith(" ") and not first.startswith(" ") and not is_comment
     return is_indented or _is_from_r(first) or bool(COUNTER.fullmatch(words[0]) and "x" in words)
 
 
 def _may_be_row(words: list[str], table: Table) -> bool:
-    """True of a line with a number that has the table's width or labels, or with only a label of its kind."""
+    """Returns whether a line above the table may be a faulty row of it.
+
+    Such a line has a number and the table's width or labels, or is only a label like those of the rows.
+    """
     fits, has_number = len(words) == table.values.shape[1], any(map(is_number, words))
     if not table.cells or table.not_data.get(0) != "labels":
         return fits and has_number and words[0] != ""

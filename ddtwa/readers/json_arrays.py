@@ -70,7 +70,7 @@ def _chosen(path: Path, data: Any, name: str | None) -> tuple[str, Any]:
 
 
 def _nameable(offered: list[str], data: Any) -> list[str]:
-    """Records at the top have no name, so their fields are offered in their place."""
+    """Returns the names to offer in a message. Records at the top have none, so their fields stand in."""
     fields = _numeric_fields(data) if _are_records(data) else []
     return [*fields, *filter(None, offered)]
 
@@ -88,7 +88,10 @@ def _lookup(node: Any, name: str) -> Iterator[Any]:
 
 
 def _array_names(node: Any, trail: tuple[str, ...]) -> Iterator[str]:
-    """Yields the name of each list that may be data. Faulty ones count, lest another be taken for them."""
+    """Yields the name of each list that may be data.
+
+    Faulty lists count too, or another list would be taken as the only one.
+    """
     keys = _keys(node)
     if _are_records(node):
         if _numeric_fields(node):

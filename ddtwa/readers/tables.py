@@ -1,4 +1,4 @@
-"""Text as a table: a count, titles and a header, then rows of equal length, of which none is left out."""
+"""Reads text as a table: an optional count, titles and header, then rows of equal length."""
 
 import re
 from collections import Counter
@@ -21,7 +21,10 @@ _SAMPLE = 200
 
 
 def parse_table(path: Path, text: str, *, decimal_comma: bool | None = None) -> Table:
-    """`decimal_comma` says whether rows such as `0,5` are meant as one number, if the caller knows."""
+    """Returns the table in `text`. No row of it is ever skipped.
+
+    `decimal_comma` says whether rows such as `0,5` are meant as one number, if the caller knows.
+    """
     # A CSV writer marks a missing value in a single column as "", to tell it from a blank line.
     if gap := re.search(r'(?m)^""\n(?=\s*"?[-+.\d])', text):
         line = text.count("\n", 0, gap.start()) + 1
@@ -64,7 +67,7 @@ def check_count(place: str, count: int, rows: int) -> None:
 
 
 def _content(text: str) -> tuple[list[str], list[int], dict[int, str]]:
-    """The rows that hold anything, their line numbers, and the first comments by line number."""
+    """Returns the rows that hold anything, their line numbers, and the first comments by line number."""
     rows: list[str] = []
     lines, comments = [], {}
     for number, line in enumerate(text.replace("−", "-").split("\n"), start=1):
@@ -79,7 +82,10 @@ def _content(text: str) -> tuple[list[str], list[int], dict[int, str]]:
 
 
 def _first_row(path: Path, rows: list[str], delimiter: str | None, start: int) -> int:
-    """Where the table begins. Mistyped data counts, so that it is reported and not skipped as a title."""
+    """Returns the index of the first row of data.
+
+    A mistyped row counts as data, so that it is reported and not skipped as a title.
+    """
     sample = [cells_of(row, delimiter) for row in reversed(rows[start:][-9:])]
     shapes = Counter(tuple(map(is_label, cells)) for cells in sample if any(map(is_number, cells)))
     usual = max(shapes, key=shapes.__getitem__, default=())
@@ -102,7 +108,10 @@ def _first_row(path: Path, rows: list[str], delimiter: str | None, start: int) -
 
 
 def _commas_are_decimal(place: str, rows: list[str], expected: bool | None) -> bool:
-    """`-1,4368` is one number or two. Short whole numbers are a grid, and doubtful ones are refused."""
+    """Returns whether rows such as `-1,4368` are one number each. Raises InputError if that is in doubt.
+
+    Short whole numbers are taken as the two coordinates of a grid.
+    """
     before, _, after = zip(*(row.strip().partition(",") for row in rows), strict=True)
     if expected and len(rows) > 1:
         numberings = [tuple(map(str, range(k, k + len(rows)))) for k in (0, 1)]

@@ -19,7 +19,7 @@ _MARKS = (
 
 
 def check_file(path: Path, limit: int, remedy: str) -> None:
-    """Refuse what is missing, is not a regular file, or holds more than `limit` bytes."""
+    """Raises InputError if `path` is missing, is not a regular file, or holds more than `limit` bytes."""
     try:
         status = path.stat()
     except FileNotFoundError:

@@ -1,4 +1,4 @@
-"""The solvers that run the engine."""
+"""The solvers that integrate classical spins on the engine: `ddtwa` and `mean_field`."""
 
 from collections import Counter
 from statistics import median_low
@@ -17,7 +17,7 @@ from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import METHOD, AutoCount, AutoStep, Cost, Solver
 
 _DOUBTFUL_STEP = 4.0
-"""A step this many times the automatic one has 16 times its bias."""
+"""A step longer than this many automatic ones draws a warning. At 4 it has 16 times their bias."""
 
 
 _Cluster = tuple[Annotated[int, whole(0, MAX_SPINS)], ...]

@@ -1,4 +1,4 @@
-"""From the moments in shards to every variable with its standard error."""
+"""Turns the moments in shards into every variable with its standard error."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -69,6 +69,7 @@ def _estimates(means: Means, problem: Problem) -> dict[str, Estimate]:
 
 
 def _drift(window: np.ndarray) -> np.ndarray:
+    """Returns the mean over the second half of the times in `window`, less that over the first half."""
     half = window.shape[1] // 2
     return np.asarray(window[:, -half:].mean(axis=1) - window[:, :half].mean(axis=1))
 

@@ -1,4 +1,4 @@
-"""What every solver is: its options, its plan, the code that computes it and the way its shards merge."""
+"""The base class of all solvers, and the cost that each states before it runs."""
 
 from abc import abstractmethod
 from collections.abc import Collection, Mapping
@@ -52,7 +52,7 @@ class Cost:
     warnings: tuple[Doubt, ...] = ()
     outliers: Outliers | None = None
     keeps_spin_length: bool = True
-    """Whether the mean s² should stay at 3. In a cluster, a spin trades its length with the strings."""
+    """Whether the mean s² should stay at 3. It does not in a cluster, whose spins become entangled."""
 
 
 class Solver(Section):
@@ -64,11 +64,11 @@ class Solver(Section):
     source: ClassVar[str]
     """The module whose `compute` makes a shard. It and what it imports decide the shard's identity."""
     rule: ClassVar[str] = "exact"
-    """The workflow's rule that runs it."""
+    """The workflow's rule that runs this solver."""
     terms: ClassVar[Collection[type[Term]]] = ()
-    """The kinds of term that it takes."""
+    """The kinds of term that this solver takes."""
     records: ClassVar[frozenset[str]] = frozenset({"paths"})
-    """The fields of `Needs` that it can meet. A solver without trajectories leaves their paths NaN."""
+    """The fields of `Needs` that this solver can meet. One without trajectories leaves `paths` NaN."""
 
     def plan(self, problem: Problem) -> Cost:
         """Returns the cost of solving `problem`. Raises InputError for a term that it does not take."""
@@ -92,12 +92,15 @@ class Solver(Section):
         return from_shards([arrays], problem)
 
     def for_a_cut(self, spins: int) -> Self:
-        """Returns the solver to use on a cut of a model with this many `spins`. A cut numbers them anew."""
+        """Returns the solver for the cross-check on part of a model that has this many `spins`.
+
+        The sites of that part are numbered anew, so options that name sites must go.
+        """
         return self
 
     @property
     def exact_spins(self) -> int:
-        """How many spins it treats exactly, so that a cut must have more to show its error."""
+        """How many spins this solver treats exactly. A cross-check needs more to show its error."""
         return 1
 
     def doubts(self, details: Mapping[str, Any]) -> list[Doubt]:
@@ -106,7 +109,7 @@ class Solver(Section):
 
     @property
     def samples(self) -> int:
-        """How many trajectories it runs."""
+        """The number of trajectories, which is 0 for a deterministic solver."""
         return getattr(self, "trajectories", 0)
 
     @property

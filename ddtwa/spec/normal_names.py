@@ -1,4 +1,4 @@
-"""The names of parameters in the one Unicode form that NetCDF can store, wherever they stand in a spec.
+"""Writes the names of parameters in the Unicode form that NetCDF can store, wherever they stand in a spec.
 
 That form is NFC. It turns the ohm sign into the Greek letter, and leaves the micro sign alone. Labels, titles
 and paths are users' text, and stay as they are.

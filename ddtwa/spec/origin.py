@@ -7,21 +7,22 @@ from dataclasses import dataclass, field
 from ddtwa.errors import InputError
 
 Key = tuple[str, ...]
-"""The path to a value, such as ("model", "pulses", "0", "time")."""
+"""The names that lead to a value, such as ("model", "pulses", "0", "time")."""
 
 
 @dataclass(frozen=True)
 class Origin:
-    """All origins are equal, so that specs compare by their content alone."""
+    """The file and line of each key of a spec. All origins are equal, so specs compare by content alone."""
 
     places: Mapping[Key, str] = field(default_factory=dict, compare=False)
     """The "file:line" of each key. The empty key stands for the whole document."""
     overrides: tuple[tuple[Key, Key], ...] = field(default=(), compare=False)
     """Pairs (key, key that may have overridden it), strongest first: a sweep point's `vary` and case."""
     point: str = field(default="", compare=False)
+    """The label of the sweep's point, such as "field.x=0.5"."""
 
     def error(self, key: Key, message: str) -> InputError:
-        """An error that reads "file:line: key: message"."""
+        """Returns an error that reads "file:line: key: message"."""
         key = self._as_written(key)
         prefixes = (key[:length] for length in range(len(key), -1, -1))
         place = next((self.places[prefix] for prefix in prefixes if prefix in self.places), "")
@@ -41,6 +42,7 @@ class Origin:
             raise self.error((*key, *error.key), str(error)) from None
 
     def _as_written(self, key: Key) -> Key:
+        """Returns the key under `vary` or `cases` that set the value at `key`, or else `key` itself."""
         for target, source in self.overrides:
             written = source + key[len(target) :]
             is_inside = key[: len(target)] == target

@@ -1,4 +1,4 @@
-"""Nested mappings and lists, as YAML gives them: merging, and reading and writing by path."""
+"""Merges, reads and changes nested mappings and lists, as YAML gives them."""
 
 import math
 import os
@@ -32,7 +32,7 @@ _FORMS = frozenset(
     }
 )
 ARRAY_KEYS = ("file", "positions")
-"""Each holds the path of a data file, or an array in its place."""
+"""The keys that hold the path of a data file, or an array in its place."""
 
 
 def plain(value: Any, key: Key = ()) -> Any:
@@ -86,13 +86,14 @@ def _unwrapped(value: Any, key: Key) -> Any:
 
 
 def merge(base: Any, override: Any) -> Any:
-    """Mappings merge key by key. Anything else, null included, replaces."""
+    """Returns `base` with `override` applied. Mappings merge key by key, and anything else replaces."""
     if not (isinstance(base, Mapping) and isinstance(override, Mapping)) or _other_form(base, override):
         return override
     return {**base, **{key: merge(base.get(key), value) for key, value in override.items()}}
 
 
 def _other_form(base: Mapping[str, Any], override: Mapping[str, Any]) -> bool:
+    """Returns whether two mappings give a value in different forms, such as a file and a draw."""
     old, new = (
         {key for key in _FORMS.intersection(side) if not isinstance(side[key], Mapping | None)}
         for side in (base, override)
@@ -103,7 +104,7 @@ def _other_form(base: Mapping[str, Any], override: Mapping[str, Any]) -> bool:
 
 
 def lookup(tree: Any, key: Key) -> Any:
-    """The value at `key` in plain data or in a spec. Raises KeyError where there is none."""
+    """Returns the value at `key` in plain data or in a spec. Raises KeyError where there is none."""
     for part in key:
         if isinstance(tree, BaseModel) and part in type(tree).model_fields:
             tree = getattr(tree, part)
@@ -125,7 +126,7 @@ def contains(tree: Any, key: Key) -> bool:
 
 
 def assign(tree: Any, key: Key, value: Any) -> Any:
-    """A copy of `tree` with `value` at `key`. Missing mappings on the way are made."""
+    """Returns a copy of `tree` with `value` at `key`, and makes any mappings that are missing on the way."""
     if not key:
         return value
     part, rest = key[0], key[1:]

@@ -25,7 +25,10 @@ def check_claim(name: str, claim: Claim, outlines: Mapping[str, Outline]) -> Non
 
 
 def step_runs(check: StepCheck, rerun: Outline, original: Outline, figure: str) -> list[dict[str, Any]]:
-    """The coordinates of each full-step run of the check, which the figure's sweep must have too."""
+    """Returns the coordinates of each full-step run of a step check.
+
+    Raises InputError unless the figure's own sweep has them too.
+    """
     key = f"figures.{figure}.step_check"
     labels = [label for label in rerun.methods if f"{label}{HALF}" in rerun.methods]
     if not labels:

@@ -16,7 +16,7 @@ from ddtwa.spec.schema.spec import Spec
 
 
 def measure(check: Check, dataset: xr.Dataset, key: str = "check") -> xr.DataArray:
-    """One number for each variable, along `variable`, and for each coordinate that the check leaves."""
+    """Returns the numbers of a check: one for each `variable` and each coordinate that is not reduced."""
     outline = Outline.of_dataset(dataset)
     selection = _changed({}, check.select)
     numbers = []
@@ -68,7 +68,10 @@ def _measure(
 
 
 def _reduced(value: xr.DataArray, check: Check, over: list[str]) -> xr.DataArray:
-    """An undefined value makes the measure undefined, so that it cannot pass unnoticed."""
+    """Returns the check's measure of `value` along the dimensions `over`.
+
+    One undefined value makes the measure undefined, so that it cannot pass unnoticed.
+    """
     if check.measure in ("max", "min", "mean") or not over:
         return getattr(value, check.measure)(over, skipna=False) if over else value
     (dim,) = over
@@ -85,7 +88,7 @@ def _oscillation(curves: np.ndarray) -> np.ndarray:
 
 @lru_cache
 def spin_counts(stored_spec: str) -> xr.DataArray:
-    """N at each point of the sweep."""
+    """Returns the number of spins N at each point of a stored spec's sweep."""
     sweep = expand(Spec.model_validate_json(stored_spec))
     sizes = [spin_count(point.experiment) for point in sweep.points]
     shape = [len(values) for values in sweep.dims.values()]

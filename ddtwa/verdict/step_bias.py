@@ -12,11 +12,14 @@ from ddtwa.verdict.claim_checks import HALF, step_runs
 from ddtwa.verdict.tables import NOT_JUDGED, Row
 
 RICHARDSON = 4 / 3
-"""A second-order bias b becomes b/4 at half the step, so the two runs differ by 3b/4."""
+"""The bias divided by the gap between the runs. A second-order bias b is b/4 at half the step."""
 
 
 def step_bias(checks: Mapping[str, StepCheck], datasets: Mapping[str, xr.Dataset]) -> list[Row]:
-    """One row for each figure, solver, point and variable. Over several times, root mean squares."""
+    """Returns the table of step biases, with a row for each figure, solver, point and variable.
+
+    Over several times, each number is a root mean square.
+    """
     rows = []
     for figure, check in checks.items():
         rerun, original = datasets[check.sweep], datasets[figure]
@@ -63,7 +66,10 @@ def _rounded(value: float) -> str:
 
 
 def _status(bias: float, uncertainty: float, error: float) -> str:
-    """A bias is called below the figure's error only if the check is sharper than that error too."""
+    """Returns whether the bias is below or above the figure's `error`, or is unresolved.
+
+    It counts as below only if its own `uncertainty` is below that error too.
+    """
     if bias < error and uncertainty < error:
         return "below"
     return "above" if bias - 2 * uncertainty > error else "unresolved"

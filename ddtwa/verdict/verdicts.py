@@ -18,7 +18,7 @@ def judge(claims: Mapping[str, Claim], datasets: Mapping[str, xr.Dataset]) -> li
 
 
 def deciding_number(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
-    """The number that lies furthest out of its bounds, or else nearest to them."""
+    """Returns the claim's number that lies furthest out of its bounds, or else nearest, with those bounds."""
     numbers = [
         (check, value)
         for check in claim.checks

@@ -23,7 +23,7 @@ class Bounds(NDArrayOperatorsMixin):
     low: np.ndarray
     high: np.ndarray
     hidden: np.ndarray
-    """How tall a jump, a kink or a narrow pulse can be there."""
+    """The greatest height of a jump, a kink or a narrow pulse that each interval may hide."""
 
     @property
     def width(self) -> np.ndarray:
@@ -86,6 +86,8 @@ def _monotonic(
     gentle_span: Callable[[Bounds], Any],
     domain: tuple[float, float] = (-math.inf, math.inf),
 ) -> Callable[[Bounds], Bounds]:
+    """Returns the rule for a monotonic `function`, which is smooth over less than `gentle_span`."""
+
     def rule(x: Bounds) -> Bounds:
         low, high = (function(np.clip(end, *domain)) for end in (x.low, x.high))
         return _image(x, low, high, x.width < gentle_span(x))
@@ -98,7 +100,7 @@ def _even(function: Callable[[Any], Any], x: Bounds, is_gentle: Any) -> Bounds:
 
 
 def _times(first: Any, second: Any) -> np.ndarray:
-    """Multiplies, with 0 × ∞ = 0."""
+    """Returns the product of `first` and `second`, with 0 × ∞ = 0."""
     return np.where((first == 0) | (second == 0), 0.0, first * second)
 
 

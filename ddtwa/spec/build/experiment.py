@@ -30,7 +30,10 @@ from ddtwa.spec.schema.values import DataFile
 
 
 def build(experiment: Experiment, realization: int = 0) -> Problem:
-    """Reads the data files, and raises InputError for whatever does not fit together."""
+    """Returns the problem of one realisation of `experiment`.
+
+    It reads the data files, and raises InputError for whatever does not fit together.
+    """
     values = _values(experiment, realization)
     experiment, sites = values.experiment, values.geometry
     couplings, shifts = interactions(values)
@@ -52,12 +55,12 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
 
 
 def output_times(times: Times) -> np.ndarray:
-    """In the spec's unit."""
+    """Returns the output times, counted in the spec's `times.unit`."""
     return np.array(times.grid)
 
 
 def time_unit(experiment: Experiment) -> float:
-    """The model's time that one unit of the output times stands for."""
+    """Returns the model's time that one unit of the output times stands for."""
     if experiment.times.unit != "mean_coupling":
         return experiment.times.factor
     return 1 / mean_coupling(_values(experiment, 0))
@@ -93,6 +96,7 @@ def spin_count(experiment: Experiment) -> int:
 
 
 def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experiment:
+    """Returns the experiment with each drawn parameter replaced by its value in this realisation."""
     if not is_drawn(experiment.parameters):
         return experiment
     with experiment.origin.blaming("parameters"):
@@ -117,7 +121,7 @@ def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experime
 
 
 def _outline(experiment: Experiment) -> tuple[object, ...]:
-    """What all realisations must share, so that their results can be added."""
+    """Returns all that the realisations of `experiment` must share, so that their results can be added."""
     spins, model = geometry_of(experiment), experiment.model
     shared = spins.size, spins.lattice and spins.lattice.grid, experiment.times, experiment.observe
     sets_the_unit = experiment.times.unit == "mean_coupling" and model.realizations > 1
@@ -130,6 +134,7 @@ def _values(experiment: Experiment, realization: int) -> Values:
 
 
 def _surroundings(values: Values) -> Iterator[Term]:
+    """Yields the terms for the surroundings of the spins: the cavity, the channels and the noise."""
     if cavity := values.spec.cavity:
         drive = cavity.drive if isinstance(cavity.drive, complex) else values.schedule("cavity", "drive")
         g = values.per_spin("cavity", "g")
@@ -163,7 +168,10 @@ def _targets(values: Values, pulse: PulseSpec, key: Key) -> PerSpin:
 
 
 def _stretched(terms: list[Term], unit: float) -> list[Term]:
-    """With the times of pulses and schedules multiplied by `unit`. Terms that share a schedule still do."""
+    """Returns `terms` with the times of pulses and schedules multiplied by `unit`.
+
+    Terms that shared a schedule still do.
+    """
     schedules: dict[Schedule, Schedule] = {}
 
     def changes(term: Term) -> Iterator[tuple[str, Any]]:

@@ -28,7 +28,7 @@ from ddtwa.spec.tree import lookup
 
 
 class _Part(NamedTuple):
-    """One term of a key of `couplings`, as the strengths of each of its couplings between Pauli operators."""
+    """One term of a key of `couplings`. `strengths` includes the factor from `PAULI_PARTS`."""
 
     name: str
     schedule: Schedule | None
@@ -54,7 +54,7 @@ def _pauli_factor(name: str) -> float:
 
 
 def interactions(values: Values) -> tuple[list[Coupling], list[Field]]:
-    """The couplings between Pauli operators, and the fields that come with those between n_i."""
+    """Returns the couplings between Pauli operators, and the fields along z that `nn` couplings bring."""
     parts: dict[tuple[tuple[int, int], Schedule | None], list[Strengths]] = defaultdict(list)
     shifts = []
     for name, schedule, built, is_on in _parts(values):
@@ -72,10 +72,10 @@ def interactions(values: Values) -> tuple[list[Coupling], list[Field]]:
 
 
 def _strength(values: Values, *key: str) -> tuple[float, Schedule | None]:
-    """The factor that goes into J_ij, and the schedule that is left.
+    """Splits a coupling's strength into a factor for J_ij and a schedule that peaks near 1, or None.
 
-    In SI units 1/r⁶ alone can overflow single precision. A power of two moves between the two without
-    rounding either.
+    In SI units 1/r⁶ alone can overflow single precision, so J_ij takes the size of the schedule. The factor
+    is a power of two, which rounds neither.
     """
     if isinstance(strength := lookup(values.spec, key), float):
         return strength, None
@@ -112,7 +112,10 @@ def mean_coupling(values: Values) -> float:
 
 
 def fields(values: Values, axis: int, implied: list[Field]) -> list[Field]:
-    """One for each waveform. The first also holds all that is constant. `implied` come from other keys."""
+    """Returns the fields along `axis`, one for each waveform. The first also holds the constant part.
+
+    `implied` are the fields that other keys bring, such as `laser`.
+    """
     key, value = ("field", AXES[axis]), getattr(values.spec.field, AXES[axis])
     implied = [field for field in implied if field.axis == axis]
     if isinstance(value, float) and not implied:

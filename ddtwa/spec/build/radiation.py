@@ -1,4 +1,4 @@
-"""From the keys of `light` to terms of a model."""
+"""Builds the terms of a model from `radiation`, `laser` and a matrix of `collective_decay`."""
 
 import math
 from collections.abc import Iterator
@@ -16,11 +16,11 @@ from ddtwa.spec.build.values import Values
 from ddtwa.spec.schema.radiation import RadiationSpec, RateMatrix, normalised
 
 _ROUNDING = 1e-5
-"""An eigenvalue may be this far below zero, over the largest row sum, in a matrix saved with six digits."""
+"""How far rounding to six digits may take an eigenvalue below zero, relative to the largest row sum."""
 
 
 def in_space(geometry: Geometry) -> np.ndarray:
-    """The positions, shaped (spin, 3), in the unit of the spec."""
+    """Returns the positions of the sites, shaped (site, 3), in the spec's unit of length."""
     lattice = geometry.lattice
     points = (lattice.indices() * lattice.spacings) @ lattice.steps if lattice else geometry.points
     if points is None:
@@ -29,7 +29,7 @@ def in_space(geometry: Geometry) -> np.ndarray:
 
 
 def exchange(values: Values) -> DenseMatrix | None:
-    """The xx coupling that `radiation` brings, and likewise the yy one."""
+    """Returns the J_ij of the xx coupling that `radiation` brings, or None. The yy coupling is the same."""
     radiation = values.spec.radiation
     if not (radiation and radiation.rate):
         return None
@@ -38,7 +38,7 @@ def exchange(values: Values) -> DenseMatrix | None:
 
 
 def decay_matrix(values: Values) -> Iterator[DecayMatrix]:
-    """One for `radiation` and the user's own matrix together, if there is either."""
+    """Yields one channel for the sum of `radiation` and a matrix of `collective_decay`, if either is set."""
     radiation, own, parts = values.spec.radiation, values.spec.collective_decay, []
     if radiation:
         with values.origin.blaming("model", "radiation"):
@@ -91,7 +91,7 @@ def _check_size(size: int) -> None:
 
 
 def laser_fields(values: Values) -> Iterator[Field]:
-    """exp(iφ) σ⁺ + h.c. = cos φ σˣ − sin φ σʸ."""
+    """Yields the fields along x and y of each laser, by exp(iφ) σ⁺ + h.c. = cos φ σˣ − sin φ σʸ."""
     radiation = values.spec.radiation
     for key, laser in values.spec.lasers.items():
         with values.origin.blaming("model", *key):

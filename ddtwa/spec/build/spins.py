@@ -18,32 +18,39 @@ _ATTEMPTS_FOR_A_SPIN = 200
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
+    """The sites of one realisation: a lattice, any points, or just their number."""
+
     size: int
     lattice: Lattice | None = None
     points: np.ndarray | None = None
-    """Shaped (spin, axis), where there is no lattice."""
+    """The positions, shaped (site, axis), where there is no lattice."""
     period: float | None = None
+    """The side of the periodic box around `points`, if there is one."""
     may_differ: bool = False
     """Whether another realisation can have its spins elsewhere."""
 
     @property
     def sites_and_holes(self) -> int:
-        """Lists and files have an entry for each site, holes included."""
+        """The number of entries in a user's list or file, which includes the holes of a lattice."""
         return self.lattice.sites_and_holes if self.lattice else self.size
 
     def of_spins(self, by_site: np.ndarray) -> PerSpin:
+        """Returns values that were given for sites and holes, without those of the holes."""
         has_holes = self.lattice and self.lattice.holes and len(by_site) > 1
         return per_spin(by_site[self.lattice.site_numbers] if self.lattice and has_holes else by_site)
 
     def marked(self, sites: tuple[int, ...] | SiteRange) -> PerSpin:
-        """1 for the spins on these sites, and 0 for the rest."""
+        """Returns 1 for each of these `sites` that holds a spin, and 0 for the other occupied sites."""
         marks = np.zeros(self.sites_and_holes)
         marks[site_numbers(sites, self.sites_and_holes),] = 1
         return self.of_spins(marks)
 
 
 def geometry(spins: Spins, realization: int) -> Geometry:
-    """Equal ones are one object, so that the couplings on it are worked out once in a sweep."""
+    """Returns the geometry of one realisation.
+
+    Equal geometries are one object, so that the couplings on it are worked out once in a sweep.
+    """
     if isinstance(spins, PositionsSpec):
         return _from_table(Source.at(spins.positions, spins.array))
     if isinstance(spins, MeasuredClouds):
@@ -125,6 +132,6 @@ def _cloud(spec: CloudSpec, realization: int) -> Geometry:
 
 
 def separations(first: np.ndarray, second: np.ndarray, period: float | None) -> np.ndarray:
-    """To the nearest image, if there is a period."""
+    """Returns the vectors `first` − `second`, taken to the nearest image if there is a `period`."""
     apart = first - second
     return np.asarray(apart if period is None else apart - period * np.rint(apart / period))

@@ -26,7 +26,7 @@ _lattice_coupling = lru_cache(maxsize=8)(LatticeCoupling)
 
 
 def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Strengths:
-    """J_ij, with `scale` in place of the coupling's strength."""
+    """Returns the J_ij of `coupling` on `geometry`, with `scale` in place of its strength."""
     size = geometry.size
     scale /= size if coupling.divide_by_n else 1
     if coupling.file:
@@ -69,7 +69,7 @@ def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Stren
 
 
 def added(parts: list[Strengths]) -> list[Strengths]:
-    """Their sum, in as few parts as keep each on its fast path."""
+    """Returns the sum of `parts`, in as few terms as let each keep its fast summation."""
     if len(parts) > 1 and any(isinstance(part, DenseMatrix) for part in parts):
         return [DenseMatrix(np.sum([part.dense() for part in parts], axis=0))]
     uniform = [part for part in parts if isinstance(part, AllToAll)]

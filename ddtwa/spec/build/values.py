@@ -24,16 +24,21 @@ _UNIT_LENGTH = 1e-4
 
 
 class Values:
-    """Keys start inside `model`."""
+    """Turns the values of a model's keys into arrays and schedules, for one realisation.
+
+    The keys that its methods take start inside `model`, as in ("cavity", "g").
+    """
 
     def __init__(self, experiment: Experiment, geometry: Geometry, realization: int) -> None:
         self.experiment, self.spec, self.origin = experiment, experiment.model, experiment.origin
         self.geometry, self.realization = geometry, realization
 
     def per_spin(self, *key: str) -> PerSpin:
+        """Returns the value of `key` on each site, or one for all."""
         return self.geometry.of_spins(self._by_site(*key))
 
     def between(self, lowest: float, highest: float, name: str) -> PerSpin:
+        """Returns the value of the key `name` on each site. Raises InputError if one is out of the range."""
         values, given = self._by_site(name), getattr(self.spec, name)
         is_low = values.min() < lowest
         if not is_low and values.max() <= highest:
@@ -49,7 +54,7 @@ class Values:
         raise self.origin.error(("model", name), message)
 
     def initial(self) -> tuple[PerSpin, PerSpin]:
-        """The direction and the length of each Bloch vector."""
+        """Returns the direction and the length of the initial Bloch vector on each site."""
         initial = self.spec.initial
         with self.origin.blaming("model", "initial"):
             if not isinstance(initial, BlochVectors):
@@ -69,6 +74,7 @@ class Values:
         return self.geometry.of_spins(directions), self.geometry.of_spins(lengths)
 
     def schedule(self, *key: str) -> Schedule:
+        """Returns the formula, the table or the list of corners at `key` as a schedule."""
         given = lookup(self.spec, key)
         waveform = given.waveform if isinstance(given, Waveform) else given
         with self.origin.blaming("model", *key):

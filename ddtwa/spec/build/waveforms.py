@@ -34,7 +34,7 @@ class _Pieces(NamedTuple):
     means: np.ndarray
     half_rises: np.ndarray
     hidden: np.ndarray
-    """How tall anything can be that the nodes did not see."""
+    """The greatest height of anything in each piece that its nodes did not see."""
 
 
 @lru_cache(maxsize=16)
@@ -56,6 +56,7 @@ def fitted(formula: str, times: tuple[float, ...]) -> Schedule:
 
 
 def _fit(formula: str, edges: np.ndarray) -> _Pieces:
+    """Returns straight pieces that follow `formula`, by halving the intervals between `edges`."""
     probed, shortest = (
         _values(formula, edges[-1] * (np.arange(_PROBES) + 0.382) / _PROBES),
         _SHORTEST * edges[-1],
@@ -90,6 +91,7 @@ def _fit(formula: str, edges: np.ndarray) -> _Pieces:
 
 
 def _hidden(formula: str, middles: np.ndarray, halves: np.ndarray) -> np.ndarray:
+    """Returns the greatest height of a jump, a kink or a narrow pulse that each piece may hide."""
     # A jump within rounding of a piece's end belongs to that end.
     reach = np.maximum(halves - 4 * np.spacing(middles + halves), 0)
     bounds = _evaluated(formula, Bounds(middles - reach, middles + reach, np.zeros(len(middles))))

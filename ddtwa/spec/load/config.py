@@ -24,7 +24,7 @@ _NAMED = ("sweeps", "figures", "claims")
 _WORDS = {"null": None, "~": None, "true": True, "false": False}
 _NORMAL_NAMES = BeforeValidator(normal_names.in_view)
 _PATHS_TO_DRAW = 32
-"""Enough trajectories that each of the four start points is all but certain to occur."""
+"""How many trajectories to store for a drawing, so that all four start points are likely to occur."""
 
 
 class Config(Section):
@@ -47,7 +47,7 @@ class Config(Section):
 
 
 def load_config(files: list[Path], overrides: Mapping[str, Any], paper_dir: Path) -> Config:
-    """Merge the paper's files, if `paper` is true, then `files` in order, then `overrides`."""
+    """Returns the config merged from the paper's files, if `paper` is true, `files` and `overrides`."""
     settings, document = load_switches(files, overrides), Document({})
     for path in [*(sorted(paper_dir.glob("*.yaml")) if settings.paper else ()), *map(Path, files)]:
         fragment = _fragment(read_document(path), path.parent)
@@ -61,7 +61,7 @@ def load_config(files: list[Path], overrides: Mapping[str, Any], paper_dir: Path
 
 
 def _with_paths(config: Config) -> Config:
-    """A sweep whose single trajectories are drawn must store some."""
+    """Returns the config with `observe.paths` set in each sweep whose single trajectories a figure draws."""
     panels = [panel for figure in config.figures.values() for panel in figure.plots]
     drawn, sweeps = {panel.sweep for panel in panels if panel.kind == "trajectories"}, dict(config.sweeps)
     for name, spec in config.sweeps.items():
@@ -71,7 +71,7 @@ def _with_paths(config: Config) -> Config:
 
 
 def load_switches(files: list[Path], overrides: Mapping[str, Any]) -> Config:
-    """The config without its sweeps, figures and claims."""
+    """Returns the config without its sweeps, figures and claims, which are slower to load."""
     switches = Document({})
     for document in [
         *(read_document(Path(path)) for path in files),
@@ -84,7 +84,7 @@ def load_switches(files: list[Path], overrides: Mapping[str, Any]) -> Config:
 
 
 def _typed(value: Any) -> Any:
-    """Inside a value of --config, Snakemake leaves null, true and false as text."""
+    """Converts the words null, true and false, which Snakemake leaves as text inside a value of --config."""
     if isinstance(value, Mapping):
         return {key: _typed(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -93,7 +93,10 @@ def _typed(value: Any) -> Any:
 
 
 def _refuse_blends(earlier: Document, later: Document) -> None:
-    """A spec that runs by itself must mean the same here, whatever its name."""
+    """Raises InputError if a whole spec in `later` would be merged with an earlier sweep of its name.
+
+    A spec that runs by itself must mean the same in the workflow.
+    """
     for name, entry in later.data.get("sweeps", {}).items():
         if merge(earlier.data.get("sweeps", {}).get(name), entry) == entry:
             continue
@@ -120,7 +123,7 @@ def _check_shape(document: Document) -> None:
 
 
 def _fragment(document: Document, folder: Path) -> Document:
-    """One file's part of the config, with the specs it names read in and its paths made absolute."""
+    """Returns one file's part of the config, with the specs it names read in and its paths made absolute."""
     _check_shape(document)
     # An empty section adds nothing. Merged as null, it would remove what other files put there.
     data = {key: value for key, value in document.data.items() if value is not None or key not in _NAMED}
@@ -136,6 +139,7 @@ def _fragment(document: Document, folder: Path) -> Document:
 
 
 def _entries(document: Document, section: str) -> dict[str, Any]:
+    """Returns the entries of a section that are not null. Refuses a name that cannot be a file's."""
     entries = {name: entry for name, entry in document.data.get(section, {}).items() if entry is not None}
     seen: dict[str, str] = {}
     for name in entries if section != "claims" else ():

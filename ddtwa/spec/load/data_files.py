@@ -28,7 +28,7 @@ def data_files(experiment: Experiment) -> list[Path]:
 
 
 def file_accounts(experiments: Iterable[Experiment]) -> list[tuple[str, Path, str]]:
-    """The key, the path and what is taken, for each different use of a data file."""
+    """Returns the key, the path and an account of what is read, for each different use of a data file."""
     accounts: dict[tuple[object, ...], tuple[str, Path, str]] = {}
     for experiment in experiments:
         sites = 0

@@ -12,7 +12,7 @@ from ddtwa.spec.origin import Key, Origin
 from ddtwa.spec.tree import ARRAY_KEYS, lookup, merge, plain
 
 _FREE_NAMES = ("labels", "parameters", "units")
-"""Users choose the keys under these."""
+"""The sections in which users choose the keys, so that one called `file` is no path."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Document:
 
     @classmethod
     def of(cls, data: Any, name: str = "") -> Self:
-        """Python data, which has no lines. `name` stands in for the file."""
+        """Returns Python data as a document. It has no lines, and `name` stands in for the file."""
         try:
             return cls(normal_names.in_spec(plain(data)), {(): name} if name else {})
         except ValueError as error:
@@ -33,13 +33,14 @@ class Document:
         return Origin(self.places)
 
     def child(self, *key: str) -> "Document":
+        """Returns the part of the document at `key`."""
         depth = len(key)
         places = {inner[depth:]: place for inner, place in self.places.items() if inner[:depth] == key}
         whole = {inner: place for inner, place in self.places.items() if not inner}
         return Document(lookup(self.data, key), whole | places)
 
     def under(self, *key: str) -> "Document":
-        """The inverse of `child`."""
+        """Returns the document nested under `key`. It is the inverse of `child`."""
         data = self.data
         for part in reversed(key):
             data = {part: data}
@@ -49,12 +50,12 @@ class Document:
         return Document(merge(self.data, override.data), {**self.places, **override.places})
 
     def anchored(self, folder: Path) -> "Document":
-        """A spec with the paths of its data files made absolute, starting from `folder`."""
+        """Returns a spec with the paths of its data files made absolute, starting from `folder`."""
         return Document(_anchor(self.data, folder), self.places)
 
 
 def absolute(name: str, folder: Path) -> Path:
-    """`name` as seen from `folder`. Windows' separators and a leading ~ are understood."""
+    """Returns the absolute path of `name` in `folder`. Windows' separators and a leading ~ are understood."""
     try:
         path = folder / Path(name).expanduser()
         if "\\" in name and not path.exists():

@@ -32,6 +32,7 @@ _WANTED = {
 
 
 def validate(kind: type[Parsed], data: Any, origin: Origin) -> Parsed:
+    """Returns `data` as a `kind`. Raises InputError with the place of each fault."""
     try:
         return kind.model_validate(data)
     except ValidationError as error:
@@ -39,7 +40,7 @@ def validate(kind: type[Parsed], data: Any, origin: Origin) -> Parsed:
 
 
 def explain(error: ValidationError, kind: type[BaseModel], data: Any, origin: Origin) -> InputError:
-    """One line for each faulty key, up to a few."""
+    """Returns pydantic's `error` as an InputError, with one line for each of the first few faulty keys."""
     details = error.errors(include_url=False)[:100]
     # A misspelt key is also reported as a missing one, which says nothing new.
     misspelt = {detail["loc"][:-1] for detail in details if detail["type"] == "extra_forbidden"}
@@ -76,9 +77,10 @@ def _inside(annotation: Any, part: str) -> Iterator[Any]:
 
 
 def _follow(detail: ErrorDetails, kind: type[BaseModel], data: Any) -> tuple[Key, list[type[BaseModel]]]:
-    """The key as the user wrote it, without pydantic's names for union members, and the classes it may have.
+    """Returns the key of a fault as the user wrote it, and the classes that its value may have.
 
-    For an unknown or missing key, the classes are those of the mapping around it.
+    Pydantic's names for the members of a union are left out. For an unknown or missing key, the classes are
+    those of the mapping around it.
     """
     parts = [str(part) for part in detail["loc"]]
     last = [parts.pop()] if detail["type"] in ("missing", "extra_forbidden") else []

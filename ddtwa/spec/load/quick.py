@@ -11,7 +11,10 @@ QUICK_REALIZATIONS = 4
 
 
 def shrink(spec: Spec, stated: dict[str, Any]) -> Spec:
-    """Cut the trajectories, realisations, shots and varied values that `stated` does not override."""
+    """Returns `spec` with fewer trajectories, realisations, shots and varied values.
+
+    `stated` holds the spec's own `quick` overrides. What they set is left alone.
+    """
     written = spec.written["model"].get("realizations")
     if isinstance(written, int) and not contains(stated, ("model", "realizations")):
         spec = spec.overridden({"model": {"realizations": min(written, QUICK_REALIZATIONS)}})

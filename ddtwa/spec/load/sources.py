@@ -26,7 +26,7 @@ _CONFIG_KEYS = ["preset", "paper", "sweeps", "figures", "claims"]
 
 
 def load_with_preset(source: SpecSource, *, sweep: str | None, preset: Preset | None) -> tuple[Spec, Preset]:
-    """A spec with every point validated, and its preset: the one asked for, else a config's, else full."""
+    """Returns a spec with every point validated, and its preset: `preset`, else a config's, else full."""
     document, folder = _open(source)
     if sweep is None and is_config(document) and isinstance(source, str | os.PathLike):
         sweep = Path(source).stem if Path(source).stem in _sweep_names(document) else None
@@ -40,7 +40,7 @@ def load_with_preset(source: SpecSource, *, sweep: str | None, preset: Preset | 
 
 
 def sweep_names(path: Path) -> list[str]:
-    """The sweeps of a workflow config, and none for a single spec."""
+    """Returns the names of the sweeps in a workflow config, and none for a single spec."""
     document = read_document(path)
     return _sweep_names(document) if is_config(document) else []
 
@@ -57,7 +57,7 @@ def is_config(document: Document) -> bool:
 
 
 def sweep_document(config: Document, name: str, folder: Path) -> Document:
-    """The spec of one sweep of a config, read from its own file if the config gives a path."""
+    """Returns the spec of one sweep of a config, read from its own file if the config gives a path."""
     entry = config.child("sweeps", name)
     if not isinstance(entry.data, str):
         return entry.anchored(folder)
@@ -75,7 +75,7 @@ def sweep_document(config: Document, name: str, folder: Path) -> Document:
 
 
 def parse_spec(document: Document, preset: Preset) -> Spec:
-    """The spec under `preset`. Its quick overrides are checked under either preset."""
+    """Returns the spec in `document` under `preset`. Its quick overrides are checked under either preset."""
     spec = _validate(document)
     small = spec
     if spec.quick:
@@ -86,7 +86,10 @@ def parse_spec(document: Document, preset: Preset) -> Spec:
 
 
 def _without_nulled_labels(document: Document, overrides: dict[str, Any]) -> Document:
-    """A null solver or case means default options in a spec, but removes that label in an override."""
+    """Returns the document without the solvers and cases that `overrides` sets to null.
+
+    In a spec itself, null means a solver or a case with default options.
+    """
     data = dict(document.data)
     for section in ("solvers", "cases"):
         if isinstance(overrides.get(section), dict):
@@ -172,7 +175,10 @@ def _validate(document: Document) -> Spec:
 
 
 def _stand_ins(data: Any, key: Key) -> list[tuple[Key, Key]]:
-    """Pairs (key at or below the missing `key`, where `vary` or the first case gives it)."""
+    """Finds a value for the missing `key` in `vary` or in the first case.
+
+    Returns a list of at most one pair: the key to fill in, at or below `key`, and the key that has its value.
+    """
     if key[0] != "model" or len(key) == 1:
         return []
     sections = {name: section for name, section in data.items() if isinstance(section, dict)}

@@ -23,20 +23,24 @@ _COUNT = re.compile(r"spins(\.(lattice.*|random|dimensions))?|realizations|.*\.(
 
 @dataclass(frozen=True)
 class Point:
+    """One point of a sweep: its position along each dimension, and its experiment."""
+
     index: tuple[int, ...]
     label: str
-    """Such as "case=bare, field.x=0.5". Empty when nothing varies."""
+    """Its name in messages, such as "case=bare, field.x=0.5". It is empty when nothing varies."""
     experiment: Experiment
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """The dimensions of a spec's sweep, and all of its points."""
+
     dims: dict[str, list[Any]]
     """The coordinates of `case`, if any, and of each varied key: all numbers or all text."""
     keys: dict[str, str]
     """The dotted key of each varied dimension."""
     points: list[Point]
-    """In C order."""
+    """The points in C order, with the last dimension changing fastest."""
     parameters: list[str]
     """The dimensions that are parameters, or belong to one."""
 
@@ -45,7 +49,7 @@ class Sweep:
 class _Axis:
     name: str
     key: Key
-    """It starts with model or parameters."""
+    """The varied key, which starts with model or parameters."""
     values: list[Any]
 
     @property
@@ -58,7 +62,7 @@ class _Axis:
 
 
 def varied_values(name: str, values: tuple[Any, ...] | Grid) -> list[Any]:
-    """A range over a count is rounded to whole numbers."""
+    """Returns the values of the varied key `name`. A range over a count is rounded to whole numbers."""
     if not isinstance(values, Grid):
         return list(values)
     if _COUNT.fullmatch(name.removeprefix("model.")):
@@ -67,7 +71,7 @@ def varied_values(name: str, values: tuple[Any, ...] | Grid) -> list[Any]:
 
 
 def expand(spec: Spec) -> Sweep:
-    """Apply each case to the model and the parameters, then each combination of the varied values."""
+    """Returns the sweep of `spec`, with a point for each case and each combination of the varied values."""
     axes, base = _axes(spec), spec.written
     if not spec.parameters:
         base |= {"times": spec.times, "observe": spec.observe}
@@ -97,7 +101,10 @@ def expand(spec: Spec) -> Sweep:
 
 
 def _note_value(seen: dict[int, Any], index: int, axis: _Axis, experiment: Experiment) -> None:
-    """Arithmetic that comes out differently at different points can be labelled only by its text."""
+    """Records in `seen` the number that the value `index` of an axis has in `experiment`.
+
+    Arithmetic that comes out differently at different points is recorded as its text.
+    """
     value = lookup(experiment, axis.key)
     if axis.key[0] == "parameters" and len(axis.key) == 2 and not isinstance(value, dict):
         value = plain(values_of(experiment.parameters)[axis.key[1]])
@@ -112,7 +119,7 @@ def _is_parameter(spec: Spec, name: str, key: Key) -> bool:
 
 
 def _override(spec: Spec, case: str) -> dict[str, Any]:
-    """A case's changes, under model and parameters."""
+    """Returns the changes that a case makes, sorted under the keys model and parameters."""
     given = dict(spec.cases.get(case, {}))
     parameters = given.pop("parameters", None) or {}
     if not isinstance(parameters, dict) or parameters.keys() - spec.parameters.keys():
@@ -167,7 +174,10 @@ def _axes(spec: Spec) -> list[_Axis]:
 
 
 def _applies(spec: Spec, axis: _Axis, case: str, override: Any) -> bool:
-    """False when the case removes or empties the varied key's section, as `cavity: null` does `cavity.g`."""
+    """Returns False if the case removes the section of the varied key, as `cavity: null` does `cavity.g`.
+
+    Raises InputError if the case sets the varied key itself.
+    """
     for part in axis.key:
         if not isinstance(override, dict) or part not in override:
             return override not in (None, [])
@@ -202,7 +212,10 @@ def _is_number(value: Any) -> bool:
 
 
 def _coordinates(spec: Spec, axis: _Axis, parsed: dict[int, Any]) -> list[Any]:
-    """Numbers as the model holds them, so that a count stays whole and "pi/2" is 1.57; otherwise text."""
+    """Returns the labels along an axis: numbers if all its values are, or else text.
+
+    The numbers are those that the model holds, so that a count stays whole and "pi/2" is 1.57.
+    """
     values = [parsed.get(index, written) for index, written in enumerate(axis.values)]
     if axis.key == ("model", "spins", "lattice"):
         values = [value[0] if isinstance(value, tuple) and len(value) == 1 else value for value in values]

@@ -10,7 +10,7 @@ from ddtwa.spec.tree import ARRAY_KEYS, plain
 
 
 def value_names(given: list[Any], key: str) -> list[str]:
-    """Short, distinct text for each value. Files are named from their common folder."""
+    """Returns a short, distinct name for each value of `key`. Files are named from their common folder."""
     values = [_without_arrays(value, key, f"array {n + 1}") for n, value in enumerate(given)]
     texts = [json.dumps(value) for value in values]
     paths = [path for value in values for path in _paths(value)]

@@ -54,7 +54,7 @@ def parse_yaml(text: str, path: str) -> Document:
 
 
 def _without_trailing_space(text: str) -> str:
-    """Editors leave tabs at the ends of lines, which YAML allows and the parser does not."""
+    """Strips spaces and tabs from the ends of lines. YAML allows tabs there, but the parser does not."""
     return "\n".join(line.rstrip(" \t") for line in text.split("\n"))
 
 
@@ -73,6 +73,8 @@ def _syntax_error(path: str, text: str, error: MarkedYAMLError) -> InputError:
 
 
 class _Converter:
+    """Turns the parser's nodes into plain data, and records the line of each key in `places`."""
+
     def __init__(self, path: str, source: str, yaml: YAML) -> None:
         self.path = path
         self.source = source
@@ -87,7 +89,7 @@ class _Converter:
         return InputError(": ".join(filter(None, (self.place(node), ".".join(key), message))))
 
     def count(self, node: Node, depth: int) -> int:
-        """The values under `node` with aliases expanded, found without expanding them."""
+        """Returns how many values `node` holds once its aliases are expanded, and refuses too many."""
         if isinstance(node, ScalarNode):
             return 1
         if depth > MAX_NESTING:
@@ -124,7 +126,10 @@ class _Converter:
         raise self.error(node, key, f"the tag {node.tag} is not supported; write a plain value")
 
     def refuse_decimal_commas(self, node: SequenceNode, key: Key) -> None:
-        """To YAML, [0,5, 1,25] is four numbers and [10,000] is two. Spacing or zeros show what was meant."""
+        """Raises InputError if the spacing or the zeros in a list suggest a comma inside a number.
+
+        To YAML, [0,5, 1,25] is four numbers and [10,000] is two.
+        """
         pairs = list(pairwise(node.value))
         tight = [second.start_mark.index - first.end_mark.index == 1 for first, second in pairs]
         is_spaced_in_pairs = not all(tight) and not any(map(all, pairwise(tight)))
@@ -137,7 +142,7 @@ class _Converter:
                 raise self.error(first, key, message)
 
     def refuse_thousands(self, value: Node, key: Key) -> None:
-        """To YAML, {trajectories: 10,000} is the value 10 and a key 000."""
+        """Raises InputError for such as {trajectories: 10,000}, which YAML reads as 10 and a key 000."""
         written = THOUSANDS.match(self.source, value.start_mark.index)
         if written and re.match(r"\s*[,}]", self.source[written.end() : written.end() + 100]):
             raise self.error(value, key, thousands_advice(written[0]))

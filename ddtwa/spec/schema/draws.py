@@ -16,6 +16,7 @@ SEED = (
 
 
 def generator(seed: int | None, key: str, realization: int) -> np.random.Generator:
+    """Returns the random numbers of one draw in one realisation. Without a `seed`, its `key` gives one."""
     entropy = zlib.crc32(key.encode()) if seed is None else seed
     return np.random.default_rng(
         np.random.SeedSequence(entropy, spawn_key=(realization,) if realization else ())

@@ -57,7 +57,7 @@ class Experiment(Section):
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _written: dict[str, tuple[Section, Any]] = PrivateAttr(default_factory=dict)
-    """Each section beside its arithmetic, which must be stored for other values of the parameters."""
+    """Each validated section with the data it was read from, whose arithmetic other parameters will need."""
 
     @field_validator(*_WITH_ARITHMETIC, mode="wrap")
     @classmethod
@@ -83,7 +83,7 @@ class Experiment(Section):
 
     @property
     def written(self) -> dict[str, Any]:
-        """As plain data, with its arithmetic and without its defaults."""
+        """The experiment as plain data, with its arithmetic and without its defaults."""
         return self.model_dump(mode="json", include={"parameters", *_WITH_ARITHMETIC}, exclude_defaults=True)
 
     @property

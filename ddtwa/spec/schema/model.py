@@ -103,7 +103,7 @@ class CouplingsSpec(Section):
     nn: _Terms | None = Field(None, description="n n, with n = (1 + σᶻ)/2: the Rydberg interaction.")
 
     def terms(self) -> Iterator[tuple[Key, CouplingSpec]]:
-        """Each with its key in the model."""
+        """Yields each coupling with its key in the model."""
         for name, given in vars(self).items():
             if isinstance(given, tuple):
                 yield from ((("couplings", name, str(index)), term) for index, term in enumerate(given))
@@ -168,7 +168,7 @@ class _WithoutChannels(Section):
 
     @property
     def lasers(self) -> dict[Key, LaserSpec]:
-        """By their keys in the model."""
+        """The lasers, by their keys in the model."""
         if isinstance(self.laser, tuple):
             return {("laser", str(index)): each for index, each in enumerate(self.laser)}
         return {("laser",): self.laser} if self.laser else {}

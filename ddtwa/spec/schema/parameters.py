@@ -20,11 +20,15 @@ _NUMBERS = ("inf", "infinity", "nan")
 
 
 def is_drawn(parameters: Mapping[str, Any]) -> bool:
+    """Returns whether any of the parameters is drawn at random."""
     return any(isinstance(value, Mapping) for value in parameters.values())
 
 
 def values_of(parameters: Mapping[str, Any], realization: int | None = None) -> dict[str, float]:
-    """Without a realisation, a drawn one takes the middle of its distribution. Raises ValueError."""
+    """Returns the number that each parameter has in one realisation. Raises ValueError.
+
+    Without a realisation, a drawn parameter takes the middle of its distribution.
+    """
     written = {spelling(name): name for name in parameters}
     needs = {
         name: [written[used] for used in names_used(value) if used in written]
@@ -48,7 +52,7 @@ def values_of(parameters: Mapping[str, Any], realization: int | None = None) -> 
 
 
 def names_used(value: Any) -> set[str]:
-    """In any text inside plain data."""
+    """Returns the names that occur in any text inside the plain data `value`."""
     if isinstance(value, Mapping | list | tuple):
         return set().union(*map(names_used, value.values() if isinstance(value, Mapping) else value))
     return names_in(value) if isinstance(value, str) else set()

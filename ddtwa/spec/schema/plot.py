@@ -9,7 +9,7 @@ from ddtwa.parsing.numbers import Formula, NonNegative, Real
 
 
 def as_list(value: Any) -> list[Any]:
-    """Lets one name stand for a list of one."""
+    """Returns a list or tuple as a list, and any other value as a list of one."""
     return list(value) if isinstance(value, list | tuple) else [value]
 
 

@@ -63,7 +63,7 @@ def _within_the_limit(entries: tuple[Entry, ...]) -> tuple[Entry, ...]:
 
 
 def unrolled(entries: tuple[Entry, ...]) -> list[_Timed]:
-    """Each pulse with its time and its key in the model, in the order in which they act."""
+    """Returns the time, the key in the model and the spec of every pulse, in the order in which they act."""
     written = list(_as_written(entries, ("pulses",), 0.0))
     # Sums that stand for one time must be equal, or rounding would decide the order of their pulses.
     equal: dict[float, float] = {}

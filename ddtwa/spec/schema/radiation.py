@@ -24,6 +24,7 @@ Vector = Annotated[Axis | Angles | tuple[Real, ...], _FORMS, AfterValidator(_has
 
 
 def normalised(given: str | Angles | tuple[Any, ...]) -> tuple[Any, ...]:
+    """Returns the unit vector of an axis's name, of angles, or of three components."""
     if not isinstance(given, tuple):
         return unit_vector(given)
     return tuple(part / math.hypot(*np.abs(given)) for part in given)

@@ -14,7 +14,7 @@ from ddtwa.solvers.protocol import Solver
 
 
 def _name_methods(solvers: Any) -> Any:
-    """`method` defaults to the label."""
+    """Returns the solvers with the `method` of each filled in. It defaults to the label."""
     if not isinstance(solvers, Mapping) or not solvers:
         raise ValueError("name at least one solver with its options, such as {ddtwa: {}, exact: {}}")
     named = {}

@@ -100,11 +100,11 @@ class Spec(Experiment):
 
     @property
     def time_unit_text(self) -> str:
-        """`times.unit` as it was written."""
+        """The text of `times.unit`, with its arithmetic unevaluated."""
         return str(self.times.unit if isinstance(self.times.unit, str) else self.written["times"]["unit"])
 
     def overridden(self, changes: dict[str, Any]) -> "Spec":
-        """With `changes` merged into it. Unlike `model_copy`, it keeps arithmetic."""
+        """Returns the spec with `changes` merged into it. Unlike `model_copy`, this keeps arithmetic."""
         spec = Spec.model_validate(merge(self.model_dump(mode="json", exclude_none=True), changes))
         spec._origin = self.origin
         return spec

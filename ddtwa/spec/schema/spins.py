@@ -16,6 +16,7 @@ from ddtwa.spec.schema.draws import SEED
 from ddtwa.spec.schema.values import ArrayName, DataFile, FileOrArray
 
 _BALL = {1: 2.0, 2: math.pi, 3: 4 * math.pi / 3}
+"""The volume of a ball of radius 1, by the number of dimensions."""
 _FULLEST = {1: 0.65, 2: 0.45, 3: 0.3}
 """The packing fraction up to which balls dropped at random find room soon. They jam at 0.75, 0.55, 0.38."""
 

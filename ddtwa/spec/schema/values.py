@@ -1,4 +1,4 @@
-"""Values that differ from spin to spin, or change in time."""
+"""Values that differ from site to site, or change in time."""
 
 import os
 import re
@@ -207,7 +207,7 @@ class BlochVectors(Section):
 
 
 def _vectors_as_table(value: Any) -> Any:
-    """A list of directions holds names such as +x and mappings. Any other list holds numbers."""
+    """Wraps a list of numbers as BlochVectors. A list of directions, such as +x, is returned as it is."""
     if not is_inline(value) or (isinstance(value, list | tuple) and all(map(_may_be_direction, value[:3]))):
         return value
     return {"file": value}

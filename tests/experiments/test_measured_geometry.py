@@ -4,13 +4,13 @@ import json
 
 import numpy as np
 import pytest
-from ddtwa.engine.clustering import form_clusters
 from physics import SIGMAS
 from spec_files import model_of, problems, refusal, spec_of, write
 
 import ddtwa
 from ddtwa.accuracy.cutting import Cutter
 from ddtwa.cli.summary import summarise
+from ddtwa.engine.plan.partition import form_clusters
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field
 from ddtwa.spec.build.experiment import geometry_of
@@ -147,7 +147,7 @@ def test_every_coupling_path_sees_each_spacing(cells, spacing, reach, periodic, 
     def final_spins(spins, coupling, path=None):
         model = {"spins": spins, "initial": initial, "couplings": {"nn": coupling, "xx": coupling}}
         (problem,) = problems(spec_of(model, times=[0.2], observe={"sites": True}))
-        return mean_field(problem, Settings(dt=0.05, lattice_path=path)).sites
+        return mean_field(problem, Settings(dt=0.05, lattice_summation=path)).sites
 
     ours = final_spins(lattice, {"exponent": 3, "max_distance": reach}, path)
     np.testing.assert_allclose(ours, final_spins(len(points), {"file": bonds}), atol=1e-11)

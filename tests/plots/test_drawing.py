@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from made_up_results import made_up
 from matplotlib.text import Text
+from toy_solver import Excited
 
 from ddtwa.errors import InputError
-from ddtwa.outputs import VARIABLES
-from ddtwa.outputs.base import Variable
+from ddtwa.outputs import OUTPUTS, VARIABLES
 from ddtwa.plots.figure import plot_figure
 from ddtwa.plots.names import Names
 from ddtwa.plots.page import QUICK_STAMP
@@ -63,15 +63,16 @@ def test_each_kind_of_solver_has_its_own_look_and_its_own_numbers():
 )
 def test_a_solver_and_a_variable_from_outside_are_drawn_as_they_declare(monkeypatch, role, marker, line):
     monkeypatch.setitem(SOLVERS, "toy_model", SimpleNamespace(role=role))
-    monkeypatch.setitem(VARIABLES, "toy", Variable("toy", "a toy", "$T$"))
+    monkeypatch.setitem(VARIABLES, "excited", Excited.variables[0])
+    monkeypatch.setattr("ddtwa.problem.OUTPUTS", [*OUTPUTS, Excited])
     dataset = made_up(solvers={"exact": {}, "steady_state": {}})
     dataset = dataset.assign_coords(
         solver=["toy_model", "other"], method=("solver", ["toy_model", "steady_state"])
     )
-    figure = plot_sweep(dataset, Plot(x="time", y="toy"))
+    figure = plot_sweep(dataset, Plot(x="time", y="excited"))
     drawn = figure.axes[0].lines[0]
     assert (drawn.get_marker(), drawn.get_linestyle()) == (marker, line)
-    assert {"$T$", "toy model"} <= set(texts(figure))
+    assert {"$n_e$", "toy model"} <= set(texts(figure))
 
 
 def test_the_stored_plot_is_drawn_and_an_unsorted_parameter_is_sorted():

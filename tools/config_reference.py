@@ -101,7 +101,7 @@ def class_schemas() -> dict[str, Schema]:
 
 
 def editor_schema() -> Schema:
-    """What people may write, which is more than what the classes hold once a file is read."""
+    """Returns the JSON schema of what people may write, which is more than a validated spec holds."""
     classes = {name: _permissive(schema) for name, schema in class_schemas().items()}
     config, spec = classes["Config"]["properties"], classes["Spec"]["properties"]
     sweeps, solvers, cases = (
@@ -127,7 +127,10 @@ def _or_null(schema: Schema) -> Schema:
 
 
 def _permissive(schema: Any) -> Any:
-    """Any key may be null, or be left to another file, a case or `vary`. Any number may be arithmetic."""
+    """Returns `schema` loosened, so that any key may be null or missing and any number arithmetic.
+
+    A missing key may come from another file, a case or `vary`.
+    """
     if isinstance(schema, list):
         return [_permissive(item) for item in schema]
     if not isinstance(schema, dict):
@@ -187,8 +190,12 @@ def _forms(schema: Schema) -> str:
         return f"{kind} ({content})" if content else kind if inner in schema else "array"
     if schema.get("format") == "path":
         return "path"
-    bound = " ≥ 0" * (schema.get("minimum") == 0) + " > 0" * (schema.get("exclusiveMinimum") == 0)
-    return PATTERNS.get(schema.get("pattern", "")) or WORDS[schema["type"]] + bound
+    if schema.get("pattern") in PATTERNS:
+        return PATTERNS[schema["pattern"]]
+    word = WORDS[schema["type"]]
+    if schema.get("exclusiveMinimum") == 0:
+        return f"{word} > 0"
+    return f"{word} ≥ 0" if schema.get("minimum") == 0 else word
 
 
 def main(folder: Path) -> None:

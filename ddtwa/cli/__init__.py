@@ -31,4 +31,4 @@ def main() -> None:
 
 def report(message: str) -> None:
     # On a terminal, first clear the line, which may hold the progress bar.
-    print("\r\x1b[K" * sys.stderr.isatty() + message, file=sys.stderr, flush=True)
+    print(f"\r\x1b[K{message}" if sys.stderr.isatty() else message, file=sys.stderr, flush=True)

@@ -115,11 +115,15 @@ def check(source: SpecArgument, sweep: SweepOption = None, preset: PresetOption 
 
     names = [] if sweep or source.suffix.lower() == ".nc" else sweep_names(source)
     if names:
-        load_config([source], {"paper": False}, Path())  # for the names, figures and claims
+        load_config([source], {"paper": False}, Path())  # It checks the names, figures and claims.
     for index, name in enumerate([*names] or [sweep]):
         spec, chosen = prepare(source, name, preset)
-        title = f"{source}" + (f", sweep {name}" if name else "") + (", quick preset" * (chosen == "quick"))
-        print("\n" * bool(index) + f"{title}\n{summarise(spec)}", flush=True)
+        title = f"{source}, sweep {name}" if name else str(source)
+        if chosen == "quick":
+            title += ", quick preset"
+        if index:
+            print()
+        print(f"{title}\n{summarise(spec)}", flush=True)
 
 
 @app.command(epilog="Example: ddtwa plot out.nc -o out.png --plot '{x: time, y: [Sz, xi2]}'")
@@ -186,8 +190,9 @@ def init(
     """
     from ddtwa.cli.scaffold import advice_on_environment, copy_workflow, set_aside_outdated
 
-    for path in set_aside_outdated(folder) if update else ():
-        print(f"Moved the earlier file to {path}")
+    if update:
+        for path in set_aside_outdated(folder):
+            print(f"Moved the earlier file to {path}")
     written, kept = copy_workflow(folder)
     for path in kept:
         print(f"Kept your {path}, which differs from this release's")

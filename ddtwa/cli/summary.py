@@ -37,7 +37,8 @@ def summarise(spec: Spec) -> str:
     by_solver = {label: [task for task in tasks if task.label == label] for label in spec.solvers}
     rows = [_row(label, own) for label, own in by_solver.items()]
     for label, own in by_solver.items():
-        _warn(label, [task for task in own if task.cost.warnings])
+        if doubtful := [task for task in own if task.cost.warnings]:
+            _warn(label, doubtful)
     total = (
         f"Estimated: {_duration(sum(task.seconds for task in tasks))} of CPU time, "
         f"and {_memory(tasks)} of memory for each thread."
@@ -62,11 +63,12 @@ def _row(label: str, tasks: list[Task]) -> tuple[str, ...]:
 
 
 def _warn(label: str, doubtful: list[Task]) -> None:
-    for task in doubtful[:1]:
-        at = f" at {task.point.label}" if task.point.label else ""
-        also = f" (and at {len(doubtful) - 1} more)" if len(doubtful) > 1 else ""
-        for message in task.cost.warnings:
-            warnings.warn(f"solver {label}{at}{also}: {message}", AccuracyWarning, stacklevel=1)
+    """Issues the warnings of the first of a solver's `doubtful` tasks, and counts the other tasks."""
+    first, *others = doubtful
+    at = f" at {first.point.label}" if first.point.label else ""
+    also = f" (and at {len(others)} more)" if others else ""
+    for message in first.cost.warnings:
+        warnings.warn(f"solver {label}{at}{also}: {message}", AccuracyWarning, stacklevel=1)
 
 
 def _listed(values: Iterable[Any]) -> str:

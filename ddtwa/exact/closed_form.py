@@ -162,10 +162,8 @@ class _Ising:
             own = np.array([(weights * each) @ weights.T for each in self.bare * other])
             return np.asarray((self.bare @ weights.T)[:, :, None] * (other @ weights.T)[:, None, :] - own)
 
-        same, opposite = (
-            of_distinct(self.bare) * kept * (kept - 1),
-            of_distinct(self.bare.conj()) * (1 - kept),
-        )
+        same = of_distinct(self.bare) * kept * (kept - 1)
+        opposite = of_distinct(self.bare.conj()) * (1 - kept)
         return _cartesian(same, opposite, 0 * same, 0 * same)
 
 

@@ -12,6 +12,8 @@ import numpy as np
 LatticeKind = Literal["square", "triangular", "honeycomb", "kagome"]
 SITES_IN_A_CELL = {"square": 1, "triangular": 1, "honeycomb": 2, "kagome": 3}
 _TRIANGLE = np.array([[1, 0], [0.5, math.sqrt(3) / 2]])
+_KAGOME_CELL = np.array([[0, 0], [1, 0], [0, 1]])
+"""The offsets in the grid of the three sites of a kagome cell."""
 
 Vectors = Sequence[np.ndarray]
 """Many vectors, as one array for each component. The arrays broadcast against each other."""
@@ -81,7 +83,8 @@ class Lattice:
         if self.kind != "kagome":
             return self.site_numbers
         i, j, within = np.unravel_index(self.site_numbers, (*self.shape, 3))
-        return np.asarray((2 * i + (within == 1)) * self.grid[1] + 2 * j + (within == 2))
+        down, across = _KAGOME_CELL[within].T
+        return np.asarray((2 * i + down) * self.grid[1] + 2 * j + across)
 
     def indices(self) -> np.ndarray:
         """Returns the indices in the grid of each occupied site, shaped (site, axis)."""

@@ -97,7 +97,8 @@ def evaluate(text: str, time: np.ndarray | None = None) -> Any:
     """
     tree, known = _parse(text), _PARAMETERS.get({})
     names: dict[str, Any] = {name: np.float64(value) for name, value in {**CONSTANTS, **known}.items()}
-    names |= {} if time is None else {TIME: time}
+    if time is not None:
+        names[TIME] = time
     _check_names(tree, names, known)
     for number, letter in re.findall(r"(?<![\w.])([\d.]+(?:e[-+]?\d+)?)([jJ])\b", text):
         if letter in known:
@@ -165,7 +166,8 @@ def _check_names(tree: ast.expr, names: Mapping[str, Any], parameters: Mapping[s
                     f"{node.id} is not a function; write * for a product, or use {', '.join(FUNCTIONS)}"
                 )
             if len(calls[node].args) != (count := getattr(FUNCTIONS[node.id], "nin", 1)):
-                raise ValueError(f"{node.id} takes {('one number', 'two numbers')[count - 1]}; write it so")
+                wanted = "one number" if count == 1 else "two numbers"
+                raise ValueError(f"{node.id} takes {wanted}; write it so")
         elif node.id == TIME and TIME not in names:
             raise ValueError("this cannot change with t; use t only in a field, a strength or a drive")
         elif node.id not in names and _PARAMETERS.get(None) is None:

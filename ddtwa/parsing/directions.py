@@ -36,7 +36,8 @@ def unit_vector(direction: str | Angles) -> tuple[float, float, float]:
             math.cos(direction.theta),
         ]
     else:
-        vector = [(-1.0 if direction[0] == "-" else 1.0) * (axis == direction[-1]) for axis in "xyz"]
+        sign = -1.0 if direction[0] == "-" else 1.0
+        vector = [sign if axis == direction[-1] else 0.0 for axis in "xyz"]
     # cos(π/2) is 6e-17 in floating point, but solvers look for exact zeros.
     x, y, z = (component if abs(component) > 1e-15 else 0.0 for component in vector)
     return x, y, z

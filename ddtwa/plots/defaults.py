@@ -134,7 +134,7 @@ def _with_map_axes(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: 
     candidates = [*own, "time"] if own and "time" in dims else own
     candidates += [*_parameters(plot, outline, sizes), "time"]
     free = [dim for dim in dict.fromkeys(candidates) if dim in dims and dim not in given and sizes[dim] > 1]
-    if len(free) < (plot.x is None) + (not plot.y):
+    if len(free) < [plot.x is None, not plot.y].count(True):
         raise InputError(f"{key}.color: a heat map needs two dimensions with several values, as x and y.")
     x, y = plot.x or free.pop(0), plot.y or [free.pop(0)]
     chosen = [("x", x if plot.x is None else None), ("y", None if plot.y else y[0])]

@@ -173,8 +173,9 @@ def _split(view: View, comfortable: int, key: str) -> list[View]:
     else:
         free = sorted((dim for dim in free if dim != "solver"), key=lambda dim: len(selected[dim]))
         extra = []
-        several = len(view.variables) > 1
-        while len(free) + several > 1 and _count(selected, free) * len(view.variables) > DISTINCT_COLORS:
+        # Colour tells apart several variables or else one dimension, however many values there are.
+        kept = 0 if len(view.variables) > 1 else 1
+        while len(free) > kept and _count(selected, free) * len(view.variables) > DISTINCT_COLORS:
             extra.append(free.pop(0))
     while _count(selected, asked + extra) > comfortable and _count(selected, extra) > 1:
         longest = max(extra, key=lambda dim: (len(selected[dim]), dim != "solver"))

@@ -209,9 +209,8 @@ class Names:
             return f"${symbol}/{letter}$", ""
         if symbol and letter and units == "1 / rate unit":
             return f"${letter} {symbol}$", ""
-        return f"${symbol}$" if symbol else literal(dimension.long_name), self._units(
-            units
-        ) if units != "1" else ""
+        name = f"${symbol}$" if symbol else literal(dimension.long_name)
+        return name, "" if units == "1" else self._units(units)
 
     def axis(self, dim: str) -> str:
         """Returns the label of an axis. Where no unit of energy is named, a word explains the symbol."""

@@ -51,7 +51,8 @@ def draw_page(panels: list[DataPanel | Picture], columns: int | None, *, quick: 
     rows = ceil(len(panels) / columns)
     width, height = style.PANEL_SIZE
     with style.journal():
-        size = (width * columns + (0.8 if columns == 1 else 0), height * rows + 0.25 + 0.2 * quick)
+        stamp = 0.2 if quick else 0
+        size = (width * columns + (0.8 if columns == 1 else 0), height * rows + 0.25 + stamp)
         figure = Figure(figsize=size, dpi=120 if quick else None, layout="constrained")
         FigureCanvasAgg(figure)
         grid = figure.add_gridspec(rows, columns)
@@ -191,7 +192,7 @@ def _furnish(
         _draw_view(inset, panel.dataset, panel.inset, styles)
         inset.set_title(_title(panel.dataset, panel.inset), fontsize=7.5, pad=2)
         _shrink(inset)
-        # The frame gives way by as much as its labels stick out of the free box.
+        # Shrink the frame by as much as its labels stick out of the free box.
         labelled = inset.get_tightbbox()
         assert labelled is not None
         frame.set_points(2 * box.get_points() - axes.transAxes.inverted().transform(labelled.get_points()))

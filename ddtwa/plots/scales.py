@@ -43,10 +43,10 @@ def set_axis(
     if are_categories(names.dataset[shown].values.ravel()):
         order = np.arange(len(values))
         labels = [names.tick(dim, value) for value in values.tolist()]
-        crowded = direction == "x" and sum(map(len, labels)) > 36
         axis.set_ticks(order, labels)
-        for label in axis.get_ticklabels() if crowded else ():
-            label.set(rotation=30, horizontalalignment="right")
+        if direction == "x" and sum(map(len, labels)) > 36:
+            for label in axis.get_ticklabels():
+                label.set(rotation=30, horizontalalignment="right")
         axes.set(**{f"{direction}lim": (-0.5, len(values) - 0.5)})
         return order.astype(float), order
     order = np.argsort(values, kind="stable")

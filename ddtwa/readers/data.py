@@ -143,8 +143,8 @@ def read_waveform(source: Source, column: WaveColumns, spacing: float | None) ->
     if table.doubt:
         raise InputError(table.doubt)
     _refuse_durations(table)
-    listed = column if isinstance(column, tuple) else () if column is None else (column,)
-    chosen = [_find(table, each) for each in listed]
+    listed = column if isinstance(column, tuple) else (column,)
+    chosen = [_find(table, each) for each in listed if each is not None]
     times, values, account = _samples(table, chosen, spacing) if spacing else _corners(table, chosen)
     if len(chosen) == 2:
         if values.imag.any():

@@ -48,10 +48,8 @@ class Origin:
             is_inside = key[: len(target)] == target
             # A dotted key under vary also makes the sections on its way, which may be misspelt.
             is_on_the_way = target[: len(key)] == key and key not in self.places
-            if (
-                (is_inside or is_on_the_way)
-                if source[0] == "vary"
-                else (is_inside and written in self.places)
-            ):
+            if source[0] == "vary" and (is_inside or is_on_the_way):
+                return written
+            if is_inside and written in self.places:
                 return written
         return key

@@ -27,14 +27,10 @@ def deciding_number(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
 
     def excess(number: tuple[Check, float]) -> float:
         check, value = number
-        bounds = [
-            (sign, bound) for sign, bound in ((-1, check.at_least), (1, check.at_most)) if bound is not None
-        ]
-        return (
-            max(sign * (value - bound) / (abs(bound) or 1) for sign, bound in bounds)
-            if np.isfinite(value)
-            else np.inf
-        )
+        if not np.isfinite(value):
+            return np.inf
+        bounds = ((-1, check.at_least), (1, check.at_most))
+        return max(sign * (value - bound) / (abs(bound) or 1) for sign, bound in bounds if bound is not None)
 
     check, value = max(numbers, key=excess)
     text = _number(value, check)

@@ -42,7 +42,7 @@ class Bounds(NDArrayOperatorsMixin):
             return _of_complex(function, *values)
         arguments = [_as_bounds(value) for value in values]
         result = _REAL_RULES[function](*arguments)
-        # Such as (-1)^floor(t), which has a value only where its exponent is constant.
+        # Constant arguments give the value itself. The rules find no bounds for such as (-1)^floor(t).
         is_constant = np.all(np.broadcast_arrays(*(each.low == each.high for each in arguments)), axis=0)
         value = function(*(each.low for each in arguments))
         low, high = (np.where(is_constant, value, end) for end in (result.low, result.high))

@@ -18,7 +18,7 @@ from ddtwa.problem import Problem
 from ddtwa.spec.build.hamiltonian import fields, interactions, mean_coupling
 from ddtwa.spec.build.observe import with_outputs
 from ddtwa.spec.build.radiation import decay_matrix, laser_fields
-from ddtwa.spec.build.spins import Geometry, geometry
+from ddtwa.spec.build.spins import Geometry, place_spins
 from ddtwa.spec.build.values import Values
 from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.experiment import Experiment
@@ -35,7 +35,7 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
     It reads the data files, and raises InputError for whatever does not fit together.
     """
     values = _values(experiment, realization)
-    experiment, sites = values.experiment, values.geometry
+    experiment, geometry = values.experiment, values.geometry
     couplings, shifts = interactions(values)
     others = [*shifts, *laser_fields(values)]
     terms: list[Term] = [*(field for axis in range(3) for field in fields(values, axis, others)), *couplings]
@@ -47,11 +47,8 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
     if experiment.times.unit == "mean_coupling":
         unit = 1 / mean_coupling(values)
         terms = _stretched(terms, unit)
-    model, times = (
-        Model(sites.size, directions, tuple(terms), sites.lattice),
-        output_times(experiment.times) * unit,
-    )
-    return with_outputs(experiment, sites, model, times)
+    model = Model(geometry.size, directions, tuple(terms), geometry.lattice)
+    return with_outputs(experiment, geometry, model, output_times(experiment.times) * unit)
 
 
 def output_times(times: Times) -> np.ndarray:
@@ -77,7 +74,7 @@ def geometry_of(experiment: Experiment, realization: int = 0) -> Geometry:
     elif isinstance(getattr(spins, "filling", None), DataFile):
         key = ("spins", "filling")
     with experiment.origin.blaming("model", *key):
-        return geometry(spins, realization)
+        return place_spins(spins, realization)
 
 
 def _check_cloud_count(experiment: Experiment, clouds: int) -> None:
@@ -107,7 +104,7 @@ def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experime
     try:
         drawn = Experiment.model_validate(experiment.written | {"parameters": values})
     except ValidationError as error:
-        # Not worded by `messages`, whose imports would become part of every shard's identity.
+        # `load.messages` would word this better, but its imports would join every shard's identity.
         key, message = first_fault(error)
         cause = message.partition(";")[0]
         raise experiment.origin.error(

@@ -74,12 +74,7 @@ def _from_file(source: Source, geometry: Geometry) -> Rates:
             f"{source.path} is not positive semidefinite: a mode would decay at the rate {rates.least:.3g}. "
             "Check that the diagonal holds each spin's own rate, and save more digits if they were rounded"
         )
-    lattice = geometry.lattice
-    return (
-        Rates(rates.matrix[np.ix_(lattice.site_numbers, lattice.site_numbers)])
-        if lattice and lattice.holes
-        else rates
-    )
+    return Rates(geometry.between_spins(rates.matrix)) if geometry.size < len(rates.matrix) else rates
 
 
 def _check_size(size: int) -> None:

@@ -36,8 +36,15 @@ class Geometry:
 
     def of_spins(self, by_site: np.ndarray) -> PerSpin:
         """Returns values that were given for sites and holes, without those of the holes."""
-        has_holes = self.lattice and self.lattice.holes and len(by_site) > 1
-        return per_spin(by_site[self.lattice.site_numbers] if self.lattice and has_holes else by_site)
+        if self.lattice and self.lattice.holes and len(by_site) > 1:
+            by_site = by_site[self.lattice.site_numbers]
+        return per_spin(by_site)
+
+    def between_spins(self, matrix: np.ndarray) -> np.ndarray:
+        """Returns a matrix that was given for sites and holes, without the rows and columns of the holes."""
+        if self.lattice and self.lattice.holes:
+            return matrix[np.ix_(self.lattice.site_numbers, self.lattice.site_numbers)]
+        return matrix
 
     def marked(self, sites: tuple[int, ...] | SiteRange) -> PerSpin:
         """Returns 1 for each of these `sites` that holds a spin, and 0 for the other occupied sites."""
@@ -46,7 +53,7 @@ class Geometry:
         return self.of_spins(marks)
 
 
-def geometry(spins: Spins, realization: int) -> Geometry:
+def place_spins(spins: Spins, realization: int) -> Geometry:
     """Returns the geometry of one realisation.
 
     Equal geometries are one object, so that the couplings on it are worked out once in a sweep.
@@ -114,20 +121,21 @@ def _on_lattice(spec: LatticeSpec, source: Source | None, realization: int) -> G
 
 @lru_cache(maxsize=8)
 def _cloud(spec: CloudSpec, realization: int) -> Geometry:
-    random, side = (
-        generator(spec.seed, "spins", realization),
-        (spec.random / spec.density) ** (1 / spec.dimensions),
-    )
+    """Returns spins at random in a box. One that falls too close to an earlier one is drawn again."""
+    random = generator(spec.seed, "spins", realization)
+    side = (spec.random / spec.density) ** (1 / spec.dimensions)
     period = side if spec.periodic else None
     points = random.uniform(0, side, (spec.random, spec.dimensions))
-    attempts = iter(range(_ATTEMPTS_FOR_A_SPIN * spec.random))
-    for spin in range(1, spec.random) if spec.min_distance else ():
-        while (separations(points[:spin], points[spin], period) ** 2).sum(
-            axis=1
-        ).min() < spec.min_distance**2:
-            if next(attempts, None) is None:
-                raise InputError(f"only {spin} spins found room; lower min_distance or the density")
+    spin, attempts_left = 1, _ATTEMPTS_FOR_A_SPIN * spec.random
+    while spec.min_distance and spin < spec.random:
+        squared = (separations(points[:spin], points[spin], period) ** 2).sum(axis=1)
+        if squared.min() >= spec.min_distance**2:
+            spin += 1
+        elif attempts_left:
             points[spin] = random.uniform(0, side, spec.dimensions)
+            attempts_left -= 1
+        else:
+            raise InputError(f"only {spin} spins found room; lower min_distance or the density")
     return Geometry(spec.random, points=points, period=period, may_differ=True)
 
 

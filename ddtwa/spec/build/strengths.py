@@ -28,16 +28,12 @@ _lattice_coupling = lru_cache(maxsize=8)(LatticeCoupling)
 def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Strengths:
     """Returns the J_ij of `coupling` on `geometry`, with `scale` in place of its strength."""
     size = geometry.size
-    scale /= size if coupling.divide_by_n else 1
+    if coupling.divide_by_n:
+        scale /= size
     if coupling.file:
         _check_dense(geometry.sites_and_holes)
         whole = _from_matrix(Source.at(coupling.file, coupling.array), geometry.sites_and_holes, scale)
-        lattice = geometry.lattice
-        return (
-            DenseMatrix(whole.matrix[np.ix_(lattice.site_numbers, lattice.site_numbers)])
-            if lattice and lattice.holes
-            else whole
-        )
+        return DenseMatrix(geometry.between_spins(whole.matrix)) if size < len(whole.matrix) else whole
     if not (coupling.exponent or coupling.max_distance or coupling.dipole_axis):
         if coupling.cutoff > 1:
             raise InputError(_NO_PAIRS)

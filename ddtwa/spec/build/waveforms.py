@@ -48,21 +48,16 @@ def fitted(formula: str, times: tuple[float, ...]) -> Schedule:
     pieces = _fit(formula, np.union1d([0.0], times))
     _check_shortest_pieces(pieces, times[-1])
     starts, stops, means, half_rises, _ = (column[np.argsort(pieces.starts)] for column in pieces)
-    corners, values = (
-        np.column_stack([starts, stops]),
-        np.column_stack([means - half_rises, means + half_rises]),
-    )
+    corners = np.column_stack([starts, stops])
+    values = np.column_stack([means - half_rises, means + half_rises])
     return Schedule(corners.ravel(), values.ravel(), is_endless=True)
 
 
 def _fit(formula: str, edges: np.ndarray) -> _Pieces:
     """Returns straight pieces that follow `formula`, by halving the intervals between `edges`."""
-    probed, shortest = (
-        _values(formula, edges[-1] * (np.arange(_PROBES) + 0.382) / _PROBES),
-        _SHORTEST * edges[-1],
-    )
-    level = probed.mean()
-    # Not the range, or a short, tall pulse would excuse any error elsewhere.
+    probed = _values(formula, edges[-1] * (np.arange(_PROBES) + 0.382) / _PROBES)
+    level, shortest = probed.mean(), _SHORTEST * edges[-1]
+    # The swing is a mean deviation. With the range, a short, tall pulse would excuse any error elsewhere.
     swing = max(3 * np.abs(probed - level).mean(), 1e-6 * abs(level), 1e-9 * np.abs(probed).max())
     starts, stops, found, room = edges[:-1], edges[1:], [], len(edges) + MAX_TIMES
     while len(starts):

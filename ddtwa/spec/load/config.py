@@ -141,8 +141,10 @@ def _fragment(document: Document, folder: Path) -> Document:
 def _entries(document: Document, section: str) -> dict[str, Any]:
     """Returns the entries of a section that are not null. Refuses a name that cannot be a file's."""
     entries = {name: entry for name, entry in document.data.get(section, {}).items() if entry is not None}
+    if section == "claims":  # They have no files of their own.
+        return entries
     seen: dict[str, str] = {}
-    for name in entries if section != "claims" else ():
+    for name in entries:
         if not re.fullmatch(NAME_PATTERN, name) or len(name) > MAX_NAME_LENGTH:
             raise document.origin.error(
                 (section, name),

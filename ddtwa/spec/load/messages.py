@@ -52,7 +52,9 @@ def explain(error: ValidationError, kind: type[BaseModel], data: Any, origin: Or
     # Each form of a plain union fails on its own. The one that got furthest is the one that was meant.
     deepest = [key for key in faults if not any(other[: len(key)] == key != other for other in faults)]
     lines = [str(origin.error(key, faults[key])) for key in deepest]
-    return InputError("\n".join(lines[:_MOST_SHOWN] + ["and more"] * (len(lines) > _MOST_SHOWN)))
+    if len(lines) > _MOST_SHOWN:
+        lines[_MOST_SHOWN:] = ["and more"]
+    return InputError("\n".join(lines))
 
 
 def _alternatives(annotation: Any) -> Iterator[Any]:
@@ -73,7 +75,7 @@ def _inside(annotation: Any, part: str) -> Iterator[Any]:
     if part in getattr(annotation, "model_fields", ()):
         yield from _alternatives(annotation.model_fields[part].annotation)
     elif get_origin(annotation) in (dict, list, tuple):
-        yield from _alternatives(get_args(annotation)[get_origin(annotation) is dict])
+        yield from _alternatives(get_args(annotation)[1 if get_origin(annotation) is dict else 0])
 
 
 def _follow(detail: ErrorDetails, kind: type[BaseModel], data: Any) -> tuple[Key, list[type[BaseModel]]]:
@@ -139,7 +141,8 @@ def _unknown_key(key: Key, value: Any, known: list[str], root: type[BaseModel]) 
     hint = did_you_mean(name, known)
     if not hint and len(key) > 1 and name in root.model_fields:
         hint = f" It belongs further out, beside {key[0]}; indent it less."
-    for outer, field in root.model_fields.items() if len(key) == 1 else ():
-        if any(name in section.model_fields for section in _sections(list(_alternatives(field.annotation)))):
-            return f"unknown key here; indent it under {outer}"
+    if len(key) == 1:
+        for outer, field in root.model_fields.items():
+            if any(name in each.model_fields for each in _sections(list(_alternatives(field.annotation)))):
+                return f"unknown key here; indent it under {outer}"
     return f"unknown key.{hint} The keys here are {', '.join(known)}"

@@ -134,8 +134,8 @@ def _select(document: Document, folder: Path, sweep: str | None) -> Document:
                 (), f"this is a single spec with no sweep {sweep!r}; leave the name out"
             )
         return document.anchored(folder)
-    for key in document.data.keys() - _CONFIG_KEYS:
-        keys = ", ".join(_CONFIG_KEYS)
+    if unknown := document.data.keys() - _CONFIG_KEYS:
+        key, keys = min(unknown), ", ".join(_CONFIG_KEYS)
         raise document.origin.error(
             (key,), f"unknown key.{did_you_mean(key, _CONFIG_KEYS)} The keys here are {keys}"
         )

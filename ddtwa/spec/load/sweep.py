@@ -163,7 +163,9 @@ def _axes(spec: Spec) -> list[_Axis]:
             ):
                 raise spec.origin.error(("vary", name), f"this overlaps {other.name}; vary only one of them")
         axes.append(axis)
-    shape = [len(spec.cases)] * bool(spec.cases) + [len(axis.values) for axis in axes]
+    shape = [len(axis.values) for axis in axes]
+    if spec.cases:
+        shape.insert(0, len(spec.cases))
     if math.prod(shape) > MAX_SWEEP_POINTS:
         raise spec.origin.error(
             ("vary",) if axes else ("cases",),

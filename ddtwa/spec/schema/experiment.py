@@ -76,10 +76,11 @@ class Experiment(Section):
 
     @field_serializer(*_WITH_ARITHMETIC, mode="wrap")
     def _as_written(self, section: Any, handler: Any, info: FieldSerializationInfo) -> Any:
-        read_as, written = (
-            self._written.get(info.field_name, (None, None)) if self.parameters else (None, None)
-        )
-        return plain(written) if section == read_as else handler(section)
+        if self.parameters and info.field_name in self._written:
+            read_as, written = self._written[info.field_name]
+            if section == read_as:
+                return plain(written)
+        return handler(section)
 
     @property
     def written(self) -> dict[str, Any]:

@@ -69,14 +69,18 @@ def unrolled(entries: tuple[Entry, ...]) -> list[_Timed]:
     equal: dict[float, float] = {}
     first = -1.0
     for time in sorted(time for time, _, _ in written):
-        equal[time] = first = first if time - first <= 1e-13 * time else time
+        if time - first > 1e-13 * time:
+            first = time
+        equal[time] = first
     return sorted(((equal[time], key, pulse) for time, key, pulse in written), key=lambda each: each[0])
 
 
 def _as_written(entries: tuple[Entry, ...], key: Key, start: float) -> Iterator[_Timed]:
     for index, entry in enumerate(entries):
+        if not _count((entry,)):  # The limit on pulses does not bound the repeats of an empty block.
+            continue
         every, count = (entry.repeat.every, entry.repeat.count) if entry.repeat else (0.0, 1)
-        for turn in range(count if _count((entry,)) else 0):
+        for turn in range(count):
             time = start + entry.time + turn * every
             if isinstance(entry, PulseBlock):
                 yield from _as_written(entry.pulses, (*key, str(index), "pulses"), time)

@@ -92,7 +92,8 @@ class Spec(Experiment):
     @classmethod
     def _of_known_quantities(cls, units: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         known = ["time", "frequency", "length", *info.data.get("parameters", units)]
-        for name in units.keys() - known:
+        if unknown := units.keys() - known:
+            name = min(unknown)
             raise ValueError(
                 f"{shown(name)} has no unit.{did_you_mean(name, known)} Name those of {', '.join(known)}"
             )

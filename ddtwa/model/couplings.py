@@ -14,16 +14,16 @@ from ddtwa.model.terms import PerSpin, Term, per_spin
 class AllToAll:
     """J_ij = value for every i ≠ j."""
 
-    size: int
+    sites: int
     value: float
 
     def dense(self) -> np.ndarray:
-        return self.value * (1 - np.eye(self.size))
+        return self.value * (1 - np.eye(self.sites))
 
     @property
     def mean(self) -> float:
         """The paper's J̄ = Σ_ij J_ij / N."""
-        return self.value * (self.size - 1)
+        return self.value * (self.sites - 1)
 
     @property
     def row_sums(self) -> PerSpin:

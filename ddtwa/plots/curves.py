@@ -38,7 +38,7 @@ class Drawn:
     solvers: dict[str, Line2D] = field(default_factory=dict)
     references: dict[str, Line2D] = field(default_factory=dict)
     colored_by_solver: bool = False
-    paths: list[placement.Path] = field(default_factory=list)
+    polylines: list[placement.Polyline] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,11 @@ def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles
             if role == "sampled":
                 if not (has_reference or banded or apart):
                     axes.plot(x, curve.value[row], color=color, lw=0.5, alpha=0.5)
-                drawn.paths += _draw_sampled(axes, x, curve.value[row], curve.error[row], look, has_reference)
+                drawn.polylines += _draw_sampled(
+                    axes, x, curve.value[row], curve.error[row], look, has_reference
+                )
             else:
-                drawn.paths += _draw_line(axes, x, curve.value[row], look, apart)
+                drawn.polylines += _draw_line(axes, x, curve.value[row], look, apart)
         color = own if drawn.colored_by_solver or same else style.INK
         look = styles.line(label, role, color, faint=faint, banded=banded)
         if len(solvers) > 1:
@@ -119,7 +121,7 @@ def _draw_reference(axes: Axes, reference: Reference, number: int, x: np.ndarray
         x, y, error = np.array(reference.x), np.array(reference.y), reference.error or None
         look |= {"ls": "none", "marker": "oDs^v"[number % 5], "ms": 5, "color": style.PALETTE[1]}
     axes.errorbar(x, y, error, elinewidth=0.8, **look)
-    drawn.paths += (
+    drawn.polylines += (
         [np.column_stack([x, y])] if isinstance(reference.y, str) else list(np.column_stack([x, y])[:, None])
     )
     drawn.references[literal(reference.label)] = Line2D([], [], **look)
@@ -164,7 +166,9 @@ def _colors(axes: Axes, view: View, names: Names, count: int) -> tuple[list[Any]
     return list(colors.to_rgba(values)), False
 
 
-def _draw_line(axes: Axes, x: np.ndarray, value: np.ndarray, look: dict, apart: bool) -> list[placement.Path]:
+def _draw_line(
+    axes: Axes, x: np.ndarray, value: np.ndarray, look: dict, apart: bool
+) -> list[placement.Polyline]:
     if apart or len(x) == 1:
         look = look | {"ls": "none", "marker": "_", "ms": 14, "mew": look.get("lw", 1.1)}
     axes.plot(x, value, **look)
@@ -173,7 +177,7 @@ def _draw_line(axes: Axes, x: np.ndarray, value: np.ndarray, look: dict, apart: 
 
 def _draw_sampled(
     axes: Axes, x: np.ndarray, value: np.ndarray, error: np.ndarray, look: dict, has_reference: bool
-) -> list[placement.Path]:
+) -> list[placement.Polyline]:
     if "marker" not in look:
         axes.fill_between(x, value - error, value + error, color=look["color"], alpha=0.25, lw=0)
         axes.plot(x, value, **look)

@@ -26,7 +26,7 @@ def draw_histogram(axes: Axes, view: View, names: Names) -> Drawn:
             density = np.histogram(shots, edges)[0] / max(len(shots), 1) / np.diff(edges)
             axes.stairs(density, edges, color=curve.color, alpha=0.15, fill=True, lw=0)
             axes.stairs(density, edges, color=curve.color, ls=dashes, lw=1.1)
-            drawn.paths.append(np.column_stack([np.repeat(edges, 2)[1:-1], np.repeat(density, 2)]))
+            drawn.polylines.append(np.column_stack([np.repeat(edges, 2)[1:-1], np.repeat(density, 2)]))
         if len(with_shots) > 1:
             drawn.solvers[names.solver(solvers[row])] = Line2D([], [], color=style.INK, ls=dashes)
     drawn.colors = {curve.label: Line2D([], [], color=curve.color, lw=2) for curve in curves if curve.label}

@@ -178,7 +178,7 @@ def _furnish(
         sizes.append((extent.width, extent.height))
     if not sizes:
         return
-    boxes = placement.find_room(axes, drawn.paths, sizes, grow="y" not in panel.view.plot.limits)
+    boxes = placement.find_room(axes, drawn.polylines, sizes, grow="y" not in panel.view.plot.limits)
     scales.tidy_ticks(axes)
     if legend and boxes:
         legend.set_bbox_to_anchor(boxes[-1], axes.transAxes)
@@ -186,7 +186,7 @@ def _furnish(
     elif legend:
         _legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
     if panel.inset:
-        box = boxes[0] if boxes else placement.least_covered(axes, drawn.paths, INSET_SIZE)
+        box = boxes[0] if boxes else placement.least_covered(axes, drawn.polylines, INSET_SIZE)
         frame = box.frozen()
         inset = axes.inset_axes((0, 0, 1, 1), transform=BboxTransformTo(frame) + axes.transAxes)
         _draw_view(inset, panel.dataset, panel.inset, styles)

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
-Path = np.ndarray
+Polyline = np.ndarray
 """Points in data coordinates, shaped (n, 2), joined by lines. NaN breaks the line."""
 
 MARGIN = 0.03
@@ -12,13 +12,13 @@ HEADROOM = (0.0, 0.08, 0.16, 0.25, 0.35, 0.5, 0.7, 1.0, 1.5)
 """Fractions by which the vertical range may grow, tried in turn."""
 
 
-def _ink(axes: Axes, paths: list[Path]) -> np.ndarray:
+def _ink(axes: Axes, polylines: list[Polyline]) -> np.ndarray:
     """Returns closely spaced points on the polylines, in fractions of the panel."""
     to_fraction = axes.transScale + axes.transLimits
     along = np.linspace(0, 1, 12)[:, None, None]
     points = [np.empty((0, 2))]
-    for path in paths:
-        corners = to_fraction.transform(path).clip(-1, 2)
+    for polyline in polylines:
+        corners = to_fraction.transform(polyline).clip(-1, 2)
         points += [corners, (corners[:-1] + along * np.diff(corners, axis=0)).reshape(-1, 2)]
     ink = np.concatenate(points)
     return ink[np.isfinite(ink).all(axis=1)]
@@ -38,7 +38,7 @@ def _covered(box: Bbox, ink: np.ndarray) -> int:
 
 
 def find_room(
-    axes: Axes, paths: list[Path], sizes: list[tuple[float, float]], *, grow: bool
+    axes: Axes, polylines: list[Polyline], sizes: list[tuple[float, float]], *, grow: bool
 ) -> list[Bbox] | None:
     """Returns a free box of each size, in fractions of the panel, or None.
 
@@ -46,7 +46,7 @@ def find_room(
     """
     if any(max(size) > 1 - 2 * MARGIN for size in sizes):
         return None
-    ink = _ink(axes, paths)
+    ink = _ink(axes, polylines)
     for headroom in HEADROOM if grow else HEADROOM[:1]:
         squeezed = ink / (1, 1 + headroom)
         boxes: list[Bbox] = []
@@ -65,6 +65,6 @@ def find_room(
     return None
 
 
-def least_covered(axes: Axes, paths: list[Path], size: tuple[float, float]) -> Bbox:
-    ink = _ink(axes, paths)
+def least_covered(axes: Axes, polylines: list[Polyline], size: tuple[float, float]) -> Bbox:
+    ink = _ink(axes, polylines)
     return min(_candidates(*size), key=lambda box: _covered(box, ink))

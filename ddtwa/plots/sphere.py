@@ -61,7 +61,7 @@ def _draw(paths: np.ndarray, mean: np.ndarray, axes: Axes) -> None:
     angle = np.linspace(0, 2 * np.pi, 181)
     for height in (0, -1):
         ring = np.sqrt(RADIUS**2 - height**2) * np.column_stack([np.cos(angle), np.sin(angle)])
-        _path(axes, np.column_stack([ring, np.full_like(angle, height)]), color=style.NEUTRAL, lw=0.5)
+        _draw_line(axes, np.column_stack([ring, np.full_like(angle, height)]), color=style.NEUTRAL, lw=0.5)
     for direction, letter, length in zip(np.eye(3), "xyz", (2.3, 2.3, 2.15), strict=True):
         tip = (CAMERA @ direction)[:2] * length
         arrow = {"arrowstyle": "-|>", "color": style.NEUTRAL, "lw": 0.6, "shrinkA": 0, "mutation_scale": 8}
@@ -69,14 +69,14 @@ def _draw(paths: np.ndarray, mean: np.ndarray, axes: Axes) -> None:
         right, up = tip + 0.2 * tip / np.hypot(*tip)
         axes.text(right, up, f"$s^{letter}$", ha="center", va="center")
     for path, color in zip(paths, style.PALETTE, strict=False):
-        _path(axes, path, color=color, lw=1.2)
+        _draw_line(axes, path, color=color, lw=1.2)
         _ends(axes, path, color)
     right, up, _ = CAMERA @ mean.T
     axes.plot(right, up, color=style.INK, lw=1.8)
     _ends(axes, mean, style.INK)
 
 
-def _path(axes: Axes, points: np.ndarray, **look: Any) -> None:
+def _draw_line(axes: Axes, points: np.ndarray, **look: Any) -> None:
     """Draws a line through `points`, paler on the far side of the sphere."""
     right, up, depth = CAMERA @ points.T
     axes.plot(right, up, alpha=0.45, **look)

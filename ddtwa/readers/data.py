@@ -74,8 +74,8 @@ def read_positions(source: Source) -> Reading:
 
 
 @lru_cache(maxsize=32)
-def read_column(source: Source, column: str | int | None, size: int) -> Reading:
-    """Returns one value for each of `size` sites, from a column or from a single row."""
+def read_column(source: Source, column: str | int | None, sites: int) -> Reading:
+    """Returns one value for each of the `sites`, from a column or from a single row."""
     if isinstance(column, int):
         table = _read(source, decimal_comma=None if column == 1 else False)
     else:
@@ -87,25 +87,25 @@ def read_column(source: Source, column: str | int | None, size: int) -> Reading:
             "column: NAME or NUMBER, counting from 1. If its commas mark decimals, use points"
         )
     values, account = table.take(columns)
-    if values.size != size:
+    if values.size != sites:
         raise InputError(
-            f"{table.path} has {values.size:,} values for {size:,} spins; give one for each spin"
+            f"{table.path} has {values.size:,} values for {sites:,} spins; give one for each spin"
         )
     return Reading(values.ravel(), account)
 
 
 @lru_cache(maxsize=16)
-def read_bloch_vectors(source: Source, size: int) -> Reading:
-    """Returns one Bloch vector for all sites or one for each, shaped (1 or size, 3)."""
+def read_bloch_vectors(source: Source, sites: int) -> Reading:
+    """Returns one Bloch vector for all sites or one for each, shaped (1 or sites, 3)."""
     table = _read(source, decimal_comma=False)
     if table.doubt:
         raise InputError(table.doubt)
     vectors, account = table.take(coordinate_columns(table))
     vectors = vectors.T if vectors.shape == (3, 1) else vectors
-    if vectors.shape not in ((1, 3), (size, 3)):
+    if vectors.shape not in ((1, 3), (sites, 3)):
         raise InputError(
             f"{table.path} has {len(vectors):,} rows of {vectors.shape[1]:,}; give x, y and z in one "
-            f"row for all spins, or in a row for each of the {size:,}"
+            f"row for all spins, or in a row for each of the {sites:,}"
         )
     return Reading(vectors, account)
 
@@ -213,25 +213,25 @@ def _headed(table: Table, heading: re.Pattern[str], columns: list[int]) -> list[
     return [column for column in columns if table.names and heading.fullmatch(table.names[column])]
 
 
-def read_matrix(source: Source, size: int, *, keeps_diagonal: bool = False) -> Reading:
-    """Returns a symmetric `size` × `size` matrix, with a zero diagonal unless `keeps_diagonal`.
+def read_matrix(source: Source, sites: int, *, keeps_diagonal: bool = False) -> Reading:
+    """Returns a symmetric `sites` × `sites` matrix, with a zero diagonal unless `keeps_diagonal`.
 
     A triangular matrix is mirrored.
     """
     table = _read(source, decimal_comma=False)
     matrix, account = table.take(table.data_columns)
-    if matrix.shape != (size, size):
+    if matrix.shape != (sites, sites):
         raise InputError(
-            f"{table.path} is a {matrix.shape[0]}×{matrix.shape[1]} matrix, but {size} spins need "
-            f"{size}×{size}; change the file or the number of spins"
+            f"{table.path} is a {matrix.shape[0]}×{matrix.shape[1]} matrix, but {sites} spins need "
+            f"{sites}×{sites}; change the file or the number of spins"
         )
     diagonal = matrix.diagonal().copy() if keeps_diagonal else 0.0
     np.fill_diagonal(matrix, 0.0)
-    has_upper, has_lower = (any(side[k, k:].any() for k in range(size)) for side in (matrix, matrix.T))
+    has_upper, has_lower = (any(side[k, k:].any() for k in range(sites)) for side in (matrix, matrix.T))
     is_triangle = has_upper != has_lower
     # Asymmetry at the level of single-precision rounding is averaged away.
     tolerance = 1e-6 * max(matrix.max(), -matrix.min())
-    for row in range(size):
+    for row in range(sites):
         upper, lower = matrix[row, row:], matrix[row:, row].copy()
         if not is_triangle and (gap := np.abs(upper - lower)).max() > tolerance:
             offset = int(gap.argmax())

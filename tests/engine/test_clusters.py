@@ -151,17 +151,19 @@ def test_realisations_get_their_own_clusters_and_add_up_in_any_shards():
     assert abs(one.var_Sx_classical.diff("solver")).max() > 0.2
 
 
-@pytest.mark.parametrize("path", ["stencil", "fft"])
+@pytest.mark.parametrize("summation", ["stencil", "fft"])
 @pytest.mark.parametrize(
     "lattice", [{"lattice": [5, 7]}, {"lattice": [3, 4], "periodic": True, "filling": 0.75}]
 )
-def test_every_coupling_path_takes_the_same_steps(path, lattice):
+def test_every_summation_takes_the_same_steps(summation, lattice):
     """Without sampling, the layouts' different random numbers do not matter."""
     couplings = {"xx": [{"exponent": 3, "cutoff": 0.05}, {"strength": 0.02}], "yz": {"exponent": 2}}
     pulses = [{"time": 0.2, "axis": "x", "angle": 1, "sites": {"step": 3}}]
     problem = pose([0.5], spins=lattice, initial={"theta": 1, "phi": 1}, couplings=couplings, pulses=pulses)
     settings = Settings(mean_field=True, dt=0.05, cluster_size=4, clusters=[[0, 5, 11]])
-    fast, dense = (trace(problem, replace(settings, lattice_summation=each), 1) for each in (path, "dense"))
+    fast, dense = (
+        trace(problem, replace(settings, lattice_summation=each), 1) for each in (summation, "dense")
+    )
     np.testing.assert_allclose(fast, dense, atol=1e-11)
     assert np.abs(fast - trace(problem, Settings(mean_field=True, dt=0.05), 1)).max() > 0.05
 

@@ -26,13 +26,13 @@ def test_one_step_has_the_distribution_of_the_two_clocks(decay, pump):
     assert stats.chisquare(counts, len(z) * np.array(chances)).pvalue > 1e-4
 
 
-@pytest.mark.parametrize("path", ["dense", "stencil"])
-def test_the_mean_spin_of_an_ising_array_is_exact_through_its_revivals(path):
+@pytest.mark.parametrize("summation", ["dense", "stencil"])
+def test_the_mean_spin_of_an_ising_array_is_exact_through_its_revivals(summation):
     def array(k):
         model = {"spins": {"lattice": [4, 4]}, "initial": "+x", "couplings": {"zz": {"exponent": 6}}}
         return pose({"stop": 3.2, "points": 17}, decay=0.2 * k, pump=0.05 * k, **model)
 
-    result = by_ddtwa(array(1), 10000, lattice_summation=path)
+    result = by_ddtwa(array(1), 10000, lattice_summation=summation)
     for name in ("Sx", "Sz"):
         assert_law(result[name], lambda k, name=name: exactly(array(k))[name])
     assert agrees(result["spin_length"], 3)

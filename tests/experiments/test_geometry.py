@@ -1,4 +1,4 @@
-"""Lattices, holes and clouds, and every coupling path on them."""
+"""Lattices, holes and clouds, and every summation on them."""
 
 from itertools import product
 
@@ -67,7 +67,7 @@ def test_each_lattice_has_its_number_of_neighbours(shape, neighbours):
 
 @pytest.mark.parametrize("periodic", [False, True])
 @pytest.mark.parametrize(
-    ("spins", "dipole", "fast_path"),
+    ("spins", "dipole", "fast_summation"),
     [
         ({"lattice": [5, 19]}, "x", "stencil"),
         ({"lattice": [4, 3, 6]}, [1, 1, 2], "fft"),
@@ -77,7 +77,7 @@ def test_each_lattice_has_its_number_of_neighbours(shape, neighbours):
         ),
     ],
 )
-def test_the_fast_paths_agree_with_the_dense_one(spins, dipole, fast_path, periodic):
+def test_the_fast_summations_agree_with_the_dense_one(spins, dipole, fast_summation, periodic):
     law = {"strength": 0.2, "exponent": 3, "dipole_axis": dipole}
     problem = pose(
         [0.6],
@@ -88,8 +88,10 @@ def test_the_fast_paths_agree_with_the_dense_one(spins, dipole, fast_path, perio
         pump=0.3,
         pulses=[{"time": 0.2, "axis": "x", "angle": 1, "sites": {"step": 3}}],
     )
-    assert fast_path in plan(problem, Settings(lattice_summation="stencil")).summation
-    fast, dense = (by_mean_field(problem, lattice_summation=path, dt=0.02) for path in ("stencil", "dense"))
+    assert fast_summation in plan(problem, Settings(lattice_summation="stencil")).summation
+    fast, dense = (
+        by_mean_field(problem, lattice_summation=summation, dt=0.02) for summation in ("stencil", "dense")
+    )
     for name in ("site_x", "site_z", "Sz", "group_Sy"):
         np.testing.assert_allclose(fast[name], dense[name], atol=1e-10)
 

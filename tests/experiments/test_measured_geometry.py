@@ -129,13 +129,13 @@ def sites_of(cells, spacing):
     return np.array(list(np.ndindex(*cells))) * spacing
 
 
-@pytest.mark.parametrize("path", ["stencil", "fft", "dense"])
+@pytest.mark.parametrize("summation", ["stencil", "fft", "dense"])
 @pytest.mark.parametrize("periodic", [False, True])
 @pytest.mark.parametrize("reach", [None, 1, 2.2])
 @pytest.mark.parametrize(
     ("cells", "spacing"), [([9, 4], [0.7, 1.5]), ([9, 4], [1.5, 0.7]), ([3, 6, 4], [2, 1.1, 0.9])]
 )
-def test_every_coupling_path_sees_each_spacing(cells, spacing, reach, periodic, path):
+def test_every_summation_sees_each_spacing(cells, spacing, reach, periodic, summation):
     points, box = sites_of(cells, spacing), np.multiply(cells, spacing)
     apart = np.abs(points[:, None] - points)
     distances = np.linalg.norm(np.minimum(apart, box - apart) if periodic else apart, axis=2)
@@ -144,12 +144,12 @@ def test_every_coupling_path_sees_each_spacing(cells, spacing, reach, periodic, 
     initial = np.random.default_rng(0).uniform(-0.5, 0.5, (len(points), 3))
     lattice = {"lattice": cells, "spacing": spacing, "periodic": periodic}
 
-    def final_spins(spins, coupling, path=None):
+    def final_spins(spins, coupling, summation=None):
         model = {"spins": spins, "initial": initial, "couplings": {"nn": coupling, "xx": coupling}}
         (problem,) = problems(spec_of(model, times=[0.2], observe={"sites": True}))
-        return mean_field(problem, Settings(dt=0.05, lattice_summation=path)).sites
+        return mean_field(problem, Settings(dt=0.05, lattice_summation=summation)).sites
 
-    ours = final_spins(lattice, {"exponent": 3, "max_distance": reach}, path)
+    ours = final_spins(lattice, {"exponent": 3, "max_distance": reach}, summation)
     np.testing.assert_allclose(ours, final_spins(len(points), {"file": bonds}), atol=1e-11)
 
 

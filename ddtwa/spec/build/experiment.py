@@ -47,7 +47,7 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
     if experiment.times.unit == "mean_coupling":
         unit = 1 / mean_coupling(values)
         terms = _stretched(terms, unit)
-    model = Model(geometry.size, directions, tuple(terms), geometry.lattice)
+    model = Model(geometry.sites, directions, tuple(terms), geometry.lattice)
     return with_outputs(experiment, geometry, model, output_times(experiment.times) * unit)
 
 
@@ -89,7 +89,7 @@ def _check_cloud_count(experiment: Experiment, clouds: int) -> None:
 
 
 def spin_count(experiment: Experiment) -> int:
-    return geometry_of(experiment).size
+    return geometry_of(experiment).sites
 
 
 def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experiment:
@@ -120,7 +120,7 @@ def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experime
 def _outline(experiment: Experiment) -> tuple[object, ...]:
     """Returns all that the realisations of `experiment` must share, so that their results can be added."""
     spins, model = geometry_of(experiment), experiment.model
-    shared = spins.size, spins.lattice and spins.lattice.grid, experiment.times, experiment.observe
+    shared = spins.sites, spins.lattice and spins.lattice.grid, experiment.times, experiment.observe
     sets_the_unit = experiment.times.unit == "mean_coupling" and model.realizations > 1
     return *shared, model.realizations, (model.spins, model.couplings) if sets_the_unit else None
 

@@ -52,7 +52,7 @@ def decay_matrix(values: Values) -> Iterator[DecayMatrix]:
 
 @lru_cache(maxsize=3)
 def _in_free_space(geometry: Geometry, radiation: RadiationSpec) -> tuple[Rates, DenseMatrix]:
-    _check_size(geometry.size)
+    _check_size(geometry.sites)
     if geometry.period or (geometry.lattice and geometry.lattice.periodic):
         raise InputError("free space has no periodic images; remove periodic")
     phases = math.tau / radiation.wavelength * in_space(geometry)
@@ -74,13 +74,13 @@ def _from_file(source: Source, geometry: Geometry) -> Rates:
             f"{source.path} is not positive semidefinite: a mode would decay at the rate {rates.least:.3g}. "
             "Check that the diagonal holds each spin's own rate, and save more digits if they were rounded"
         )
-    return Rates(geometry.between_spins(rates.matrix)) if geometry.size < len(rates.matrix) else rates
+    return Rates(geometry.between_spins(rates.matrix)) if geometry.sites < len(rates.matrix) else rates
 
 
-def _check_size(size: int) -> None:
-    if size > MAX_RADIATING_SPINS:
+def _check_size(sites: int) -> None:
+    if sites > MAX_RADIATING_SPINS:
         raise InputError(
-            f"a matrix of decay rates for {size:,} spins is past the limit; use at most "
+            f"a matrix of decay rates for {sites:,} spins is past the limit; use at most "
             f"{MAX_RADIATING_SPINS:,}"
         )
 

@@ -20,7 +20,7 @@ _ATTEMPTS_FOR_A_SPIN = 200
 class Geometry:
     """The sites of one realisation: a lattice, any points, or just their number."""
 
-    size: int
+    sites: int
     lattice: Lattice | None = None
     points: np.ndarray | None = None
     """The positions, shaped (site, axis), where there is no lattice."""
@@ -32,7 +32,7 @@ class Geometry:
     @property
     def sites_and_holes(self) -> int:
         """The number of entries in a user's list or file, which includes the holes of a lattice."""
-        return self.lattice.sites_and_holes if self.lattice else self.size
+        return self.lattice.sites_and_holes if self.lattice else self.sites
 
     def of_spins(self, by_site: np.ndarray) -> PerSpin:
         """Returns values that were given for sites and holes, without those of the holes."""

@@ -27,17 +27,17 @@ _lattice_coupling = lru_cache(maxsize=8)(LatticeCoupling)
 
 def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Strengths:
     """Returns the J_ij of `coupling` on `geometry`, with `scale` in place of its strength."""
-    size = geometry.size
+    sites = geometry.sites
     if coupling.divide_by_n:
-        scale /= size
+        scale /= sites
     if coupling.file:
         _check_dense(geometry.sites_and_holes)
         whole = _from_matrix(Source.at(coupling.file, coupling.array), geometry.sites_and_holes, scale)
-        return DenseMatrix(geometry.between_spins(whole.matrix)) if size < len(whole.matrix) else whole
+        return DenseMatrix(geometry.between_spins(whole.matrix)) if sites < len(whole.matrix) else whole
     if not (coupling.exponent or coupling.max_distance or coupling.dipole_axis):
         if coupling.cutoff > 1:
             raise InputError(_NO_PAIRS)
-        return AllToAll(size, scale)
+        return AllToAll(sites, scale)
     law = PowerLaw(
         scale,
         coupling.exponent,
@@ -46,13 +46,13 @@ def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Stren
         coupling.dipole_direction,
     )
     if geometry.points is not None:
-        _check_dense(size)
+        _check_dense(sites)
         return _from_positions(geometry, law)
     if geometry.lattice is None:
         need = f"exponent {coupling.exponent:g}" if coupling.exponent else "this coupling"
         raise InputError(
-            f"{need} needs distances, but spins: {size} has no geometry; write "
-            f"spins: {{lattice: [{size}]}} for a chain or spins: {{positions: PATH}}, or set exponent: 0"
+            f"{need} needs distances, but spins: {sites} has no geometry; write "
+            f"spins: {{lattice: [{sites}]}} for a chain or spins: {{positions: PATH}}, or set exponent: 0"
         )
     nearest = PowerLaw(1.0, law.exponent, law.cutoff, law.max_distance).at(
         [np.array(geometry.lattice.nearest_distance)]
@@ -74,21 +74,21 @@ def added(parts: list[Strengths]) -> list[Strengths]:
     if local:
         total.append(_lattice_coupling(local[0].lattice, tuple(law for part in local for law in part.laws)))
     if uniform:
-        total.append(AllToAll(uniform[0].size, sum(part.value for part in uniform)))
+        total.append(AllToAll(uniform[0].sites, sum(part.value for part in uniform)))
     return total
 
 
-def _check_dense(size: int) -> None:
-    if size > MAX_DENSE_SPINS:
+def _check_dense(sites: int) -> None:
+    if sites > MAX_DENSE_SPINS:
         raise InputError(
-            f"a dense matrix for {size:,} spins is past the limit; use at most {MAX_DENSE_SPINS:,} spins, "
+            f"a dense matrix for {sites:,} spins is past the limit; use at most {MAX_DENSE_SPINS:,} spins, "
             "or a power law on a lattice, or all-to-all couplings"
         )
 
 
 @lru_cache(maxsize=3)
-def _from_matrix(source: Source, size: int, scale: float) -> DenseMatrix:
-    matrix = read_matrix(source, size).values
+def _from_matrix(source: Source, sites: int, scale: float) -> DenseMatrix:
+    matrix = read_matrix(source, sites).values
     matrix *= scale
     if max(matrix.max(), -matrix.min()) > MAX_MAGNITUDE:
         raise InputError(

@@ -120,7 +120,7 @@ class Values:
         count = self.geometry.sites_and_holes
         if len(values) != count:
             what, each = (
-                ("spins", "spin") if count == self.geometry.size else ("sites", "site, holes included")
+                ("spins", "spin") if count == self.geometry.sites else ("sites", "site, holes included")
             )
             raise InputError(
                 f"the list has {len(values):,} entries for {count:,} {what}; give one for each {each}, "

@@ -1,4 +1,4 @@
-"""Each fast path against the dense one."""
+"""Each fast summation against the dense one."""
 
 from dataclasses import replace
 
@@ -26,8 +26,8 @@ def tangled(size, strengths, lattice=None):
     return Problem(model, np.array([0.4]), (SiteMeans(),))
 
 
-def final_spins(problem, path=None):
-    return mean_field(problem, Settings(dt=0.1, lattice_summation=path)).sites
+def final_spins(problem, summation=None):
+    return mean_field(problem, Settings(dt=0.1, lattice_summation=summation)).sites
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
@@ -41,13 +41,13 @@ def final_spins(problem, path=None):
     st.sampled_from([(3, 0.01), (3, 0.0), (6, 0.5), (1, 0.15)]),
     st.sampled_from(["stencil", "fft"]),
 )
-def test_lattice_paths_equal_the_dense_one(shape, periodic, law, path):
+def test_lattice_summations_equal_the_dense_one(shape, periodic, law, summation):
     lattice = Lattice(shape, periodic)
     strengths = LatticeCoupling(lattice, (PowerLaw(0.3, *law),))
     problem = tangled(lattice.sites, strengths, lattice)
-    assert plan(problem, Settings(lattice_summation=path)).summation == path
+    assert plan(problem, Settings(lattice_summation=summation)).summation == summation
     dense = tangled(lattice.sites, DenseMatrix(strengths.dense()))
-    np.testing.assert_allclose(final_spins(problem, path), final_spins(dense), atol=1e-11)
+    np.testing.assert_allclose(final_spins(problem, summation), final_spins(dense), atol=1e-11)
 
 
 @settings(derandomize=True, deadline=None, max_examples=80)
@@ -87,12 +87,12 @@ def test_all_to_all_equals_the_dense_one(size):
     np.testing.assert_allclose(final_spins(tangled(size, strengths)), final_spins(dense), atol=1e-11)
 
 
-@pytest.mark.parametrize("path", ["stencil", "fft"])
-def test_noisy_float32_runs_agree_between_paths(path):
+@pytest.mark.parametrize("summation", ["stencil", "fft"])
+def test_noisy_float32_runs_agree_between_summations(summation):
     couplings = {"zz": {"strength": 0.2, "exponent": 3, "cutoff": 0.01}}
     model = {"spins": {"lattice": [3, 4, 5]}, "initial": "+x", "field": {"x": 0.5}, "decay": 0.3}
     problem = pose([0.5, 1], couplings=couplings, **model)
-    fast, dense = (by_ddtwa(problem, 1000, lattice_summation=each) for each in (path, "dense"))
+    fast, dense = (by_ddtwa(problem, 1000, lattice_summation=each) for each in (summation, "dense"))
     stronger = tuple(
         replace(c, strengths=replace(c.strengths, laws=(replace(c.strengths.laws[0], strength=0.4),)))
         for c in problem.model.couplings
@@ -113,14 +113,14 @@ def test_the_cut_of_fig_7_leaves_436_neighbours():
 
 
 @pytest.mark.parametrize(
-    ("shape", "cutoff", "path"),
+    ("shape", "cutoff", "summation"),
     [([4, 4, 4], 0, "dense"), ([30, 30], 0, "fft"), ([47] * 3, 0.01, "stencil"), ([47] * 3, 0, "fft")],
 )
-def test_the_cheapest_path_is_chosen(shape, cutoff, path):
+def test_the_cheapest_summation_is_chosen(shape, cutoff, summation):
     couplings = {"xx": {"strength": 0.1, "exponent": 3, "cutoff": cutoff}}
     assert (
         plan(pose([1], spins={"lattice": shape}, initial="+z", couplings=couplings), Settings()).summation
-        == path
+        == summation
     )
 
 

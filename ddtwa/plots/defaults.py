@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from math import prod
 
-from ddtwa.errors import InputError
 from ddtwa.outputs.base import ESTIMATORS
-from ddtwa.query.outline import Outline, is_geometric, is_numeric
+from ddtwa.query.outline import Misfit, Outline, is_geometric, is_numeric
 from ddtwa.solvers import role_of
+from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.plot import Plot, as_list
 
 FEW_CURVES = 6
@@ -34,7 +34,7 @@ ON_REQUEST = (
 """The default plot leaves out variables whose names start like this. It shows all others of an output."""
 
 
-def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -> list[Plot]:
+def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: Key) -> list[Plot]:
     """Returns the plots that `plot` stands for, each with `x` and `y` set.
 
     `sizes` counts the selected values of each dimension.
@@ -84,7 +84,7 @@ def _parameters(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[
 
 
 def _across(plot: Plot, outline: Outline) -> str | None:
-    return plot.x and outline.axis(plot.x, "plot.x")
+    return plot.x and outline.axis(plot.x, ("plot", "x"))
 
 
 def _evolves(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> bool:
@@ -125,17 +125,17 @@ def _with_x(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> Plot:
     return plot.model_copy(update={"x": x, "log": [*plot.log, *log]})
 
 
-def _with_map_axes(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: str) -> Plot:
+def _with_map_axes(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: Key) -> Plot:
     if plot.x is not None and plot.y:
         return plot
-    dims = outline.variables[outline.variable(plot.color[0], f"{key}.color")]
+    dims = outline.variables[outline.variable(plot.color[0], (*key, "color"))]
     own = _own_axes(plot.color[0], outline)
     given = [_across(plot, outline), *(str(name).replace(".", "_") for name in plot.y)]
     candidates = [*own, "time"] if own and "time" in dims else own
     candidates += [*_parameters(plot, outline, sizes), "time"]
     free = [dim for dim in dict.fromkeys(candidates) if dim in dims and dim not in given and sizes[dim] > 1]
     if len(free) < [plot.x is None, not plot.y].count(True):
-        raise InputError(f"{key}.color: a heat map needs two dimensions with several values, as x and y.")
+        raise Misfit((*key, "color"), "a heat map needs two dimensions with several values, as x and y.")
     x, y = plot.x or free.pop(0), plot.y or [free.pop(0)]
     chosen = [("x", x if plot.x is None else None), ("y", None if plot.y else y[0])]
     log = [
@@ -154,7 +154,7 @@ def _overview(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Pl
     sides = [dim for dim in parameters if is_numeric(outline.coordinates[dim])]
     if plot.x is None and len(sides) > 1 and sizes[sides[1]] >= SMALLEST_MAP_SIDE:
         as_map = plot.model_copy(update={"color": ["Sz", *(light or ["var_Sz"])]})
-        return [_with_map_axes(as_map, outline, sizes, "plot")]
+        return [_with_map_axes(as_map, outline, sizes, ("plot",))]
     plot = _with_x(plot.model_copy(update={"y": ["Sz"]}), outline, sizes)
     means: list[str] | list[list[str]] = MEANS
     if not set(parameters) - {_across(plot, outline)}:
@@ -184,7 +184,7 @@ def _of_variable(name: str, plot: Plot, outline: Outline, sizes: Mapping[str, in
     sides = [dim for dim in _own_axes(name, outline) if sizes[dim] > 1]
     parameters = [dim for dim in _parameters(plot, outline, sizes) if is_numeric(outline.coordinates[dim])]
     if not outline.own_dimensions(name) and len(parameters) > 1 and sizes[parameters[1]] >= SMALLEST_MAP_SIDE:
-        return _with_map_axes(plot.model_copy(update={"color": [name]}), outline, sizes, "plot")
+        return _with_map_axes(plot.model_copy(update={"color": [name]}), outline, sizes, ("plot",))
     if sides and all(outline.describe(dim).cut_at_zero for dim in sides):
         sides = [max(sides, key=sizes.__getitem__)]
     spreads = len(sides) == 1 and outline.describe(sides[0]).drawn == "map"

@@ -22,7 +22,7 @@ def plot_figure(layout: Figure, datasets: Mapping[str, xr.Dataset]) -> matplotli
         elif panel.kind == "trajectories":
             panels += trajectory_panels(dataset, panel)
         else:
-            views, inset = arrange_panel(panel, layout, Outline.of_dataset(dataset), f"plots.{number}")
+            views, inset = arrange_panel(panel, layout, Outline.of_dataset(dataset), ("plots", str(number)))
             panels += [DataPanel(dataset, view, inset if view is views[0] else None) for view in views]
     quick = any(dataset.attrs.get("preset") == "quick" for dataset in datasets.values())
     return draw_page(panels, layout.columns, quick=quick)

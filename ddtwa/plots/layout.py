@@ -4,9 +4,9 @@ import itertools
 from dataclasses import dataclass, replace
 from math import prod
 
-from ddtwa.errors import InputError
 from ddtwa.plots.defaults import complete
-from ddtwa.query.outline import Outline, is_numeric
+from ddtwa.query.outline import Misfit, Outline, is_numeric
+from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.plot import Panel, Plot, Reduction, Wording, as_list
 
 MAX_PANELS = 48
@@ -50,13 +50,13 @@ class View:
         return [dim for dim in self.other_dimensions if dim != "solver" and len(self.positions[dim]) > 1]
 
 
-def arrange(plot: Plot | None, outline: Outline, key: str = "plot") -> list[View]:
+def arrange(plot: Plot | None, outline: Outline, key: Key = ("plot",)) -> list[View]:
     """Returns the panels of a plot, in order. `key` is the plot's place in the config, for messages."""
     plot = plot or Plot()
-    chosen = {dim: as_list(kept) for dim, kept in outline.select(plot.select, f"{key}.select").items()}
+    chosen = {dim: as_list(kept) for dim, kept in outline.select(plot.select, (*key, "select")).items()}
     sizes = {dim: len(chosen.get(dim, values)) for dim, values in outline.coordinates.items()}
     if plot.x is not None:
-        outline.axis(plot.x, f"{key}.x")
+        outline.axis(plot.x, (*key, "x"))
     rows = [(part, row) for part in complete(plot, outline, sizes, key) for row in part.color or part.y]
     share = max(1, min(COMFORTABLE_PANELS, 3 * COMFORTABLE_PANELS // len(rows)))
     views = []
@@ -71,7 +71,7 @@ def arrange(plot: Plot | None, outline: Outline, key: str = "plot") -> list[View
 
 
 def arrange_panel(
-    panel: Panel, shared: Wording, outline: Outline, key: str
+    panel: Panel, shared: Wording, outline: Outline, key: Key
 ) -> tuple[list[View], View | None]:
     """Returns the panels of one entry of a figure, and its inset.
 
@@ -81,9 +81,9 @@ def arrange_panel(
     views = arrange(worded, outline, key)
     if panel.inset is None:
         return views, None
-    insets = arrange(_inheriting(panel.inset, worded), outline, f"{key}.inset")
+    insets = arrange(_inheriting(panel.inset, worded), outline, (*key, "inset"))
     if len(insets) > 1 or views[0].y:
-        raise InputError(f"{key}.inset: an inset is one panel inside a panel of curves. Give it one y.")
+        raise Misfit((*key, "inset"), "an inset is one panel inside a panel of curves. Give it one y.")
     return views, insets[0]
 
 
@@ -91,32 +91,33 @@ def _inheriting(plot: Plot, outer: Wording) -> Plot:
     return plot.model_copy(update={"unit": plot.unit or outer.unit, "labels": outer.labels | plot.labels})
 
 
-def _too_many(count: int, key: str) -> InputError:
-    return InputError(
-        f"{key}.panels: this makes {count} panels and the limit is {MAX_PANELS}. "
-        "Keep fewer values with select, or draw a heat map with color."
+def _too_many(count: int, key: Key) -> Misfit:
+    return Misfit(
+        (*key, "panels"),
+        f"this makes {count} panels and the limit is {MAX_PANELS}. "
+        "Keep fewer values with select, or draw a heat map with color.",
     )
 
 
 def _view(
-    plot: Plot, names: tuple[str, ...], outline: Outline, chosen: dict[str, list[int]], key: str
+    plot: Plot, names: tuple[str, ...], outline: Outline, chosen: dict[str, list[int]], key: Key
 ) -> View:
-    x, y = outline.axis(str(plot.x), f"{key}.x"), _vertical_dimension(plot, outline, key)
+    x, y = outline.axis(str(plot.x), (*key, "x")), _vertical_dimension(plot, outline, key)
     if x == y:
-        raise InputError(f"{key}.y: x and y are both {plot.x}. A heat map needs two different dimensions.")
-    where = f"{key}.color" if y else f"{key}.y"
+        raise Misfit((*key, "y"), f"x and y are both {plot.x}. A heat map needs two different dimensions.")
+    where = (*key, "color") if y else (*key, "y")
     if not names:
-        raise InputError(f"{where}: an inner list is empty. Name the variables that share the panel.")
+        raise Misfit(where, "an inner list is empty. Name the variables that share the panel.")
     dims = outline.variables[outline.variable(names[0], where)]
     for name in names:
         if outline.variables[outline.variable(name, where)] != dims:
-            raise InputError(f"{where}: {names[0]} and {name} have different dimensions. Give each a panel.")
+            raise Misfit(where, f"{names[0]} and {name} have different dimensions. Give each a panel.")
     for axis, dim in (("x", x), ("y", y)):
         if dim is None:
             continue
         if dim not in dims:
             known = ", ".join(outline.keys.get(other, other) for other in dims)
-            raise InputError(f"{key}.{axis}: {names[0]} does not depend on {dim}. Use one of: {known}.")
+            raise Misfit((*key, axis), f"{names[0]} does not depend on {dim}. Use one of: {known}.")
         values = outline.coordinates[dim]
         values = [values[position] for position in chosen[dim]] if dim in chosen else values
         if (
@@ -124,23 +125,23 @@ def _view(
             and getattr(plot, axis) != "n_spins"
             and not (is_numeric(values) and max(values) > 0)
         ):
-            raise InputError(f"{key}.log: {dim} has no positive values. Remove {axis} from log.")
+            raise Misfit((*key, "log"), f"{dim} has no positive values. Remove {axis} from log.")
     if y and plot.x == "n_spins" and len(outline.spins_vary_along) > 1:
-        raise InputError(
-            f"{key}.x: n_spins changes with several keys, so a heat map cannot show it. Use {x}."
+        raise Misfit(
+            (*key, "x"), f"n_spins changes with several keys, so a heat map cannot show it. Use {x}."
         )
     is_counted = outline.describe(x).drawn == "histogram"
     if is_counted and plot.reduce not in (None, "final"):
-        raise InputError(f"{key}.reduce: a histogram is taken at one time. Choose it with select.")
+        raise Misfit((*key, "reduce"), "a histogram is taken at one time. Choose it with select.")
     if plot.reduce and "time" in (x, y):
-        raise InputError(f"{key}.reduce: time is on an axis, so it cannot be reduced. Put a parameter there.")
+        raise Misfit((*key, "reduce"), "time is on an axis, so it cannot be reduced. Put a parameter there.")
     if not y and "color" in [*plot.log, *plot.limits]:
-        raise InputError(f"{key}.log: only a heat map has a color axis. Use y, or name a variable in color.")
+        raise Misfit((*key, "log"), "only a heat map has a color axis. Use y, or name a variable in color.")
 
     selected = {dim: chosen.get(dim, list(range(len(outline.coordinates[dim])))) for dim in dims}
-    panels = [outline.dimension(name, f"{key}.panels") for name in plot.panels]
+    panels = [outline.dimension(name, (*key, "panels")) for name in plot.panels]
     if {x, y} & set(panels) or (plot.reduce and "time" in panels):
-        raise InputError(f"{key}.panels: a dimension that is on an axis or reduced cannot give panels too.")
+        raise Misfit((*key, "panels"), "a dimension that is on an axis or reduced cannot give panels too.")
     # Displacements that are neither drawn nor selected are cut through the origin.
     for dim in set(dims) - {x, y, *panels, *chosen}:
         if outline.describe(dim).cut_at_zero:
@@ -152,18 +153,18 @@ def _view(
     return View(plot, names, x, y, selected, first_panel, reduce, is_histogram=is_counted and not y)
 
 
-def _vertical_dimension(plot: Plot, outline: Outline, key: str) -> str | None:
+def _vertical_dimension(plot: Plot, outline: Outline, key: Key) -> str | None:
     if plot.color:
         if len(plot.y) != 1 or not isinstance(plot.y[0], str):
-            raise InputError(f"{key}.y: with color, y is the one dimension along the vertical axis.")
-        return outline.dimension(plot.y[0], f"{key}.y")
+            raise Misfit((*key, "y"), "with color, y is the one dimension along the vertical axis.")
+        return outline.dimension(plot.y[0], (*key, "y"))
     for row in plot.y:
         if isinstance(row, str) and row.replace(".", "_") in outline.coordinates:
-            raise InputError(f"{key}.y: {row} is a dimension. For a heat map, name a variable in color too.")
+            raise Misfit((*key, "y"), f"{row} is a dimension. For a heat map, name a variable in color too.")
     return None
 
 
-def _split(view: View, comfortable: int, key: str) -> list[View]:
+def _split(view: View, comfortable: int, key: Key) -> list[View]:
     """Returns one view for each panel: those asked for, and those needed to keep the curves readable."""
     selected = dict(view.selected)
     asked = list(view.panel)

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ddtwa.errors import InputError
 from ddtwa.outputs import VARIABLES
 from ddtwa.parsing.base import Section
 from ddtwa.plots.layout import arrange, arrange_panel
-from ddtwa.query.outline import Outline, joined_labels, ranked_dimensions
+from ddtwa.query.outline import Misfit, Outline, joined_labels, ranked_dimensions
 from ddtwa.spec.build.experiment import build, output_times, spin_count
 from ddtwa.spec.load.sweep import expand
+from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.experiment import Experiment
 from ddtwa.spec.schema.plot import Figure
 from ddtwa.spec.schema.spec import Spec
@@ -26,28 +26,27 @@ def check_plot(spec: Spec, *, quick: bool = False) -> None:
     outline = outline_of(spec, quick=quick)
     try:
         arrange(spec.plot, outline)
-    except InputError as error:
-        key, _, message = str(error).partition(": ")
-        raise spec.origin.error(tuple(key.split(".", 2)), message) from None
+    except Misfit as error:
+        raise spec.origin.error(error.key, error.reason) from None
 
 
 def check_figure(
     name: str, figure: Figure, sweeps: Mapping[str, Spec], outlines: Mapping[str, Outline]
 ) -> None:
     for number, panel in enumerate(figure.plots):
-        key = f"figures.{name}.plots.{number}"
+        key = ("figures", name, "plots", str(number))
         if panel.kind == "data":
             arrange_panel(panel, figure, outlines[panel.sweep], key)
         elif panel.kind == "trajectories":
             _check_traceable(sweeps[panel.sweep], key)
 
 
-def _check_traceable(spec: Spec, key: str) -> None:
+def _check_traceable(spec: Spec, key: Key) -> None:
     if not any(solver.role == "sampled" for solver in spec.solvers.values()):
-        raise InputError(f"{key}: trajectories need a ddtwa solver. Add one to the sweep.")
+        raise Misfit(key, "trajectories need a ddtwa solver. Add one to the sweep.")
     if len(expand(spec).points) > MAX_TRACED_POINTS:
-        raise InputError(
-            f"{key}: trajectories are drawn for up to {MAX_TRACED_POINTS} points. Use a smaller sweep."
+        raise Misfit(
+            key, f"trajectories are drawn for up to {MAX_TRACED_POINTS} points. Use a smaller sweep."
         )
 
 

@@ -7,10 +7,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
-from ddtwa.errors import InputError
 from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names
-from ddtwa.query.outline import is_numeric
+from ddtwa.query.outline import Misfit, is_numeric
 
 Direction = Literal["x", "y"]
 PADDING = 0.05
@@ -65,7 +64,7 @@ def set_axis(
 def positive_part(values: np.ndarray, view: View, axis: str) -> np.ndarray:
     """Returns those of the finite `values` that a logarithmic axis can show. Raises InputError if none."""
     if values.size and values.max() <= 0:
-        raise InputError(f"plot.log: {view.variables[0]} is never positive here. Remove {axis} from log.")
+        raise Misfit(("plot", "log"), f"{view.variables[0]} is never positive here. Remove {axis} from log.")
     return values[values > 0]
 
 

@@ -12,6 +12,7 @@ from ddtwa.dimensions import SHARED, Dimension, describe
 from ddtwa.errors import InputError
 from ddtwa.parsing.base import did_you_mean
 from ddtwa.parsing.numbers import real
+from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.plot import Range, Value, as_list
 
 if TYPE_CHECKING:
@@ -19,6 +20,18 @@ if TYPE_CHECKING:
 
 SAME_VALUE = 1e-3
 """The relative distance within which 0.333 selects 1/3."""
+
+
+class Misfit(InputError):
+    """A plot or a check asks for something that its dataset does not have."""
+
+    def __init__(self, key: Key, reason: str) -> None:
+        super().__init__(f"{'.'.join(key)}: {reason}", key=key)
+        self.reason = reason
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Lets the error be pickled, as it is when it leaves a user's worker process."""
+        return type(self), (self.key, self.reason)
 
 
 def is_numeric(values: Iterable[Any]) -> bool:
@@ -39,10 +52,11 @@ def shown(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def unknown(key: str, kind: str, name: str, known: Iterable[str], holder: str = "this sweep") -> InputError:
+def unknown(key: Key, kind: str, name: str, known: Iterable[str], holder: str = "this sweep") -> Misfit:
+    """Returns the error for a `name` that is not among the `known` ones, with the nearest of those."""
     names = list(known)
     listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
-    return InputError(f"{key}: {holder} has no {kind} {name!r}.{did_you_mean(name, names)} It has: {listed}.")
+    return Misfit(key, f"{holder} has no {kind} {name!r}.{did_you_mean(name, names)} It has: {listed}.")
 
 
 def joined_labels(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -102,41 +116,39 @@ class Outline:
         """Returns the dimensions that a variable has from its output, such as `site`."""
         return [dim for dim in self.variables.get(name, ()) if dim not in SHARED and dim not in self.keys]
 
-    def dimension(self, name: str, key: str) -> str:
+    def dimension(self, name: str, key: Key) -> str:
         """Returns the dimension that `name` refers to, written with dots or underscores."""
         dim = name.replace(".", "_")
         if dim not in self.coordinates:
             raise unknown(key, "dimension", name, [self.keys.get(dim, dim) for dim in self.coordinates])
         return dim
 
-    def axis(self, name: str, key: str) -> str:
+    def axis(self, name: str, key: Key) -> str:
         """Returns the dimension for the axis `name`. For `n_spins`, it is the one along which N changes."""
         if name != "n_spins":
             return self.dimension(name, key)
         if not self.spins_vary_along:
-            raise InputError(
-                f"{key}: every point of this sweep has the same n_spins. Vary the spins, or use time."
-            )
+            raise Misfit(key, "every point of this sweep has the same n_spins. Vary the spins, or use time.")
         return self.spins_vary_along[0]
 
-    def variable(self, name: str, key: str) -> str:
+    def variable(self, name: str, key: Key) -> str:
         if name not in self.variables:
             raise unknown(key, "variable", name, self.variables)
         return name
 
-    def select(self, selection: Mapping[str, Any], key: str) -> dict[str, int | list[int]]:
+    def select(self, selection: Mapping[str, Any], key: Key) -> dict[str, int | list[int]]:
         """Returns the positions along each selected dimension: one for a single value, or else a list."""
         positions: dict[str, int | list[int]] = {}
         for name, wanted in selection.items():
             dim = self.dimension(name, key)
-            where = f"{key}.{name}"
+            where = (*key, name)
             if isinstance(wanted, Range):
                 positions[dim] = self._between(dim, wanted, where)
                 continue
             found = [self._position(dim, value) for value in as_list(wanted)]
             kept = list(dict.fromkeys(position for position in found if position is not None))
             if not found:
-                raise InputError(f"{where}: the list is empty. Name a value, or leave the key out.")
+                raise Misfit(where, "the list is empty. Name a value, or leave the key out.")
             if not kept or (None in found and not self.quick):
                 missing = shown(as_list(wanted)[found.index(None)])
                 raise unknown(where, "value", missing, map(shown, self.coordinates[dim]))
@@ -157,16 +169,16 @@ class Outline:
         close = math.isclose(values[nearest], wanted, rel_tol=tolerance, abs_tol=1e-15)
         return nearest if close or inside or self.quick else None
 
-    def _between(self, dim: str, bounds: Range, where: str) -> list[int]:
+    def _between(self, dim: str, bounds: Range, where: Key) -> list[int]:
         values = self.coordinates[dim]
         if not is_numeric(values):
-            raise InputError(f"{where}: its values are not numbers, so list those to keep.")
+            raise Misfit(where, "its values are not numbers, so list those to keep.")
         # The slack keeps a grid value that misses a bound by rounding.
         low = -math.inf if bounds.start is None else bounds.start - 1e-9 * abs(bounds.start)
         high = math.inf if bounds.stop is None else bounds.stop + 1e-9 * abs(bounds.stop)
         kept = [position for position, value in enumerate(values) if low <= value <= high]
         if not kept and not self.quick:
-            raise InputError(
-                f"{where}: no value lies in this range. They run from {min(values):g} to {max(values):g}."
+            raise Misfit(
+                where, f"no value lies in this range. They run from {min(values):g} to {max(values):g}."
             )
         return kept or list(range(len(values)))

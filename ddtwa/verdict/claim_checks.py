@@ -4,8 +4,7 @@ import itertools
 from collections.abc import Mapping
 from typing import Any
 
-from ddtwa.errors import InputError
-from ddtwa.query.outline import Outline
+from ddtwa.query.outline import Misfit, Outline
 from ddtwa.spec.schema.claims import Claim
 from ddtwa.spec.schema.plot import StepCheck
 
@@ -14,14 +13,14 @@ HALF = "_half"
 
 def check_claim(name: str, claim: Claim, outlines: Mapping[str, Outline]) -> None:
     for number, check in enumerate(claim.checks):
-        key, outline = f"claims.{name}.checks.{number}", outlines[check.sweep]
+        key, outline = ("claims", name, "checks", str(number)), outlines[check.sweep]
         for variable in check.of:
-            outline.variable(variable, f"{key}.of")
+            outline.variable(variable, (*key, "of"))
         for dim in check.over:
-            outline.dimension(dim, f"{key}.over")
+            outline.dimension(dim, (*key, "over"))
         for field in ("select", "minus", "divided_by"):
             if isinstance(selection := getattr(check, field), dict):
-                outline.select(selection, f"{key}.{field}")
+                outline.select(selection, (*key, field))
 
 
 def step_runs(check: StepCheck, rerun: Outline, original: Outline, figure: str) -> list[dict[str, Any]]:
@@ -29,18 +28,14 @@ def step_runs(check: StepCheck, rerun: Outline, original: Outline, figure: str) 
 
     Raises InputError unless the figure's own sweep has them too.
     """
-    key = f"figures.{figure}.step_check"
+    key = ("figures", figure, "step_check")
     labels = [label for label in rerun.methods if f"{label}{HALF}" in rerun.methods]
     if not labels:
-        raise InputError(
-            f"{key}: {check.sweep} needs a solver LABEL and a solver LABEL{HALF} at half the step."
-        )
+        raise Misfit(key, f"{check.sweep} needs a solver LABEL and a solver LABEL{HALF} at half the step.")
     if (rerun.keys, "case" in rerun.coordinates) != (original.keys, "case" in original.coordinates):
-        raise InputError(
-            f"{key}: {check.sweep} must vary the same keys and cases as {figure}, at fewer values."
-        )
+        raise Misfit(key, f"{check.sweep} must vary the same keys and cases as {figure}, at fewer values.")
     for variable in check.of:
-        rerun.variable(variable, f"{key}.of")
+        rerun.variable(variable, (*key, "of"))
     dims = {dim: values for dim, values in rerun.coordinates.items() if dim in ("case", *rerun.keys)}
     dims = {"solver": labels, **dims}
     runs = [dict(zip(dims, values, strict=True)) for values in itertools.product(*dims.values())]

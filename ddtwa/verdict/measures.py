@@ -11,17 +11,18 @@ from ddtwa.query.outline import Outline
 from ddtwa.query.reduction import Series, reduce_time, take
 from ddtwa.spec.build.experiment import spin_count
 from ddtwa.spec.load.sweep import expand
+from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.claims import Check
 from ddtwa.spec.schema.spec import Spec
 
 
-def measure(check: Check, dataset: xr.Dataset, key: str = "check") -> xr.DataArray:
+def measure(check: Check, dataset: xr.Dataset, key: Key = ("check",)) -> xr.DataArray:
     """Returns the numbers of a check: one for each `variable` and each coordinate that is not reduced."""
     outline = Outline.of_dataset(dataset)
     selection = _changed({}, check.select)
     numbers = []
     for name in check.of:
-        outline.variable(name, f"{key}.of")
+        outline.variable(name, (*key, "of"))
         result = _measure(check, dataset, outline, name, selection, key)
         if check.divided_by is not None:
             result = result / _measure(
@@ -36,19 +37,19 @@ def _changed(selection: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
 
 
 def _measure(
-    check: Check, dataset: xr.Dataset, outline: Outline, name: str, selection: dict[str, Any], key: str
+    check: Check, dataset: xr.Dataset, outline: Outline, name: str, selection: dict[str, Any], key: Key
 ) -> xr.DataArray:
     def series(chosen: Mapping[str, Any]) -> Series:
-        return reduce_time(take(dataset, name, outline.select(chosen, f"{key}.select")), check.reduce)
+        return reduce_time(take(dataset, name, outline.select(chosen, (*key, "select"))), check.reduce)
 
     value, error = series(selection)
     over = [
-        dim for dim in (outline.dimension(name, f"{key}.over") for name in check.over) if dim in value.dims
+        dim for dim in (outline.dimension(name, (*key, "over")) for name in check.over) if dim in value.dims
     ]
     scale: Any = 1.0
     if check.scale == "spin":
         sizes = spin_counts(dataset.attrs["spec"])
-        positions = outline.select(selection, f"{key}.select")
+        positions = outline.select(selection, (*key, "select"))
         scale = sizes.isel({dim: positions[dim] for dim in positions if dim in sizes.dims}, drop=True) / 2
 
     if check.minus is not None:

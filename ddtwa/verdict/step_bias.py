@@ -53,7 +53,7 @@ def step_bias(checks: Mapping[str, StepCheck], datasets: Mapping[str, xr.Dataset
 
 def _series(dataset: xr.Dataset, name: str, where: Mapping[str, object], check: StepCheck) -> Series:
     return reduce_time(
-        take(dataset, name, Outline.of_dataset(dataset).select(where, "step_check")), check.reduce
+        take(dataset, name, Outline.of_dataset(dataset).select(where, ("step_check",))), check.reduce
     )
 
 

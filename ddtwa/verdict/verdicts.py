@@ -45,7 +45,7 @@ def deciding_number(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
 def _row(name: str, claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
     measured, criteria, passed = [], [], []
     for number, check in enumerate(claim.checks):
-        dataset, key = datasets[check.sweep], f"claims.{name}.checks.{number}"
+        dataset, key = datasets[check.sweep], ("claims", name, "checks", str(number))
         values = measure(check, dataset, key).values.ravel()
         within = _within(values, check)
         passed += within.tolist()

@@ -48,7 +48,7 @@ class Outputs:
         for key, sweeps in users.items():
             for sweep in sweeps:
                 if sweep not in self.config.sweeps:
-                    raise unknown(key, "sweep", sweep, self.config.sweeps, holder="the config")
+                    raise unknown((key,), "sweep", sweep, self.config.sweeps, holder="the config")
         return {sweep for sweeps in users.values() for sweep in sweeps}
 
     def _check(self, used: set[str]) -> None:

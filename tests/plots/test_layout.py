@@ -1,5 +1,6 @@
 """Which panels a plot gives, and which plots are refused. Nothing is drawn."""
 
+import pickle
 import subprocess
 import sys
 
@@ -121,6 +122,18 @@ def test_a_refusal_gives_the_file_and_line(tmp_path):
     (tmp_path / "spec.yaml").write_text("model: {spins: 2}\ntimes: [1]\nplot:\n  x: time\n  y: Sq\n")
     with pytest.raises(InputError, match=r"spec\.yaml:5: plot\.y: "):
         check_plot(load_spec(tmp_path / "spec.yaml"))
+
+
+def test_a_refusal_carries_its_key(tmp_path):
+    spec = "model: {spins: 2}\ntimes: [1]\nvary: {field.x: [1, 2]}\nplot:\n  select:\n    field.x: 'a: b'\n"
+    (tmp_path / "spec.yaml").write_text(spec)
+    with pytest.raises(InputError, match=r"spec\.yaml:6: plot\.select\.field\.x: .*'a: b'") as placed:
+        check_plot(load_spec(tmp_path / "spec.yaml"))
+    with pytest.raises(InputError) as bare:
+        arrange(Plot(select={"field.x": 3}), outline_of(load_spec(tmp_path / "spec.yaml")))
+    copied = pickle.loads(pickle.dumps(bare.value))
+    assert placed.value.key == bare.value.key == copied.key == ("plot", "select", "field.x")
+    assert str(copied) == str(bare.value)
 
 
 def test_checking_imports_no_heavy_library():

@@ -1,1 +1,1 @@
-"""Speed, measured beside the alternatives in the same run: python -m benchmarks --help"""
+"""Measures speed and accuracy beside the alternatives: python -m benchmarks --help"""

@@ -10,47 +10,45 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks import (
+from benchmarks import cross_check, estimates, release
+from benchmarks.accuracy import coverage, precision, spectrum
+from benchmarks.shared.timing import Table
+from benchmarks.speed import (
     clusters,
-    cross_check,
     defaults,
     engine,
     equal_bias,
-    estimates,
+    exact,
     instructions,
     lattices,
-    others,
-    precision,
+    planning,
     radiation,
     realizations,
-    release,
     runs,
     scaling,
-    spectrum,
 )
-from benchmarks.timing import Table
 from ddtwa.workflow.docs_job import refreshed
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
 def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
-    """For each section, the page that shows its table and the function that measures it."""
+    """Returns, for each section, the page that shows its table and the function that measures it."""
     measures: dict[str, Callable[[], Table]] = {
         "runs": runs.table,  # First, because a child's peak memory starts at that of this process.
         "engine": engine.table,
         "equal_bias": equal_bias.table,
         "defaults": defaults.table,
-        "realizations": realizations.cost,
+        "realizations": realizations.table,
         "arrays": lattices.arrays,
-        "path_choice": lattices.path_choice,
+        "path_choice": lattices.summation_choice,
         "clusters": clusters.table,
         "radiation": radiation.table,
         "scaling": partial(scaling.table, images and images / "scaling.png"),
         "instructions": instructions.table,
         "precision": precision.table,
-        "exact": others.exact_table,
-        "planning": others.planning_table,
+        "exact": exact.table,
+        "planning": planning.table,
         "short_points": runs.short_points,
         "release": release.table,
         "figures": runs.by_figure,
@@ -59,7 +57,7 @@ def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
     return found | {
         "spectrum": ("spectrum.md", partial(spectrum.table, images and images / "spectrum.png")),
         "estimates": ("cluster.md", estimates.table),
-        "coverage": ("models.md", realizations.coverage),
+        "coverage": ("models.md", coverage.table),
         "cross_check": ("accuracy.md", cross_check.table),
     }
 

@@ -9,7 +9,7 @@ from typing import Any
 from unittest.mock import patch
 
 import ddtwa
-from benchmarks.timing import Table
+from benchmarks.shared.timing import Table
 from ddtwa.accuracy import comparison
 from ddtwa.runner import merge
 from ddtwa.spec.load.config import load_config

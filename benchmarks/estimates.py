@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import ddtwa
-from benchmarks.timing import Table, figure
+from benchmarks.shared.timing import Table, figure
 from ddtwa.runner.tasks import plan_tasks
 
 HEADER = ("Spec", "CPU time", "Estimate", "Ratio", "Memory", "Estimate", "Ratio")

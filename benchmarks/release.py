@@ -8,13 +8,17 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from benchmarks.runs import PROJECT, snakemake
-from benchmarks.timing import RATIO_HEADER, Table, ratio_row
+from benchmarks.shared.timing import RATIO_HEADER, Table, ratio_row
+from benchmarks.speed.runs import PROJECT, snakemake
 
 _COMMIT, _NAME = "c21a3ba", "Release 0.1.0"
 _SIDES = (15, 22, 32, 47, 68, 100)
 _STEP_TIMES = f"""
-from benchmarks import problems, scaling, timing
+try:
+    from benchmarks.shared import problems, timing
+    from benchmarks.speed import scaling
+except ModuleNotFoundError:  # The release has them in one folder.
+    from benchmarks import problems, scaling, timing
 with timing.one_core():
     print(*(scaling._nanoseconds_per_step(problems.fig7((side,) * 3, 14, 0)) for side in {_SIDES}))
 """

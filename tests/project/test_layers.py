@@ -1,7 +1,10 @@
-"""Imports point one way."""
+"""Imports point one way, and no folder grows too large to take in."""
 
 import ast
+from collections import Counter
 from pathlib import Path
+
+import pytest
 
 import ddtwa
 
@@ -38,6 +41,7 @@ def imports():
 
 
 def test_every_import_points_to_a_lower_layer():
+    assert ("cli", "api") in {(part, used) for _, part, used in imports()}
     upwards = [(file, used) for file, part, used in imports() if used != part and RANK[used] >= RANK[part]]
     assert not upwards
 
@@ -57,14 +61,39 @@ ENGINE_LAYERS = [
 ]
 """The same rule inside the engine. Only `pack` and what follows know both the plan and the kernel."""
 
+SPEC_LAYERS = [{"__init__", "origin", "normal_names"}, {"tree"}, {"schema"}, {"build"}, {"load"}]
+"""The same rule inside `spec`. `load` is on top, because it builds the sites to describe data files."""
 
-def test_every_import_inside_the_engine_points_to_a_lower_layer():
-    rank = {part: rank for rank, layer in enumerate(ENGINE_LAYERS) for part in layer}
-    engine, crossings = PACKAGE / "engine", set()
-    for file in engine.rglob("*.py"):
-        part = file.relative_to(engine).parts[0].removesuffix(".py")
+
+def crossings(folder):
+    """Returns the pairs (part of `folder`, other part of it that the first imports)."""
+    found = set()
+    for file in (PACKAGE / folder).rglob("*.py"):
+        part = file.relative_to(PACKAGE / folder).parts[0].removesuffix(".py")
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("ddtwa.engine"):
-                crossings |= {(part, f"{node.module}.{alias.name}".split(".")[2]) for alias in node.names}
-    assert {("pack", "plan"), ("pack", "kernel")} <= crossings
-    assert not [(part, used) for part, used in crossings if used != part and rank[used] >= rank[part]]
+            if isinstance(node, ast.ImportFrom) and node.module.split(".")[:2] == ["ddtwa", folder]:
+                found |= {(part, f"{node.module}.{alias.name}".split(".")[2]) for alias in node.names}
+    return {(part, used) for part, used in found if used != part}
+
+
+@pytest.mark.parametrize(
+    ("folder", "layers", "expected"),
+    [
+        ("engine", ENGINE_LAYERS, {("pack", "plan"), ("pack", "kernel")}),
+        ("spec", SPEC_LAYERS, {("build", "schema"), ("load", "schema")}),
+    ],
+    ids=["engine", "spec"],
+)
+def test_every_import_inside_a_folder_points_to_a_lower_layer(folder, layers, expected):
+    rank = {part: rank for rank, layer in enumerate(layers) for part in layer}
+    found = crossings(folder)
+    assert expected <= found
+    assert not [(part, used) for part, used in found if rank[used] >= rank[part]]
+
+
+@pytest.mark.parametrize("top", ["ddtwa", "tests", "benchmarks"])
+def test_no_folder_but_the_kernel_has_more_than_20_modules(top):
+    files = (Path(__file__).parents[2] / top).rglob("*.py")
+    counts = Counter(file.parent for file in files if file.name != "__init__.py")
+    assert len(counts) > 1
+    assert not {folder: count for folder, count in counts.items() if count > 20 and folder.name != "kernel"}

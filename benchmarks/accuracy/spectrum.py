@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import Table
+from benchmarks.shared.timing import Table
 from ddtwa import run
 
 DELAYS, FREQUENCIES = np.linspace(0, 20, 201), np.linspace(-3, 3, 61)

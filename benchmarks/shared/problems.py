@@ -23,8 +23,8 @@ def pose(times: Any, **model: Any) -> Problem:
 
 
 def example(name: str) -> Problem:
-    """Its first point."""
-    spec = load_spec(Path(__file__).resolve().parents[1] / "config" / "examples" / f"{name}.yaml")
+    """Returns the problem at the first point of the example `name`."""
+    spec = load_spec(Path(__file__).resolve().parents[2] / "config" / "examples" / f"{name}.yaml")
     return build(expand(spec).points[0].experiment)
 
 
@@ -57,7 +57,7 @@ def fig7(
 def runner(
     problem: Problem, trajectories: int, threads: int = 1, **settings: Any
 ) -> Callable[[], dict[str, Estimate]]:
-    """All that a user waits for, from planning to error bars."""
+    """Returns a function that does all that a user waits for, from planning to error bars."""
     return lambda: from_blocks(
         simulate(problem, Settings(**settings), 0, trajectories, threads=threads), problem
     )

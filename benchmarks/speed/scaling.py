@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import problems
-from benchmarks.lattices import dipolar_xy
-from benchmarks.problems import PUBLISHED, runner
-from benchmarks.timing import Table, best_times, figure, one_core
+from benchmarks.shared import problems
+from benchmarks.shared.problems import PUBLISHED, runner
+from benchmarks.shared.timing import Table, best_times, figure, one_core
+from benchmarks.speed.lattices import dipolar_xy
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.problem import Problem

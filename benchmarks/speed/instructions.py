@@ -13,9 +13,9 @@ import time
 
 import numpy as np
 
-from benchmarks import problems
-from benchmarks.engine import nanoseconds_per_step
-from benchmarks.timing import Table, best_times, figure, one_core
+from benchmarks.shared import problems
+from benchmarks.shared.timing import Table, best_times, figure, one_core
+from benchmarks.speed.engine import nanoseconds_per_step
 from ddtwa.engine.kernel.integrator import integrate
 from ddtwa.engine.simulate import compile_kernels
 from ddtwa.simd import LANES
@@ -49,7 +49,7 @@ def table() -> Table:
     for name, cpu in _CPUS.items():
         with tempfile.TemporaryDirectory() as cache:
             environment = os.environ | cpu | {"NUMBA_CACHE_DIR": cache}
-            command = [sys.executable, "-m", "benchmarks.instructions"]
+            command = [sys.executable, "-m", "benchmarks.speed.instructions"]
             rows.append((name, *json.loads(subprocess.check_output(command, env=environment))))
     return Table(HEADER, rows)
 
@@ -77,7 +77,10 @@ def _measure() -> list[str]:
 
 
 def _ground_state_slowdown() -> float:
-    """Under jumps, undriven coherences fall by e⁻²⁰⁰ here, far into float32's denormal range."""
+    """Returns the time of an undriven run divided by that of a driven one.
+
+    Under jumps, undriven coherences fall by e⁻²⁰⁰ here, far into float32's denormal range.
+    """
     models = (problems.fig5(400, drive=drive, decay=1) for drive in (1e-30, 1))
     relaxed, driven = best_times(
         *(problems.runner(each, 160, decay_noise="jump", dt=0.05) for each in models)
@@ -93,7 +96,7 @@ def _nanoseconds_per_multiplication() -> float:
 
 @entry_point
 def _multiply_add(values: np.ndarray, rounds: int) -> None:
-    """Independent chains, enough of them to keep the multipliers busy."""
+    """Runs independent chains of multiply-adds, enough of them to keep the multipliers busy."""
     a, b, c = load(values, 0), load(values, 1), load(values, 2)
     d, e, f = load(values, 3), load(values, 4), load(values, 5)
     for _ in range(rounds):

@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import euler, problems
-from benchmarks.engine import FIG5
-from benchmarks.problems import PUBLISHED, runner
-from benchmarks.timing import Table, best_times, one_core, ratio_row
+from benchmarks.shared import euler, problems
+from benchmarks.shared.problems import PUBLISHED, runner
+from benchmarks.shared.timing import Table, best_times, one_core, ratio_row
+from benchmarks.speed.engine import FIG5
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.outputs.spin import squeezing
@@ -43,12 +43,12 @@ def _compare(
     converged = ours_with(_OVERSAMPLING * trajectories, 2, step_scale=0.25, seed=1)()
 
     def bias(values: dict[str, float]) -> float:
-        """The worst gap, in standard errors of a run of the figure's size."""
+        """Returns the worst gap, in standard errors of a run of the figure's size."""
         gaps = [(values[name] - converged[name].value[-1]) / converged[name].error[-1] for name in plotted]
         return float(np.nan_to_num(np.abs(gaps), nan=np.inf).max() / math.sqrt(_OVERSAMPLING))
 
     def by_euler(steps: int) -> tuple[float, float]:
-        """Its bias, and its seconds for a step."""
+        """Returns the bias of Euler–Maruyama with this many steps, and its seconds for one step."""
         with np.errstate(all="ignore"), one_core():
             start = time.perf_counter()
             final = baseline(duration=float(problem.times[-1]), steps=steps, trajectories=trajectories)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from benchmarks import problems
-from benchmarks.problems import PUBLISHED, runner
-from benchmarks.timing import Table
+from benchmarks.shared import problems
+from benchmarks.shared.problems import PUBLISHED, runner
+from benchmarks.shared.timing import Table
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 

@@ -12,12 +12,12 @@ import time
 from functools import partial
 from pathlib import Path
 
-from benchmarks.timing import Table, best_times, figure
+from benchmarks.shared.timing import Table, best_times, figure
 from ddtwa import load_spec
 from ddtwa.engine.simulate import compile_kernels
 from ddtwa.workflow.graph import JobGraph
 
-PROJECT = Path(__file__).resolve().parents[1]
+PROJECT = Path(__file__).resolve().parents[2]
 _SET_CHILD_SUBREAPER = 36
 _SHORT_SWEEP = {
     "model": {"spins": 64, "initial": "-z", "couplings": {"zz": {"divide_by_n": True}}, "decay": 0.2},
@@ -42,7 +42,7 @@ def table() -> Table:
 
 
 def by_figure() -> Table:
-    """In order and in one folder, so a point that figures share counts for the first of them."""
+    """Returns the time of each figure. A point that several share counts for the first of them."""
     _compile()
     with tempfile.TemporaryDirectory() as folder:
         seconds = [snakemake(folder, f"figures/fig{number}.png")[0] for number in range(1, 10)]
@@ -62,7 +62,10 @@ def _row(name: str, seconds: float, megabytes: float | None) -> tuple[str, ...]:
 def snakemake(
     folder: str, *arguments: str, checkout: Path = PROJECT, environment: dict[str, str] | None = None
 ) -> tuple[float, float]:
-    """Seconds, and a bound on any one process's memory: a child's peak starts at that of its parent."""
+    """Runs the workflow, and returns its seconds and a bound on the megabytes of any one process.
+
+    It is only a bound, because a child's peak starts at that of its parent.
+    """
     command = [
         sys.executable,
         "-m",
@@ -89,7 +92,7 @@ def snakemake(
 
 
 def short_points() -> Table:
-    """The same sweep through the workflow and through the command, each on two cores."""
+    """Returns the times of one sweep through the workflow and through the command, each on two cores."""
     _compile()
     rows = []
     for trajectories in (2000, 500):

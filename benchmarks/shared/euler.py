@@ -35,7 +35,7 @@ def ising(
     trajectories: int,
     seed: int = 0,
 ) -> np.ndarray:
-    """Eqs. 28–30 with J_ij = `matrix`, or 1/N without one. Returns (trajectory, [Sx, Sy, Sz])."""
+    """Integrates Eqs. 28–30 with J_ij = `matrix`, or 1/N without one. Returns (trajectory, [Sx, Sy, Sz])."""
     rng, dt = np.random.default_rng(seed), duration / steps
     turn, damping = drive * dt, 1 - (dephasing + decay / 2) * dt
     strengths = None if matrix is None else (2 * dt * matrix).astype(np.float32)
@@ -76,7 +76,7 @@ def dicke(
     trajectories: int,
     seed: int = 0,
 ) -> np.ndarray:
-    """Eqs. 38–42 with g = 1. Returns (trajectory, [Sx, Sy, Sz, |α|² − ½])."""
+    """Integrates Eqs. 38–42 with g = 1. Returns (trajectory, [Sx, Sy, Sz, |α|² − ½])."""
     rng, dt = np.random.default_rng(seed), duration / steps
     g_dt, damping = dt / math.sqrt(size), 1 - dephasing * dt
 
@@ -105,7 +105,7 @@ def dicke(
 def jax_ising(
     *, size: int, drive: float, decay: float, duration: float, steps: int, trajectories: int
 ) -> Callable[[], np.ndarray]:
-    """`ising` as one jitted float32 loop, already compiled."""
+    """Returns `ising` as one jitted float32 loop, already compiled."""
     import jax
     import jax.numpy as jnp
 

@@ -1,4 +1,4 @@
-"""Long-ranged couplings on lattices: a whole step beside two bare convolutions, and the choice of path."""
+"""Long-ranged couplings on lattices: a step beside two bare convolutions, and the choice of summation."""
 
 import math
 from collections.abc import Callable
@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from benchmarks.problems import pose, runner
-from benchmarks.timing import Table, best_times, figure, one_core
+from benchmarks.shared.problems import pose, runner
+from benchmarks.shared.timing import Table, best_times, figure, one_core
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import compile_kernels
@@ -36,7 +36,7 @@ def dipolar_xy(shape: list[int], steps: int, lattice: dict | None = None, **law:
 
 
 def _timed(problem: Problem, **settings: Any) -> tuple[Callable[[], object], float]:
-    """A run of about a twentieth of a second, and the factor from its seconds to ns per spin and step."""
+    """Returns a run of about 0.05 s, and the factor from its seconds to ns per spin and step."""
     planned = plan(problem, Settings(dt=_DT, **settings))
     count = planned.layout.batch * math.ceil(0.05 / planned.seconds_per_trajectory / planned.layout.batch)
     compile_kernels("single")
@@ -68,8 +68,11 @@ def arrays() -> Table:
     return Table(("Dipolar XY array", "A step, per spin", "Two convolutions in `scipy.fft`", "Ratio"), rows)
 
 
-def path_choice() -> Table:
-    """Every path that is not estimated to be six times dearer than the chosen one is timed."""
+def summation_choice() -> Table:
+    """Returns how often the planner picks the fastest summation, and how much it loses at worst.
+
+    A summation that is estimated to be six times dearer than the chosen one is not timed.
+    """
     ratios: dict[int, dict[str, float]] = {1: {}, 2: {}, 3: {}}
     with one_core():
         for shape, cutoff in ((shape, cutoff) for shape in _SHAPES for cutoff in _CUTOFFS):
@@ -77,17 +80,21 @@ def path_choice() -> Table:
             planned = partial(plan, problem)
             chosen = planned(Settings(dt=_DT))
             runs = {
-                path: _timed(problem, lattice_summation=path)
-                for path in ("dense", "stencil", "fft")
-                if planned(Settings(dt=_DT, lattice_summation=path)).seconds_per_trajectory
+                summation: _timed(problem, lattice_summation=summation)
+                for summation in ("dense", "stencil", "fft")
+                if planned(Settings(dt=_DT, lattice_summation=summation)).seconds_per_trajectory
                 < 6 * chosen.seconds_per_trajectory
             }
             seconds = best_times(*(run for run, _ in runs.values()))
-            costs = {path: each * runs[path][1] for path, each in zip(runs, seconds, strict=True)}
+            costs = {
+                summation: each * runs[summation][1] for summation, each in zip(runs, seconds, strict=True)
+            }
             name = f"{'×'.join(map(str, shape))}, cut at {cutoff}: {chosen.summation}"
             ratios[len(shape)][name] = costs[chosen.summation] / min(costs.values())
     rows = []
     for dimensions, found in ratios.items():
         worst, right = max(found, key=found.__getitem__), sum(ratio == 1 for ratio in found.values())
         rows.append((str(dimensions), f"{right} of {len(found)}", f"{found[worst]:.2f}", worst))
-    return Table(("Dimensions", "Best path chosen", "Worst time over the best path's", "Where"), rows)
+    return Table(
+        ("Dimensions", "Best summation chosen", "Worst time over the best summation's", "Where"), rows
+    )

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from benchmarks import problems
-from benchmarks.problems import pose, runner
-from benchmarks.timing import Table, best_times, figure, one_core
+from benchmarks.shared import problems
+from benchmarks.shared.problems import pose, runner
+from benchmarks.shared.timing import Table, best_times, figure, one_core
 from ddtwa.accuracy.gaps import MEANS, VARIANCES
 
 HEADER = ("Work", "Baseline", "Time", "Baseline's", "Time over baseline's", "Largest gap, in standard errors")

@@ -13,7 +13,9 @@ import qutip as qt
 from qutip import piqs
 from scipy import sparse
 from scipy.sparse.linalg import bicgstab, expm_multiply, spsolve
+from threadpoolctl import threadpool_limits
 
+from benchmarks.shared.timing import RATIO_HEADER, Table, best_times, one_core, ratio_row
 from ddtwa.exact.solve import solve
 from ddtwa.model import AllToAll, Cavity, Coupling, Field, Model, per_spin
 from ddtwa.model.channels import Decay, Dephasing
@@ -56,7 +58,7 @@ class _Blocks:
         self.trace, *self.moments = (np.kron(operator.full(), mode).ravel()[kept] for operator in operators)
 
     def normalised(self) -> sparse.csr_matrix:
-        """L + |initial⟩⟨trace|, which takes the steady state to `initial`."""
+        """Returns L + |initial⟩⟨trace|, which takes the steady state to `initial`."""
         return self.matrix + sparse.csr_matrix(self.initial[:, None]) @ sparse.csr_matrix(self.trace)
 
     def measure(self, state: np.ndarray) -> np.ndarray:
@@ -95,7 +97,10 @@ def _qutip_dicke_steady_state(size: int, fock_states: int) -> np.ndarray:
 def cases(
     ising_size: int = 64, dicke_size: int = 10, fock_states: int = 22
 ) -> list[tuple[str, str, Work, Work]]:
-    """(work, baseline, ours, the baseline's callable). The first baseline takes minutes."""
+    """Returns the name of each task and of its baseline, our function and the baseline's.
+
+    The first baseline takes minutes.
+    """
     return [
         (
             f"Exact N = {ising_size} steady state",
@@ -116,3 +121,17 @@ def cases(
             lambda: _qutip_dicke_steady_state(dicke_size, fock_states),
         ),
     ]
+
+
+def table() -> Table:
+    rows = []
+    for work, baseline, *contenders in cases():
+        answers: list[list[np.ndarray]] = [[], []]
+        recording = [
+            lambda f=f, kept=kept: kept.append(f()) for f, kept in zip(contenders, answers, strict=True)
+        ]
+        with one_core(), threadpool_limits(1):
+            times = best_times(*recording)
+        gap = np.abs(answers[0][0] - answers[1][0]).max()
+        rows.append((*ratio_row(work, baseline, *times), f"{gap:.0e}"))
+    return Table((*RATIO_HEADER, "Largest gap"), rows)

@@ -1,4 +1,4 @@
-"""Timing two ways of doing the same work."""
+"""Times several ways of doing the same work, and formats the results as tables."""
 
 import contextlib
 import os
@@ -27,12 +27,15 @@ def ratio_row(work: str, baseline: str, ours: float, theirs: float, unit: str = 
 
 
 def figure(value: float) -> str:
-    """Three significant digits, without an exponent."""
+    """Returns `value` with three significant digits, without an exponent."""
     return f"{float(f'{value:.3g}'):,.10g}"
 
 
 def best_times(*contenders: Callable[[], object], enough: float = 6.0) -> list[float]:
-    """The shortest wall time of each. They take turns, so that a busy spell of the machine hits all alike."""
+    """Returns the shortest wall time of each contender, repeating it until it has had `enough` seconds.
+
+    They take turns, so that a busy spell of the machine hits all alike.
+    """
     times: list[list[float]] = [[] for _ in contenders]
     for _ in range(_MOST_REPEATS):
         for contender, taken in zip(contenders, times, strict=True):

@@ -1,17 +1,16 @@
 """A dry run of a large sweep, beside Snakemake's own cost for as many jobs."""
 
-import atexit
 import json
-import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from benchmarks.shared.timing import RATIO_HEADER, Table, best_times, ratio_row
+
 POINTS = 2000
-SNAKEFILE = Path(__file__).resolve().parents[1] / "Snakefile"
+SNAKEFILE = Path(__file__).resolve().parents[2] / "Snakefile"
 
 SWEEP = {
     "model": {
@@ -48,11 +47,14 @@ def dry_run(folder: Path, *arguments: str) -> None:
         raise RuntimeError(f"the dry run did not plan {POINTS} jobs:\n{done.stdout[-2000:]}")
 
 
-def cases() -> list[tuple[str, str, Callable[[], None], Callable[[], None]]]:
-    folder = Path(tempfile.mkdtemp(prefix="ddtwa-planning-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    (folder / "sweep.yaml").write_text(json.dumps({"paper": False, "sweeps": {"large": SWEEP}}))
-    (folder / "trivial.smk").write_text(TRIVIAL)
-    ours = partial(dry_run, folder, "--snakefile", str(SNAKEFILE), "--configfile", "sweep.yaml")
-    baseline = partial(dry_run, folder, "--snakefile", "trivial.smk")
-    return [(f"Dry run of a {POINTS:,}-point sweep", "As many trivial Snakemake jobs", ours, baseline)]
+def table() -> Table:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "sweep.yaml").write_text(json.dumps({"paper": False, "sweeps": {"large": SWEEP}}))
+        (folder / "trivial.smk").write_text(TRIVIAL)
+        times = best_times(
+            partial(dry_run, folder, "--snakefile", str(SNAKEFILE), "--configfile", "sweep.yaml"),
+            partial(dry_run, folder, "--snakefile", "trivial.smk"),
+        )
+    row = ratio_row(f"Dry run of a {POINTS:,}-point sweep", "As many trivial Snakemake jobs", *times)
+    return Table(RATIO_HEADER, [row])

@@ -3,8 +3,8 @@
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.problems import pose, runner
-from benchmarks.timing import Table, best_times, figure, one_core
+from benchmarks.shared.problems import pose, runner
+from benchmarks.shared.timing import Table, best_times, figure, one_core
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import compile_kernels

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import scipy.fft
 
-from benchmarks import euler, problems
-from benchmarks.problems import PUBLISHED, runner
-from benchmarks.timing import RATIO_HEADER, Table, best_times, one_core, ratio_row
+from benchmarks.shared import euler, problems
+from benchmarks.shared.problems import PUBLISHED, runner
+from benchmarks.shared.timing import RATIO_HEADER, Table, best_times, one_core, ratio_row
 from ddtwa.engine.kernel.stencil import add_stencil_field, scratch_size
 from ddtwa.engine.pack.program import assemble
 from ddtwa.engine.plan.planner import plan
@@ -28,7 +28,7 @@ def table() -> Table:
 
 
 def nanoseconds_per_step(with_jax: bool) -> list[float]:
-    """For each spin of the Fig. 5 model: ours, NumPy's and JAX's."""
+    """Returns the time per spin and step of the Fig. 5 model: ours, NumPy's and JAX's."""
     problem, short = (
         problems.fig5(),
         {"duration": 1.0, "steps": _BASELINE_STEPS, "trajectories": TRAJECTORIES},

@@ -1,7 +1,7 @@
 """What clusters of spins cost on the first cloud of the example `xxz_clusters.yaml`."""
 
-from benchmarks.problems import example, runner
-from benchmarks.timing import Table, best_times, figure, one_core
+from benchmarks.shared.problems import example, runner
+from benchmarks.shared.timing import Table, best_times, figure, one_core
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import compile_kernels

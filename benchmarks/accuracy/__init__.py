@@ -1,0 +1,1 @@
+"""Measures how close results and their error bars come to the truth."""

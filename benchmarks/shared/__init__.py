@@ -1,0 +1,1 @@
+"""The models, baselines, timers and tables that several benchmarks use."""

@@ -1,0 +1,1 @@
+"""Measures time and memory, each beside a baseline from the same run."""

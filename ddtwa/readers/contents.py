@@ -32,6 +32,8 @@ class Table:
     """The name of the array, in a file that can hold several."""
     names: tuple[str, ...] = ()
     """The header, if there is one."""
+    unfilled_names: tuple[str, ...] = ()
+    """The headings after those in `names`. Their columns are empty in every row, and not in `values`."""
     is_listed: bool = False
     """Whether the user listed these columns, one array for each, so that no heading overrules that."""
     units: dict[int, str] = field(default_factory=dict)

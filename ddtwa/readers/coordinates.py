@@ -3,6 +3,7 @@
 import re
 
 from ddtwa.errors import InputError
+from ddtwa.parsing.numbers import shown
 from ddtwa.readers.contents import Table
 
 COUNTER = re.compile(r"|#|i|n|no\.?|nr\.?|id|idx|index|number|row|ion|atom|site|spin|qubit|unnamed: 0", re.I)
@@ -41,6 +42,7 @@ def coordinate_columns(table: Table) -> list[int]:
     columns = table.data_columns
     if table.is_listed or not table.names:
         return columns
+    _refuse_empty_coordinates(table)
     parts = {
         column: found
         for column, name in enumerate(table.names)
@@ -72,6 +74,19 @@ def coordinate_columns(table: Table) -> list[int]:
                 "head the coordinates x, y and z, and rename or remove other columns"
             )
     return chosen
+
+
+def _refuse_empty_coordinates(table: Table) -> None:
+    """Raises InputError for a coordinate with a heading but no values. A plane would pass for a chain."""
+    filled = {parts[0] for parts in map(_axis_and_rest, table.names) if parts}
+    for column, name in enumerate(table.unfilled_names, start=len(table.names)):
+        parts = _axis_and_rest(name)
+        is_new_axis = parts and _is_plain(parts) and parts[0] not in filled
+        if is_new_axis or is_series([*table.names, *table.unfilled_names]):
+            raise InputError(
+                f"{table.header_place}: column {column + 1} {shown(name)} is empty in every row; "
+                "fill it in, with zeros if that is meant, or remove its heading"
+            )
 
 
 def is_series(names: list[str]) -> bool:

@@ -37,7 +37,9 @@ def with_header(
             doubt = "this may be a title or a faulty row; mend it, or start it with #"
             table = replace(table, doubt=f"{place}: {doubt}")
         if len(names) == width and any(names):
-            return replace(table, names=tuple(names), header_line=line, is_header_a_comment=is_comment)
+            names, unfilled = _with_unfilled(names, rows[line], delimiter)
+            table = replace(table, names=tuple(names), unfilled_names=tuple(unfilled))
+            return replace(table, header_line=line, is_header_a_comment=is_comment)
         is_misfit = is_header and (len(names) < width or bool(delimiter and not is_comment))
         if is_misfit or (_is_numbered(table) and _heads_row_numbers(rows[line], first, is_comment)):
             doubt = f"there are {len(names)} headings for {width} columns; give each column one"
@@ -65,6 +67,15 @@ def _headings(row: str, table: Table, first: str, delimiter: str | None) -> list
     if width - 1 in table.not_data:
         return [*names, ""]
     return ["", *names] if _is_numbered(table) or 0 in table.not_data else names
+
+
+def _with_unfilled(names: list[str], row: str, delimiter: str | None) -> tuple[list[str], list[str]]:
+    """Returns the headings of the table's columns, and the further ones in `row` that have no values."""
+    words = [word.strip("\"'") for word in _BETWEEN_HEADINGS.split(row.strip()) if word]
+    # A single column takes its whole line as the heading, even if that is `x,y`.
+    if len(names) == 1 and len(words) > 1 and all(names_coordinates([word]) for word in words):
+        return words[:1], words[1:]
+    return names, cells_of(row.strip(" "), delimiter)[len(names) :] if delimiter else []
 
 
 def _is_numbered(table: Table) -> bool:

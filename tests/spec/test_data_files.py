@@ -11,7 +11,7 @@ from spec_files import model_of, problems, refusal, spec_of, write
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TABLE_BYTES
 from ddtwa.model.channels import Decay
-from ddtwa.readers.data import Source, read_positions
+from ddtwa.readers.data import Source, read_positions, read_waveform
 from ddtwa.readers.formats import read_table
 
 POINTS = [[0, 0.5], [-1.25, 2], [3, 0.001]]
@@ -71,6 +71,16 @@ def test_header_and_values_settle_what_a_comma_means(tmp_path, content, expected
     assert positions(write(tmp_path, content, "p.csv")) == expected
 
 
+@pytest.mark.parametrize("header", ["x,", "x,x_err", "x,note", "position x,", "# x at y 0"])
+def test_an_empty_column_that_is_no_coordinate_is_skipped(tmp_path, header):
+    assert positions(write(tmp_path, f"{header}\n0.5,\n1.5,\n", "p.csv")) == [[0.5], [1.5]]
+
+
+def test_an_empty_column_headed_y_does_not_matter_to_a_waveform(tmp_path):
+    path = write(tmp_path, "t,x,y\n0,1.5,\n2,2.5,\n", "w.csv")
+    assert read_waveform(Source.at(path), "x", None).values.tolist() == [[0, 1.5], [2, 2.5]]
+
+
 @pytest.mark.parametrize(
     ("content", "expected"),
     [
@@ -87,6 +97,14 @@ def test_header_and_values_settle_what_a_comma_means(tmp_path, content, expected
         ("1.234;0,5\n2;1\n", "may mark decimals or thousands"),
         ("0 1 2 3\n1 2 3 4\n", "has 4 columns"),
         ("ion,position\n2,0.5\n1,1.5\n", "does not count up"),
+        ("x,y\n0,\n1,\n2,\n", "p.csv:1: column 2 'y' is empty in every row"),
+        ("x;y\n0,5;\n1,5;\n", "p.csv:1: column 2 'y' is empty"),
+        ("x\ty\n0\t\n1\t\n", "p.csv:1: column 2 'y' is empty"),
+        ("x,y\n0\n1\n3\n", "p.csv:1: column 2 'y' is empty"),
+        ("# x y\n0.5\n1.5\n", "p.csv:1: column 2 'y' is empty"),
+        ("ion,x (um),y (um),note\nYb1,0,,\nYb2,1,,\n", "p.csv:1: column 3 'y (um)' is empty"),
+        ("x,y,z\n0,1,\n1,2,\n", "p.csv:1: column 3 'z' is empty"),
+        ("rx,ry\n0,\n1,\n", "p.csv:1: column 2 'ry' is empty"),
         ("x,y\n", "holds no rows of numbers"),
         (b"PK\x03\x04rest", "export it as CSV"),
     ],

@@ -100,7 +100,7 @@ def _first_row(path: Path, rows: list[str], delimiter: str | None, start: int) -
             continue
         is_like_data = tuple(map(is_label, cells)) == usual or len(numeric) == len(filled)
         is_like_data |= 2 * len(numeric) >= len(filled) and len(cells) - len(usual) in (0, 1)
-        is_under_header = header and (numeric or len(header) == len(usual)) and not names_coordinates(cells)
+        is_under_header = header and (numeric or len(header) >= len(usual)) and not names_coordinates(cells)
         if (numeric and is_like_data) or is_under_header:
             return index
         header = cells if names_coordinates(cells) else []

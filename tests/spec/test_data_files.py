@@ -105,6 +105,7 @@ def test_an_empty_column_headed_y_does_not_matter_to_a_waveform(tmp_path):
         ("ion,x (um),y (um),note\nYb1,0,,\nYb2,1,,\n", "p.csv:1: column 3 'y (um)' is empty"),
         ("x,y,z\n0,1,\n1,2,\n", "p.csv:1: column 3 'z' is empty"),
         ("rx,ry\n0,\n1,\n", "p.csv:1: column 2 'ry' is empty"),
+        ("x,note\nabout 0.5,\n1.5,\n2.5,\n", "p.csv:2: 'about 0.5' is not a number"),
         ("x,y\n", "holds no rows of numbers"),
         (b"PK\x03\x04rest", "export it as CSV"),
     ],

@@ -111,7 +111,9 @@ def test_the_blockaded_pair_is_exact_and_the_cross_check_says_so():
     ours, exact = by_ddtwa(problem, 100_000, cluster_size=2), exactly(problem)
     assert exact["Sz"][-1] == pytest.approx(0, abs=2e-3)
     assert all(agrees(ours[name], exact[name]) for name in (*MEANS, "var_Sz"))
-    with pytest.warns(ddtwa.AccuracyWarning, match=r"fell from 7\d% to \d% with cluster_size: 2\.$"):
+    with pytest.warns(
+        ddtwa.AccuracyWarning, match=r"fell from 7\d% to \d% with cluster_size: 2\. \[large-gap\]$"
+    ):
         ddtwa.run({"model": BLOCKADE, "times": [2.2214], "cross_check": True})
 
 

@@ -104,10 +104,11 @@ def test_a_cpu_without_avx_gives_the_same_numbers():
         "from engine.test_reproducibility import PROBLEMS\n"
         "for make in PROBLEMS.values(): print(by_ddtwa(make(), 32)['Sy'].value[-1])"
     )
+    tests = Path(__file__).parents[1]
     plain = {
         "NUMBA_CPU_NAME": "generic",
         "NUMBA_CPU_FEATURES": "",
-        "PYTHONPATH": str(Path(__file__).parents[1]),
+        "PYTHONPATH": os.pathsep.join(map(str, (tests.parent, tests, tests / "helpers"))),
     }
     output = subprocess.run(
         [sys.executable, "-c", script], env=os.environ | plain, capture_output=True, check=True

@@ -166,5 +166,6 @@ def test_python_takes_a_dict_with_arrays_or_a_typed_spec():
 
 
 def test_the_public_names():
+    assert {"run", "plot", "load_spec", "open_result"} <= set(ddtwa.__all__)
     assert all(getattr(ddtwa, name).__doc__ for name in ddtwa.__all__)
     assert not hasattr(ddtwa, "prepare")

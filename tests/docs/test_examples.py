@@ -1,5 +1,6 @@
 """Every example runs and is drawn under the quick preset."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,11 @@ def test_example(path):
     result = ddtwa.run(path, preset="quick", threads=1)
     assert np.isfinite(result.Sz).all()
     assert any(axes.has_data() for axes in ddtwa.plot(result).axes)
-    if result.sizes["solver"] == 2:
+    if not {"exact", "steady_state"} & set(result.method.values):
+        is_tested = re.search(rf'example\(\s*"{path.stem}"', Path(__file__).read_text(encoding="utf-8"))
+        assert is_tested, "an example without an exact solver needs a test of its physics in this file"
+    else:
+        assert result.sizes["solver"] == 2
         compared = result.isel(time=-1) if "steady_state" in result.solver else result
         half = result.n_spins / 2
         for name in ("Sx", "Sy", "Sz"):
@@ -76,6 +81,7 @@ def fitting_factors(sampled, error, expected, method_error):
     ]
 
 
+@pytest.mark.filterwarnings(r"ignore:.*\[few-realizations\]")
 def test_the_dipolar_array_squeezes_as_the_exact_one_does_and_better_as_it_grows():
     exact = example("dipolar_squeezing", vary={"L": [3]}, solvers={"exact": {}}, model={"realizations": 4})
     at_best = exact.isel(time=exact.xi2.sel(solver="exact", drop=True).argmin("time"))
@@ -132,6 +138,7 @@ def test_the_echo_falls_with_its_delay_as_the_noise_dictates():
     assert fits == [False, True, False]
 
 
+@pytest.mark.filterwarnings(r"ignore:.*\[few-realizations\]")
 def test_the_relaxation_of_the_random_xxz_spins_converges_with_the_cluster_size():
     """The solvers share their clouds and random numbers, so two clouds show it."""
     mean = example("xxz_clusters", model={"realizations": 2}).Sx / 250

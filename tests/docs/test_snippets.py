@@ -10,6 +10,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from functools import partial
@@ -17,7 +18,7 @@ from pathlib import Path
 
 import doc_commands
 import pytest
-from doc_blocks import BLOCK, PAGES, blocks, file_name
+from doc_blocks import BLOCK, PAGES, blocks, file_name, indented_blocks
 
 import ddtwa
 from ddtwa.cli.scaffold import copy_workflow
@@ -83,6 +84,21 @@ def test_no_block_of_any_page_is_overlooked():
     assert len(PAGES) >= 20 and blocks(PAGES["README.md"])
     for page, text in PAGES.items():
         assert 2 * len(BLOCK.findall(text)) == len(re.findall(r"(?m)^ *(```|~~~)", text)), page
+
+
+def test_every_indented_block_runs_too(tmp_path, monkeypatch):
+    """It has no language, so its first word decides."""
+    assert indented_blocks("Run:\n\n    one\n    two\n\nDone.\n") == ["one\ntwo\n"]
+    reader = Reader(tmp_path, monkeypatch)
+    shutil.copy("config/examples/spin_echo.yaml", "mine.yaml")
+    for code in (code for text in PAGES.values() for code in indented_blocks(text)):
+        if code.startswith("snakemake "):
+            reader.bash(code)
+        elif code.startswith("times: "):
+            reader.yaml("model: {spins: 2, field: {x: 1}, decay: 1}\n" + code)
+        else:
+            # A diagram is no code, and the tests of Slurm use that script.
+            assert "─→" in code or code.startswith("tools/with-slurm "), f"fence this block:\n{code}"
 
 
 def test_a_failing_command_fails_its_page(tmp_path, monkeypatch):

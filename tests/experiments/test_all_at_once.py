@@ -19,10 +19,11 @@ def solved(lab, filling=1.0, **solvers):
 
 
 def assert_matches(result, expected, allowed):
+    assert expected
     for name, values in expected.items():
         gap = np.abs(result[name].values - values)
         assert (np.isnan(gap) == np.isnan(values)).all(), name
-        assert not (gap > allowed(name)).any(), (name, np.nanmax(gap))
+        assert ((gap <= allowed(name)) | np.isnan(values)).all(), (name, np.nanmax(gap))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The pages of the manual, and the blocks of code on them."""
 
 import re
+import textwrap
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -18,6 +19,11 @@ def blocks(text):
         for skipped, indent, language, code in BLOCK.findall(text)
         if not skipped and language not in ("text", "bibtex", "math")
     ]
+
+
+def indented_blocks(text):
+    """Returns the code of each block that is marked by its indent and not by a fence."""
+    return [textwrap.dedent(code) for code in re.findall(r"\n\n((?: {4}.*\n)+)", BLOCK.sub("", text))]
 
 
 def file_name(code):

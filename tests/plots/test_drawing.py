@@ -122,6 +122,7 @@ def test_a_legend_never_covers_the_data(seed, log):
     (axes,) = plot_sweep(dataset, Plot(x="time", y="Sz", log=log)).axes
     box = axes.get_legend().get_window_extent()
     assert axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max)
+    assert {line.get_linestyle() for line in axes.lines} == {"None", "-"}
     for line in axes.lines:
         if line.get_linestyle() == "None":
             assert box.count_contains(axes.transData.transform(line.get_xydata())) == 0

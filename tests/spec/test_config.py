@@ -90,7 +90,9 @@ def test_schema_accepts_the_shipped_configs_and_finds_mistakes():
     schema = json.loads((ROOT / "config/schema.json").read_bytes())
     jsonschema.Draft202012Validator.check_schema(schema)
     validator = jsonschema.Draft202012Validator(schema)
-    for path in (ROOT / "config").rglob("*.yaml"):
+    shipped = list((ROOT / "config").rglob("*.yaml"))
+    assert {"config", "paper", "examples", "atlas"} <= {path.parent.name for path in shipped}
+    for path in shipped:
         validator.validate(read_document(path).data)
     assert validator.is_valid(spec_of(solvers={"exact": None}, cases={"a": {"cavity": None}}))
     for model in ({"dephaseing": 1}, {"decay": -1}, {"initial": "up"}, {"cavity": {"g": {"much": 1}}}):

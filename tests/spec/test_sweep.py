@@ -178,7 +178,7 @@ def test_any_value_builds_or_is_an_input_error(key, value):
     except InputError as error:
         assert "pydantic" not in str(error)
     else:
-        assert all(np.isfinite(problem.times).all() for problem in built)
+        assert built and all(np.isfinite(problem.times).all() for problem in built)
 
 
 def test_quick_preset_shrinks_what_the_overrides_leave_unsaid():

@@ -48,7 +48,7 @@ def test_a_figure_has_the_papers_sizes_a_claim_and_a_step_check(paper, figure, s
 
 def test_figures_5_8_and_9_share_their_points(paper):
     keys = {name: {task.key for task in plan_tasks(paper.sweeps[name])} for name in ("fig5", "fig8", "fig9c")}
-    assert keys["fig5"] <= keys["fig8"]
+    assert keys["fig5"] and keys["fig5"] <= keys["fig8"]
     assert len(keys["fig5"] & keys["fig9c"]) == 2 * len(expand(paper.sweeps["fig5"]).points)
 
 
@@ -104,10 +104,13 @@ def test_a_config_that_breaks_a_figure_or_claim_is_refused_before_any_solve(chan
 
 
 def test_the_papers_figures_name_the_papers_noises(paper):
-    for name, spec in paper.sweeps.items():
-        if name.startswith("fig") and any(point.experiment.model.decay for point in expand(spec).points):
-            sampled = [solver for solver in spec.solvers.values() if solver.method == "ddtwa"]
-            assert all(solver.decay_noise != "reset" for solver in sampled), name
+    noises = {
+        name: {solver.decay_noise for solver in spec.solvers.values() if solver.method == "ddtwa"}
+        for name, spec in paper.sweeps.items()
+        if name.startswith("fig") and any(point.experiment.model.decay for point in expand(spec).points)
+    }
+    assert {"fig4", "fig5", "fig8", "fig9"} <= noises.keys()
+    assert all(used and "reset" not in used for used in noises.values()), noises
 
 
 def test_the_figure_of_resets_reuses_the_exact_results_of_the_paper(paper):
@@ -116,4 +119,4 @@ def test_the_figure_of_resets_reuses_the_exact_results_of_the_paper(paper):
             {task.key for task in plan_tasks(paper.sweeps[name]) if task.solver.method == "exact"}
             for name in (f"resets_{figure}", figure)
         )
-        assert ours <= theirs
+        assert ours and ours <= theirs

@@ -8,7 +8,7 @@ from ddtwa.errors import AccuracyWarning, InputError, SolverError
 
 
 def main() -> None:
-    """Exits with 2 for bad input, 1 for a failed solver or write, and 130 on Ctrl-C."""
+    """Runs the command. It exits with 2 for bad input, 1 for a failed solver or write, and 130 on Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Labels and paths may hold characters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -31,4 +31,4 @@ def main() -> None:
 
 def report(message: str) -> None:
     # On a terminal, first clear the line, which may hold the progress bar.
-    print("\r\x1b[K" * sys.stderr.isatty() + message, file=sys.stderr, flush=True)
+    print(f"\r\x1b[K{message}" if sys.stderr.isatty() else message, file=sys.stderr, flush=True)

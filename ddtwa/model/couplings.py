@@ -14,30 +14,30 @@ from ddtwa.model.terms import PerSpin, Term, per_spin
 class AllToAll:
     """J_ij = value for every i ≠ j."""
 
-    size: int
+    sites: int
     value: float
 
     def dense(self) -> np.ndarray:
-        return self.value * (1 - np.eye(self.size))
+        return self.value * (1 - np.eye(self.sites))
 
     @property
     def mean(self) -> float:
         """The paper's J̄ = Σ_ij J_ij / N."""
-        return self.value * (self.size - 1)
+        return self.value * (self.sites - 1)
 
     @property
     def row_sums(self) -> PerSpin:
-        """The sum Σ_j J_ij for each spin, or one for all."""
+        """The sum Σ_j J_ij for each site, or one for all."""
         return per_spin(self.mean)
 
     @property
     def row_bound(self) -> float:
-        """The largest Σ_j |J_ij| of any spin."""
+        """The largest Σ_j |J_ij| of any site."""
         return abs(self.mean)
 
     @property
     def row_bounds(self) -> np.ndarray:
-        """A bound on Σ_j |J_ij| for each spin, or one for all."""
+        """A bound on Σ_j |J_ij| for each site, or one for all."""
         return np.array([self.row_bound])
 
 
@@ -68,6 +68,7 @@ class DenseMatrix:
 
 
 Strengths = AllToAll | DenseMatrix | LatticeCoupling
+"""A matrix J_ij in any of its forms. All have the methods of AllToAll, which explains them."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,23 +22,23 @@ from ddtwa.solvers import role_of
 from ddtwa.spec.schema.plot import Reference
 
 MOST_MARKERS = 41
-"""On a curve beside an exact line. A longer one shows every n-th point."""
+"""The most markers on a curve beside an exact line. A longer curve shows every n-th point."""
 
 MOST_MARKERS_ALONE = 64
-"""On a curve without an exact line. A longer one becomes a line with a band."""
+"""The most markers on a curve without an exact line. A longer one becomes a line with a band."""
 
 REDUCTIONS = {"min": "smallest ", "max": "largest ", "late_mean": "late-time mean of "}
 
 
 @dataclass
 class Drawn:
-    """What a panel needs explained, and where its ink is."""
+    """The legend entries of a drawn panel, and the lines that a legend or an inset must not cover."""
 
     colors: dict[str, Line2D] = field(default_factory=dict)
     solvers: dict[str, Line2D] = field(default_factory=dict)
     references: dict[str, Line2D] = field(default_factory=dict)
     colored_by_solver: bool = False
-    paths: list[placement.Path] = field(default_factory=list)
+    polylines: list[placement.Polyline] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,10 @@ class Curve:
     label: str
     color: Any
     value: np.ndarray
-    """Shaped (solver, x), like `error`."""
+    """The values, shaped (solver, x) like `error`."""
     error: np.ndarray
     sizes: np.ndarray | None = None
-    """Its own number of spins at each place, where the axis shows that."""
+    """The number of spins at each of the curve's points, if the horizontal axis shows `n_spins`."""
 
 
 def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles) -> Drawn:
@@ -86,9 +86,11 @@ def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles
             if role == "sampled":
                 if not (has_reference or banded or apart):
                     axes.plot(x, curve.value[row], color=color, lw=0.5, alpha=0.5)
-                drawn.paths += _draw_sampled(axes, x, curve.value[row], curve.error[row], look, has_reference)
+                drawn.polylines += _draw_sampled(
+                    axes, x, curve.value[row], curve.error[row], look, has_reference
+                )
             else:
-                drawn.paths += _draw_line(axes, x, curve.value[row], look, apart)
+                drawn.polylines += _draw_line(axes, x, curve.value[row], look, apart)
         color = own if drawn.colored_by_solver or same else style.INK
         look = styles.line(label, role, color, faint=faint, banded=banded)
         if len(solvers) > 1:
@@ -119,7 +121,7 @@ def _draw_reference(axes: Axes, reference: Reference, number: int, x: np.ndarray
         x, y, error = np.array(reference.x), np.array(reference.y), reference.error or None
         look |= {"ls": "none", "marker": "oDs^v"[number % 5], "ms": 5, "color": style.PALETTE[1]}
     axes.errorbar(x, y, error, elinewidth=0.8, **look)
-    drawn.paths += (
+    drawn.polylines += (
         [np.column_stack([x, y])] if isinstance(reference.y, str) else list(np.column_stack([x, y])[:, None])
     )
     drawn.references[literal(reference.label)] = Line2D([], [], **look)
@@ -146,7 +148,10 @@ def curves_of(axes: Axes, view: View, names: Names, order: np.ndarray) -> list[C
 
 
 def _colors(axes: Axes, view: View, names: Names, count: int) -> tuple[list[Any], bool]:
-    """A colour for each curve, and whether they need a legend. Many values of a number get a colour bar."""
+    """Returns a colour for each curve, and whether they need a legend.
+
+    Many values of one number get a colour bar instead, which is added to the figure here.
+    """
     if count <= len(style.PALETTE):
         return list(style.PALETTE[:count]), True
     # The palest end of the map is hard to see on white.
@@ -161,7 +166,9 @@ def _colors(axes: Axes, view: View, names: Names, count: int) -> tuple[list[Any]
     return list(colors.to_rgba(values)), False
 
 
-def _draw_line(axes: Axes, x: np.ndarray, value: np.ndarray, look: dict, apart: bool) -> list[placement.Path]:
+def _draw_line(
+    axes: Axes, x: np.ndarray, value: np.ndarray, look: dict, apart: bool
+) -> list[placement.Polyline]:
     if apart or len(x) == 1:
         look = look | {"ls": "none", "marker": "_", "ms": 14, "mew": look.get("lw", 1.1)}
     axes.plot(x, value, **look)
@@ -170,7 +177,7 @@ def _draw_line(axes: Axes, x: np.ndarray, value: np.ndarray, look: dict, apart: 
 
 def _draw_sampled(
     axes: Axes, x: np.ndarray, value: np.ndarray, error: np.ndarray, look: dict, has_reference: bool
-) -> list[placement.Path]:
+) -> list[placement.Polyline]:
     if "marker" not in look:
         axes.fill_between(x, value - error, value + error, color=look["color"], alpha=0.25, lw=0)
         axes.plot(x, value, **look)

@@ -28,7 +28,7 @@ QUICK_STAMP = "Quick preset: small sizes and few points, not the full result"
 TITLE_LINE = 0.17
 """Inches that each further line of a title takes."""
 INSET_SIZE = (0.42, 0.52)
-"""Fractions of the panel, with the inset's labels."""
+"""The width and height of an inset with its labels, as fractions of the panel."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,8 @@ def draw_page(panels: list[DataPanel | Picture], columns: int | None, *, quick: 
     rows = ceil(len(panels) / columns)
     width, height = style.PANEL_SIZE
     with style.journal():
-        size = (width * columns + (0.8 if columns == 1 else 0), height * rows + 0.25 + 0.2 * quick)
+        stamp = 0.2 if quick else 0
+        size = (width * columns + (0.8 if columns == 1 else 0), height * rows + 0.25 + stamp)
         figure = Figure(figsize=size, dpi=120 if quick else None, layout="constrained")
         FigureCanvasAgg(figure)
         grid = figure.add_gridspec(rows, columns)
@@ -110,7 +111,7 @@ def _letter(number: int) -> str:
 
 
 def _title(dataset: xr.Dataset, view: View) -> str:
-    """The user's title or else all that is held fixed, and what tells this panel from its neighbours."""
+    """Returns a panel's title: the user's or else all that is held fixed, and what sets this panel apart."""
     names = Names(dataset, view.plot)
     if view.plot.title is not None:
         own = [names.setting(dim, position) for dim, position in view.panel.items()]
@@ -133,7 +134,7 @@ def _title(dataset: xr.Dataset, view: View) -> str:
 
 
 def _shared_entries(panels: list[Drawn]) -> dict[str, Line2D]:
-    """What the legend above the page explains: the solvers, and the colours if all panels have the same."""
+    """Returns the entries of the legend above the page: the solvers, and colours that all panels share."""
     by_line = [drawn for drawn in panels if not drawn.colored_by_solver]
     entries: dict[str, Line2D] = {}
     for drawn in by_line or panels:
@@ -177,7 +178,7 @@ def _furnish(
         sizes.append((extent.width, extent.height))
     if not sizes:
         return
-    boxes = placement.find_room(axes, drawn.paths, sizes, grow="y" not in panel.view.plot.limits)
+    boxes = placement.find_room(axes, drawn.polylines, sizes, grow="y" not in panel.view.plot.limits)
     scales.tidy_ticks(axes)
     if legend and boxes:
         legend.set_bbox_to_anchor(boxes[-1], axes.transAxes)
@@ -185,13 +186,13 @@ def _furnish(
     elif legend:
         _legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
     if panel.inset:
-        box = boxes[0] if boxes else placement.least_covered(axes, drawn.paths, INSET_SIZE)
+        box = boxes[0] if boxes else placement.least_covered(axes, drawn.polylines, INSET_SIZE)
         frame = box.frozen()
         inset = axes.inset_axes((0, 0, 1, 1), transform=BboxTransformTo(frame) + axes.transAxes)
         _draw_view(inset, panel.dataset, panel.inset, styles)
         inset.set_title(_title(panel.dataset, panel.inset), fontsize=7.5, pad=2)
         _shrink(inset)
-        # The frame gives way by as much as its labels stick out of the free box.
+        # Shrink the frame by as much as its labels stick out of the free box.
         labelled = inset.get_tightbbox()
         assert labelled is not None
         frame.set_points(2 * box.get_points() - axes.transAxes.inverted().transform(labelled.get_points()))

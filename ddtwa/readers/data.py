@@ -1,4 +1,4 @@
-"""Users' positions, matrices and per-spin values, read once and checked."""
+"""Reads and checks users' positions, matrices, waveforms and values for each site."""
 
 import math
 import re
@@ -25,7 +25,7 @@ _SPAN = re.compile(
     r"(.*[\W_])?(lengths?|len|widths?|intervals?|dwell|hold|dt|Δt|delta[\W_]?t|time[\W_]?step)([\W_].*)?",
     re.I,
 )
-"""Such a heading means durations over the first column. Over a later one it may name anything."""
+"""Matches a heading that means durations if it is the first. Over a later column it may name anything."""
 _SUMMARY = re.compile(
     r"\W*((sub|grand ?)?totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|min|max|count)\W*", re.I
 )
@@ -35,7 +35,7 @@ WaveColumns = str | int | tuple[str | int, ...] | None
 
 @dataclass(frozen=True)
 class Source:
-    """A file as it is now, so that a cache misses once it has been edited."""
+    """Names an array in a data file. It holds the file's version, so that caches miss after an edit."""
 
     path: Path | InlineArray
     array: str | tuple[str, ...] | None
@@ -52,7 +52,7 @@ class Source:
 
 @lru_cache(maxsize=16)
 def read_positions(source: Source) -> Reading:
-    """Distinct points, shaped (spin, 1 to 3)."""
+    """Returns the positions, shaped (site, 1 to 3). Refuses two that are the same."""
     table = _read(source)
     if table.doubt:
         raise InputError(table.doubt)
@@ -74,8 +74,8 @@ def read_positions(source: Source) -> Reading:
 
 
 @lru_cache(maxsize=32)
-def read_column(source: Source, column: str | int | None, size: int) -> Reading:
-    """One value for each of `size` spins, from a column or from a single row."""
+def read_column(source: Source, column: str | int | None, sites: int) -> Reading:
+    """Returns one value for each of the `sites`, from a column or from a single row."""
     if isinstance(column, int):
         table = _read(source, decimal_comma=None if column == 1 else False)
     else:
@@ -87,25 +87,25 @@ def read_column(source: Source, column: str | int | None, size: int) -> Reading:
             "column: NAME or NUMBER, counting from 1. If its commas mark decimals, use points"
         )
     values, account = table.take(columns)
-    if values.size != size:
+    if values.size != sites:
         raise InputError(
-            f"{table.path} has {values.size:,} values for {size:,} spins; give one for each spin"
+            f"{table.path} has {values.size:,} values for {sites:,} spins; give one for each spin"
         )
     return Reading(values.ravel(), account)
 
 
 @lru_cache(maxsize=16)
-def read_bloch_vectors(source: Source, size: int) -> Reading:
-    """Shaped (1 or size, 3)."""
+def read_bloch_vectors(source: Source, sites: int) -> Reading:
+    """Returns one Bloch vector for all sites or one for each, shaped (1 or sites, 3)."""
     table = _read(source, decimal_comma=False)
     if table.doubt:
         raise InputError(table.doubt)
     vectors, account = table.take(coordinate_columns(table))
     vectors = vectors.T if vectors.shape == (3, 1) else vectors
-    if vectors.shape not in ((1, 3), (size, 3)):
+    if vectors.shape not in ((1, 3), (sites, 3)):
         raise InputError(
             f"{table.path} has {len(vectors):,} rows of {vectors.shape[1]:,}; give x, y and z in one "
-            f"row for all spins, or in a row for each of the {size:,}"
+            f"row for all spins, or in a row for each of the {sites:,}"
         )
     return Reading(vectors, account)
 
@@ -143,8 +143,8 @@ def read_waveform(source: Source, column: WaveColumns, spacing: float | None) ->
     if table.doubt:
         raise InputError(table.doubt)
     _refuse_durations(table)
-    listed = column if isinstance(column, tuple) else () if column is None else (column,)
-    chosen = [_find(table, each) for each in listed]
+    listed = column if isinstance(column, tuple) else (column,)
+    chosen = [_find(table, each) for each in listed if each is not None]
     times, values, account = _samples(table, chosen, spacing) if spacing else _corners(table, chosen)
     if len(chosen) == 2:
         if values.imag.any():
@@ -200,7 +200,7 @@ def _samples(table: Table, chosen: list[int], spacing: float) -> tuple[np.ndarra
 
 
 def _refuse_durations(table: Table) -> None:
-    """Durations that happen to increase would pass for times."""
+    """Raises InputError for a column of durations, which would pass for times if they happen to increase."""
     columns = table.data_columns
     if found := _headed(table, _DURATION, columns) or _headed(table, _SPAN, columns[:1]):
         raise InputError(
@@ -213,22 +213,25 @@ def _headed(table: Table, heading: re.Pattern[str], columns: list[int]) -> list[
     return [column for column in columns if table.names and heading.fullmatch(table.names[column])]
 
 
-def read_matrix(source: Source, size: int, *, keeps_diagonal: bool = False) -> Reading:
-    """A symmetric `size` × `size` matrix. Unless it `keeps_diagonal`, that is set to zero."""
+def read_matrix(source: Source, sites: int, *, keeps_diagonal: bool = False) -> Reading:
+    """Returns a symmetric `sites` × `sites` matrix, with a zero diagonal unless `keeps_diagonal`.
+
+    A triangular matrix is mirrored.
+    """
     table = _read(source, decimal_comma=False)
     matrix, account = table.take(table.data_columns)
-    if matrix.shape != (size, size):
+    if matrix.shape != (sites, sites):
         raise InputError(
-            f"{table.path} is a {matrix.shape[0]}×{matrix.shape[1]} matrix, but {size} spins need "
-            f"{size}×{size}; change the file or the number of spins"
+            f"{table.path} is a {matrix.shape[0]}×{matrix.shape[1]} matrix, but {sites} spins need "
+            f"{sites}×{sites}; change the file or the number of spins"
         )
     diagonal = matrix.diagonal().copy() if keeps_diagonal else 0.0
     np.fill_diagonal(matrix, 0.0)
-    has_upper, has_lower = (any(side[k, k:].any() for k in range(size)) for side in (matrix, matrix.T))
+    has_upper, has_lower = (any(side[k, k:].any() for k in range(sites)) for side in (matrix, matrix.T))
     is_triangle = has_upper != has_lower
     # Asymmetry at the level of single-precision rounding is averaged away.
     tolerance = 1e-6 * max(matrix.max(), -matrix.min())
-    for row in range(size):
+    for row in range(sites):
         upper, lower = matrix[row, row:], matrix[row:, row].copy()
         if not is_triangle and (gap := np.abs(upper - lower)).max() > tolerance:
             offset = int(gap.argmax())
@@ -246,6 +249,7 @@ def read_matrix(source: Source, size: int, *, keeps_diagonal: bool = False) -> R
 
 
 def _find(table: Table, column: str | int) -> int:
+    """Returns the index of the column that has this heading, or this number counting from 1."""
     width = table.values.shape[1]
     named = [k for k, name in enumerate(table.names) if name == str(column)]
     named = named or [k for k, name in enumerate(table.names) if name.lower() == str(column).lower()]
@@ -265,7 +269,10 @@ def _find(table: Table, column: str | int) -> int:
 
 
 def _read(source: Source, *, decimal_comma: bool | None = None) -> Table:
-    """A first column is left out if both its heading and its values show that it numbers the rows."""
+    """Returns the table in `source`.
+
+    The first column is marked as no data if both its heading and its values show that it numbers the rows.
+    """
     if isinstance(source.path, InlineArray):
         table = _inline_table(source.path)
         refuse_name(table.path, source.array)
@@ -295,7 +302,10 @@ def _inline_table(array: InlineArray) -> Table:
 
 
 def _refuse_totals(table: Table) -> None:
-    """A total is known by its label, or by holding the sums or means under a label unlike the others."""
+    """Raises InputError for a row that sums up the others, which would pass for one more site.
+
+    Such a row has a label like "total", or holds the sums or means under a label unlike the others.
+    """
     if not table.cells:
         return
     for column in {0, *table.not_data}:
@@ -311,7 +321,7 @@ def _refuse_totals(table: Table) -> None:
 
 
 def _ends_unlike(labels: list[str]) -> bool:
-    """True if the last label is empty or a word, and the others are symbols or numbered."""
+    """Returns whether the last label is empty or a word, while the others are symbols or numbered."""
     if not labels[-1]:
         return all(labels[:-1])
     is_word = [label.isalpha() and len(label) > 3 for label in labels]

@@ -1,4 +1,4 @@
-"""From the moments in shards to every variable with its standard error."""
+"""Turns the moments in shards into every variable with its standard error."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

@@ -18,7 +18,7 @@ def judge(claims: Mapping[str, Claim], datasets: Mapping[str, xr.Dataset]) -> li
 
 
 def deciding_number(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
-    """The number that lies furthest out of its bounds, or else nearest to them."""
+    """Returns the claim's number that lies furthest out of its bounds, or else nearest, with those bounds."""
     numbers = [
         (check, value)
         for check in claim.checks
@@ -27,14 +27,10 @@ def deciding_number(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
 
     def excess(number: tuple[Check, float]) -> float:
         check, value = number
-        bounds = [
-            (sign, bound) for sign, bound in ((-1, check.at_least), (1, check.at_most)) if bound is not None
-        ]
-        return (
-            max(sign * (value - bound) / (abs(bound) or 1) for sign, bound in bounds)
-            if np.isfinite(value)
-            else np.inf
-        )
+        if not np.isfinite(value):
+            return np.inf
+        bounds = ((-1, check.at_least), (1, check.at_most))
+        return max(sign * (value - bound) / (abs(bound) or 1) for sign, bound in bounds if bound is not None)
 
     check, value = max(numbers, key=excess)
     text = _number(value, check)
@@ -49,7 +45,7 @@ def deciding_number(claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
 def _row(name: str, claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
     measured, criteria, passed = [], [], []
     for number, check in enumerate(claim.checks):
-        dataset, key = datasets[check.sweep], f"claims.{name}.checks.{number}"
+        dataset, key = datasets[check.sweep], ("claims", name, "checks", str(number))
         values = measure(check, dataset, key).values.ravel()
         within = _within(values, check)
         passed += within.tolist()

@@ -18,7 +18,7 @@ from ddtwa.problem import Problem
 from ddtwa.spec.build.hamiltonian import fields, interactions, mean_coupling
 from ddtwa.spec.build.observe import with_outputs
 from ddtwa.spec.build.radiation import decay_matrix, laser_fields
-from ddtwa.spec.build.spins import Geometry, geometry
+from ddtwa.spec.build.spins import Geometry, place_spins
 from ddtwa.spec.build.values import Values
 from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.experiment import Experiment
@@ -30,9 +30,12 @@ from ddtwa.spec.schema.values import DataFile
 
 
 def build(experiment: Experiment, realization: int = 0) -> Problem:
-    """Reads the data files, and raises InputError for whatever does not fit together."""
+    """Returns the problem of one realisation of `experiment`.
+
+    It reads the data files, and raises InputError for whatever does not fit together.
+    """
     values = _values(experiment, realization)
-    experiment, sites = values.experiment, values.geometry
+    experiment, geometry = values.experiment, values.geometry
     couplings, shifts = interactions(values)
     others = [*shifts, *laser_fields(values)]
     terms: list[Term] = [*(field for axis in range(3) for field in fields(values, axis, others)), *couplings]
@@ -44,20 +47,17 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
     if experiment.times.unit == "mean_coupling":
         unit = 1 / mean_coupling(values)
         terms = _stretched(terms, unit)
-    model, times = (
-        Model(sites.size, directions, tuple(terms), sites.lattice),
-        output_times(experiment.times) * unit,
-    )
-    return with_outputs(experiment, sites, model, times)
+    model = Model(geometry.sites, directions, tuple(terms), geometry.lattice)
+    return with_outputs(experiment, geometry, model, output_times(experiment.times) * unit)
 
 
 def output_times(times: Times) -> np.ndarray:
-    """In the spec's unit."""
+    """Returns the output times, counted in the spec's `times.unit`."""
     return np.array(times.grid)
 
 
 def time_unit(experiment: Experiment) -> float:
-    """The model's time that one unit of the output times stands for."""
+    """Returns the model's time that one unit of the output times stands for."""
     if experiment.times.unit != "mean_coupling":
         return experiment.times.factor
     return 1 / mean_coupling(_values(experiment, 0))
@@ -74,7 +74,7 @@ def geometry_of(experiment: Experiment, realization: int = 0) -> Geometry:
     elif isinstance(getattr(spins, "filling", None), DataFile):
         key = ("spins", "filling")
     with experiment.origin.blaming("model", *key):
-        return geometry(spins, realization)
+        return place_spins(spins, realization)
 
 
 def _check_cloud_count(experiment: Experiment, clouds: int) -> None:
@@ -89,10 +89,11 @@ def _check_cloud_count(experiment: Experiment, clouds: int) -> None:
 
 
 def spin_count(experiment: Experiment) -> int:
-    return geometry_of(experiment).size
+    return geometry_of(experiment).sites
 
 
 def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experiment:
+    """Returns the experiment with each drawn parameter replaced by its value in this realisation."""
     if not is_drawn(experiment.parameters):
         return experiment
     with experiment.origin.blaming("parameters"):
@@ -103,7 +104,7 @@ def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experime
     try:
         drawn = Experiment.model_validate(experiment.written | {"parameters": values})
     except ValidationError as error:
-        # Not worded by `messages`, whose imports would become part of every shard's identity.
+        # `load.messages` would word this better, but its imports would join every shard's identity.
         key, message = first_fault(error)
         cause = message.partition(";")[0]
         raise experiment.origin.error(
@@ -117,9 +118,9 @@ def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experime
 
 
 def _outline(experiment: Experiment) -> tuple[object, ...]:
-    """What all realisations must share, so that their results can be added."""
+    """Returns all that the realisations of `experiment` must share, so that their results can be added."""
     spins, model = geometry_of(experiment), experiment.model
-    shared = spins.size, spins.lattice and spins.lattice.grid, experiment.times, experiment.observe
+    shared = spins.sites, spins.lattice and spins.lattice.grid, experiment.times, experiment.observe
     sets_the_unit = experiment.times.unit == "mean_coupling" and model.realizations > 1
     return *shared, model.realizations, (model.spins, model.couplings) if sets_the_unit else None
 
@@ -130,6 +131,7 @@ def _values(experiment: Experiment, realization: int) -> Values:
 
 
 def _surroundings(values: Values) -> Iterator[Term]:
+    """Yields the terms for the surroundings of the spins: the cavity, the channels and the noise."""
     if cavity := values.spec.cavity:
         drive = cavity.drive if isinstance(cavity.drive, complex) else values.schedule("cavity", "drive")
         g = values.per_spin("cavity", "g")
@@ -163,7 +165,10 @@ def _targets(values: Values, pulse: PulseSpec, key: Key) -> PerSpin:
 
 
 def _stretched(terms: list[Term], unit: float) -> list[Term]:
-    """With the times of pulses and schedules multiplied by `unit`. Terms that share a schedule still do."""
+    """Returns `terms` with the times of pulses and schedules multiplied by `unit`.
+
+    Terms that shared a schedule still do.
+    """
     schedules: dict[Schedule, Schedule] = {}
 
     def changes(term: Term) -> Iterator[tuple[str, Any]]:

@@ -1,4 +1,4 @@
-"""From the keys of `light` to terms of a model."""
+"""Builds the terms of a model from `radiation`, `laser` and a matrix of `collective_decay`."""
 
 import math
 from collections.abc import Iterator
@@ -16,11 +16,11 @@ from ddtwa.spec.build.values import Values
 from ddtwa.spec.schema.radiation import RadiationSpec, RateMatrix, normalised
 
 _ROUNDING = 1e-5
-"""An eigenvalue may be this far below zero, over the largest row sum, in a matrix saved with six digits."""
+"""How far rounding to six digits may take an eigenvalue below zero, relative to the largest row sum."""
 
 
 def in_space(geometry: Geometry) -> np.ndarray:
-    """The positions, shaped (spin, 3), in the unit of the spec."""
+    """Returns the positions of the sites, shaped (site, 3), in the spec's unit of length."""
     lattice = geometry.lattice
     points = (lattice.indices() * lattice.spacings) @ lattice.steps if lattice else geometry.points
     if points is None:
@@ -29,7 +29,7 @@ def in_space(geometry: Geometry) -> np.ndarray:
 
 
 def exchange(values: Values) -> DenseMatrix | None:
-    """The xx coupling that `radiation` brings, and likewise the yy one."""
+    """Returns the J_ij of the xx coupling that `radiation` brings, or None. The yy coupling is the same."""
     radiation = values.spec.radiation
     if not (radiation and radiation.rate):
         return None
@@ -38,7 +38,7 @@ def exchange(values: Values) -> DenseMatrix | None:
 
 
 def decay_matrix(values: Values) -> Iterator[DecayMatrix]:
-    """One for `radiation` and the user's own matrix together, if there is either."""
+    """Yields one channel for the sum of `radiation` and a matrix of `collective_decay`, if either is set."""
     radiation, own, parts = values.spec.radiation, values.spec.collective_decay, []
     if radiation:
         with values.origin.blaming("model", "radiation"):
@@ -52,7 +52,7 @@ def decay_matrix(values: Values) -> Iterator[DecayMatrix]:
 
 @lru_cache(maxsize=3)
 def _in_free_space(geometry: Geometry, radiation: RadiationSpec) -> tuple[Rates, DenseMatrix]:
-    _check_size(geometry.size)
+    _check_size(geometry.sites)
     if geometry.period or (geometry.lattice and geometry.lattice.periodic):
         raise InputError("free space has no periodic images; remove periodic")
     phases = math.tau / radiation.wavelength * in_space(geometry)
@@ -74,24 +74,19 @@ def _from_file(source: Source, geometry: Geometry) -> Rates:
             f"{source.path} is not positive semidefinite: a mode would decay at the rate {rates.least:.3g}. "
             "Check that the diagonal holds each spin's own rate, and save more digits if they were rounded"
         )
-    lattice = geometry.lattice
-    return (
-        Rates(rates.matrix[np.ix_(lattice.site_numbers, lattice.site_numbers)])
-        if lattice and lattice.holes
-        else rates
-    )
+    return Rates(geometry.between_spins(rates.matrix)) if geometry.sites < len(rates.matrix) else rates
 
 
-def _check_size(size: int) -> None:
-    if size > MAX_RADIATING_SPINS:
+def _check_size(sites: int) -> None:
+    if sites > MAX_RADIATING_SPINS:
         raise InputError(
-            f"a matrix of decay rates for {size:,} spins is past the limit; use at most "
+            f"a matrix of decay rates for {sites:,} spins is past the limit; use at most "
             f"{MAX_RADIATING_SPINS:,}"
         )
 
 
 def laser_fields(values: Values) -> Iterator[Field]:
-    """exp(iφ) σ⁺ + h.c. = cos φ σˣ − sin φ σʸ."""
+    """Yields the fields along x and y of each laser, by exp(iφ) σ⁺ + h.c. = cos φ σˣ − sin φ σʸ."""
     radiation = values.spec.radiation
     for key, laser in values.spec.lasers.items():
         with values.origin.blaming("model", *key):

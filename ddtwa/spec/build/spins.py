@@ -18,32 +18,46 @@ _ATTEMPTS_FOR_A_SPIN = 200
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    size: int
+    """The sites of one realisation: a lattice, any points, or just their number."""
+
+    sites: int
     lattice: Lattice | None = None
     points: np.ndarray | None = None
-    """Shaped (spin, axis), where there is no lattice."""
+    """The positions, shaped (site, axis), where there is no lattice."""
     period: float | None = None
+    """The side of the periodic box around `points`, if there is one."""
     may_differ: bool = False
     """Whether another realisation can have its spins elsewhere."""
 
     @property
     def sites_and_holes(self) -> int:
-        """Lists and files have an entry for each site, holes included."""
-        return self.lattice.sites_and_holes if self.lattice else self.size
+        """The number of entries in a user's list or file, which includes the holes of a lattice."""
+        return self.lattice.sites_and_holes if self.lattice else self.sites
 
     def of_spins(self, by_site: np.ndarray) -> PerSpin:
-        has_holes = self.lattice and self.lattice.holes and len(by_site) > 1
-        return per_spin(by_site[self.lattice.site_numbers] if self.lattice and has_holes else by_site)
+        """Returns values that were given for sites and holes, without those of the holes."""
+        if self.lattice and self.lattice.holes and len(by_site) > 1:
+            by_site = by_site[self.lattice.site_numbers]
+        return per_spin(by_site)
+
+    def between_spins(self, matrix: np.ndarray) -> np.ndarray:
+        """Returns a matrix that was given for sites and holes, without the rows and columns of the holes."""
+        if self.lattice and self.lattice.holes:
+            return matrix[np.ix_(self.lattice.site_numbers, self.lattice.site_numbers)]
+        return matrix
 
     def marked(self, sites: tuple[int, ...] | SiteRange) -> PerSpin:
-        """1 for the spins on these sites, and 0 for the rest."""
+        """Returns 1 for each of these `sites` that holds a spin, and 0 for the other occupied sites."""
         marks = np.zeros(self.sites_and_holes)
         marks[site_numbers(sites, self.sites_and_holes),] = 1
         return self.of_spins(marks)
 
 
-def geometry(spins: Spins, realization: int) -> Geometry:
-    """Equal ones are one object, so that the couplings on it are worked out once in a sweep."""
+def place_spins(spins: Spins, realization: int) -> Geometry:
+    """Returns the geometry of one realisation.
+
+    Equal geometries are one object, so that the couplings on it are worked out once in a sweep.
+    """
     if isinstance(spins, PositionsSpec):
         return _from_table(Source.at(spins.positions, spins.array))
     if isinstance(spins, MeasuredClouds):
@@ -107,24 +121,25 @@ def _on_lattice(spec: LatticeSpec, source: Source | None, realization: int) -> G
 
 @lru_cache(maxsize=8)
 def _cloud(spec: CloudSpec, realization: int) -> Geometry:
-    random, side = (
-        generator(spec.seed, "spins", realization),
-        (spec.random / spec.density) ** (1 / spec.dimensions),
-    )
+    """Returns spins at random in a box. One that falls too close to an earlier one is drawn again."""
+    random = generator(spec.seed, "spins", realization)
+    side = (spec.random / spec.density) ** (1 / spec.dimensions)
     period = side if spec.periodic else None
     points = random.uniform(0, side, (spec.random, spec.dimensions))
-    attempts = iter(range(_ATTEMPTS_FOR_A_SPIN * spec.random))
-    for spin in range(1, spec.random) if spec.min_distance else ():
-        while (separations(points[:spin], points[spin], period) ** 2).sum(
-            axis=1
-        ).min() < spec.min_distance**2:
-            if next(attempts, None) is None:
-                raise InputError(f"only {spin} spins found room; lower min_distance or the density")
+    spin, attempts_left = 1, _ATTEMPTS_FOR_A_SPIN * spec.random
+    while spec.min_distance and spin < spec.random:
+        squared = (separations(points[:spin], points[spin], period) ** 2).sum(axis=1)
+        if squared.min() >= spec.min_distance**2:
+            spin += 1
+        elif attempts_left:
             points[spin] = random.uniform(0, side, spec.dimensions)
+            attempts_left -= 1
+        else:
+            raise InputError(f"only {spin} spins found room; lower min_distance or the density")
     return Geometry(spec.random, points=points, period=period, may_differ=True)
 
 
 def separations(first: np.ndarray, second: np.ndarray, period: float | None) -> np.ndarray:
-    """To the nearest image, if there is a period."""
+    """Returns the vectors `first` − `second`, taken to the nearest image if there is a `period`."""
     apart = first - second
     return np.asarray(apart if period is None else apart - period * np.rint(apart / period))

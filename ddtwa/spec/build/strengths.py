@@ -26,22 +26,18 @@ _lattice_coupling = lru_cache(maxsize=8)(LatticeCoupling)
 
 
 def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Strengths:
-    """J_ij, with `scale` in place of the coupling's strength."""
-    size = geometry.size
-    scale /= size if coupling.divide_by_n else 1
+    """Returns the J_ij of `coupling` on `geometry`, with `scale` in place of its strength."""
+    sites = geometry.sites
+    if coupling.divide_by_n:
+        scale /= sites
     if coupling.file:
         _check_dense(geometry.sites_and_holes)
         whole = _from_matrix(Source.at(coupling.file, coupling.array), geometry.sites_and_holes, scale)
-        lattice = geometry.lattice
-        return (
-            DenseMatrix(whole.matrix[np.ix_(lattice.site_numbers, lattice.site_numbers)])
-            if lattice and lattice.holes
-            else whole
-        )
+        return DenseMatrix(geometry.between_spins(whole.matrix)) if sites < len(whole.matrix) else whole
     if not (coupling.exponent or coupling.max_distance or coupling.dipole_axis):
         if coupling.cutoff > 1:
             raise InputError(_NO_PAIRS)
-        return AllToAll(size, scale)
+        return AllToAll(sites, scale)
     law = PowerLaw(
         scale,
         coupling.exponent,
@@ -50,13 +46,13 @@ def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Stren
         coupling.dipole_direction,
     )
     if geometry.points is not None:
-        _check_dense(size)
+        _check_dense(sites)
         return _from_positions(geometry, law)
     if geometry.lattice is None:
         need = f"exponent {coupling.exponent:g}" if coupling.exponent else "this coupling"
         raise InputError(
-            f"{need} needs distances, but spins: {size} has no geometry; write "
-            f"spins: {{lattice: [{size}]}} for a chain or spins: {{positions: PATH}}, or set exponent: 0"
+            f"{need} needs distances, but spins: {sites} has no geometry; write "
+            f"spins: {{lattice: [{sites}]}} for a chain or spins: {{positions: PATH}}, or set exponent: 0"
         )
     nearest = PowerLaw(1.0, law.exponent, law.cutoff, law.max_distance).at(
         [np.array(geometry.lattice.nearest_distance)]
@@ -69,7 +65,7 @@ def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Stren
 
 
 def added(parts: list[Strengths]) -> list[Strengths]:
-    """Their sum, in as few parts as keep each on its fast path."""
+    """Returns the sum of `parts`, in as few terms as let each keep its fast summation."""
     if len(parts) > 1 and any(isinstance(part, DenseMatrix) for part in parts):
         return [DenseMatrix(np.sum([part.dense() for part in parts], axis=0))]
     uniform = [part for part in parts if isinstance(part, AllToAll)]
@@ -78,21 +74,21 @@ def added(parts: list[Strengths]) -> list[Strengths]:
     if local:
         total.append(_lattice_coupling(local[0].lattice, tuple(law for part in local for law in part.laws)))
     if uniform:
-        total.append(AllToAll(uniform[0].size, sum(part.value for part in uniform)))
+        total.append(AllToAll(uniform[0].sites, sum(part.value for part in uniform)))
     return total
 
 
-def _check_dense(size: int) -> None:
-    if size > MAX_DENSE_SPINS:
+def _check_dense(sites: int) -> None:
+    if sites > MAX_DENSE_SPINS:
         raise InputError(
-            f"a dense matrix for {size:,} spins is past the limit; use at most {MAX_DENSE_SPINS:,} spins, "
+            f"a dense matrix for {sites:,} spins is past the limit; use at most {MAX_DENSE_SPINS:,} spins, "
             "or a power law on a lattice, or all-to-all couplings"
         )
 
 
 @lru_cache(maxsize=3)
-def _from_matrix(source: Source, size: int, scale: float) -> DenseMatrix:
-    matrix = read_matrix(source, size).values
+def _from_matrix(source: Source, sites: int, scale: float) -> DenseMatrix:
+    matrix = read_matrix(source, sites).values
     matrix *= scale
     if max(matrix.max(), -matrix.min()) > MAX_MAGNITUDE:
         raise InputError(

@@ -32,6 +32,7 @@ _WANTED = {
 
 
 def validate(kind: type[Parsed], data: Any, origin: Origin) -> Parsed:
+    """Returns `data` as a `kind`. Raises InputError with the place of each fault."""
     try:
         return kind.model_validate(data)
     except ValidationError as error:
@@ -39,7 +40,7 @@ def validate(kind: type[Parsed], data: Any, origin: Origin) -> Parsed:
 
 
 def explain(error: ValidationError, kind: type[BaseModel], data: Any, origin: Origin) -> InputError:
-    """One line for each faulty key, up to a few."""
+    """Returns pydantic's `error` as an InputError, with one line for each of the first few faulty keys."""
     details = error.errors(include_url=False)[:100]
     # A misspelt key is also reported as a missing one, which says nothing new.
     misspelt = {detail["loc"][:-1] for detail in details if detail["type"] == "extra_forbidden"}
@@ -51,7 +52,9 @@ def explain(error: ValidationError, kind: type[BaseModel], data: Any, origin: Or
     # Each form of a plain union fails on its own. The one that got furthest is the one that was meant.
     deepest = [key for key in faults if not any(other[: len(key)] == key != other for other in faults)]
     lines = [str(origin.error(key, faults[key])) for key in deepest]
-    return InputError("\n".join(lines[:_MOST_SHOWN] + ["and more"] * (len(lines) > _MOST_SHOWN)))
+    if len(lines) > _MOST_SHOWN:
+        lines[_MOST_SHOWN:] = ["and more"]
+    return InputError("\n".join(lines))
 
 
 def _alternatives(annotation: Any) -> Iterator[Any]:
@@ -72,13 +75,14 @@ def _inside(annotation: Any, part: str) -> Iterator[Any]:
     if part in getattr(annotation, "model_fields", ()):
         yield from _alternatives(annotation.model_fields[part].annotation)
     elif get_origin(annotation) in (dict, list, tuple):
-        yield from _alternatives(get_args(annotation)[get_origin(annotation) is dict])
+        yield from _alternatives(get_args(annotation)[1 if get_origin(annotation) is dict else 0])
 
 
 def _follow(detail: ErrorDetails, kind: type[BaseModel], data: Any) -> tuple[Key, list[type[BaseModel]]]:
-    """The key as the user wrote it, without pydantic's names for union members, and the classes it may have.
+    """Returns the key of a fault as the user wrote it, and the classes that its value may have.
 
-    For an unknown or missing key, the classes are those of the mapping around it.
+    Pydantic's names for the members of a union are left out. For an unknown or missing key, the classes are
+    those of the mapping around it.
     """
     parts = [str(part) for part in detail["loc"]]
     last = [parts.pop()] if detail["type"] in ("missing", "extra_forbidden") else []
@@ -137,7 +141,8 @@ def _unknown_key(key: Key, value: Any, known: list[str], root: type[BaseModel]) 
     hint = did_you_mean(name, known)
     if not hint and len(key) > 1 and name in root.model_fields:
         hint = f" It belongs further out, beside {key[0]}; indent it less."
-    for outer, field in root.model_fields.items() if len(key) == 1 else ():
-        if any(name in section.model_fields for section in _sections(list(_alternatives(field.annotation)))):
-            return f"unknown key here; indent it under {outer}"
+    if len(key) == 1:
+        for outer, field in root.model_fields.items():
+            if any(name in each.model_fields for each in _sections(list(_alternatives(field.annotation)))):
+                return f"unknown key here; indent it under {outer}"
     return f"unknown key.{hint} The keys here are {', '.join(known)}"

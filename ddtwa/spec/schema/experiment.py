@@ -57,7 +57,7 @@ class Experiment(Section):
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _written: dict[str, tuple[Section, Any]] = PrivateAttr(default_factory=dict)
-    """Each section beside its arithmetic, which must be stored for other values of the parameters."""
+    """Each validated section with the data it was read from, whose arithmetic other parameters will need."""
 
     @field_validator(*_WITH_ARITHMETIC, mode="wrap")
     @classmethod
@@ -76,14 +76,15 @@ class Experiment(Section):
 
     @field_serializer(*_WITH_ARITHMETIC, mode="wrap")
     def _as_written(self, section: Any, handler: Any, info: FieldSerializationInfo) -> Any:
-        read_as, written = (
-            self._written.get(info.field_name, (None, None)) if self.parameters else (None, None)
-        )
-        return plain(written) if section == read_as else handler(section)
+        if self.parameters and info.field_name in self._written:
+            read_as, written = self._written[info.field_name]
+            if section == read_as:
+                return plain(written)
+        return handler(section)
 
     @property
     def written(self) -> dict[str, Any]:
-        """As plain data, with its arithmetic and without its defaults."""
+        """The experiment as plain data, with its arithmetic and without its defaults."""
         return self.model_dump(mode="json", include={"parameters", *_WITH_ARITHMETIC}, exclude_defaults=True)
 
     @property

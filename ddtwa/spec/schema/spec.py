@@ -92,7 +92,8 @@ class Spec(Experiment):
     @classmethod
     def _of_known_quantities(cls, units: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         known = ["time", "frequency", "length", *info.data.get("parameters", units)]
-        for name in units.keys() - known:
+        if unknown := units.keys() - known:
+            name = min(unknown)
             raise ValueError(
                 f"{shown(name)} has no unit.{did_you_mean(name, known)} Name those of {', '.join(known)}"
             )
@@ -100,11 +101,11 @@ class Spec(Experiment):
 
     @property
     def time_unit_text(self) -> str:
-        """`times.unit` as it was written."""
+        """The text of `times.unit`, with its arithmetic unevaluated."""
         return str(self.times.unit if isinstance(self.times.unit, str) else self.written["times"]["unit"])
 
     def overridden(self, changes: dict[str, Any]) -> "Spec":
-        """With `changes` merged into it. Unlike `model_copy`, it keeps arithmetic."""
+        """Returns the spec with `changes` merged into it. Unlike `model_copy`, this keeps arithmetic."""
         spec = Spec.model_validate(merge(self.model_dump(mode="json", exclude_none=True), changes))
         spec._origin = self.origin
         return spec

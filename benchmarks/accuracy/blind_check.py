@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 import ddtwa
-from benchmarks.random_models import Spec, random_spec, spin_count
-from benchmarks.timing import Table
+from benchmarks.accuracy.random_models import Spec, random_spec, spin_count
+from benchmarks.shared.timing import Table
 from ddtwa.accuracy.comparison import Budget
 from ddtwa.accuracy.cross_check import on_cuts
 from ddtwa.accuracy.subject import Subject

@@ -58,7 +58,8 @@ def run(
 
     Returns:
         An `xarray.Dataset` over `solver`, each varied key and `time`. Its variables, such as `Sz`, `var_Sz`
-        and `xi2`, each have a standard error, as in `Sz_err`.
+        and `xi2`, each have a standard error, as in `Sz_err`. The cross-check with an exact solver runs
+        only if the spec has `cross_check: true`, and the attribute of that name says what it found.
 
     Raises:
         InputError: If the spec is faulty or past a limit. This comes before anything is computed.

@@ -19,6 +19,7 @@ _SLIGHT_DRIFT = 0.005
 
 
 def few_realizations(estimates: Estimates, realizations: int) -> Iterator[Doubt]:
+    """Yields a doubt if the error bars rest on too few realisations to be relied on."""
     if 1 < realizations < FEW_REALIZATIONS:
         yield Doubt(
             "few-realizations",

@@ -37,7 +37,10 @@ def doubts(
     times: np.ndarray | None = None,
     keeps_spin_length: bool = True,
 ) -> list[Doubt]:
-    """`trajectories` is zero for a deterministic solver. Same-site variances count if they are `plotted`."""
+    """Returns every doubt that one solver's result at one point raises.
+
+    `trajectories` is zero for a deterministic solver. Same-site variances count only if they are `plotted`.
+    """
     return [
         *(_drifting_length(estimates, trajectories) if keeps_spin_length else ()),
         *_cut_off_correlation(estimates),

@@ -65,7 +65,7 @@ class Survey:
         """
         own = self.regions.index(region)
         in_the_model = self._counts[self._kinds(self._traits) == own].sum()
-        in_the_cut = max(np.count_nonzero(self._kinds(self._traits_of(kept)) == own), 1)
+        in_the_cut = max(int((self._kinds(self._traits_of(kept)) == own).sum()), 1)
         return min(float(in_the_model) / in_the_cut * len(kept) / self._model.sites, 1.0)
 
     def _kinds(self, traits: np.ndarray) -> np.ndarray:

@@ -85,6 +85,7 @@ def run(
     An existing output is replaced only by a complete new one, so Ctrl-C loses nothing that was stored.
     """
     from ddtwa.api import prepare, solve
+    from ddtwa.runner.checked_points import summary_lines
     from ddtwa.spec.load.data_files import data_files
 
     spec, chosen, expanded = prepare(source, sweep, preset)
@@ -96,7 +97,7 @@ def run(
             spec, chosen, expanded, threads=threads, progress=sys.stderr.isatty(), checks_by_default=True
         )
     )
-    for line in dataset.attrs.get("cross_check", "").splitlines():
+    for line in summary_lines(dataset.attrs):
         report(f"Cross-check of {line}")
     for path in outputs:
         write_output(dataset, path, inputs)

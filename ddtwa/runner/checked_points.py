@@ -16,9 +16,9 @@ from ddtwa.process import one_blas_thread
 from ddtwa.runner.dataset import Record
 from ddtwa.runner.tasks import Task
 from ddtwa.spec.build.experiment import build, output_times
-from ddtwa.spec.schema.plot import as_list
 from ddtwa.spec.schema.spec import Spec
 
+NO_CHECK = "no check ran; ask for one with cross_check: true"
 LEAST_SECONDS, _MOST_SECONDS = 3.0, 60.0
 """Estimated. The first leaves room in five seconds for imports and for estimates that are too low."""
 _SHARE_OF_CPU_TIME = 0.025
@@ -52,6 +52,17 @@ def check(spec: Spec, records: Mapping[Task, Record]) -> tuple[dict[str, str], l
     return {"cross_check": "\n".join(lines), "cross_check_gaps": json.dumps(details)}, raised
 
 
+def unchecked(spec: Spec) -> dict[str, str]:
+    """Returns the attributes of a dataset for which no check was asked."""
+    is_sampled = any(solver.role == "sampled" for solver in spec.solvers.values())
+    return {"cross_check": NO_CHECK if is_sampled else "", "cross_check_gaps": "[]"}
+
+
+def summary_lines(attributes: Mapping[str, str]) -> list[str]:
+    """Returns what the check said of each solver, from a dataset's attributes."""
+    return [line for line in attributes["cross_check"].splitlines() if line != NO_CHECK]
+
+
 def _summaries(findings: Mapping[Task, Finding], points: int) -> Iterator[str]:
     """Yields for each solver the point with the largest gap, and the first that could not be checked."""
     kinds: dict[tuple[str, bool], list[Task]] = defaultdict(list)
@@ -67,8 +78,7 @@ def _summaries(findings: Mapping[Task, Finding], points: int) -> Iterator[str]:
 class _Sweep:
     def __init__(self, spec: Spec, records: Mapping[Task, Record]) -> None:
         self._records, self._times = records, output_times(spec.times)
-        rows = (*spec.plot.y, *spec.plot.color) if spec.plot else ()
-        self._plotted = [name for row in rows for name in as_list(row)]
+        self._plotted = spec.plotted
         self.sampled: dict[Index, list[Task]] = defaultdict(list)
         for task in records:
             if task.solver.role == "sampled":
@@ -120,7 +130,8 @@ class _Sweep:
         the seconds spent.
         """
         found: dict[Task, Finding] = {}
-        severities, spent = {}, 0.0
+        severities: dict[Index, float] = {}
+        spent = 0.0
         for index in points:
             tasks = self.sampled[index]
             if spent + tasks[0].cost.fixed_seconds > _GLANCES * self._budget.seconds:

@@ -10,7 +10,7 @@ import xarray as xr
 from ddtwa.accuracy.averages import drifting_window, few_realizations
 from ddtwa.accuracy.doubts import doubts
 from ddtwa.errors import Doubt
-from ddtwa.runner.checked_points import check
+from ddtwa.runner.checked_points import check, unchecked
 from ddtwa.runner.dataset import Record, assemble
 from ddtwa.runner.identity import file_digest, shard_digest
 from ddtwa.runner.plan import SweepPlan
@@ -20,7 +20,6 @@ from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.solvers.estimates import from_shards
 from ddtwa.solvers.quantum import ExactSolver
 from ddtwa.spec.build.experiment import build, output_times, time_unit
-from ddtwa.spec.schema.plot import as_list
 from ddtwa.statistics.blocks import Arrays
 from ddtwa.store.shards import Shard
 
@@ -45,18 +44,16 @@ def collect(
         "data_files": json.dumps({str(path): file_digest(path) for path in plan.data_files}),
         "source_digests": json.dumps({name: shard_digest(source) for name, source in sources.items()}),
     }
-    plotted = [name for row in (*spec.plot.y, *spec.plot.color) for name in as_list(row)] if spec.plot else []
     versions: dict[str, set[str]] = defaultdict(set)
     records, raised = {}, []
     for task in plan.tasks:
-        records[task], seen = _record(task, shards_of(task), build, plotted, versions)
+        records[task], seen = _record(task, shards_of(task), build, spec.plotted, versions)
         raised += [(task, doubt) for doubt in seen]
-    if cross_checked:
-        report, failed = check(spec, records)
-        attributes, raised = attributes | report, raised + failed
-    lines = condense(raised)
+    report, failed = check(spec, records) if cross_checked else (unchecked(spec), [])
+    lines = condense(raised + failed)
     expected = [line for line in lines if any(phrase in line for phrase in spec.acknowledge)]
-    attributes["warnings"] = "\n".join(line for line in lines if line not in expected)
+    # These come first, because xarray prints only the first and the last few attributes.
+    attributes = {"warnings": "\n".join(line for line in lines if line not in expected)} | report | attributes
     attributes["acknowledged"] = "\n".join(expected)
     attributes |= {f"{name}_version": ", ".join(sorted(used)) for name, used in versions.items()}
     return assemble(spec, plan.sweep, list(records.values()), attributes)

@@ -8,6 +8,7 @@ from typing import Any
 import xarray as xr
 
 from ddtwa.errors import InputError
+from ddtwa.runner.checked_points import summary_lines
 from ddtwa.runner.merge import collect
 from ddtwa.runner.plan import plan_sweep
 from ddtwa.runner.tasks import Task
@@ -24,7 +25,7 @@ def aggregate(job: dict[str, Any], output: str) -> None:
     shards = [[Path(path) for path in paths] for paths in job["shards"]]
     dataset = merged(Spec.model_validate_json(job["spec"]), shards, job["preset"])
     write_result(dataset, output)
-    for line in dataset.attrs.get("cross_check", "").splitlines():
+    for line in summary_lines(dataset.attrs):
         print(f"{output}: cross-check of {line}", file=sys.stderr)
     for line in dataset.attrs["warnings"].splitlines():
         print(f"warning: {output}: {line}", file=sys.stderr)

@@ -115,3 +115,4 @@ def test_an_output_in_one_file_reaches_the_dataset_the_csv_and_the_default_plot(
     table = pd.read_csv(tmp_path / "out.bearing.csv")
     np.testing.assert_allclose(table["spin_along"], result.spin_along.values.ravel(), atol=1e-9)
     assert "$b$" in labels
+    assert "spin_along" in json.loads(result.attrs["cross_check_gaps"])[0]["gaps"]

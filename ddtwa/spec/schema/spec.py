@@ -11,7 +11,7 @@ from ddtwa.parsing.numbers import label_text, shown
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.spec import normal_names
 from ddtwa.spec.schema.experiment import Experiment
-from ddtwa.spec.schema.plot import Names, Plot
+from ddtwa.spec.schema.plot import Names, Plot, as_list
 from ddtwa.spec.schema.solvers import Solvers
 from ddtwa.spec.tree import merge, plain
 
@@ -109,6 +109,12 @@ class Spec(Experiment):
         spec = Spec.model_validate(merge(self.model_dump(mode="json", exclude_none=True), changes))
         spec._origin = self.origin
         return spec
+
+    @property
+    def plotted(self) -> list[str]:
+        """The names of the variables that `plot` asks for."""
+        rows = (*self.plot.y, *self.plot.color) if self.plot else ()
+        return [name for row in rows for name in as_list(row)]
 
     def is_cross_checked(self, by_default: bool) -> bool:
         return by_default if self.cross_check == "auto" else self.cross_check

@@ -4,6 +4,8 @@ Usage: snakemake --cores all docs
 """
 
 import re
+from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +13,20 @@ from ddtwa.atomic import replacing
 from ddtwa.errors import InputError
 from ddtwa.spec.schema.claims import Claim
 from ddtwa.store.netcdf import open_result
+from ddtwa.verdict.atlas import GOOD_MEAN
 from ddtwa.verdict.tables import NOT_JUDGED, Row, headline, markdown, markdown_text, read_csv
 from ddtwa.verdict.verdicts import deciding_number
 
 STATUSES = ("reproduced", "partly", "not reproduced")
+_MEANS = ("mean_gap", "site_gap")
+_SECOND_MOMENTS = ("variance_gap", "xi2_gap", "photon_gap")
+_BY_MODEL = {
+    "mean spin": "mean_gap",
+    "one site": "site_gap",
+    "variance": "variance_gap",
+    "best ξ²": "xi2_gap",
+    "photons": "photon_gap",
+}
 
 
 def publish(job: dict[str, Any]) -> None:
@@ -38,11 +50,7 @@ def publish(job: dict[str, Any]) -> None:
             "gallery": gallery(job["figures"], claims),
             "step_bias": markdown(bias),
         },
-        project / "docs" / "accuracy.md": {
-            "atlas": by_model(atlas),
-            "noises": by_noise(atlas),
-            "clusters": by_cluster_size(atlas),
-        },
+        project / "docs" / "accuracy.md": atlas_tables(atlas),
     }
     # Every page is prepared before any is written, so that a missing marker changes nothing.
     texts = {path: refreshed(path, parts) for path, parts in sections.items()}
@@ -73,57 +81,52 @@ def by_figure(verdict: list[Row]) -> str:
     return markdown(rows)
 
 
-def by_model(atlas: list[Row]) -> str:
-    """Returns a table of the default solver's gaps for each model of the atlas."""
-    columns = {
-        "mean spin": "mean_gap",
-        "variance": "variance_gap",
-        "best ξ²": "xi2_gap",
-        "photons": "photon_gap",
+def atlas_tables(atlas: list[Row]) -> dict[str, str]:
+    """Returns the tables of the atlas, with one number to a cell, by the names of their markers."""
+    default = [row for row in atlas if row["solver"] == "ddtwa"]
+    single = [row for row in atlas if row["cluster_size"] == "1"]
+    sized = default + [row for row in atlas if row["cluster_size"] != "1"]
+    by_size = {"mean": _MEANS, "default": _SECOND_MOMENTS, "same-site": ("same_site_gap",)}
+    return {
+        "atlas": markdown([_by_model(row) for row in default]),
+        "noises": _side_by_side(single, _noise, {"mean": _MEANS, "second moment": _SECOND_MOMENTS}),
+        "clusters": _side_by_side(sized, lambda row: row["cluster_size"], by_size),
     }
-    rows = [row for row in atlas if row["solver"] == "ddtwa"]
+
+
+def _by_model(row: Row) -> Row:
+    gaps = {title: _cell(row, (column,)) for title, column in _BY_MODEL.items()}
+    return {"model": row["model"], "N": row["spins"], "trust": row["status"]} | gaps
+
+
+def _noise(row: Row) -> str:
+    return "reset" if row["solver"] == "ddtwa" else row["solver"]
+
+
+def _side_by_side(rows: list[Row], setting: Callable[[Row], str], kinds: dict[str, tuple[str, ...]]) -> str:
+    """Returns a table with a column for each kind of gap and setting, of the models that try several."""
+    models: dict[str, dict[str, Row]] = defaultdict(dict)
+    for row in rows:
+        models[row["model"]][setting(row)] = row
     return markdown(
         [
-            {"model": row["model"], "N": row["spins"], "trust": row["status"]}
-            | {title: _percent(row[column]) for title, column in columns.items()}
-            for row in rows
+            {"model": model}
+            | {f"{kind}, {name}": _cell(row, kinds[kind]) for kind in kinds for name, row in tried.items()}
+            for model, tried in models.items()
+            if len(tried) > 1
         ]
     )
 
 
-def by_noise(atlas: list[Row]) -> str:
-    """Returns a table of the gaps for each kind of decay noise, for the models that try several."""
-    models: dict[str, Row] = {}
-    for row in (row for row in atlas if row["cluster_size"] == "1"):
-        second = max(row["variance_gap"], row["xi2_gap"], row["photon_gap"], key=lambda gap: float(gap or 0))
-        noise = "reset" if row["solver"] == "ddtwa" else row["solver"]
-        cell = f"{_percent(row['mean_gap'])}, {_percent(second)}"
-        models.setdefault(row["model"], {"model": row["model"]})[noise] = cell
-    return markdown([row for row in models.values() if len(row) > 2])
-
-
-def by_cluster_size(atlas: list[Row]) -> str:
-    """Returns a table of the gaps for each size of cluster, for the models that try several."""
-    models: dict[str, dict[str, Row]] = {}
-    for row in atlas:
-        if row["solver"] == "ddtwa" or row["cluster_size"] != "1":
-            models.setdefault(row["model"], {})[row["cluster_size"]] = row
-
-    def cell(row: Row) -> str:
-        products = max(row["variance_gap"], row["xi2_gap"], key=lambda gap: float(gap or 0))
-        return ", ".join(map(_percent, (row["mean_gap"], products, row["same_site_gap"])))
-
-    return markdown(
-        [
-            {"model": model} | {f"size {size}": cell(row) for size, row in sizes.items()}
-            for model, sizes in models.items()
-            if len(sizes) > 1
-        ]
-    )
-
-
-def _percent(gap: str) -> str:
-    return f"{float(gap):.{0 if float(gap) >= 0.0995 else 1}%}" if gap else ""
+def _cell(row: Row, columns: tuple[str, ...]) -> str:
+    """Returns the largest gap in these columns. One that says nothing, as nothing moves, is not shown."""
+    known = [column for column in columns if row[column]]
+    if not known:
+        return ""
+    gap = max(float(row[column]) for column in known)
+    if gap <= GOOD_MEAN and set(known) <= set(row["constant"].split()):
+        return "constant"
+    return f"{gap:.{0 if gap >= 0.0995 else 1}%}"
 
 
 def gallery(figures: dict[str, dict[str, str]], verdict: list[Row]) -> str:

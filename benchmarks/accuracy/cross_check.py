@@ -4,18 +4,19 @@ import time
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import ddtwa
 from benchmarks.shared.timing import Table
-from ddtwa.accuracy import comparison
-from ddtwa.runner import merge
+from ddtwa.accuracy.comparison import Budget
+from ddtwa.runner import checked_points, merge
 from ddtwa.spec.load.config import load_config
 from ddtwa.verdict.atlas import atlas
 
-ATLAS = Path(__file__).resolve().parents[1] / "config" / "atlas" / "atlas.yaml"
+ATLAS = Path(__file__).resolve().parents[2] / "config" / "atlas" / "atlas.yaml"
 HEADER = ("Status in the atlas", "Warned", "Warned, with at most half the spins", "Longest check")
 STATUSES = ("good", "means only", "rough", "wrong")
 _FEWEST_TO_HALVE = 8
@@ -53,7 +54,7 @@ def table() -> Table:
 
 
 def _models() -> Iterator[tuple[dict[str, str], dict[str, Any]]]:
-    """Each model's row of the atlas, and its spec at default settings."""
+    """Yields each model's row of the atlas, and its spec at default settings."""
     for sweep in load_config([ATLAS], {}, Path()).sweeps.values():
         spec = sweep.model_dump(mode="json")
         solvers = {label: spec["solvers"][label] for label in ("ddtwa", "exact")}
@@ -63,8 +64,8 @@ def _models() -> Iterator[tuple[dict[str, str], dict[str, Any]]]:
 
 
 def _checked(spec: dict[str, Any], most_spins: int) -> tuple[str, float]:
-    """The warnings of a run whose check may take up to `most_spins`, and the seconds of that check."""
-    check, obstacle, seconds = merge.check, comparison._obstacle, []
+    """Returns the warnings of a run whose check may take up to `most_spins`, and the seconds of that check."""
+    check, seconds = merge.check, []
 
     def timed(*arguments: Any) -> Any:
         start = time.perf_counter()
@@ -72,8 +73,6 @@ def _checked(spec: dict[str, Any], most_spins: int) -> tuple[str, float]:
         seconds.append(time.perf_counter() - start)
         return found
 
-    def limited(problem: Any, *arguments: Any) -> str:
-        return "too many spins" if problem.model.sites > most_spins else obstacle(problem, *arguments)
-
-    with patch.object(merge, "check", timed), patch.object(comparison, "_obstacle", limited):
+    limited = partial(Budget, most_spins=most_spins)
+    with patch.object(merge, "check", timed), patch.object(checked_points, "Budget", limited):
         return ddtwa.run(spec).attrs["warnings"], sum(seconds)

@@ -5,6 +5,7 @@ sweeps:
   ising:
     model: {initial: +x}
     times: {stop: 3, points: 31, unit: mean_coupling}
+    observe: &sites {sites: true}
     solvers: &sizes
       ddtwa: &ddtwa {trajectories: 20000}
       pairs: &pairs {method: ddtwa, cluster_size: 2, trajectories: 20000}
@@ -21,6 +22,7 @@ sweeps:
   driven_ising:
     model: {initial: -z}
     times: &long {stop: 8, points: 41}
+    observe: *sites
     solvers: *sizes
     cross_check: false
     acknowledge: *failures
@@ -38,6 +40,7 @@ sweeps:
   exchange:
     model: {initial: +x}
     times: {stop: 3, points: 31, unit: mean_coupling}
+    observe: *sites
     solvers: *sizes
     cross_check: false
     acknowledge: *failures
@@ -46,10 +49,6 @@ sweeps:
       XY, 1/r³, 3×4: {spins: &array {lattice: [3, 4]}, couplings: &dipolar {xx: {exponent: 3}, yy: {exponent: 3}}}
       XY, nearest neighbours: {spins: &twelve {lattice: [12]}, couplings: {xx: *nearest, yy: *nearest}}
       XY, 1/r³, random positions: {spins: *gas, couplings: *dipolar}
-      XY, 1/r, from a Néel state:
-        spins: *twelve
-        initial: &neel [+z, -z, +z, -z, +z, -z, +z, -z, +z, -z, +z, -z]
-        couplings: {xx: {exponent: 1}, yy: {exponent: 1}}
       XY, 1/r³, 3×4, strong drive: {spins: *array, initial: -z, field: {x: 20}, couplings: *dipolar}
       XXZ, all-to-all:
         spins: 100
@@ -73,12 +72,35 @@ sweeps:
         spins: *twelve
         field: {z: {std: 4, seed: 1}}
         couplings: &heisenberg {xx: *nearest, yy: *nearest, zz: *nearest}
-      Heisenberg, nearest neighbours, from a Néel state: {spins: *twelve, initial: *neel, couplings: *heisenberg}
+
+  patterns:
+    model: {spins: *twelve}
+    times: {stop: 3, points: 31, unit: mean_coupling}
+    observe: *sites
+    solvers: *sizes
+    cross_check: false
+    acknowledge: *failures
+    cases:
+      Ising, 1/r, from a spiral:
+        initial: [+x, +y, +z, -x, -y, -z, +x, +y, +z, -x, -y, -z]
+        couplings: {zz: {exponent: 1}}
+      XY, all-to-all, from a domain wall:
+        initial: &wall [+z, +z, +z, +z, +z, +z, -z, -z, -z, -z, -z, -z]
+        couplings: {xx: {divide_by_n: true}, yy: {divide_by_n: true}}
+      XY, 1/r, from a domain wall: {initial: *wall, couplings: &long_range {xx: {exponent: 1}, yy: {exponent: 1}}}
+      XY, 1/r, from a Néel state:
+        {initial: &neel [+z, -z, +z, -z, +z, -z, +z, -z, +z, -z, +z, -z], couplings: *long_range}
+      XY, 1/r³, 3×4, from a flipped spin:
+        {spins: *array, initial: &flipped [+z, +z, +z, +z, +z, -z, +z, +z, +z, +z, +z, +z], couplings: *dipolar}
+      XY, nearest neighbours, from a domain wall: {initial: *wall, couplings: {xx: *nearest, yy: *nearest}}
+      Heisenberg, nearest neighbours, from a flipped spin: {initial: *flipped, couplings: *heisenberg}
+      Heisenberg, nearest neighbours, from a Néel state: {initial: *neel, couplings: *heisenberg}
 
   # V n_i n_j is a zz coupling of V/4, and a field of V/2 for each neighbour.
   blockade:
     model: {initial: -z, field: {x: 1}}
     times: *long
+    observe: *sites
     solvers: *sizes
     cross_check: false
     acknowledge: *failures
@@ -136,6 +158,7 @@ sweeps:
   open_arrays:
     model: {initial: +x}
     times: {stop: 3.2, points: 33}
+    observe: *sites
     solvers: {<<: *noises, pairs: *pairs, fours: *fours}
     cross_check: false
     acknowledge: *failures
@@ -164,6 +187,7 @@ sweeps:
   radiation:
     model: {spins: {lattice: [2, 3], spacing: 0.2}, initial: +z, radiation: {rate: 1}}
     times: {stop: 1, points: 21}
+    observe: *sites
     solvers: *solvers
     cross_check: false
     acknowledge: [the spins are subradiant, no state has a value]

@@ -25,6 +25,7 @@ def test_the_target_plans_every_model_beside_an_exact_solver(tmp_path):
         ("blockade", "Rydberg pair, V = 50Ω", "wrong"),
         ("exchange", "XXZ, 1/r⁶, random positions", "wrong"),
         ("open_arrays", "XXZ, 1/r⁶, close pairs, decay", "wrong"),
+        ("patterns", "Heisenberg, nearest neighbours, from a Néel state", "wrong"),
         ("exchange", "XY, all-to-all", "good"),
         ("cavity", "Cavity, weak drive", "good"),
         ("laser", "Superradiant laser, weak pump", "good"),

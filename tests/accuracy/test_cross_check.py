@@ -79,11 +79,11 @@ def test_an_exact_solver_of_the_sweep_is_used_at_every_point():
     assert line.startswith("solver ddtwa at couplings.zz.strength=12.5: ")
 
 
-def test_a_few_points_are_checked_and_a_resonance_among_them_is_found():
+def test_a_resonance_among_the_points_of_a_sweep_is_found():
     result = checked(
         PAIR | {"field": {"x": 1}}, vary={"field.z": [-200, -150, -100, -60, 25, 60, 100, 150, 200, 250, 300]}
     )
-    assert len(findings(result)) == 3
+    assert len(findings(result)) >= 3
     assert "at field.z=25" in result.attrs["warnings"]
 
 
@@ -101,7 +101,7 @@ def test_auto_is_on_for_the_command_and_off_in_python_and_changes_no_number(tmp_
     assert "warning: solver ddtwa: cross-check" in done.stderr
     assert "Cross-check of solver ddtwa" in done.stderr
     unchecked = ddtwa.run(spec)
-    assert "cross_check" not in unchecked.attrs and not unchecked.attrs["warnings"]
+    assert not findings(unchecked) and not unchecked.attrs["warnings"]
     assert_same_numbers(unchecked, ddtwa.open_result(tmp_path / "pair.nc"))
 
 

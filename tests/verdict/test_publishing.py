@@ -21,6 +21,7 @@ def job(folder, status="partly"):
     write_csv([claim, claim | {"status": "reproduced"}], folder / "verdict.csv")
     write_csv([{"figure": "fig2", "bias": "0.0456", "status": "below"}], folder / "step_bias.csv")
     gaps = {"mean_gap": "0.012", "variance_gap": "0.34", "xi2_gap": "", "photon_gap": "", "status": "rough"}
+    gaps |= {"site_gap": "0.07", "constant": "mean_gap"}
     write_csv(
         [
             {"model": "M", "spins": "4", "solver": s, "cluster_size": n, "same_site_gap": "0.05"} | gaps
@@ -60,8 +61,9 @@ def test_the_tables_and_pictures_are_replaced_and_the_prose_is_kept(tmp_path):
     ):
         assert text in gallery
     atlas = (tmp_path / "docs" / "accuracy.md").read_text("utf-8")
-    assert "| M | 4 | rough | 1.2% | 34% |  |  |" in atlas and "| M | 1.2%, 34% | 1.2%, 34% |" in atlas
-    assert "| M | 1.2%, 34%, 5.0% | 1.2%, 34%, 5.0% |" in atlas
+    assert "| M | 4 | rough | constant | 7.0% | 34% |  |  |" in atlas
+    assert "| M | 7.0% | 7.0% | 34% | 34% |\n" in atlas
+    assert "| M | 7.0% | 7.0% | 34% | 34% | 5.0% | 5.0% |" in atlas
     assert (tmp_path / "docs" / "images" / "fig2.png").read_bytes() == b"picture"
     publish(work)
     assert (tmp_path / "docs" / "gallery.md").read_text("utf-8") == gallery

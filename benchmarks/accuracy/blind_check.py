@@ -19,7 +19,7 @@ from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.spec.build.experiment import build
 from ddtwa.spec.load.sweep import expand
 
-SEEDS = range(1000, 1210)
+SEEDS = range(1000, 1420)
 """The check was tuned on other seeds than these."""
 WRONG, BETWEEN, FINE = "Off by over 10% of its range", "In between", "All within the thresholds"
 HEADER = ("The plotted variable is", "Models", "Warned", "Named that variable")

@@ -64,7 +64,7 @@ def _models() -> Iterator[tuple[dict[str, str], dict[str, Any]]]:
 
 
 def _checked(spec: dict[str, Any], most_spins: int) -> tuple[str, float]:
-    """Returns the warnings of a run whose check may take up to `most_spins`, and the seconds of that check."""
+    """Returns the warnings of a run whose check may take up to `most_spins`, and that check's seconds."""
     check, seconds = merge.check, []
 
     def timed(*arguments: Any) -> Any:

@@ -80,20 +80,20 @@ def _cloud(random: np.random.Generator, count: int) -> Spec:
 def _closed_array(random: np.random.Generator) -> tuple[Spec, float]:
     lattices = [{"lattice": shape} for shape in ([12], [14], [3, 4], [2, 7])]
     ring = {"lattice": [12], "periodic": True}
-    return _array(random, *lattices, ring, _cloud(random, 12), _cloud(random, 14)), _between(random, 0.02, 2)
+    return _array(random, *lattices, ring, _cloud(random, 12), _cloud(random, 14)), _between(random, 0.1, 5)
 
 
 def _open_array(random: np.random.Generator) -> tuple[Spec, float]:
     model = _array(random, {"lattice": [8]}, {"lattice": [2, 4]}, _cloud(random, 8))
     model[_pick(random, "decay", "dephasing", "pump")] = _between(random, 0.1, 10)
-    return model, _between(random, 0.02, 2)
+    return model, _between(random, 0.1, 5)
 
 
 def _ising_array(random: np.random.Generator) -> tuple[Spec, float]:
     spins = _pick(random, {"lattice": [40]}, {"lattice": [6, 6]}, {"lattice": [4, 4, 3]}, _cloud(random, 40))
     model = {"spins": spins, "couplings": {"zz": {"exponent": _pick(random, 0.5, 1.5, 3, 6)}}}
     model |= {"initial": _initial(random, model), "decay": _pick(random, 0, 0, _between(random, 0.1, 2))}
-    return model, _between(random, 0.01, 1)
+    return model, _between(random, 0.03, 2)
 
 
 def _collective(random: np.random.Generator) -> tuple[Spec, float]:
@@ -119,7 +119,7 @@ def _cavity(random: np.random.Generator) -> tuple[Spec, float]:
 def _radiating(random: np.random.Generator) -> tuple[Spec, float]:
     spins = {"lattice": _pick(random, [8], [2, 4]), "spacing": _between(random, 0.15, 2)}
     model = {"spins": spins, "radiation": {"rate": 1}, "field": {"x": _pick(random, 0, 0, 0.5, 4)}}
-    return model | {"initial": _pick(random, "+z", _initial(random, model))}, _between(random, 0.05, 3)
+    return model | {"initial": _pick(random, "+z", _initial(random, model))}, _between(random, 0.2, 4)
 
 
 def _output(random: np.random.Generator, model: Spec) -> tuple[Spec, str]:

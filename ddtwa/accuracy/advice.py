@@ -11,6 +11,7 @@ from ddtwa.solvers.protocol import Solver
 _SIZES = (2, 4)
 _WORTH_IT = 0.6
 """A remedy may leave at most this much of a gap."""
+_WORSE = 1.5
 _SAME_SITE = "_same_site"
 
 
@@ -65,6 +66,8 @@ def _worded(subject: Subject, failed: str, own: Comparison, tried: dict[str, Com
     names = [failed] if failed.endswith(tuple(ESTIMATORS)) else [failed, failed + _SAME_SITE]
     results = []
     for setting, comparison in tried.items():
+        if _does_harm(subject, own, comparison):
+            continue
         closer = (
             gap
             for name in names
@@ -78,3 +81,12 @@ def _worded(subject: Subject, failed: str, own: Comparison, tried: dict[str, Com
         return ""
     fall = f"the gap in {failed} fell from {before.amount} {', and '.join(results)}"
     return f" Clusters of spins help here: in a short trial, {fall}."
+
+
+def _does_harm(subject: Subject, before: Comparison, after: Comparison) -> bool:
+    """Returns whether a remedy makes the gap in some variable large, and clearly larger than it was."""
+    return any(
+        gap.is_large and gap.largest > _WORSE * before.gaps[name].largest
+        for name, gap in subject.judge(after.gaps).items()
+        if name in before.gaps
+    )

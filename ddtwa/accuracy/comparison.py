@@ -52,6 +52,8 @@ class Comparison:
     times: np.ndarray
     """Where the gaps are given, in the model's unit."""
     gaps: dict[str, Gap]
+    trajectories: int
+    """The fewest that any gap rests on."""
     until: float = math.inf
     """The last time that was compared, if the cuts do not stand for the model to the end."""
     is_extrapolated: bool = False
@@ -86,6 +88,7 @@ def _with_spectrum(own: Comparison, later: Comparison) -> Comparison:
     return replace(
         own,
         gaps=own.gaps | added,
+        trajectories=min(own.trajectories, later.trajectories),
         spectrum_size=max(later.sizes) if added else None,
         is_complete=own.is_complete and later.is_complete,
         seconds=own.seconds + later.seconds,
@@ -106,7 +109,9 @@ def _compare(
         )
         if trial:
             return {
-                label: Comparison((model.sites,), whole.times, found, seconds=trial.seconds)
+                label: Comparison(
+                    (model.sites,), whole.times, found, trial.trajectories, seconds=trial.seconds
+                )
                 for label, found in trial.gaps(photons=0.0).items()
             }
         if found := _Cuts(problem, solvers, budget, wanted, photons).compared():
@@ -151,7 +156,7 @@ class _Cuts:
         times = thinned(problem.times, _MOST_TIMES)
         if len(times) < _FEW_TIMES and problem.average_from is None:
             # A cut oscillates out of step with the model, so at a single time its gap may vanish by chance.
-            times = np.concatenate([times, 0.85 * times, 0.7 * times])
+            times = np.concatenate([times, 0.85 * times])
         self._times = np.union1d(times, [0.0])
 
     def compared(self) -> dict[str, Comparison] | None:
@@ -168,6 +173,7 @@ class _Cuts:
             sizes=tuple(len(each.kept) for each in cuts),
             times=self._times,
             gaps={},
+            trajectories=min(each.trial.trajectories for each in cuts),
             until=until if until < self._times[-1] else math.inf,
             is_extrapolated=any(each.noise > _NOISIER for each in cuts),
             is_complete=all(_is_complete(each) for each in cuts),

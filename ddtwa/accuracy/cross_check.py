@@ -39,9 +39,8 @@ def beside_exact(subject: Subject, solver: Solver, sampled: Estimates, exact: Es
             name: values[name][0] for name, each in problem.variables.items() if "time" in each.dimensions
         }
     found = gaps(differing, values, problem.variables.values(), problem.model.spins, initial=initial)
-    return findings.compared(
-        subject, solver, Comparison((problem.model.sites,), problem.times, found), has_exact=True
-    )
+    comparison = Comparison((problem.model.sites,), problem.times, found, solver.samples)
+    return findings.compared(subject, solver, comparison, has_exact=True)
 
 
 def _initial_spin(model: Model) -> dict[str, np.ndarray]:

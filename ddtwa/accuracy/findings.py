@@ -51,8 +51,9 @@ def compared(
     is_rest_vouched_for: bool = True,
 ) -> Finding:
     """Returns the finding from a comparison. The rest is whatever comes after `comparison.until`."""
-    found, model = subject.judge(comparison.gaps), subject.problem.model
+    model = subject.problem.model
     is_whole = comparison.sizes == (model.sites,)
+    found = subject.judge(comparison.gaps, on_a_cut=not is_whole and not comparison.is_complete)
     basis = _basis(comparison, model.sites)
     caveat = (
         ""
@@ -73,7 +74,7 @@ def compared(
     }
     if comparison.until < math.inf:
         details["until"] = subject.in_spec_units(comparison.until)
-    omission = _omission(subject, comparison, found, is_rest_vouched_for)
+    omission = _omission(subject, solver, comparison, found, is_rest_vouched_for)
     severity = max((gap.severity for gap in found.values()), default=0.0)
     if not large:
         return Finding(summary, details, omission=omission, severity=severity)
@@ -167,13 +168,25 @@ def _not_compared(subject: Subject, found: dict[str, Gap]) -> list[str]:
 
 
 def _omission(
-    subject: Subject, comparison: Comparison, found: dict[str, Gap], is_rest_vouched_for: bool
+    subject: Subject, solver: Solver, comparison: Comparison, found: dict[str, Gap], is_rest_vouched_for: bool
 ) -> str:
     """Returns the warning for requested variables, or late times, that the comparison does not cover."""
-    if names := [name for name in subject.judged if name in subject.requested and name not in found]:
+    variables = subject.problem.variables
+    # A ratio has no gap where it is undefined, which the result itself shows.
+    wanted = [
+        name for name in subject.judged if name in subject.requested and not variables[name].denominator
+    ]
+    if names := [name for name in wanted if name not in found]:
         return (
             f"{_listed(names)} could not be compared within the time of the check. "
             "Compare with the solver exact on a few spins."
+        )
+    # A run with no more trajectories than the check shows that noise in its own error bars.
+    noisy = [name for name in subject.plotted if name in found and found[name].is_lost_in_noise]
+    if noisy and solver.samples > comparison.trajectories:
+        return (
+            f"{_listed(noisy)} was too noisy to compare, and may be off by {found[noisy[0]].amount}. "
+            "Compare with the solver exact on a few spins, with many trajectories."
         )
     if comparison.until < math.inf and not is_rest_vouched_for:
         return (

@@ -12,9 +12,10 @@ from ddtwa.statistics.jackknife import Estimate, Estimates
 MEANS = ("Sx", "Sy", "Sz")
 VARIANCES = ("var_Sx", "var_Sy", "var_Sz")
 
-TOLERANCE_IF_REQUESTED = 0.08
+TOLERANCE_IF_REQUESTED = 0.07
 """No variable that a spec plots or observes is allowed a larger gap than this, whatever its scale says."""
 _SIGMAS, _FALSE_ALARMS = 4.0, 0.01
+_FAR_TOO_LARGE = 3.0
 _ROUNDING = 1e-5
 
 
@@ -46,6 +47,11 @@ class Gap:
     @property
     def is_large(self) -> bool:
         return self.severity > 1
+
+    @property
+    def is_lost_in_noise(self) -> bool:
+        """Whether it looks far too large, but the trajectories were too few to be sure."""
+        return not self.is_large and self.largest > _FAR_TOO_LARGE * self.tolerance
 
     @property
     def amount(self) -> str:

@@ -10,6 +10,9 @@ from ddtwa.accuracy.gaps import TOLERANCE_IF_REQUESTED, Gap
 from ddtwa.outputs.base import ESTIMATORS
 from ddtwa.problem import Problem
 
+_LENIENCE_ON_A_CUT = 1.25
+"""A cut tends to overstate a gap, so a variable that nobody asked for is allowed this much more there."""
+
 
 @dataclass(frozen=True, eq=False)
 class Subject:
@@ -48,14 +51,17 @@ class Subject:
             and (name in self.plotted or not (name in replaced or name.endswith(tuple(ESTIMATORS))))
         ]
 
-    def judge(self, found: Mapping[str, Gap]) -> dict[str, Gap]:
+    def judge(self, found: Mapping[str, Gap], *, on_a_cut: bool = False) -> dict[str, Gap]:
         """Returns the gaps of the judged variables, with the stricter tolerance for requested ones."""
+
+        def tolerance(name: str) -> float:
+            own = found[name].tolerance
+            if name in self.requested:
+                return min(own, TOLERANCE_IF_REQUESTED)
+            return _LENIENCE_ON_A_CUT * own if on_a_cut else own
+
         return {
-            name: replace(gap, tolerance=min(gap.tolerance, TOLERANCE_IF_REQUESTED))
-            if name in self.requested
-            else gap
-            for name in self.judged
-            if (gap := found.get(name))
+            name: replace(found[name], tolerance=tolerance(name)) for name in self.judged if name in found
         }
 
     def in_spec_units(self, time: float) -> float:

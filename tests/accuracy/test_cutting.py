@@ -26,6 +26,14 @@ def test_a_piece_of_a_chain_becomes_a_ring():
     )
 
 
+@pytest.mark.parametrize("spacing", [[1, 5, 5], [5, 5, 1]])
+def test_the_cut_of_weakly_coupled_chains_is_one_ring(spacing):
+    spins = {"lattice": [40] * 3, "spacing": spacing}
+    model = pose([1], spins=spins, couplings={"zz": {"max_distance": 1}}).model
+    found = np.linalg.eigvalsh(typical_cut(model, 12).couplings[0].strengths.dense())
+    np.testing.assert_allclose(found, np.sort(2 * np.cos(np.arange(12) * np.pi / 6)), atol=1e-12)
+
+
 @settings(derandomize=True, deadline=None, max_examples=20)
 @given(
     st.lists(st.integers(3, 40), min_size=1, max_size=3),
@@ -80,7 +88,7 @@ def test_close_pairs_get_a_region_that_weighs_as_much_as_their_spins():
     positions = np.array([*np.ndindex(6, 8), *pairs], float)
     model = pose([1], spins={"positions": positions}, couplings={"xx": {"exponent": 3}}).model
     survey = Survey(Bonds(model), duration=1)
-    (region,) = (each for each in survey.regions if each.is_detached)
+    (region,) = (each for each in survey.regions if each.anchors[0] >= 48)
     kept = survey.kept(region, 12)
-    assert len(kept) == 2 and kept.min() >= 48
+    assert len(kept) == 2 and region.is_detached
     assert survey.share(region, kept) == pytest.approx(12 / 60)

@@ -26,7 +26,7 @@ def neel(*shape):
 
 def ladder():
     rungs, legs = np.kron(np.eye(7), [[0, 1], [1, 0]]), np.kron(np.eye(7, k=1) + np.eye(7, k=-1), np.eye(2))
-    return neel(7, 2) | {"couplings": {pair: {"array": rungs + 0.1 * legs} for pair in HEISENBERG}}
+    return neel(7, 2) | {"couplings": {pair: {"file": rungs + 0.1 * legs} for pair in HEISENBERG}}
 
 
 def lattice_with_distant_pairs():
@@ -77,7 +77,7 @@ def test_a_wrong_output_leads_the_warning_and_the_summary(model, stop, observe, 
 
 def test_an_observed_output_counts_without_a_plot_and_its_gap_is_the_true_one():
     result = checked(TWO_SPINS, 0.942, SITES, solvers={"ddtwa": {"trajectories": 20000}})
-    true = abs(result.site_z.isel(solver=0, site=0) - np.cos(4 * result.time)).max()
+    true = abs(result.site_z.isel(solver=0, site=0) - np.cos(4 * result.time)).max().item()
     assert findings(result)[0]["gaps"]["site_z"] == pytest.approx(true, abs=0.05)
     assert true > 0.7 and "site_z is off by" in gap_warning(result)
 
@@ -89,7 +89,7 @@ def test_a_conserved_variable_vouches_for_nothing():
 
 
 def test_a_run_that_ends_at_the_safe_time_of_a_warning_is_right():
-    long = checked(FLIP_FLOP_CHAIN, 6, ORDER, points=31)
+    long = checked(FLIP_FLOP_CHAIN, 6, ORDER, points=121)
     assert findings(long)[0]["onset"] < 2.3
     safe = float(gap_warning(long).split("rely only on times up to ")[1].split(",")[0])
     short = checked(FLIP_FLOP_CHAIN, safe, ORDER, solvers={"ddtwa": {"trajectories": 4000}})
@@ -111,9 +111,11 @@ def test_the_revival_of_a_cut_is_no_fault_of_many_spins():
 def test_the_wrong_photon_number_on_a_resonance_is_found():
     model = {"spins": 6, "decay": 0.2, "cavity": {"g": 5, "kappa": 0.1, "drive": 0.15, "detuning": "d"}}
     scan = {"parameters": {"d": 0}, "vary": {"d": np.linspace(-8, 8, 17).tolist()}, "times": [20]}
-    result = checked(model | {"field": {"z": "d"}}, 20, **scan, plot={"x": "d", "y": "photons"})
-    line = gap_warning(result)
-    assert "photons is off by" in line and "d=5" in line.split(":")[0].replace("-", "")
+    scan |= {"plot": {"x": "d", "y": "photons"}, "solvers": {"ddtwa": {"trajectories": 2000}}}
+    result = checked(model | {"field": {"z": "d"}}, 20, **scan)
+    assert "photons is off by" in gap_warning(result)
+    resonances = [each for each in findings(result) if each["point"] in ("d=5", "d=-5")]
+    assert resonances[0]["gaps"]["photons"] == pytest.approx(1 - 0.083 / 0.230, abs=0.1)
 
 
 def test_every_point_of_a_scan_over_rydberg_pairs_that_has_the_wrong_sign_is_reported():
@@ -124,7 +126,7 @@ def test_every_point_of_a_scan_over_rydberg_pairs_that_has_the_wrong_sign_is_rep
     pair = {"spins": 2, "couplings": {"zz": {"strength": 5}}, "field": {"x": 1}}
     exact = ddtwa.run({"model": pair, "solvers": {"exact": {}}} | scan)
     is_wrong = (abs(ours.Sz / 20 - exact.Sz.values) > 0.2).values.ravel()
-    wrong = {f"field.z={value:g}" for value in ours["field.z"].values[is_wrong]}
+    wrong = {f"field.z={value:g}" for value in ours.field_z.values[is_wrong]}
     assert wrong and wrong <= {each["point"] for each in findings(ours) if "Sz" in each["large"]}
 
 
@@ -143,10 +145,20 @@ def test_clusters_are_recommended_only_if_they_mend_the_variable_that_failed():
     assert "luster" not in gap_warning(checked(one_spin, 8))
 
 
-def test_a_spectrum_is_compared():
-    model = {"spins": 2, "cavity": {"g": 1, "kappa": 0.5}, "decay": 0.4, "pump": 0.1}
-    result = checked(model, 10, {"spectrum": {"max_delay": 12}}, "spectrum", points=2)
-    assert "spectrum is off by" in gap_warning(result)
+def spectrum_checked(model, trajectories):
+    observe = {"spectrum": {"max_delay": 8, "frequencies": {"start": -3, "stop": 3, "points": 31}}}
+    return checked(model, 6, observe, "spectrum", points=2, solvers={"ddtwa": {"trajectories": trajectories}})
+
+
+def test_the_wrong_spectrum_of_a_single_atom_laser_is_found():
+    model = {"spins": 1, "cavity": {"g": 1, "kappa": 0.3}, "pump": 0.4}
+    assert "spectrum is off by" in gap_warning(spectrum_checked(model, 64))
+
+
+def test_a_plotted_variable_that_the_check_cannot_resolve_but_the_run_can_draws_a_warning():
+    dim = {"spins": 2, "cavity": {"g": 1, "kappa": 0.5}, "decay": 0.4, "pump": 0.02}
+    assert "spectrum was too noisy to compare" in spectrum_checked(dim, 40_000).attrs["warnings"]
+    assert "too noisy" not in spectrum_checked(dim, 64).attrs["warnings"]
 
 
 def test_every_output_that_can_be_asked_for_says_how_it_is_cut():

@@ -112,7 +112,7 @@ def test_the_blockaded_pair_is_exact_and_the_cross_check_says_so():
     assert exact["Sz"][-1] == pytest.approx(0, abs=2e-3)
     assert all(agrees(ours[name], exact[name]) for name in (*MEANS, "var_Sz"))
     with pytest.warns(
-        ddtwa.AccuracyWarning, match=r"fell from 7\d% to \d% with cluster_size: 2\. \[large-gap\]$"
+        ddtwa.AccuracyWarning, match=r"fell from 7\d% to \d\.\d% with cluster_size: 2\. \[large-gap\]$"
     ):
         ddtwa.run({"model": BLOCKADE, "times": [2.2214], "cross_check": True})
 

@@ -8,7 +8,6 @@ from physics import SIGMAS
 from spec_files import model_of, problems, refusal, spec_of, write
 
 import ddtwa
-from ddtwa.accuracy.cutting import Cutter
 from ddtwa.cli.summary import summarise
 from ddtwa.engine.plan.partition import form_clusters
 from ddtwa.engine.settings import Settings
@@ -185,13 +184,6 @@ def test_clusters_follow_the_close_axis():
     for spacing, step in (([1, 2], 4), ([2, 1], 1)):
         model = model_of(spins={"lattice": [4, 4], "spacing": spacing}, **ISING)
         assert set(np.diff(form_clusters(model, 2, []).members).ravel()) == {step}
-
-
-@pytest.mark.parametrize("spacing", [[1, 5, 5], [5, 5, 1]])
-def test_the_cut_of_weakly_coupled_chains_is_one_ring(spacing):
-    model = model_of(spins={"lattice": [40] * 3, "spacing": spacing}, couplings={"zz": {"max_distance": 1}})
-    found = np.linalg.eigvalsh(Cutter(model).cut(12).couplings[0].strengths.dense())
-    np.testing.assert_allclose(found, np.sort(2 * np.cos(np.arange(12) * np.pi / 6)), atol=1e-12)
 
 
 @pytest.mark.parametrize(

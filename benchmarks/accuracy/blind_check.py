@@ -19,7 +19,7 @@ from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.spec.build.experiment import build
 from ddtwa.spec.load.sweep import expand
 
-SEEDS = range(1000, 1420)
+SEEDS = range(2000, 2420)
 """The check was tuned on other seeds than these."""
 WRONG, BETWEEN, FINE = "Off by over 10% of its range", "In between", "All within the thresholds"
 HEADER = ("The plotted variable is", "Models", "Warned", "Named that variable")
@@ -31,7 +31,8 @@ class Truth:
     kind: str
     gap: float
     """Of the plotted variable."""
-    photons: float
+    result: dict[str, np.ndarray]
+    """What the trajectories found."""
 
 
 def table() -> Table:
@@ -41,7 +42,7 @@ def table() -> Table:
     for seed in SEEDS:
         spec = random_spec(seed)
         known, start = truth(spec), time.process_time()
-        warning, large = verdict(spec, known.photons)
+        warning, large = verdict(spec, known.result)
         longest = max(longest, time.process_time() - start)
         outcomes[known.kind].append((bool(warning), spec["plot"]["y"] in large))
         if (known.kind, bool(warning)) in ((WRONG, False), (FINE, True)):
@@ -67,14 +68,14 @@ def truth(spec: Spec) -> Truth:
     name, large = spec["plot"]["y"], finding["large"]
     gap = finding["gaps"].get(name, 0.0)
     kind = FINE if not large else WRONG if name in large and gap > 0.1 else BETWEEN
-    return Truth(kind, gap, float(result.photons.sel(solver="ddtwa").max()) if "photons" in result else 0.0)
+    return Truth(kind, gap, {name: each.values for name, each in result.sel(solver="ddtwa").items()})
 
 
 @one_blas_thread()
-def verdict(spec: Spec, photons: float) -> tuple[str, list[str]]:
+def verdict(spec: Spec, result: dict[str, np.ndarray]) -> tuple[str, list[str]]:
     """Returns the check's warning, and the variables whose gaps it calls large."""
     problem = build(expand(ddtwa.load_spec(spec)).points[0].experiment)
-    subject = Subject(problem, problem.times, [spec["plot"]["y"]], photons)
+    subject = Subject(problem, problem.times, [spec["plot"]["y"]], result)
     budget = Budget((1 - ADVICE) * LEAST_SECONDS, most_spins=spin_count(spec["model"]) // 2)
     finding = on_cuts(subject, {"ddtwa": DdtwaSolver()}, budget)[0]["ddtwa"]
     return finding.warning or finding.omission, finding.details.get("large", [])

@@ -217,7 +217,7 @@ class _Cuts:
         problem, kept = self._problem, self._survey.kept(region, size)
         model = cut(problem.model, kept)
         own, full = Bonds(model).noise(np.arange(size)), self._bonds.noise(kept)
-        noise = own / full if full else 1.0
+        noise = own / full if full and not region.is_detached else 1.0
         if noise > _NOISIER and not is_half:
             if size < _FEWEST_NOISIER_SPINS:
                 return None

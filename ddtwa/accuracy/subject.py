@@ -1,7 +1,7 @@
 """One point of a sweep as the cross-check sees it: what was asked for, and how strictly it is judged."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +10,8 @@ from ddtwa.accuracy.gaps import TOLERANCE_IF_REQUESTED, Gap
 from ddtwa.outputs.base import ESTIMATORS
 from ddtwa.problem import Problem
 
-_LENIENCE_ON_A_CUT = 1.25
-"""A cut tends to overstate a gap, so a variable that nobody asked for is allowed this much more there."""
+_LENIENCE_ON_A_CUT = 1.4
+"""A cut tends to overstate a gap, so a variable that is not looked at is allowed this factor there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +21,13 @@ class Subject:
     """The output times in the spec's unit."""
     in_plot: Collection[str] = ()
     """The names that the spec's plot shows."""
-    photons: float = 0.0
-    """The most that the run found."""
+    result: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """The values that the run found."""
+
+    @property
+    def photons(self) -> float:
+        """The most that the run found."""
+        return float(self.result["photons"].max()) if "photons" in self.result else 0.0
 
     @cached_property
     def plotted(self) -> list[str]:
@@ -56,13 +61,18 @@ class Subject:
 
         def tolerance(name: str) -> float:
             own = found[name].tolerance
-            if name in self.requested:
-                return min(own, TOLERANCE_IF_REQUESTED)
-            return _LENIENCE_ON_A_CUT * own if on_a_cut else own
+            own = min(own, TOLERANCE_IF_REQUESTED) if name in self.requested else own
+            return (
+                _LENIENCE_ON_A_CUT * own if on_a_cut and name not in (self.plotted or self.requested) else own
+            )
 
-        return {
-            name: replace(found[name], tolerance=tolerance(name)) for name in self.judged if name in found
-        }
+        names = [name for name in self.judged if name in found and (not on_a_cut or self._has_meaning(name))]
+        return {name: replace(found[name], tolerance=tolerance(name)) for name in names}
+
+    def _has_meaning(self, name: str) -> bool:
+        """Returns whether a variable ever means something in the run, as ξ² does not in a Néel state."""
+        compared_at = self.problem.variables[name].compared_at
+        return compared_at is None or bool(compared_at(self.result).any())
 
     def in_spec_units(self, time: float) -> float:
         last = self.problem.times[-1]

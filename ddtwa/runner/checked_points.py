@@ -155,9 +155,6 @@ class _Sweep:
         return found, comparison
 
     def _subject(self, index: Index) -> Subject:
-        tasks = self.sampled[index]
-        estimates = (self._records[task].estimates for task in tasks)
-        photons = max(
-            (float(own["photons"].value.max()) for own in estimates if "photons" in own), default=0.0
-        )
-        return Subject(build(tasks[0].point.experiment), self._times, self._plotted, photons)
+        first = self.sampled[index][0]
+        result = {name: each.value for name, each in self._records[first].estimates.items()}
+        return Subject(build(first.point.experiment), self._times, self._plotted, result)

@@ -27,6 +27,7 @@ def table() -> Table:
                 "parameters": {"Omega": {"mean": 1, "std": 0.3, "seed": seed}},
                 "model": {"spins": 10, "realizations": realizations, "field": {"x": "Omega"}},
                 "times": [2],
+                "acknowledge": ["few-realizations"],
                 "solvers": {"ddtwa": {"trajectories": 16, "seed": seed}},
             }
             result = ddtwa.run(spec, threads=1)

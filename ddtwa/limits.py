@@ -1,6 +1,8 @@
 """Every stated limit on input, apart from the sizes that the exact solvers accept."""
 
 MAX_SPINS = 20_000_000
+"""Sites, each of which is one spin or one class."""
+MAX_SPINS_IN_CLASSES = 10**18
 MAX_DENSE_SPINS = 8192
 """Spins whose couplings are an N×N matrix: 512 MiB in float64."""
 

@@ -92,7 +92,7 @@ class Problem:
     def blocks_bytes(self) -> float:
         """About how large the blocks of its trajectories are."""
         each_time = _COLLECTIVE_VALUES * BLOCKS + self.resolved_values * SITE_BLOCKS
-        return 8.0 * (len(self.times) * each_time + 6 * BLOCKS * len(self.needs.delays))
+        return 8.0 * (len(self.times) * each_time + 22 * BLOCKS * len(self.needs.delays))
 
     def blocks_of_trajectories(self, first: int, samples: Samples) -> Blocks:
         """Returns the moments of the trajectories in `samples`, the first of which has the index `first`."""

@@ -3,7 +3,7 @@
 from ddtwa.accuracy.comparison import Budget, Comparison, Unchecked, compare
 from ddtwa.accuracy.gaps import Gap
 from ddtwa.accuracy.subject import Subject
-from ddtwa.model.channels import Decay, Pump
+from ddtwa.engine.plan.automatic import has_decay_noise, settings_for
 from ddtwa.outputs.base import ESTIMATORS
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.solvers.protocol import Solver
@@ -20,8 +20,9 @@ def settings_to_try(subject: Subject, solver: Solver) -> list[str]:
     model, options, found = subject.problem.model, solver.options, []
     if options.get("dt", "auto") != "auto" or options.get("step_scale", 1) > 1:
         found.append("try the automatic step")
-    if options.get("decay_noise", "reset") != "reset" and (model.rate(Decay).any() or model.rate(Pump).any()):
-        found.append("try decay_noise: reset")
+    if has_decay_noise(model) and (chosen := options.get("decay_noise", "auto")) != "auto":
+        automatic = settings_for(options | {"decay_noise": "auto"}, model).decay_noise
+        found += [f"try decay_noise: {automatic}"] if automatic != chosen else []
     return found
 
 
@@ -44,12 +45,13 @@ def _other_estimator(name: str) -> str:
 def cluster_advice(subject: Subject, solver: Solver, failed: str, budget: Budget) -> str:
     """Returns a sentence on the clusters that shrink the gap in the variable `failed`, or "" if none does."""
     model = subject.problem.model
-    if not isinstance(solver, DdtwaSolver) or not model.couplings:
+    if not isinstance(solver, DdtwaSolver) or not model.couplings or model.classes:
         return ""
-    own = solver.for_a_cut(model.sites)
+    own = solver.for_a_cut(model)
     sizes = [size for size in _SIZES if own.cluster_size < size < 2 * model.sites]
     while sizes:
-        tried = {f"cluster_size: {size}": own.model_copy(update={"cluster_size": size}) for size in sizes}
+        changes = {"clusters": ()}
+        tried = {f"cluster_size: {n}": solver.model_copy(update=changes | {"cluster_size": n}) for n in sizes}
         try:
             found = compare(subject.problem, {"own": own, **tried}, budget, subject.photons)
         except Unchecked:

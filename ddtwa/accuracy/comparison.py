@@ -8,12 +8,15 @@ import numpy as np
 
 from ddtwa.accuracy import trials
 from ddtwa.accuracy.bonds import Bonds
+from ddtwa.accuracy.classical_limit import NEGLIGIBLE, distance_from_the_limit
 from ddtwa.accuracy.cutting import cut, faithful_times
 from ddtwa.accuracy.gaps import Gap, combined
 from ddtwa.accuracy.regions import MOST_SPINS, Region, Survey
 from ddtwa.accuracy.trials import Trial
 from ddtwa.exact.supported_terms import MASTER_EQUATION
-from ddtwa.limits import MAX_SPINS
+from ddtwa.limits import MAX_SPINS_IN_CLASSES
+from ddtwa.model import Classes
+from ddtwa.model.single_spins import fair_sample, with_single_spins
 from ddtwa.outputs.base import Output, thinned
 from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import Solver
@@ -27,6 +30,9 @@ _FEWEST_NOISIER_SPINS = 4
 _SHARE_OF_THE_HALF = 0.3
 """Of a cut's time, this much goes to half of it, if its gaps must be extrapolated."""
 _NEGLIGIBLE_SHARE = 0.01
+_ENOUGH_SPINS = 1024
+"""Seen from a cut, this many spins are as classical as any larger number."""
+_MOST_UNLIKE_CLASSES = 8
 
 
 class Unchecked(Exception):
@@ -36,7 +42,7 @@ class Unchecked(Exception):
 @dataclass(frozen=True)
 class Budget:
     seconds: float
-    most_spins: int = MAX_SPINS
+    most_spins: int = MAX_SPINS_IN_CLASSES
     most_trajectories: int = trials.MOST_TRAJECTORIES
 
     def times(self, share: float) -> "Budget":
@@ -104,19 +110,19 @@ def _compare(
         wanted = range(min(fewest, budget.most_trajectories), budget.most_trajectories)
         trial = (
             trials.within(budget.seconds, whole, solvers, wanted)
-            if model.sites <= budget.most_spins
+            if model.spins <= budget.most_spins
             else None
         )
         if trial:
             return {
                 label: Comparison(
-                    (model.sites,), whole.times, found, trial.trajectories, seconds=trial.seconds
+                    (model.spins,), whole.times, found, trial.trajectories, seconds=trial.seconds
                 )
                 for label, found in trial.gaps(photons=0.0).items()
             }
         if found := _Cuts(problem, solvers, budget, wanted, photons).compared():
             return found
-    if unknown := model.unknown_to(MASTER_EQUATION):
+    if unknown := model.unknown_to({*MASTER_EQUATION, Classes}):
         raise Unchecked(f"no exact solver takes {unknown} together with the other terms of this model")
     raise Unchecked("a cut that is large enough to stand for this model would take too long")
 
@@ -128,6 +134,16 @@ def _at_times(problem: Problem, times: np.ndarray) -> Problem:
         return replace(problem, times=times)
     first = int(np.searchsorted(times, problem.times[problem.average_from]))
     return replace(problem, times=times, average_from=first if first < len(times) - 1 else None)
+
+
+def _spin_by_spin(problem: Problem) -> Problem:
+    """Returns a problem of classes with one spin on each site, and with no more than enough of them."""
+    model = problem.model
+    if model.has_matrix and model.sites > _MOST_UNLIKE_CLASSES:
+        raise Unchecked(f"a few spins cannot stand for the couplings between {model.sites:,} classes")
+    sites = fair_sample(model, min(model.spins, _ENOUGH_SPINS))
+    observe = tuple(filter(None, (each.cut(sites, model) for each in problem.observe)))
+    return replace(problem, model=with_single_spins(model, sites), observe=observe)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,8 +161,12 @@ class _Cuts:
     def __init__(
         self, problem: Problem, solvers: Mapping[str, Solver], budget: Budget, wanted: range, photons: float
     ) -> None:
+        self._solvers = {label: solver.for_a_cut(problem.model) for label, solver in solvers.items()}
+        self._is_at_the_limit = all(
+            distance_from_the_limit(problem, solver) < NEGLIGIBLE / 10 for solver in solvers.values()
+        )
+        problem = _spin_by_spin(problem) if problem.model.classes else problem
         self._problem, self._budget, self._wanted = problem, budget, wanted
-        self._solvers = {label: solver.for_a_cut(problem.model.sites) for label, solver in solvers.items()}
         # Vacuum noise weighs on a cut as it does on the full model, whose cavity holds more light.
         self._photons = min(photons, 1.0)
         # One cluster is exact, and shows nothing of what happens between clusters.
@@ -237,6 +257,11 @@ class _Cuts:
         found, seconds = chosen.trial.gaps(self._photons), chosen.trial.seconds
         if chosen.noise <= _NOISIER:
             return found, seconds
+        if self._is_at_the_limit:  # No part of a gap stays, so half of the cut could only mislead.
+            return {
+                label: {name: gap.scaled(1 / chosen.noise) for name, gap in own.items()}
+                for label, own in found.items()
+            }, seconds
         allowed = max(seconds * _SHARE_OF_THE_HALF / (1 - _SHARE_OF_THE_HALF), self._budget.seconds / 10)
         half = self._cut(chosen.region, len(chosen.kept) // 2, allowed, is_half=True)
         if half is None:

@@ -6,22 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from ddtwa.accuracy import findings
-from ddtwa.accuracy.bonds import Bonds
+from ddtwa.accuracy.classical_limit import NEGLIGIBLE, distance_from_the_limit, has_biased_decay
 from ddtwa.accuracy.comparison import Budget, Comparison, Unchecked, compare
-from ddtwa.accuracy.cutting import largest_phase
 from ddtwa.accuracy.findings import Finding
 from ddtwa.accuracy.gaps import gaps
-from ddtwa.accuracy.regions import Survey
 from ddtwa.accuracy.subject import Subject
-from ddtwa.model import Model, Polarization
-from ddtwa.model.channels import CollectiveDecay, Decay, Pump
+from ddtwa.model import Classes, Model, Polarization
 from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import Solver
 from ddtwa.solvers.quantum import ExactSolver
 from ddtwa.statistics.jackknife import Estimate, Estimates
-
-_NEGLIGIBLE = 0.1
-"""Radians from one bond, or the share of the spins that decay, below which the method has no time to err."""
 
 
 def beside_exact(subject: Subject, solver: Solver, sampled: Estimates, exact: Estimates) -> Finding:
@@ -39,13 +33,13 @@ def beside_exact(subject: Subject, solver: Solver, sampled: Estimates, exact: Es
             name: values[name][0] for name, each in problem.variables.items() if "time" in each.dimensions
         }
     found = gaps(differing, values, problem.variables.values(), problem.model.spins, initial=initial)
-    comparison = Comparison((problem.model.sites,), problem.times, found, solver.samples)
+    comparison = Comparison((problem.model.spins,), problem.times, found, solver.samples)
     return findings.compared(subject, solver, comparison, has_exact=True)
 
 
 def _initial_spin(model: Model) -> dict[str, np.ndarray]:
     """Returns the moments of the collective spin before anything acts on it."""
-    free = Model(model.sites, model.initial, tuple(model.all(Polarization)))
+    free = Model(model.sites, model.initial, (*model.all(Polarization), *model.all(Classes)))
     return {name: each.value[0] for name, each in ExactSolver().run(Problem(free, np.zeros(1))).items()}
 
 
@@ -57,8 +51,12 @@ def on_cuts(
     try:
         found = compare(problem, solvers, budget, subject.photons)
     except Unchecked as reason:
-        finding = findings.skipped(subject, str(reason), is_vouched_for=_is_nearly_classical(problem))
-        return dict.fromkeys(solvers, finding), None
+        return {
+            label: findings.skipped(
+                subject, str(reason), is_vouched_for=distance_from_the_limit(problem, solver) < NEGLIGIBLE
+            )
+            for label, solver in solvers.items()
+        }, None
     except Exception as error:  # The result is computed but not yet stored, and must not be lost.
         finding = findings.skipped(
             subject, f"it failed with {type(error).__name__}: {error}", is_vouched_for=False
@@ -66,7 +64,10 @@ def on_cuts(
         return dict.fromkeys(solvers, finding), None
     return {
         label: findings.compared(
-            subject, solvers[label], own, is_rest_vouched_for=_flips_after(problem, own.until) < _NEGLIGIBLE
+            subject,
+            solvers[label],
+            own,
+            is_rest_vouched_for=not has_biased_decay(problem, solvers[label], own.until),
         )
         for label, own in found.items()
     }, next(iter(found.values()))
@@ -79,24 +80,3 @@ def of_the_first_realization(finding: Finding) -> Finding:
     return replace(
         finding, summary=finding.summary + note, warning=finding.warning and finding.warning + note
     )
-
-
-def _flips_after(problem: Problem, time: float) -> float:
-    """Returns how often decay and pump act on a spin between `time` and the end."""
-    rate = float((problem.model.rate(Decay) + problem.model.rate(Pump)).mean())
-    return rate * max(float(problem.times[-1]) - time, 0.0)
-
-
-def _is_nearly_classical(problem: Problem) -> bool:
-    """Returns whether none of the method's known errors has time to arise."""
-    model, duration = problem.model, float(problem.times[-1])
-    if (
-        model.cavity
-        or model.decay_matrix
-        or model.all(CollectiveDecay)
-        or _flips_after(problem, 0) >= _NEGLIGIBLE
-    ):
-        return False
-    bonds = Bonds(model)
-    anchors = np.concatenate([region.anchors for region in Survey(bonds, duration).regions])
-    return largest_phase(bonds, anchors, duration) < _NEGLIGIBLE

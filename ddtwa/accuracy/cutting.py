@@ -7,6 +7,7 @@ import numpy as np
 
 from ddtwa.accuracy.bonds import Bonds, between, common_bond, totals
 from ddtwa.model import AllToAll, Coupling, DenseMatrix, Model, per_spin
+from ddtwa.model.single_spins import with_single_spins
 
 SMALL_PHASE = 1.0
 """While no single bond has turned a spin by more radians, the spins cannot tell how few they are."""
@@ -14,6 +15,8 @@ SMALL_PHASE = 1.0
 
 def cut(model: Model, kept: np.ndarray) -> Model:
     """Returns the model on the sites `kept`, in that order."""
+    if model.classes:
+        return with_single_spins(model, kept)
     terms = [term.cut(kept, model.sites) for term in model.terms if not isinstance(term, Coupling)]
     initial = model.initial if len(model.initial) == 1 else per_spin(model.initial[kept])
     matrices: dict[object, DenseMatrix] = {}

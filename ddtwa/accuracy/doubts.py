@@ -58,7 +58,7 @@ def _drifting_length(estimates: Estimates, trajectories: int) -> Iterator[Doubt]
             "spin-length",
             f"the mean spin length s² drifts to {length.value[drift.argmax()]:.3g} instead of staying at 3, "
             "so interactions and fluctuations are misjudged. "
-            "Of the decay noises, decay_noise: reset holds it best; use that if this run did not.",
+            "The default, decay_noise: auto, holds it best; use that if this run did not.",
         )
 
 

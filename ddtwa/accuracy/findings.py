@@ -52,12 +52,12 @@ def compared(
 ) -> Finding:
     """Returns the finding from a comparison. The rest is whatever comes after `comparison.until`."""
     model = subject.problem.model
-    is_whole = comparison.sizes == (model.sites,)
+    is_whole = comparison.sizes == (model.spins,)
     found = subject.judge(comparison.gaps, on_a_cut=not is_whole and not comparison.is_complete)
-    basis = _basis(comparison, model.sites)
+    basis = _basis(comparison, model.spins)
     caveat = (
         ""
-        if is_whole and comparison.spectrum_size in (None, model.sites)
+        if is_whole and comparison.spectrum_size in (None, model.spins)
         else " This is an indication, not a bound."
     )
     scope = " ".join(_scope(subject, comparison, found))
@@ -99,13 +99,13 @@ def compared(
     return Finding(summary, details, lead.variable, warning, omission, severity)
 
 
-def _basis(comparison: Comparison, sites: int) -> str:
+def _basis(comparison: Comparison, spins: int) -> str:
     sizes = comparison.sizes
     basis = "beside the exact result"
-    if sizes != (sites,):
+    if sizes != (spins,):
         counted = f"{min(sizes)}" if min(sizes) == max(sizes) else f"{min(sizes)} to {max(sizes)}"
         cuts = "a cut" if len(sizes) == 1 else f"{len(sizes)} places, each with a cut"
-        basis += f" for {cuts} of {counted} of the {sites:,} spins"
+        basis += f" for {cuts} of {counted} of the {spins:,} spins"
     if comparison.is_extrapolated:
         basis += ", and extrapolated to all"
     if comparison.spectrum_size not in (None, max(sizes)):

@@ -43,7 +43,9 @@ class Survey:
         self._weakest_bond = _DETACHED / max(duration, 1e-100)
         self._model = model = bonds.model
         self._columns = _what_tells_sites_apart(model)
-        self._ranked = np.lexsort(self._columns) if self._columns and not bonds.exist else None
+        # The spins of classes have many partners, so a fair sample of them stands for all.
+        self._is_local = bonds.exist and not model.classes
+        self._ranked = np.lexsort(self._columns) if self._columns and not self._is_local else None
         self._sites, self._counts = self._surveyed()
         self._traits = self._traits_of(self._sites)
         self.regions = self._regions()
@@ -107,7 +109,7 @@ class Survey:
         return contrast
 
     def _regions(self) -> list[Region]:
-        traits, is_local = self._traits, self._bonds.exist
+        traits, is_local = self._traits, self._is_local
         if is_local:
             oddness = np.abs(traits - np.median(traits, axis=0)).sum(axis=1).round(6)
             candidates = self._sites[oddness == oddness.min()]

@@ -7,13 +7,16 @@ from typing import Any
 
 from ddtwa.cli.equations import equations
 from ddtwa.errors import AccuracyWarning
+from ddtwa.exact.structure import what_tells_spins_apart
 from ddtwa.runner.tasks import Task, plan_tasks
-from ddtwa.spec.build.experiment import spin_count
+from ddtwa.spec.build.experiment import build, spin_count, values_for
 from ddtwa.spec.load.data_files import file_accounts
 from ddtwa.spec.load.sweep import expand
 from ddtwa.spec.schema.spec import Spec
 
-_COLUMNS = ("solver", "method", "algorithm", "trajectories", "step", "CPU time", "memory")
+_COLUMNS = ("solver", "method", "algorithm", "decay noise", "trajectories", "step", "CPU time", "memory")
+_LONG_RUN, _MANY_SPINS = 5.0, 200
+"""The first is in seconds."""
 
 
 def summarise(spec: Spec) -> str:
@@ -25,10 +28,13 @@ def summarise(spec: Spec) -> str:
         written_unit, f" in units of {written_unit}"
     )
     realizations = {point.experiment.model.realizations for point in sweep.points}
+    counted = (values_for(point.experiment, 0) for point in sweep.points)
+    classes = {values.geometry.sites for values in counted if values.classes}
     facts = [
         ("points", f"{len(sweep.points):,}"),
         *((f"  {sweep.keys.get(dim, dim)}", _listed(values)) for dim, values in sweep.dims.items()),
         ("spins", _span((spin_count(point.experiment) for point in sweep.points), ",")),
+        *([("classes", _span(classes, ","))] if classes else []),
         *([("realisations", _span(realizations, ","))] if realizations != {1} else []),
         ("times", _listed(times) + unit),
     ]
@@ -47,7 +53,24 @@ def summarise(spec: Spec) -> str:
         f"{key} reads {path}\n" + textwrap.indent(account, "  ")
         for key, path, account in file_accounts(point.experiment for point in sweep.points)
     )
-    return "\n\n".join(filter(None, (_aligned(facts), files, model, _aligned([_COLUMNS, *rows]), total)))
+    parts = _aligned(facts), files, model, _aligned([_COLUMNS, *rows]), total, _as_one_class(tasks)
+    return "\n\n".join(filter(None, parts))
+
+
+def _as_one_class(tasks: list[Task]) -> str:
+    """Returns the advice to write identical spins as a class, if that would save much of a long run."""
+    slowest = max(tasks, key=lambda task: task.seconds)
+    if sum(task.seconds for task in tasks) < _LONG_RUN or slowest.cost.kernels is None:
+        return ""
+    problem = build(slowest.point.experiment)
+    model, noise = problem.model, problem.model.colored_noise
+    is_taken = all(output.takes_classes for output in problem.observe) and (not noise or noise.collective)
+    if model.classes or model.spins < _MANY_SPINS or what_tells_spins_apart(model) or not is_taken:
+        return ""
+    return (
+        f"These {model.spins:,} spins are identical. As one class, spins: {{total: {model.spins}}}, they "
+        "cost as much as a few dozen single ones."
+    )
 
 
 def _row(label: str, tasks: list[Task]) -> tuple[str, ...]:
@@ -55,6 +78,7 @@ def _row(label: str, tasks: list[Task]) -> tuple[str, ...]:
         label,
         tasks[0].solver.method,
         ", ".join(dict.fromkeys(task.cost.description for task in tasks)),
+        ", ".join(dict.fromkeys(filter(None, (task.cost.decay_noise for task in tasks)))) or "-",
         f"{tasks[0].solver.samples:,}" if tasks[0].solver.samples else "-",
         _span((task.cost.dt for task in tasks if task.cost.dt), ".3g"),
         _duration(sum(task.seconds for task in tasks)),

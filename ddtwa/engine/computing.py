@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from ddtwa.engine.plan.automatic import has_decay_noise, settings_for
 from ddtwa.engine.plan.planner import plan
-from ddtwa.engine.settings import Settings
 from ddtwa.engine.simulate import mean_field, simulate
 from ddtwa.problem import Problem
 from ddtwa.statistics.blocks import Arrays
@@ -17,11 +17,13 @@ def compute(
     threads: int,
     progress: Callable[[float], None],
 ) -> tuple[Arrays, dict[str, Any]]:
-    settings = Settings.of(options)
+    settings = settings_for(options, problem.model)
     planned = plan(problem, settings)
-    details = {"dt": planned.dt}
+    details: dict[str, Any] = {"dt": planned.dt}
     if settings.mean_field:
         return problem.blocks_of_state(mean_field(problem, settings)).to_arrays(), details
+    if has_decay_noise(problem.model):
+        details["decay_noise"] = settings.decay_noise
     start, stop = trajectories.start, trajectories.stop
     blocks = simulate(problem, settings, start, stop, threads=threads, progress=progress, planned=planned)
     return blocks.to_arrays(), details

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 Precision = Literal["single", "double"]
-DecayNoise = Literal["reset", "standard", "improved", "qle", "jump"]
+DecayNoise = Literal["einstein", "reset", "standard", "improved", "qle", "jump"]
 Summation = Literal["all-to-all", "dense", "stencil", "fft"]
 """The ways to sum the coupling field Σ_j J_ij s_j."""
 
@@ -27,7 +27,7 @@ class Settings:
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Settings":
-        """Returns the settings that a solver's options ask for. `auto` leaves the default."""
+        """Returns the settings that a solver's options ask for. `auto` leaves the default of this class."""
         known = {field.name for field in fields(cls)}
         given = {name: value for name, value in options.items() if name in known and value != "auto"}
         return cls(**given, mean_field=options["method"] == "mean_field")

@@ -72,20 +72,25 @@ def simulate(
 def mean_field(problem: Problem, settings: Settings) -> Expectations:
     """Solves the damped mean-field equations, whose state is a product of spins and a displaced cavity."""
     model, rest = problem.model, dict[str, Any]()
-    # The variance of a group follows from its single spins.
-    observe = (*problem.observe, SiteMeans()) if problem.needs.groups else problem.observe
+    # The variance of a group or of classes follows from the single sites.
+    observe = (*problem.observe, SiteMeans()) if problem.needs.groups or model.classes else problem.observe
     samples = _samples(replace(problem, observe=observe), replace(settings, mean_field=True), 1)
     if samples.amplitude is not None and model.cavity:
         coherent, thermal = np.abs(samples.amplitude[0]) ** 2, model.cavity.thermal_photons
         pairs = coherent**2 + 4 * coherent * thermal + 2 * thermal**2
         rest |= {"amplitude": samples.amplitude[0], "photons": coherent + thermal, "photon_pairs": pairs}
+    same_site = samples.same_site[0]
     if samples.sites is not None:
-        rest |= {"sites": samples.sites[0], **independent_groups(samples.sites[0], problem.group_weights)}
+        sites = samples.sites[0]
+        rest |= {"sites": sites, **independent_groups(sites, problem.group_weights, model.multiplicity)}
+        if model.classes:
+            same_site = np.hstack([sites * sites, sites * np.roll(sites, -1, axis=1)])
+            same_site = (same_site * model.multiplicity).sum(axis=-1)
     return Expectations(
         spin=samples.spin[0],
-        covariance=same_site_correction(samples.same_site[0], model.spins),
+        covariance=same_site_correction(same_site, model.spins),
         decaying=None if samples.decaying is None else samples.decaying[0],
-        spin_length=samples.same_site[0, :, :3].sum(axis=-1) / model.spins,
+        spin_length=same_site[:, :3].sum(axis=-1) / model.spins,
         **rest,
     )
 

@@ -37,7 +37,7 @@ class Worker:
             self._snapshot_rows += len(plan.clusters.pairs) * len(clusters.sizes)
         dtype = program.tables.dtype.name
         self._state = State(
-            spins=aligned_zeros((records.SPIN_ARRAYS, layout.capacity, LANES), dtype),
+            spins=aligned_zeros((records.GUIDE + 3 * plan.has_guides, layout.capacity, LANES), dtype),
             strings=aligned_zeros((clusters.firsts[-1], LANES), dtype),
             alpha=aligned_zeros((2, LANES), "float64"),
             streams=aligned_zeros((STREAM_ROWS, LANES), "uint32"),
@@ -67,16 +67,21 @@ class Worker:
         weighted = recorded[:, :outputs, records.RECORD_SIZE : self._first_excess].reshape(
             len(recorded), outputs, -1, 3
         )
-        groups = needs.groups
+        groups, spin = needs.groups, recorded[:, :outputs, records.SUMS : records.SUMS + 3]
+        same_site = recorded[:, :outputs, records.SAME_SITE : records.SAME_SITE + 6]
+        if self._problem.model.classes:
+            # The noise of a class is built so that the products on one spin have their exact values.
+            spin, same_site = weighted[:, :, -1], np.zeros_like(same_site)
+            same_site[..., :3] = self._problem.model.spins
         return Samples(
-            spin=recorded[:, :outputs, records.SUMS : records.SUMS + 3],
-            same_site=recorded[:, :outputs, records.SAME_SITE : records.SAME_SITE + 6],
+            spin=spin,
+            same_site=same_site,
             amplitude=None if alpha is None else alpha[:, :outputs],
             sites=sites,
             later_amplitude=alpha[:, outputs - 1 :] if alpha is not None and needs.delays else None,
             response=self._response(start, stop) if needs.delays else None,
             groups=weighted[:, :, :groups] if groups else None,
-            decaying=weighted[:, :, groups, 2] if weighted.shape[2] > groups else None,
+            decaying=None if self._problem.uneven_decay is None else weighted[:, :, groups, 2],
             strings=self._strings(recorded[:, :outputs], snapshots, start),
         )
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ddtwa.errors import InputError
 from ddtwa.exact import costs, structure
+from ddtwa.exact.classes import as_spins
 from ddtwa.exact.supported_terms import CLOSED_FORM, MASTER_EQUATION
 from ddtwa.model import Pulse
 from ddtwa.model.channels import Decay, Dephasing, Pump
@@ -67,7 +68,7 @@ def choose(
             "A waveform that is a formula of t never ends, so there is no steady state. "
             "Give it as {times, values}, or use the solver `exact`."
         )
-    reasons = []
+    problem, reasons = as_spins(problem), []
     for name in ALGORITHMS if algorithm == "auto" else (algorithm,):
         try:
             if name == "closed_form":
@@ -80,7 +81,7 @@ def choose(
     )
     remedy = "use the solver `ddtwa`" if algorithm == "auto" else "try algorithm: auto"
     raise InputError(
-        f"{opening} to these {problem.model.spins} spins: {'; '.join(reasons)}. "
+        f"{opening} to these {problem.model.spins:,} spins: {'; '.join(reasons)}. "
         f"Change the model, or {remedy}."
     )
 

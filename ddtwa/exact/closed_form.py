@@ -241,7 +241,8 @@ def steady_state(problem: Problem) -> Expectations:
     """
     model, count = problem.model, len(problem.times)
     flips = model.rate(Decay) + model.rate(Pump)
-    means = np.zeros((1, 3, model.sites))
+    is_resolved = problem.needs.sites or problem.needs.groups or structure.what_tells_spins_apart(model)
+    means = np.zeros((1, 3, model.sites if is_resolved else 1))
     means[0, 2] = np.where(
         flips > 0,
         (model.rate(Pump) - model.rate(Decay)) / np.where(flips > 0, flips, 1),
@@ -253,5 +254,5 @@ def steady_state(problem: Problem) -> Expectations:
         spin.repeat(count, axis=0),
         covariance.repeat(count, axis=0),
         pairs={k: values.repeat(count, axis=0) for k, values in pairs.items()},
-        **_of_single_spins(np.broadcast_to(means, (count, 3, model.sites)), problem),
+        **_of_single_spins(np.broadcast_to(means, (count, *means.shape[1:])), problem),
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 from ddtwa.exact import closed_form
 from ddtwa.exact.choice import arguments, choose
+from ddtwa.exact.classes import as_spins, by_class
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.problem import Problem
 from ddtwa.process import one_blas_thread
@@ -19,19 +20,20 @@ def solve(
 
     Raises InputError if no algorithm applies and SolverError if one fails.
     """
-    algorithm = choose(problem, steady=steady, algorithm=algorithm, fock_states=fock_states).algorithm
+    of_spins = as_spins(problem)
+    algorithm = choose(of_spins, steady=steady, algorithm=algorithm, fock_states=fock_states).algorithm
     if algorithm == "closed_form":
-        run = partial(closed_form.steady_state if steady else closed_form.dynamics, problem)
+        run = partial(closed_form.steady_state if steady else closed_form.dynamics, of_spins)
     else:
         from ddtwa.exact import master_equation  # scipy takes longer to import than most closed forms to run
 
         run = partial(
-            master_equation.solve, problem, steady=steady, algorithm=algorithm, fock_states=fock_states
+            master_equation.solve, of_spins, steady=steady, algorithm=algorithm, fock_states=fock_states
         )
     # The time goes into sparse products and short vectors, where more BLAS threads only wait on each other.
     # The limit comes after the import, because scipy loads a BLAS of its own.
     with one_blas_thread():
-        result = run()
+        result = by_class(run(), problem)
     return replace(result, details={"algorithm": algorithm, **result.details})
 
 

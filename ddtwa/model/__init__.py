@@ -1,5 +1,6 @@
 """A physical model as plain arrays: what every solver takes, free of YAML and files."""
 
+from ddtwa.model.classes import Classes
 from ddtwa.model.couplings import AllToAll, Coupling, DenseMatrix, Strengths
 from ddtwa.model.lattice import Lattice
 from ddtwa.model.open_system import Model
@@ -11,6 +12,7 @@ __all__ = [
     "AXES",
     "AllToAll",
     "Cavity",
+    "Classes",
     "ColoredNoise",
     "Coupling",
     "DenseMatrix",

@@ -14,16 +14,16 @@ from ddtwa.model.terms import PerSpin, Term, per_spin
 class AllToAll:
     """J_ij = value for every i ≠ j."""
 
-    sites: int
+    spins: int
     value: float
 
     def dense(self) -> np.ndarray:
-        return self.value * (1 - np.eye(self.sites))
+        return self.value * (1 - np.eye(self.spins))
 
     @property
     def mean(self) -> float:
         """The paper's J̄ = Σ_ij J_ij / N."""
-        return self.value * (self.sites - 1)
+        return self.value * (self.spins - 1)
 
     @property
     def row_sums(self) -> PerSpin:
@@ -43,7 +43,7 @@ class AllToAll:
 
 @dataclass(frozen=True, eq=False)
 class DenseMatrix:
-    """Any symmetric J_ij with a zero diagonal."""
+    """Any symmetric J_ij. Its diagonal is zero unless the sites are classes."""
 
     matrix: np.ndarray
 

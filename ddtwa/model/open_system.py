@@ -8,7 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from ddtwa.model.channels import Channel
-from ddtwa.model.couplings import Coupling
+from ddtwa.model.classes import Classes
+from ddtwa.model.couplings import AllToAll, Coupling
 from ddtwa.model.lattice import Lattice
 from ddtwa.model.radiation import DecayMatrix
 from ddtwa.model.schedule import Schedule
@@ -30,8 +31,22 @@ class Model:
 
     @property
     def spins(self) -> int:
-        """The physical number of spins N, as in g/√N and in collective rates. Each site holds one."""
-        return self.sites
+        """The physical number of spins N, as in g/√N and in collective rates."""
+        return self.classes.spins if self.classes else self.sites
+
+    @cached_property
+    def classes(self) -> Classes | None:
+        return _only(self.all(Classes))
+
+    @property
+    def multiplicity(self) -> PerSpin:
+        """The number of spins on each site."""
+        return self.classes.multiplicity if self.classes else per_spin(1.0)
+
+    def mean(self, values: PerSpin) -> float:
+        """Returns the mean over all spins of a value that is given for each site."""
+        is_weighted = len(values) > 1 and len(self.multiplicity) > 1
+        return float(np.average(values, weights=self.multiplicity if is_weighted else None))
 
     def all(self, kind: type[Kind]) -> list[Kind]:
         """Returns the terms of this kind, subclasses included."""
@@ -72,6 +87,12 @@ class Model:
     def couplings(self) -> list[Coupling]:
         """The couplings that are not zero."""
         return [coupling for coupling in self.all(Coupling) if coupling.strengths.row_bound > 0]
+
+    @property
+    def has_matrix(self) -> bool:
+        """Whether a coupling or collective decay depends on which two sites it ties."""
+        is_local = any(not isinstance(each.strengths, AllToAll) for each in self.all(Coupling))
+        return is_local or self.decay_matrix is not None
 
     @cached_property
     def cavity(self) -> Cavity | None:

@@ -111,18 +111,20 @@ class LatticeCoupling:
     def dense(self) -> np.ndarray:
         return np.asarray(self.kernel(self.box)[tuple(k[:, None] - k for k in self.lattice.indices().T)])
 
-    def _summed(self, kernel: np.ndarray) -> PerSpin:
-        """Returns Σ_j kernel(i − j) over the occupied sites j, for each site i."""
+    def summed(self, kernel: np.ndarray, weights: np.ndarray | None = None) -> PerSpin:
+        """Returns Σ_j kernel(i − j) weights_j over the occupied sites j, for each site i."""
         lattice, box, axes = self.lattice, self.box, range(len(self.box))
-        if lattice.periodic and not lattice.holes and lattice.kind in ("square", "triangular"):
+        is_uniform = lattice.periodic and not lattice.holes and lattice.kind in ("square", "triangular")
+        if is_uniform and weights is None:
             return per_spin(kernel.sum())
-        waves = np.fft.rfftn(lattice.on_grid(np.ones(lattice.sites)), box, axes) * np.fft.rfftn(kernel)
+        sources = lattice.on_grid(np.ones(lattice.sites) if weights is None else weights)
+        waves = np.fft.rfftn(sources, box, axes) * np.fft.rfftn(kernel)
         return per_spin(np.fft.irfftn(waves, box, axes)[tuple(lattice.indices().T)])
 
     @cached_property
     def row_sums(self) -> PerSpin:
         """The sum Σ_j J_ij for each site, or one for all."""
-        return self._summed(self.kernel(self.box))
+        return self.summed(self.kernel(self.box))
 
     @property
     def is_plain(self) -> bool:
@@ -155,7 +157,7 @@ class LatticeCoupling:
         """The largest Σ_j |J_ij| of any site. It is that of the central one when J falls with distance."""
         if self.is_plain:
             return self.central_sum(np.abs(self.octant))
-        return float(self._summed(np.abs(self.kernel(self.box))).max())
+        return float(self.summed(np.abs(self.kernel(self.box))).max())
 
     @property
     def row_bounds(self) -> np.ndarray:

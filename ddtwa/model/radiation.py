@@ -54,16 +54,26 @@ class Rates:
 
     @cached_property
     def root(self) -> DenseMatrix:
-        """The symmetric square root of `shared`. Unlike the eigenvectors, it is the same on every machine."""
-        with one_blas_thread():
-            rates, modes = np.linalg.eigh(self.shared.matrix)
-            # Rounding leaves the dark modes a rate of either sign, whose root would be far above rounding.
-            return DenseMatrix((modes * np.sqrt(np.where(rates > 1e-12 * rates[-1], rates, 0.0))) @ modes.T)
+        """The square root of `shared`."""
+        return _root(self.shared.matrix)
+
+    @cached_property
+    def whole_root(self) -> DenseMatrix:
+        """The square root of Γ itself."""
+        return _root(self.matrix)
 
     @cached_property
     def between(self) -> DenseMatrix:
         """Γ with zeros on its diagonal."""
         return DenseMatrix(self.matrix - np.diag(self.matrix.diagonal()))
+
+
+def _root(matrix: np.ndarray) -> DenseMatrix:
+    """Returns the symmetric square root. Unlike the eigenvectors, it is the same on every machine."""
+    with one_blas_thread():
+        rates, modes = np.linalg.eigh(matrix)
+        # Rounding leaves the dark modes a rate of either sign, whose root would be far above rounding.
+        return DenseMatrix((modes * np.sqrt(np.where(rates > 1e-12 * rates[-1], rates, 0.0))) @ modes.T)
 
 
 @dataclass(frozen=True, eq=False)

@@ -148,6 +148,8 @@ class Output:
     """All that it can report."""
     smaller: ClassVar[str] = ""
     """Completes "use …" when the output is too large."""
+    takes_classes: ClassVar[bool] = False
+    """Whether it may be asked for where a site holds several spins."""
 
     class Keys(Section):
         """Its keys under `observe`."""

@@ -24,6 +24,8 @@ _NO_PHOTONS = 1e-10
 _FEW_PHOTONS = Scale("0.05 photons", 0.05, counts_photons=True)
 _SMALL_AMPLITUDE = Scale("0.2", 0.2, counts_photons=True)
 _BY_TIME, _BY_DELAY = ("block", "time"), ("block", "delay")
+_QUADRATURES = (*_BY_DELAY, "quadrature")
+"""The last dimension runs over the real and the imaginary part of α(τ), and then of α(0)."""
 
 
 def _parts(name: str, long_name: str, symbol: str, dimension: str, scale: Scale) -> list[Variable]:
@@ -110,7 +112,7 @@ class Spectrum(Output):
     delays: np.ndarray
     frequencies: np.ndarray
 
-    name = "spectrum"
+    name, takes_classes = "spectrum", True
     variables = (
         *_parts(
             "field_correlation",
@@ -180,28 +182,30 @@ class Spectrum(Output):
     def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
         later, response = samples.later_amplitude, samples.response
         assert later is not None and response is not None
-        blocks.add_mean("later", _BY_DELAY, later)
-        blocks.add_mean("two_time", _BY_DELAY, later.conj() * later[:, :1])
+        # As a covariance it is centred first, so a bright mean field does not drown it in rounding.
+        first = np.broadcast_to(later[:, :1], later.shape)
+        blocks.add_covariance(
+            "later", _QUADRATURES, np.stack([later.real, later.imag, first.real, first.imag], -1)
+        )
         # The commutator [a(0), a†(τ)] is the classical response of α*(τ) to α*(0).
         blocks.add_mean("commutator", _BY_DELAY, response.conj())
 
     def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
         normal, symmetric = state.normal_correlation, state.symmetric_correlation
         assert normal is not None and symmetric is not None
-        blocks.put("later", _BY_DELAY, np.zeros(len(normal), complex))
-        blocks.put("two_time", _BY_DELAY, symmetric)
+        covariance = np.zeros((len(normal), 4, 4))
+        covariance[:, 0, 2], covariance[:, 0, 3] = symmetric.real, symmetric.imag
+        blocks.put_covariance("later", _QUADRATURES, np.zeros((len(normal), 4)), covariance)
         blocks.put("commutator", _BY_DELAY, 2 * (symmetric - normal))
 
     def before_pooling(self, blocks: Blocks, realization: int) -> None:
         """Takes off the realisation's own mean field, which is elastic light however it varies."""
-        later, two_time = blocks.arrays["later"][1], blocks.arrays["two_time"][1]
-        mean = blocks.counts @ later / blocks.counts.sum()
-        two_time += mean.conj() * mean[0] - later.conj() * mean[0] - mean.conj() * later[:, :1]
-        later -= mean
+        later = blocks.arrays["later"][1]
+        later -= np.tensordot(blocks.counts, later, 1) / blocks.counts.sum()
 
     def values(self, means: Means, model: Model) -> Values:
-        later = means["later"]
-        symmetric = means.unbiased(means["two_time"] - later.conj() * later[..., :1])
+        parts = means.unbiased(means.covariance("later", slice(2), slice(2, 4)))
+        symmetric = parts[..., 0, 0] + parts[..., 1, 1] + 1j * (parts[..., 0, 1] - parts[..., 1, 0])
         normal = symmetric - means["commutator"] / 2
         yield "field_correlation_re", normal.real
         yield "field_correlation_im", normal.imag

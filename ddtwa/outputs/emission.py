@@ -12,7 +12,7 @@ from ddtwa.errors import InputError
 from ddtwa.limits import MAX_DIRECTIONS
 from ddtwa.model import Model
 from ddtwa.model.channels import CollectiveDecay, Decay
-from ddtwa.model.radiation import Emitters, Rates
+from ddtwa.model.radiation import Emitters
 from ddtwa.outputs.base import Needs, Output, Setup, Values, Variable, thinned
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
@@ -27,14 +27,24 @@ _BY_TIME, _BY_DIRECTION = ("block", "time"), ("block", "time", "theta", "phi")
 def _from_single_spins(along_z: np.ndarray, decaying: np.ndarray | None, model: Model) -> np.ndarray:
     """Returns Σ_i Γ_i ⟨σ⁺_i σ⁻_i⟩. `decaying` is ½ Σ_i Γ_i ⟨σᶻ_i⟩ where the rates differ."""
     rates = model.rate(Decay)
-    return np.asarray(rates.mean() * model.spins / 2 + (rates[0] * along_z if decaying is None else decaying))
+    return np.asarray(
+        model.mean(rates) * model.spins / 2 + (rates[0] * along_z if decaying is None else decaying)
+    )
 
 
-def _from_a_matrix(spins: np.ndarray, rates: Rates) -> np.ndarray:
-    """Returns Σ_mn Γ_mn σ⁺_m σ⁻_n of classical `spins` (…, 3, spin), with σ⁺_n σ⁻_n = (1 + s_z)/2."""
+def _from_a_matrix(spins: np.ndarray, model: Model, *, has_noise: bool) -> np.ndarray:
+    """Returns Σ_mn Γ_mn σ⁺_m σ⁻_n of classical `spins` (…, 3, site), with σ⁺_n σ⁻_n = (1 + s_z)/2.
+
+    A class that `has_noise` already holds the products of each of its spins with itself.
+    """
+    assert model.decay_matrix is not None
+    rates, counts = model.decay_matrix.rates.matrix, model.multiplicity
     x, y, z = np.moveaxis(spins.astype(float), -2, 0)
-    between = sum((np.tensordot(part, rates.between.matrix, 1) * part).sum(axis=-1) for part in (x, y)) / 4
-    return np.asarray((1 + z) / 2 @ rates.matrix.diagonal() + between)
+    of_all_pairs = sum(
+        (np.tensordot(part, rates, 1) * part).sum(axis=-1) for part in (counts * x, counts * y)
+    )
+    missing = 0.0 if has_noise and model.classes else 2 - x**2 - y**2
+    return np.asarray((of_all_pairs + (2 * z + missing) @ (counts * rates.diagonal())) / 4)
 
 
 class Emission(Output):
@@ -56,7 +66,7 @@ class Emission(Output):
                 emission += collective * sum(samples.strings.of_sums[:, :, 0, k, 0, k] for k in (0, 1))
         if model.decay_matrix:
             assert samples.sites is not None
-            emission += _from_a_matrix(samples.sites, model.decay_matrix.rates)
+            emission += _from_a_matrix(samples.sites, model, has_noise=True)
         blocks.add_mean("emission", _BY_TIME, emission)
 
     def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
@@ -67,7 +77,7 @@ class Emission(Output):
             emission += np.tensordot(state.coherences.real, model.decay_matrix.rates.matrix)
         elif model.decay_matrix:
             assert state.sites is not None
-            emission += _from_a_matrix(state.sites, model.decay_matrix.rates)
+            emission += _from_a_matrix(state.sites, model, has_noise=False)
         blocks.put("emission", _BY_TIME, emission)
 
     def values(self, means: Means, model: Model) -> Values:
@@ -110,7 +120,8 @@ class FalseEmission(Output):
         across = (samples.sites[:, :, :2].astype(float) ** 2).sum(axis=2)
         # A true spin has s_x² + s_y² = 2. Only then does the shared decay take from Sz all that it emits.
         false = (2 - across) / 4 @ model.decay_matrix.rates.shared.matrix.diagonal()
-        blocks.add_mean("false_emission", _BY_TIME, false)
+        # A class emits just what its Sz loses.
+        blocks.add_mean("false_emission", _BY_TIME, np.zeros_like(false) if model.classes else false)
 
     def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
         blocks.put("false_emission", _BY_TIME, np.zeros(len(state.spin)))

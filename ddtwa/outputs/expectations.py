@@ -21,7 +21,7 @@ class Expectations:
     pairs: dict[int, np.ndarray] = field(default_factory=dict)
     """⟨σᵏ_i σᵏ_j⟩ − ⟨σᵏ_i⟩⟨σᵏ_j⟩ for each k. Without an entry, distinct spins have no correlation."""
     coherences: np.ndarray | None = None
-    """⟨σ⁺_m σ⁻_n⟩, shaped (time, m, n). Without them, distinct spins have no correlation."""
+    """⟨σ⁺_m σ⁻_n⟩, shaped (time, m, n) and summed over the spins of classes. None if uncorrelated."""
     groups: np.ndarray | None = None
     """The spin of each row of `Problem.group_weights`, shaped (time, group, 3)."""
     group_covariance: np.ndarray | None = None
@@ -38,21 +38,28 @@ class Expectations:
     """How it was computed, for the dataset's attributes: the algorithm, the Fock states used."""
 
 
-def independent_groups(means: np.ndarray, weights: np.ndarray) -> dict[str, np.ndarray]:
-    """Returns the fields for groups of uncorrelated spins with these `means`, shaped (time, 3, spin)."""
+def independent_groups(
+    means: np.ndarray, weights: np.ndarray, multiplicity: np.ndarray | float = 1.0
+) -> dict[str, np.ndarray]:
+    """Returns the fields for groups of uncorrelated spins with these `means`, shaped (time, 3, site)."""
     if not len(weights):
         return {}
-    overlap = (weights @ weights.T)[:, None, :, None] * np.eye(3)[:, None, :]
-    weighted = ((weights[:, None, :] * mean).reshape(3 * len(weights), -1) for mean in means)
+    rooted = weights * np.sqrt(multiplicity)
+    overlap = (rooted @ rooted.T)[:, None, :, None] * np.eye(3)[:, None, :]
+    weighted = ((rooted[:, None, :] * mean).reshape(3 * len(weights), -1) for mean in means)
     own = np.array([(each @ each.T).reshape(overlap.shape) for each in weighted])
-    return {"groups": (means @ weights.T).swapaxes(1, 2) / 2, "group_covariance": (overlap - own) / 4}
+    spins = (means @ (weights * multiplicity).T).swapaxes(1, 2) / 2
+    return {"groups": spins, "group_covariance": (overlap - own) / 4}
 
 
-def identical_groups(spin: np.ndarray, covariance: np.ndarray, weights: np.ndarray) -> dict[str, np.ndarray]:
+def identical_groups(
+    spin: np.ndarray, covariance: np.ndarray, weights: np.ndarray, multiplicity: np.ndarray | float = 1.0
+) -> dict[str, np.ndarray]:
     """Returns the fields for groups of interchangeable spins, whose collective moments fix all others."""
     if not len(weights):
         return {}
-    size, counts, overlap = weights.shape[1], weights.sum(axis=1), weights @ weights.T
+    size, spins = np.broadcast_to(multiplicity, weights.shape[1]).sum(), weights * multiplicity
+    counts, overlap = spins.sum(axis=1), spins @ weights.T
     means = 2 * spin / size
     own = np.eye(3) - means[:, :, None] * means[:, None, :]
     shared = (4 * covariance / size - own) / max(size - 1, 1)

@@ -14,7 +14,7 @@ from ddtwa.model import AXES, Model
 from ddtwa.outputs.base import FULL_SPIN, SHOT_NOISE, Needs, Output, Scale, Setup, Values, Variable
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
-from ddtwa.outputs.sites import sites_and_holes
+from ddtwa.outputs.sites import has_holes, sites_and_holes
 from ddtwa.parsing.numbers import label_text
 from ddtwa.parsing.sites import Sites, site_numbers
 from ddtwa.statistics.blocks import Blocks
@@ -71,6 +71,7 @@ class Groups(Output):
     """The sign of each spin in the staggered magnetisation, which counts as the last group."""
 
     name, smaller, variables = "groups", "fewer groups", tuple(_variables())
+    takes_classes = True
 
     class Keys(Output.Keys):
         groups: Annotated[dict[str, Sites], BeforeValidator(_named_groups)] = Field(
@@ -110,6 +111,8 @@ class Groups(Output):
         spins = (
             np.array([len(sites) for sites in self.members.values()]) * model.spins / sites_and_holes(model)
         )
+        if len(model.multiplicity) > 1 and not has_holes(model):
+            spins = np.array([row @ model.multiplicity for row in self.weights(model)[: len(spins)]])
         scales = {"staggered_S": FULL_SPIN, "staggered_var": SHOT_NOISE} if self.signs is not None else {}
         if self.members:
             scales["group_S"] = Scale("a group's N/2", spins / 2, tolerance=FULL_SPIN.tolerance)

@@ -47,7 +47,7 @@ class _Singles(Output):
 
 
 class Shots(_Singles):
-    name, dimension, smaller = "shots", "shot", "fewer shots"
+    name, dimension, smaller, takes_classes = "shots", "shot", "fewer shots", True
     variables = tuple(
         Variable(
             f"shot_S{a}",

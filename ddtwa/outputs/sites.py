@@ -80,7 +80,7 @@ def site_means(means: Means, k: int) -> np.ndarray:
 
 
 class SiteMeans(Output):
-    name = "sites"
+    name, takes_classes = "sites", True
     variables = tuple(
         Variable(
             f"site_{a}",
@@ -95,7 +95,9 @@ class SiteMeans(Output):
     )
 
     class Keys(Output.Keys):
-        sites: bool = Field(False, description="Each spin's mean: `site_x`, `site_y` and `site_z`.")
+        sites: bool = Field(
+            False, description="The mean of each spin or class: `site_x`, `site_y` and `site_z`."
+        )
 
     @classmethod
     def asked(cls, keys: Keys, setup: Setup) -> Self | None:

@@ -176,7 +176,7 @@ class Tomography(Output):
     axis: tuple[float, float, float]
     angles: np.ndarray
 
-    name, smaller = "tomography", "fewer angles"
+    name, smaller, takes_classes = "tomography", "fewer angles", True
     variables = tuple(
         Variable(
             "rotated_var_Sz",

@@ -76,7 +76,7 @@ def _record(
         return shard.arrays
 
     estimates = from_shards(map(arrays, shards), problem)
-    size = problem.model.sites
+    size = problem.model.spins
     realizations = task.point.experiment.model.realizations
     seen = doubts(
         estimates,

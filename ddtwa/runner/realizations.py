@@ -84,9 +84,14 @@ def compute_realizations(
 
 
 def joined(first: Details, second: Details) -> Details:
-    """Returns the details of two solves as one. Of two numbers, such as steps, the larger is kept."""
-    numbers = [name for name, value in second.items() if name in first and not isinstance(value, str)]
-    return first | second | {name: max(first[name], second[name]) for name in numbers}
+    """Returns the details of two solves as one: the larger of two numbers, and both of two words."""
+
+    def both(one: Any, other: Any) -> Any:
+        if isinstance(one, str):
+            return one if one == other else ", ".join(sorted({*one.split(", "), *other.split(", ")}))
+        return max(one, other)
+
+    return first | {name: both(first[name], own) if name in first else own for name, own in second.items()}
 
 
 def _reseeded(options: dict[str, Any], realization: int) -> dict[str, Any]:

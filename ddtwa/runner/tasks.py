@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from ddtwa.errors import InputError
+from ddtwa.errors import Doubt, InputError
 from ddtwa.limits import MAX_RESULT_VALUES
 from ddtwa.problem import Problem
 from ddtwa.runner.identity import shard_digest, task_key
@@ -11,6 +11,7 @@ from ddtwa.runner.overhead import cost_of_a_realization, setup_seconds, with_ove
 from ddtwa.runner.work import Work
 from ddtwa.solvers.protocol import Cost, Solver
 from ddtwa.spec.build.experiment import build
+from ddtwa.spec.load.rephasing import rephasing
 from ddtwa.spec.load.seeds import shared_seeds
 from ddtwa.spec.load.sweep import Point, Sweep, expand
 from ddtwa.spec.schema.experiment import Experiment
@@ -61,7 +62,7 @@ def plan_tasks(spec: Spec, sweep: Sweep | None = None, build: Builder = build) -
     options = {label: solver.options for label, solver in spec.solvers.items()}
     sweep, tasks = sweep or expand(spec), []
     for point, planned in zip(sweep.points, _point_costs(spec, sweep, build), strict=True):
-        experiment, doubts = point.experiment, tuple(shared_seeds(point.experiment))
+        experiment, doubts = point.experiment, planned.doubts
         for label, solver in spec.solvers.items():
             where = f"solver {label} at {point.label}" if point.label else f"solver {label}"
             own, cost = options[label], planned.costs[label][0]
@@ -82,6 +83,8 @@ class _PointCosts:
     realizations: int = 1
     """How many realisations are planned."""
     blocks_bytes: float = 0.0
+    doubts: tuple[Doubt, ...] = ()
+    """About the model itself."""
     costs: dict[str, list[Cost]] = field(default_factory=dict)
     """For each solver, its cost in each of those realisations."""
 
@@ -111,6 +114,7 @@ def _plan_realization(
         _check_names(spec, sweep, problem)
         planned.realizations = min(realizations, int(_PLANNING_SECONDS / setup))
         planned.blocks_bytes = problem.blocks_bytes
+        planned.doubts = (*shared_seeds(experiment), *rephasing(experiment, problem))
     for label, solver in spec.solvers.items():
         with experiment.origin.blaming("solvers", label):
             planned.costs.setdefault(label, []).append(

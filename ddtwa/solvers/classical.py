@@ -6,11 +6,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field
 
+from ddtwa.engine.plan.automatic import has_decay_noise, settings_for
+from ddtwa.engine.plan.partners import MANY_PARTNERS
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.plan.split import MEAN_FIELD_TERMS, TERMS
-from ddtwa.engine.settings import DecayNoise, Precision, Settings
+from ddtwa.engine.settings import DecayNoise, Precision
 from ddtwa.errors import Doubt, InputError
 from ddtwa.limits import MAX_CLUSTER_SIZE, MAX_SPINS, MAX_TRAJECTORIES
+from ddtwa.model import Model
 from ddtwa.outputs.base import ALL_NEEDS
 from ddtwa.parsing.numbers import Positive, Seed, whole
 from ddtwa.problem import Problem
@@ -18,6 +21,7 @@ from ddtwa.solvers.protocol import METHOD, AutoCount, AutoStep, Cost, Solver
 
 _DOUBTFUL_STEP = 4.0
 """A step longer than this many automatic ones draws a warning. At 4 it has 16 times their bias."""
+_LARGEST_CLASS_IN_FLOAT32 = 1e6
 
 
 _Cluster = tuple[Annotated[int, whole(0, MAX_SPINS)], ...]
@@ -39,7 +43,7 @@ class _OnTheEngine(Solver):
     source = "ddtwa.engine.computing"
 
     def estimate(self, problem: Problem) -> Cost:
-        settings = Settings.of(self.options)
+        settings = settings_for(self.options, problem.model)
         planned, warnings = plan(problem, settings), []
         if (ratio := planned.dt / planned.automatic_dt) > _DOUBTFUL_STEP:
             warnings.append(
@@ -56,6 +60,14 @@ class _OnTheEngine(Solver):
                     "the spins can turn through more radians than single precision keeps track of, so their "
                     "phases are in doubt. Set precision: double, or remove a large common frequency by a "
                     "rotating frame.",
+                )
+            )
+        elif settings.dtype == "float32" and problem.model.multiplicity.max() > _LARGEST_CLASS_IN_FLOAT32:
+            warnings.append(
+                Doubt(
+                    "precision",
+                    "classes this large fluctuate too little for single precision, so variances and errors "
+                    "are in doubt. Set precision: auto.",
                 )
             )
         largest = planned.clusters.largest if planned.clusters else 1
@@ -77,6 +89,7 @@ class _OnTheEngine(Solver):
             dt=planned.dt,
             warnings=tuple(warnings),
             outliers=planned.step_rule.outliers(planned.segment_steps) if is_automatic else None,
+            decay_noise=settings.decay_noise if self.samples and has_decay_noise(problem.model) else None,
             keeps_spin_length=not settings.has_clusters,
         )
 
@@ -91,10 +104,13 @@ class DdtwaSolver(_OnTheEngine):
     seed: Seed = Field(0, description="With a trajectory's index, fixes its random numbers.")
     dt: AutoStep = Field("auto", description="The largest time step.")
     step_scale: Positive = Field(1.0, description="Multiplies the step; 0.5 checks convergence.")
-    sampling: Literal["discrete", "gaussian"] = Field("discrete", description="How initial spins are drawn.")
-    decay_noise: DecayNoise = Field(
-        "reset",
-        description="The process for `decay` and `pump`. `reset` is this project's, `standard` and "
+    sampling: Literal["discrete", "gaussian"] = Field(
+        "discrete", description="How single spins are drawn at the start. Classes are always Gaussian."
+    )
+    decay_noise: Literal["auto", DecayNoise] = Field(
+        "auto",
+        description="The process for `decay` and `pump`. `auto` takes `einstein` for free spins, for classes "
+        f"and from {MANY_PARTNERS} partners of a spin on, and otherwise `reset`. `standard` and "
         "`improved` are the paper's, and `qle` and `jump` are the rivals that it compares with.",
     )
     cluster_size: Annotated[int, whole(1, MAX_CLUSTER_SIZE)] = Field(
@@ -105,16 +121,22 @@ class DdtwaSolver(_OnTheEngine):
     clusters: Annotated[tuple[_Cluster, ...], AfterValidator(_apart)] = Field(
         (), description="Lists of sites that form a cluster each. The other spins follow `cluster_size`."
     )
-    precision: Precision = Field("single", description="Of trajectories; sums are double.")
+    precision: Literal["auto", Precision] = Field(
+        "auto",
+        description="Of trajectories; sums are double. `auto` is double for classes, and otherwise single.",
+    )
     shard_size: AutoCount = Field("auto", description="Trajectories in one job of the workflow.")
 
     role, rule, terms, records = "sampled", "simulate", TERMS, ALL_NEEDS
 
-    def for_a_cut(self, spins: int) -> Self:
-        """Returns the solver without listed clusters, and with the size of the median spin's cluster."""
+    def for_a_cut(self, model: Model) -> Self:
+        """Returns the solver with the model's noise, and with clusters as large as the median spin's."""
         sizes = [len(sites) for sites in self.clusters for _ in sites]
-        sizes += [self.cluster_size] * min(spins - len(sizes), len(sizes) + 1)
-        return self.model_copy(update={"clusters": (), "cluster_size": median_low(sizes)})
+        sizes += [self.cluster_size] * min(model.sites - len(sizes), len(sizes) + 1)
+        noise = settings_for(self.options, model).decay_noise
+        return self.model_copy(
+            update={"clusters": (), "cluster_size": median_low(sizes), "decay_noise": noise}
+        )
 
     @property
     def exact_spins(self) -> int:

@@ -11,7 +11,7 @@ from pydantic import WithJsonSchema
 from ddtwa.engine.plan.step_rule import Outliers
 from ddtwa.errors import Doubt, InputError
 from ddtwa.limits import MAX_TRAJECTORIES
-from ddtwa.model import Term
+from ddtwa.model import Model, Term
 from ddtwa.parsing.base import Section
 from ddtwa.parsing.numbers import auto_or, positive, whole
 from ddtwa.problem import Problem
@@ -51,6 +51,8 @@ class Cost:
     dt: float | None = None
     warnings: tuple[Doubt, ...] = ()
     outliers: Outliers | None = None
+    decay_noise: str | None = None
+    """The process for decay and pump, if trajectories need one."""
     keeps_spin_length: bool = True
     """Whether the mean s² should stay at 3. It does not in a cluster, whose spins become entangled."""
 
@@ -91,10 +93,11 @@ class Solver(Section):
         arrays, _ = compute(problem, self.options, range(trajectories), 1, lambda count: None)
         return from_shards([arrays], problem)
 
-    def for_a_cut(self, spins: int) -> Self:
-        """Returns the solver for the cross-check on part of a model that has this many `spins`.
+    def for_a_cut(self, model: Model) -> Self:
+        """Returns the solver for the cross-check on a part of `model`.
 
-        The sites of that part are numbered anew, so options that name sites must go.
+        The sites of that part are numbered anew, so options that name sites must go. What the solver would
+        choose for the whole model must stay.
         """
         return self
 

@@ -8,6 +8,7 @@ from pydantic import Field
 from ddtwa.errors import Doubt
 from ddtwa.exact.choice import arguments, choose
 from ddtwa.exact.supported_terms import CLOSED_FORM, MASTER_EQUATION
+from ddtwa.model import Classes
 from ddtwa.outputs.base import ALL_NEEDS
 from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import METHOD, AutoCount, Cost, Solver
@@ -22,7 +23,7 @@ class _Quantum(Solver):
     )
     fock_states: AutoCount = Field("auto", description="Where the cavity's Hilbert space is cut.")
 
-    source, terms, records = "ddtwa.exact.solve", CLOSED_FORM | MASTER_EQUATION, ALL_NEEDS
+    source, terms, records = "ddtwa.exact.solve", CLOSED_FORM | MASTER_EQUATION | {Classes}, ALL_NEEDS
 
     def estimate(self, problem: Problem) -> Cost:
         choice = choose(problem, **arguments(self.options))

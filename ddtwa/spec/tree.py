@@ -21,6 +21,7 @@ _FORMS = frozenset(
         "clouds",
         "file",
         "random",
+        "total",
         "theta",
         "std",
         "hwhm",

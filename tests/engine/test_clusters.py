@@ -134,7 +134,7 @@ def test_a_size_that_changes_nothing_draws_a_warning():
 
 def test_the_cut_of_a_cross_check_gets_the_clusters_that_most_spins_have():
     solver = DdtwaSolver(clusters=[[0, 1, 2], [3, 4, 5]])
-    assert [solver.for_a_cut(spins).cluster_size for spins in (8, 30)] == [3, 1]
+    assert [solver.for_a_cut(pose([1], spins=spins).model).cluster_size for spins in (8, 30)] == [3, 1]
 
 
 def test_realisations_get_their_own_clusters_and_add_up_in_any_shards():

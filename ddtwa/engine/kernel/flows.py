@@ -100,6 +100,41 @@ def reset(spin: Spin, first: Lanes, second: Lanes, factors: Factors) -> Spin:
 
 
 @inline
+def einstein_factors(transverse_dose: Lanes, dose: Lanes, shift: Lanes, fluctuation: Lanes) -> Factors:
+    """Returns the `damping_factors`, and then the parts of the Cholesky factor of the noise's covariance.
+
+    With f, e and b from s → (f s_x, f s_y, e s_z + b), and m the guide before the step, that covariance is
+    C_xx = C_yy = 1 − f², C_xz = −f b m_x, C_yz = −f b m_y and C_zz = 1 − e² − b² − 2 e b m_z, over n.
+    """
+    transverse_loss, loss, gain = damping_factors(transverse_dose, dose, shift)
+    across = sqrt(transverse_loss * (2.0 - transverse_loss))
+    mixed = where(across > 0.0, (transverse_loss - 1.0) * gain / across, across) * fluctuation
+    constant, slope = loss * (2.0 - loss) - gain * gain, 2.0 * (loss - 1.0) * gain
+    variance = fluctuation * fluctuation
+    return transverse_loss, loss, gain, across * fluctuation, mixed, constant * variance, slope * variance
+
+
+@inline
+def einstein(spin: Spin, guide: Spin, w: Spin, factors: Factors) -> tuple[Spin, Spin]:
+    """Returns the spin after damping and noise, and its guide after the damping alone."""
+    (x, y, z), (mx, my, mz) = spin, guide
+    transverse_loss, loss, gain, across, mixed, constant, slope = factors
+    with_x, with_y = mixed * mx, mixed * my
+    rest = constant + slope * mz - with_x * with_x - with_y * with_y
+    noise = with_x * w[0] + with_y * w[1] + sqrt(where(rest > 0.0, rest, like(rest, 0.0))) * w[2]
+    return (
+        x + (across * w[0] - transverse_loss * x),
+        y + (across * w[1] - transverse_loss * y),
+        z + (gain - loss * z + noise),
+    ), (
+        # The constant keeps a guide that decays for ever from denormal numbers.
+        mx + (_NEGLIGIBLE - transverse_loss * mx),
+        my + (_NEGLIGIBLE - transverse_loss * my),
+        mz + (gain + _NEGLIGIBLE - loss * mz),
+    )
+
+
+@inline
 def jump_factors(dose: Lanes) -> Factors:
     """Returns the losses of population and of coherence, and what is left of a fresh sample.
 

@@ -17,13 +17,15 @@ from ddtwa.engine.kernel.noise_fields import (
     collective_colored_angle,
     shared_increment,
 )
-from ddtwa.engine.kernel.precession import plane, precess_apart, precess_together
+from ddtwa.engine.kernel.precession import precess_apart, precess_together
 from ddtwa.engine.kernel.products import add_product
 from ddtwa.engine.kernel.records import (
     ABSENT,
-    ALL_TO_ALL,
     ANGLE,
+    BY_RESETS,
+    BY_STANDARD_NOISE,
     DENSE,
+    NO_DECAY,
     SOURCE,
     UNCOUPLED,
     ClusterTables,
@@ -31,7 +33,7 @@ from ddtwa.engine.kernel.records import (
     State,
     Struct,
 )
-from ddtwa.engine.kernel.relaxation import decay_by_resets, decay_standard
+from ddtwa.engine.kernel.relaxation import decay_by_einstein_noise, decay_by_resets, decay_standard
 from ddtwa.engine.kernel.rotation import wrapped
 from ddtwa.engine.kernel.rows import add_to, keep_padding_empty, scheduled, total, total_of_products
 from ddtwa.simd.jit import inline, loop, pasted
@@ -52,7 +54,7 @@ def run_rotation(
     # 2. Decay and pump come before all angles. They change s_z, which the couplings read, and the standard
     # noise overwrites ANGLE. SOURCE then holds s_z before plus s_z after, and half of that is the mean.
     source, weight = stage.axis, 1.0
-    if stage.relaxation_rate.value:
+    if stage.decay_process != NO_DECAY:
         _decay_and_pump(state, program, stage, dt)
         source, weight = SOURCE, 0.5
 
@@ -68,7 +70,7 @@ def run_rotation(
     scale = 2 * weight * dt * stage.coupling_sign * scheduled(stage.coupling_schedule, ends, fraction).real
     if coupling.summation != UNCOUPLED:
         shared += add_product(spins[ANGLE], spins[source], coupling, scale, state, program)
-        own = scale * coupling.factor if coupling.summation == ALL_TO_ALL else 0.0
+        own = scale * stage.coupling_of_self
 
     # 7. Collective decay comes after all other angles, because it tries the rotation with them.
     if stage.collective_decay.summation != UNCOUPLED:
@@ -93,14 +95,17 @@ def _turn_frame(state: State, clusters: ClusterTables, system: Struct, axis: int
 
 @pasted
 def _decay_and_pump(state: State, program: Program, stage: Struct, dt: float) -> None:
-    """Relaxes the spins by resets or by the standard noise, and fills SOURCE."""
-    spins, rows = state.spins, program.system[0].rows
-    if stage.resets:
-        decay_by_resets(spins, rows, state.streams, program.tables, stage, dt)
+    """Relaxes the spins by the stage's process, and fills SOURCE."""
+    spins, system = state.spins, program.system[0]
+    if stage.decay_process == BY_STANDARD_NOISE:
+        decay_standard(spins, system.rows, state.streams, program.tables, stage, dt)
+    else:
+        if stage.decay_process == BY_RESETS:
+            decay_by_resets(spins, system.rows, state.streams, program.tables, stage, dt)
+        else:
+            decay_by_einstein_noise(spins, system, state.streams, program.tables, stage, dt)
         keep_padding_empty(spins[0], program)
         keep_padding_empty(spins[1], program)
-    else:
-        decay_standard(spins, rows, state.streams, program.tables, stage, dt)
     keep_padding_empty(spins[2], program)
     keep_padding_empty(spins[SOURCE], program)
 
@@ -132,11 +137,13 @@ def _add_field(spins: np.ndarray, rows: int, tables: np.ndarray, field: Struct, 
 @inline
 def _exchange_with_cavity(state: State, program: Program, stage: Struct, dt: float) -> Lanes:
     """Lets the spins emit into the cavity, and adds the angle from its field as `_add_field` does."""
-    system, spins, g = program.system[0], state.spins, stage.cavity_coupling
-    if g.table == ABSENT:
-        dipole = g.value * total(spins[stage.axis], system.across_spins != 0)
+    system, spins, g, emission = program.system[0], state.spins, stage.cavity_coupling, stage.cavity_emission
+    if emission.table == ABSENT:
+        dipole = emission.value * total(spins[stage.axis], system.across_spins != 0)
     else:
-        dipole = total_of_products(program.tables[g.table], spins[stage.axis], system.across_spins != 0)
+        dipole = total_of_products(
+            program.tables[emission.table], spins[stage.axis], system.across_spins != 0
+        )
     emit_into_cavity(state.alpha, stage.axis, dipole, dt)
     return _add_field(spins, system.rows, program.tables, g, dt * cavity_field(state.alpha, stage.axis))
 
@@ -173,9 +180,8 @@ def _turn_spins(
             state, program.clusters, across_spins, stage.axis, shared, own, stage.bonds, strength, counted
         )
     elif stage.turns_spins_apart:
-        first, second = plane(spins, stage.axis)
         # With no share to leave out, an array that is read anyway spares a large system's cache.
         own_source = spins[source if own else ANGLE]
-        precess_apart(first, second, spins[ANGLE], system.rows, shared, own_source, own)
+        precess_apart(spins, system.rows, stage.axis, shared, own_source, own)
     else:
         precess_together(spins, system.rows, stage.axis, shared)

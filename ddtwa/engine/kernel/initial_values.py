@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ddtwa.engine.kernel.records import ABSENT, IM_ALPHA, NOISE, RE_ALPHA, Struct
+from ddtwa.engine.kernel.records import ABSENT, GUIDE, IM_ALPHA, NOISE, RE_ALPHA, Struct
 from ddtwa.engine.kernel.rng import (
     INDIVIDUAL,
     SHARED,
@@ -13,7 +13,7 @@ from ddtwa.engine.kernel.rng import (
     random_sign,
     symmetric_uniform,
 )
-from ddtwa.engine.kernel.rows import parameter, store_spin
+from ddtwa.engine.kernel.rows import has_guides, parameter, store_spin
 from ddtwa.simd.jit import inline, loop
 from ddtwa.simd.lanes import Lanes, like, sqrt, store, where, widen
 
@@ -27,8 +27,8 @@ def _fluctuation(stream: Stream, system: Struct, precision: Lanes) -> tuple[Lane
 
 
 @inline
-def _along_its_direction(stream: Stream, system: Struct, length: Lanes) -> tuple[Lanes, Stream]:
-    """Returns ±1 with the mean `length`, or a normal deviate with the same moments.
+def _along_its_direction(stream: Stream, system: Struct, length: Lanes, size: Lanes) -> tuple[Lanes, Stream]:
+    """Returns ±1 with the mean `length`, or a normal deviate with the same moments, shrunk by `size`.
 
     A pure state and mean field draw no number, and get `length` itself.
     """
@@ -36,7 +36,7 @@ def _along_its_direction(stream: Stream, system: Struct, length: Lanes) -> tuple
         return length, stream
     if system.gaussian:
         deviate, stream = gaussian(stream, length)
-        return length + sqrt(1.0 - length * length) * deviate, stream
+        return length + size * sqrt(1.0 - length * length) * deviate, stream
     uniform, stream = symmetric_uniform(stream, length)
     return where(uniform > length, like(length, -1.0), like(length, 1.0)), stream
 
@@ -52,7 +52,12 @@ def sample_spins(spins: np.ndarray, streams: np.ndarray, tables: np.ndarray, sys
         sin_phi = parameter(system.sin_phi, tables, row)
         polar, stream = _fluctuation(stream, system, cos_theta)
         azimuthal, stream = _fluctuation(stream, system, cos_theta)
-        along, stream = _along_its_direction(stream, system, parameter(system.polarization, tables, row))
+        length, size = parameter(system.polarization, tables, row), parameter(system.fluctuation, tables, row)
+        along, stream = _along_its_direction(stream, system, length, size)
+        polar, azimuthal = size * polar, size * azimuthal
+        if has_guides(spins):
+            across = length * sin_theta
+            store_spin(spins[GUIDE:], row, (across * cos_phi, across * sin_phi, length * cos_theta))
         radial, z = along * sin_theta + polar * cos_theta, along * cos_theta - polar * sin_theta
         store_spin(
             spins, row, (radial * cos_phi - azimuthal * sin_phi, radial * sin_phi + azimuthal * cos_phi, z)

@@ -4,11 +4,21 @@ import numpy as np
 
 from ddtwa.engine.kernel.dense import add_dense_field
 from ddtwa.engine.kernel.fourier import add_fourier_field
-from ddtwa.engine.kernel.records import ALL_TO_ALL, DENSE, FFT, STENCIL, Program, State, Struct
-from ddtwa.engine.kernel.rows import total
+from ddtwa.engine.kernel.records import (
+    ABSENT,
+    ALL_TO_ALL,
+    DENSE,
+    FFT,
+    STENCIL,
+    WEIGHTED,
+    Program,
+    State,
+    Struct,
+)
+from ddtwa.engine.kernel.rows import table_row, total
 from ddtwa.engine.kernel.stencil import add_stencil_field
 from ddtwa.simd.jit import loop
-from ddtwa.simd.lanes import Lanes, widen
+from ddtwa.simd.lanes import Lanes, load, store, widen
 
 
 @loop
@@ -20,6 +30,11 @@ def add_product(
     The product with a uniform matrix is the same for all spins. It is returned instead, and not added.
     """
     index, scale = matrix.index, scale * matrix.factor
+    if matrix.weights != ABSENT:
+        weighted = state.spins[WEIGHTED]
+        for row in range(program.system[0].rows):
+            store(weighted, row, table_row(program.tables, matrix.weights, row) * load(source, row))
+        source = weighted
     if matrix.summation == ALL_TO_ALL:
         return scale * total(source, program.system[0].across_spins != 0)
     if matrix.summation == DENSE:

@@ -13,11 +13,15 @@ UNCOUPLED, ALL_TO_ALL, DENSE, STENCIL, FFT = range(5)
 PARAMETER = np.dtype([("value", "f8"), ("table", "i8")])
 """A number for each spin: `value` for all, or, unless it is ABSENT, `Program.tables[table]`."""
 
-MATRIX = np.dtype([("summation", "i8"), ("index", "i8"), ("factor", "f8")])
-"""`factor` times entry `index` in the tables of its `summation`."""
+MATRIX = np.dtype([("summation", "i8"), ("index", "i8"), ("factor", "f8"), ("weights", "i8")])
+"""`factor` times entry `index` in the tables of its `summation`.
+
+Unless `weights` is ABSENT, that table multiplies the vector first. It counts the spins of unequal classes."""
 
 ROTATION, MODE_FLOW, IMPROVED_DECAY, JUMP_DECAY, CLUSTER_RESETS, DAMPING = range(6)
 """The kinds of stage."""
+NO_DECAY, BY_STANDARD_NOISE, BY_RESETS, BY_EINSTEIN_NOISE = range(4)
+"""The ways to decay inside a rotation about z."""
 
 STAGE = np.dtype(
     [
@@ -32,12 +36,15 @@ STAGE = np.dtype(
         ("field", PARAMETER),
         ("field_profile", PARAMETER),
         ("field_schedule", "i8"),
-        # Its couplings. `bonds` is an entry of `ClusterTables.bonds`.
+        # Its couplings, with the share of an all-to-all sum that a spin is not to feel from itself.
+        # `bonds` is an entry of `ClusterTables.bonds`. `cavity_emission` is the coupling of a whole class.
         ("coupling", MATRIX),
+        ("coupling_of_self", "f8"),
         ("coupling_sign", "f8"),
         ("coupling_schedule", "i8"),
         ("bonds", "i8"),
         ("cavity_coupling", PARAMETER),
+        ("cavity_emission", PARAMETER),
         # Its collective decay: Γ, √Γ, and the share of a uniform Γ that a spin is not to feel from itself.
         ("collective_decay", MATRIX),
         ("collective_decay_root", MATRIX),
@@ -51,7 +58,7 @@ STAGE = np.dtype(
         # The relaxation of single spins, inside a rotation about z or in a stage of its own.
         ("relaxation_rate", PARAMETER),
         ("pole", "f8"),
-        ("resets", "i8"),
+        ("decay_process", "i8"),
         ("pump_rate", PARAMETER),
         ("transverse_rate", PARAMETER),
         ("drift", PARAMETER),
@@ -83,6 +90,7 @@ SYSTEM = np.dtype(
         *((name, "i8") for name in ("rows", "across_spins", "samples", "gaussian", "has_cavity")),
         *((name, "i8") for name in ("occupied", "first_weights")),
         *((name, PARAMETER) for name in ("cos_theta", "sin_theta", "cos_phi", "sin_phi", "polarization")),
+        ("fluctuation", PARAMETER),
         ("field_spread", "f8"),
         ("noise_sigma", "f8"),
         ("noise_is_collective", "i8"),
@@ -91,7 +99,8 @@ SYSTEM = np.dtype(
 )
 """What does not change from stage to stage. `occupied` is the table with 1 at sites and 0 in the padding.
 
-`field_spread` is the standard deviation of a quadrature of α in the cavity's bath, and 0 in mean field."""
+`fluctuation` is 1/√n for a class of n spins. `field_spread` is the standard deviation of a quadrature of α in
+the cavity's bath, and 0 in mean field."""
 
 STENCIL_SHAPE = np.dtype(
     [(name, "i8") for name in ("nx", "ny", "nz", "rx", "ry", "rz", "periodic", "first_term", "terms")]
@@ -161,10 +170,10 @@ class Program(NamedTuple):
     clusters: ClusterTables
 
 
-ANGLE, SOURCE, NOISE = 3, 4, 5
+ANGLE, SOURCE, NOISE, WEIGHTED, GUIDE = 3, 4, 5, 6, 7
 """The arrays of `State.spins` after x, y and z. ANGLE collects each spin's rotation within a stage, and is
-zero between stages. SOURCE is what the couplings act on, and NOISE the coloured noise."""
-SPIN_ARRAYS = 6
+zero between stages. SOURCE is what the couplings act on, NOISE the coloured noise, and WEIGHTED scratch space
+for a MATRIX. The three arrays from GUIDE on exist only under Einstein noise."""
 
 RE_ALPHA, IM_ALPHA = 0, 1
 STEPS_DONE, STOP = 0, 1
@@ -174,7 +183,7 @@ class State(NamedTuple):
     """One thread's batch of trajectories."""
 
     spins: np.ndarray
-    """The spins' x, y and z, then ANGLE, SOURCE and NOISE, as (array, row, lane)."""
+    """The spins' x, y and z, then ANGLE and the others, as (array, row, lane)."""
     strings: np.ndarray
     """The Pauli strings of the clusters, as (row, lane)."""
     alpha: np.ndarray

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ddtwa.engine.kernel import flows
-from ddtwa.engine.kernel.records import ABSENT, ANGLE, SOURCE, Struct
+from ddtwa.engine.kernel.records import ABSENT, ANGLE, GUIDE, SOURCE, Struct
 from ddtwa.engine.kernel.rng import (
     INDIVIDUAL,
     close_stream,
@@ -11,10 +11,11 @@ from ddtwa.engine.kernel.rng import (
     open_stream,
     random_sign,
     symmetric_uniform,
+    two_increments,
     two_uniforms,
 )
 from ddtwa.engine.kernel.rows import load_spin, parameter, store_spin, table_row
-from ddtwa.simd.jit import keep_out_of_line, loop
+from ddtwa.simd.jit import inline, keep_out_of_line, loop
 from ddtwa.simd.lanes import like, load, magnitude, store
 
 
@@ -75,6 +76,42 @@ def decay_by_resets(
         store(zs, row, new_z)
         store(source, row, z + new_z)
     close_stream(streams, INDIVIDUAL, stream)
+
+
+@loop
+def decay_by_einstein_noise(
+    spins: np.ndarray, system: Struct, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
+) -> None:
+    """Applies `flows.einstein` to every spin and its guide, and fills SOURCE as `decay_standard` does."""
+    keep_out_of_line()
+    guides, source = spins[GUIDE:], spins[SOURCE]
+    rates = max(stage.transverse_rate.table, stage.relaxation_rate.table, stage.drift.table)
+    varies = max(rates, system.fluctuation.table) != ABSENT
+    factors = _einstein_factors(system, tables, stage, 0, dt)
+    stream = open_stream(streams, INDIVIDUAL)
+    for row in range(system.rows):
+        if varies:
+            factors = _einstein_factors(system, tables, stage, row, dt)
+        before = load_spin(spins, row)
+        w_x, w_y, stream = two_increments(stream, before[0])
+        w_z, stream = increment(stream, before[0])
+        spin, guide = flows.einstein(before, load_spin(guides, row), (w_x, w_y, w_z), factors)
+        store_spin(spins, row, spin)
+        store_spin(guides, row, guide)
+        store(source, row, before[2] + spin[2])
+    close_stream(streams, INDIVIDUAL, stream)
+
+
+@inline
+def _einstein_factors(
+    system: Struct, tables: np.ndarray, stage: Struct, row: int, dt: float
+) -> flows.Factors:
+    return flows.einstein_factors(
+        parameter(stage.transverse_rate, tables, row) * dt,
+        parameter(stage.relaxation_rate, tables, row) * dt,
+        parameter(stage.drift, tables, row) * dt,
+        parameter(system.fluctuation, tables, row),
+    )
 
 
 @loop

@@ -113,8 +113,19 @@ def increment(stream: Stream, precision: Lanes) -> tuple[Lanes, Stream]:
     resolves.
     """
     bits, stream = next_bits(stream)
-    uniform = like(precision, bits)
-    return uniform * (_LINEAR * _BITS_TO_UNIT + _CUBIC * _BITS_TO_UNIT**3 * (uniform * uniform)), stream
+    return _as_increment(like(precision, bits)), stream
+
+
+@inline
+def two_increments(stream: Stream, precision: Lanes) -> tuple[Lanes, Lanes, Stream]:
+    """Returns two of `increment` from one step of the generator."""
+    first, second, stream = two_uniforms(stream, precision)
+    return _as_increment(first), _as_increment(second), stream
+
+
+@inline
+def _as_increment(uniform: Lanes) -> Lanes:
+    return uniform * (_LINEAR * _BITS_TO_UNIT + _CUBIC * _BITS_TO_UNIT**3 * (uniform * uniform))
 
 
 @inline

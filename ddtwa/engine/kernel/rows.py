@@ -3,7 +3,7 @@
 import numpy as np
 
 from ddtwa.engine.block_sizes import ROW_GROUP
-from ddtwa.engine.kernel.records import ABSENT, Program, Struct
+from ddtwa.engine.kernel.records import ABSENT, GUIDE, Program, Struct
 from ddtwa.simd.jit import inline, loop
 from ddtwa.simd.lanes import Lanes, like, load, store, sum_of_lanes, widen
 
@@ -40,6 +40,11 @@ def store_spin(spins: np.ndarray, row: int, spin: tuple[Lanes, Lanes, Lanes]) ->
     store(spins[0], row, spin[0])
     store(spins[1], row, spin[1])
     store(spins[2], row, spin[2])
+
+
+@inline
+def has_guides(spins: np.ndarray) -> bool:
+    return len(spins) > GUIDE
 
 
 @inline

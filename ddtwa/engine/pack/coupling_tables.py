@@ -27,7 +27,7 @@ class CouplingTables:
         self._by_fft: list[LatticeCoupling] = []
 
     def add(self, strengths: Strengths | None) -> tuple[int, int, float]:
-        """Adds a coupling unless it is known, and returns the MATRIX that points to it."""
+        """Adds a coupling unless it is known, and returns the summation, index and factor of its MATRIX."""
         if strengths is None:
             return records.UNCOUPLED, 0, 0.0
         if isinstance(strengths, AllToAll):

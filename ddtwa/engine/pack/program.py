@@ -20,8 +20,14 @@ from ddtwa.problem import Problem
 
 
 def recorded_weights(problem: Problem) -> list[np.ndarray]:
-    """Returns the weights w of the sums ½ Σ_i w_i s_i that a record ends in."""
-    return [*problem.group_weights, *([] if problem.uneven_decay is None else [problem.uneven_decay])]
+    """Returns the weights w of the sums ½ Σ_i w_i s_i that a record ends in.
+
+    They are those of the groups, then any uneven decay rates, and then the numbers of spins in classes.
+    """
+    weights = [*problem.group_weights, *([] if problem.uneven_decay is None else [problem.uneven_decay])]
+    if problem.model.classes:
+        return [each * problem.model.multiplicity for each in (*weights, np.ones(1))]
+    return weights
 
 
 def assemble(problem: Problem, settings: Settings, plan: Plan) -> Program:
@@ -63,7 +69,8 @@ def _initial_state(model: Model, settings: Settings, tables: SiteTables) -> Fiel
     fields: Fields = {
         "seed": settings.seed,
         "samples": not settings.mean_field,
-        "gaussian": settings.sampling == "gaussian",
+        "gaussian": settings.sampling == "gaussian" or model.classes is not None,
+        "fluctuation": tables.parameter(model.multiplicity**-0.5),
         "cos_theta": tables.parameter(z),
         "sin_theta": tables.parameter(np.hypot(x, y)),
         "cos_phi": tables.parameter(np.cos(azimuth).round(15)),

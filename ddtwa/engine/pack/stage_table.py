@@ -18,6 +18,7 @@ from ddtwa.engine.plan.contributions import (
     ColoredField,
     Contribution,
     CouplingField,
+    EinsteinNoise,
     Resets,
     ScheduledField,
     StandardDecay,
@@ -34,7 +35,7 @@ from ddtwa.engine.plan.stages import (
     Rotation,
     Stage,
 )
-from ddtwa.model import AllToAll, Schedule, Strengths
+from ddtwa.model import AllToAll, PerSpin, Schedule, Strengths, per_spin
 
 Fields = dict[str, Any]
 """The values of some fields of a struct, by name."""
@@ -105,23 +106,25 @@ class StageTable:
                 return {"field": parameter(values)}
             case ScheduledField(profile, schedule):
                 return {"field_profile": parameter(profile), "field_schedule": self._schedule(schedule)}
-            case CouplingField(coupling, sign):
+            case CouplingField(coupling, multiplicity, excludes_self, sign):
                 if coupling.strengths not in self.bonded:
                     self.bonded.append(coupling.strengths)
                 return {
-                    "coupling": self._couplings.add(coupling.strengths),
+                    "coupling": self._matrix(coupling.strengths, multiplicity),
+                    "coupling_of_self": _own_share(coupling.strengths) if excludes_self else 0.0,
                     "coupling_sign": sign,
                     "coupling_schedule": self._schedule(coupling.schedule),
                     "bonds": self.bonded.index(coupling.strengths),
                 }
-            case CavityExchange(g):
-                return {"cavity_coupling": parameter(g)}
-            case CollectiveDecayField(rates, excludes_self, root):
-                own_share = rates.value if excludes_self and isinstance(rates, AllToAll) else 0.0
+            case CavityExchange(g, multiplicity):
+                felt = parameter(g)
+                emitted = felt if (multiplicity == 1).all() else parameter(g * multiplicity)
+                return {"cavity_coupling": felt, "cavity_emission": emitted}
+            case CollectiveDecayField(rates, multiplicity, excludes_self, root):
                 return {
-                    "collective_decay": self._couplings.add(rates),
-                    "collective_decay_root": self._couplings.add(root() if root else None),
-                    "collective_decay_of_self": own_share,
+                    "collective_decay": self._matrix(rates, multiplicity),
+                    "collective_decay_root": self._matrix(root() if root else None, per_spin(1.0)),
+                    "collective_decay_of_self": _own_share(rates) if excludes_self else 0.0,
                 }
             case WhiteNoise(diffusion):
                 return {"diffusion": parameter(diffusion)}
@@ -134,14 +137,39 @@ class StageTable:
                     "noise_is_collective": noise.collective,
                 }
             case StandardDecay(rate):
-                return {"relaxation_rate": parameter(rate), "pole": -1.0}
+                process = records.BY_STANDARD_NOISE
+                return {"decay_process": process, "relaxation_rate": parameter(rate), "pole": -1.0}
             case Resets(rate, pump):
-                return {"relaxation_rate": parameter(rate), "pump_rate": parameter(pump), "resets": True}
+                process = records.BY_RESETS
+                return {
+                    "decay_process": process,
+                    "relaxation_rate": parameter(rate),
+                    "pump_rate": parameter(pump),
+                }
+            case EinsteinNoise(decay, pump, dephasing):
+                return {
+                    "decay_process": records.BY_EINSTEIN_NOISE,
+                    "relaxation_rate": parameter(decay + pump),
+                    "drift": parameter(pump - decay),
+                    "transverse_rate": parameter((decay + pump) / 2 + dephasing),
+                }
         raise TypeError(f"the kernel's rotation has no place for {type(contribution).__name__}")
+
+    def _matrix(self, strengths: Strengths | None, multiplicity: PerSpin) -> tuple[int, int, float, int]:
+        """Returns the MATRIX that sums `strengths` over all spins, of which each site has `multiplicity`."""
+        summation, index, factor = self._couplings.add(strengths)
+        # A table holds only the ratios, which fit any precision.
+        largest = float(multiplicity.max())
+        return summation, index, largest * factor, self._tables.parameter(multiplicity / largest)[1]
 
     def _schedule(self, schedule: Schedule | complex | None) -> int:
         """Returns the number of a schedule in `Program.schedules`, or ABSENT for a constant."""
         return self._schedules.index(schedule) if isinstance(schedule, Schedule) else ABSENT
+
+
+def _own_share(strengths: Strengths) -> float:
+    """Returns the factor with which a spin itself enters the kernel's sum over `strengths`."""
+    return strengths.value if isinstance(strengths, AllToAll) else 0.0
 
 
 def fill(struct: np.void, fields: Fields) -> None:

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from ddtwa.model import AllToAll, ColoredNoise, Coupling, DenseMatrix, PerSpin, Schedule, Strengths, per_spin
+from ddtwa.model.classes import partner_bounds
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +85,18 @@ class CouplingField(Contribution):
     """The field ±2 Σ_j J_ij s_j of the other spins (Eq. 4)."""
 
     coupling: Coupling
+    multiplicity: PerSpin
+    excludes_self: bool
+    """Whether a spin does not feel its own share of an all-to-all coupling. A sampled class does."""
     sign: float = 1.0
 
     nanoseconds, turns_spins_apart = 0.0, True
 
     @property
     def frequency(self) -> Frequency:
-        return Frequency(unsteady=2 * self.coupling.peak * self.coupling.strengths.row_bounds)
+        return Frequency(
+            unsteady=2 * self.coupling.peak * partner_bounds(self.coupling.strengths, self.multiplicity)
+        )
 
     @property
     def matrices(self) -> list[Strengths]:
@@ -103,6 +109,7 @@ class CavityExchange(Contribution):
 
     coupling: PerSpin
     """g_i / √N."""
+    multiplicity: PerSpin
 
     nanoseconds = 0.0
 
@@ -126,6 +133,7 @@ class CollectiveDecayField(Contribution):
 
     rates: AllToAll | DenseMatrix
     """Γ. A uniform one counts with its diagonal, unless `excludes_self`."""
+    multiplicity: PerSpin
     excludes_self: bool = False
     """Whether a spin does not feel its own share of a uniform Γ, as in mean field."""
     root: Callable[[], DenseMatrix] | None = None
@@ -138,7 +146,7 @@ class CollectiveDecayField(Contribution):
 
     @property
     def frequency(self) -> Frequency:
-        return Frequency(unsteady=self.rates.row_bounds / 2)
+        return Frequency(unsteady=partner_bounds(self.rates, self.multiplicity) / 2)
 
     @property
     def turns_spins_apart(self) -> bool:
@@ -210,3 +218,19 @@ class Resets(Contribution):
     pump: PerSpin
 
     nanoseconds, frequency, turns_spins_apart = 0.7, Frequency(), False
+
+
+@dataclass(frozen=True, eq=False)
+class EinsteinNoise(Contribution):
+    """Decay and pump as damping, with the noise that the generalised Einstein relation demands.
+
+    The covariance of that noise follows a second, noiseless vector of each site: its guide. Like `Resets`, it
+    lies inside the rotation about z and adds no angle.
+    """
+
+    decay: PerSpin
+    pump: PerSpin
+    dephasing: PerSpin
+    """That of a class, whose mean shrinks where a single spin would turn at random."""
+
+    nanoseconds, frequency, turns_spins_apart = 1.3, Frequency(), False

@@ -57,7 +57,8 @@ def motion(model: Model, stages: list[Stage], duration: float) -> Motion:
             summed[key] += frequency
     # The last is zero, so that a model without any frequency has one too.
     parts = [*summed.values(), Frequency()]
-    kept, shares = _kinds(np.asarray(sum((part.static + part.unsteady) ** 2 for part in parts)))
+    speeds = np.asarray(sum((part.static + part.unsteady) ** 2 for part in parts))
+    kept, shares = _kinds(speeds, model.multiplicity)
 
     def of_kept(rows: Iterable[PerSpin]) -> np.ndarray:
         return np.array([row[kept % len(row)] for row in rows])
@@ -75,20 +76,24 @@ def motion(model: Model, stages: list[Stage], duration: float) -> Motion:
     )
 
 
-def _kinds(speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Returns the sites that stand for all, from slow to fast, and the share that each stands for."""
-    sites, order = len(speeds), np.argsort(speeds, kind="stable")
-    if sites <= _MOST_KINDS:
-        return order, np.full(sites, 1 / sites)
-    from_the_top = np.unique(np.geomspace(1, sites + 1, _MOST_KINDS).round().astype(int) - 1)
-    return order[::-1][from_the_top[:-1]][::-1], np.diff(from_the_top)[::-1] / sites
+def _kinds(speeds: np.ndarray, multiplicity: PerSpin) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the sites that stand for all, from slow to fast, and the share of the spins for each."""
+    sites, fastest_first = len(speeds), np.argsort(speeds, kind="stable")[::-1]
+    firsts = np.arange(sites)
+    if sites > _MOST_KINDS:
+        firsts = np.unique(np.geomspace(1, sites + 1, _MOST_KINDS).round().astype(int) - 1)[:-1]
+    if len(multiplicity) > 1 and sites > 1:
+        counts = np.add.reduceat(multiplicity[fastest_first], firsts)
+    else:
+        counts = np.diff(firsts, append=sites)
+    return fastest_first[firsts][::-1], counts[::-1] / counts.sum()
 
 
 def _coherence_time(model: Model, duration: float) -> float:
     """Returns how long the least damped spin keeps its phase, but at most `duration`."""
     damping = model.coherence_loss
     if (cavity := model.cavity) and cavity.kappa:
-        g = math.sqrt(np.mean(cavity.g**2))
+        g = math.sqrt(model.mean(cavity.g**2))
         # A drive keeps the spins turning, and each then loses its phase at its own, N times smaller rate.
         is_driven = any(model.field_peaks[:2]) or cavity.drive
         coupling = np.abs(cavity.g) / math.sqrt(model.spins) if is_driven else g

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ddtwa.engine.plan.contributions import EinsteinNoise
 from ddtwa.engine.plan.partition import Clusters, form_clusters
 from ddtwa.engine.plan.spin_layout import Layout, choose_layout
 from ddtwa.engine.plan.split import TimedSubstep, palindrome, split
-from ddtwa.engine.plan.stages import Stage, Substep
+from ddtwa.engine.plan.stages import Rotation, Stage, Substep
 from ddtwa.engine.plan.step_rule import StepRule
 from ddtwa.engine.plan.time_grid import record_times, step_counts
 from ddtwa.engine.settings import Settings
@@ -52,6 +53,8 @@ class Plan:
     """The substeps of one step, in order."""
     segment_steps: np.ndarray
     """How many steps lead up to each of `step_rule.ends`."""
+    has_guides: bool
+    """Whether each site has the second vector that Einstein noise needs."""
 
 
 def plan(problem: Problem, settings: Settings) -> Plan:
@@ -100,6 +103,7 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         clusters=clusters,
         cycle=cycle,
         segment_steps=counts.astype(np.int64),
+        has_guides=any(isinstance(stage, Rotation) and stage.only(EinsteinNoise) for stage in stages),
     )
 
 

@@ -7,8 +7,12 @@ about the axis k. Dephasing is a random rotation about z. The stages of a step a
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
+from ddtwa.engine.plan.automatic import has_decay_noise
 from ddtwa.engine.plan.contributions import (
     CavityExchange,
     CollectiveDecayField,
@@ -16,6 +20,7 @@ from ddtwa.engine.plan.contributions import (
     ColoredField,
     Contribution,
     CouplingField,
+    EinsteinNoise,
     Resets,
     ScheduledField,
     StandardDecay,
@@ -38,6 +43,7 @@ from ddtwa.errors import InputError
 from ddtwa.model import (
     AllToAll,
     Cavity,
+    Classes,
     ColoredNoise,
     Coupling,
     DenseMatrix,
@@ -103,39 +109,54 @@ def _add_couplings(draft: _Draft, model: Model, settings: Settings) -> None:
     """Adds the first coupling along each axis to that axis' rotation. Each further one gets its own."""
     for coupling in model.couplings:
         k, m = coupling.axes
+        if settings.mean_field and model.classes and isinstance(coupling.strengths, DenseMatrix):
+            coupling = replace(coupling, strengths=_without_self(coupling.strengths.matrix, model))
+        field = CouplingField(coupling, model.multiplicity, settings.mean_field or not model.classes)
         if k != m:
             # σᵖσᵠ + σᵠσᵖ = σᵘσᵘ − σᵛσᵛ, where u and v are the diagonals between the axes p and q.
             normal = 3 - k - m
-            draft.others.append(Rotation((normal + 1) % 3, (CouplingField(coupling, 1.0),), tilt=normal))
-            draft.others.append(Rotation((normal + 2) % 3, (CouplingField(coupling, -1.0),), tilt=normal))
+            draft.others.append(Rotation((normal + 1) % 3, (field,), tilt=normal))
+            draft.others.append(Rotation((normal + 2) % 3, (replace(field, sign=-1.0),), tilt=normal))
         elif any(isinstance(each, CouplingField) for each in draft.about[k]):
-            draft.others.append(Rotation(k, (CouplingField(coupling),)))
+            draft.others.append(Rotation(k, (field,)))
         else:
-            draft.about[k].append(CouplingField(coupling))
+            draft.about[k].append(field)
+
+
+def _without_self(matrix: np.ndarray, model: Model) -> DenseMatrix:
+    """Returns `matrix` with the diagonal by which a spin feels only the others of its class."""
+    return DenseMatrix(matrix - np.diag(matrix.diagonal() / model.multiplicity))
 
 
 def _add_cavity(draft: _Draft, model: Model, settings: Settings) -> None:
     if not (cavity := model.cavity):
         return
-    draft.modes.append(ModeFlow(cavity, model.spins, float(model.rate(Pump).mean())))
+    typical_g = math.sqrt(model.mean(cavity.g**2))
+    draft.modes.append(ModeFlow(cavity, model.spins, typical_g, model.mean(model.rate(Pump))))
     if cavity.g.any():
         for axis in (X, Y):
-            draft.about[axis].append(CavityExchange(cavity.g / math.sqrt(model.spins)))
+            draft.about[axis].append(CavityExchange(cavity.g / math.sqrt(model.spins), model.multiplicity))
 
 
 def _add_collective_decay(draft: _Draft, model: Model, settings: Settings) -> None:
     """Adds the field of collective decay, and its noise outside mean field."""
-    uniform = float(model.rate(CollectiveDecay)[0])
+    uniform, counts = float(model.rate(CollectiveDecay)[0]), model.multiplicity
     parts: list[Contribution] = []
-    if model.decay_matrix and settings.mean_field:
-        between = model.decay_matrix.rates.between.matrix + AllToAll(model.sites, uniform).dense()
-        parts.append(CollectiveDecayField(DenseMatrix(between)))
-    elif model.decay_matrix:
+    if model.decay_matrix:
         rates = model.decay_matrix.rates
-        total = DenseMatrix(rates.shared.matrix + uniform) if uniform else rates.shared
-        parts.append(CollectiveDecayField(total, root=lambda: rates.root))
+        if settings.mean_field:
+            parts.append(CollectiveDecayField(_without_self(rates.matrix + uniform, model), counts))
+        elif model.classes:  # All spins of a class decay together, so none of Γ is a spin's own.
+            parts.append(
+                CollectiveDecayField(
+                    DenseMatrix(rates.matrix + uniform), counts, root=lambda: rates.whole_root
+                )
+            )
+        else:
+            total = DenseMatrix(rates.shared.matrix + uniform) if uniform else rates.shared
+            parts.append(CollectiveDecayField(total, counts, root=lambda: rates.root))
     elif uniform:
-        parts.append(CollectiveDecayField(AllToAll(model.sites, uniform), excludes_self=settings.mean_field))
+        parts.append(CollectiveDecayField(AllToAll(model.spins, uniform), counts, settings.mean_field))
     if uniform and not settings.mean_field:
         parts.append(CollectiveWhiteNoise(uniform))
     for axis in (X, Y):
@@ -151,7 +172,9 @@ def _add_mean_field_damping(draft: _Draft, model: Model, settings: Settings) -> 
 
 
 def _add_dephasing(draft: _Draft, model: Model, settings: Settings) -> None:
-    draft.add_diffusion(Z, 2 * model.rate(Dephasing))
+    """Adds the dephasing of single spins. That of a class is a part of its Einstein noise."""
+    if not model.classes:
+        draft.add_diffusion(Z, 2 * model.rate(Dephasing))
 
 
 def _add_collective_dephasing(draft: _Draft, model: Model, settings: Settings) -> None:
@@ -167,11 +190,19 @@ def _add_colored_noise(draft: _Draft, model: Model, settings: Settings) -> None:
 def _add_decay_and_pump(draft: _Draft, model: Model, settings: Settings) -> None:
     """Adds the decay and pump of single spins, by the process that `decay_noise` names."""
     decay, pump = model.rate(Decay), model.rate(Pump)
+    if model.classes:
+        if (decay + pump + model.rate(Dephasing)).any():
+            draft.about[Z].append(EinsteinNoise(decay, pump, model.rate(Dephasing)))
+        return
     if model.decay_matrix:
         # As a part of the matrix it would leave a lone atom at ⟨σᶻ⟩ = −0.84.
         decay = decay + model.decay_matrix.rates.individual
     if (decay + pump).any():
         _DECAY_NOISES[settings.decay_noise](draft, decay, pump, settings)
+
+
+def _by_einstein_noise(draft: _Draft, decay: PerSpin, pump: PerSpin, settings: Settings) -> None:
+    draft.about[Z].append(EinsteinNoise(decay, pump, dephasing=per_spin()))
 
 
 def _by_resets(draft: _Draft, decay: PerSpin, pump: PerSpin, settings: Settings) -> None:
@@ -208,6 +239,7 @@ def _by_jumps(draft: _Draft, decay: PerSpin, pump: PerSpin, settings: Settings) 
 
 
 _DECAY_NOISES = {
+    "einstein": _by_einstein_noise,
     "reset": _by_resets,
     "standard": _by_standard_noise,
     "improved": _by_improved_noise,
@@ -230,19 +262,19 @@ _IN_MEAN_FIELD: _Adders = _HAMILTONIAN | {
 _WITH_NOISE: _Adders = _HAMILTONIAN | {
     CollectiveDecay: (_add_collective_decay,),
     DecayMatrix: (_add_collective_decay, _add_decay_and_pump),
-    Dephasing: (_add_dephasing,),
+    Dephasing: (_add_dephasing, _add_decay_and_pump),
     CollectiveDephasing: (_add_collective_dephasing,),
     Decay: (_add_decay_and_pump,),
     Pump: (_add_decay_and_pump,),
     ColoredNoise: (_add_colored_noise,),
 }
-_BETWEEN_STEPS = {Polarization, Pulse}
-"""These need no stage: the polarisation acts at the start, and a pulse between two steps."""
+_WITHOUT_A_STAGE = {Polarization, Pulse, Classes}
+"""The polarisation acts at the start, a pulse between two steps, and classes within the other stages."""
 
-TERMS = {*_WITH_NOISE, *_BETWEEN_STEPS}
+TERMS = {*_WITH_NOISE, *_WITHOUT_A_STAGE}
 """The kinds of term that trajectories take. A term is taken only if a function adds it to the stages."""
-MEAN_FIELD_TERMS = {*_IN_MEAN_FIELD, *_BETWEEN_STEPS}
-CLUSTER_TERMS = TERMS - {CollectiveDecay, DecayMatrix}
+MEAN_FIELD_TERMS = {*_IN_MEAN_FIELD, *_WITHOUT_A_STAGE}
+CLUSTER_TERMS = TERMS - {CollectiveDecay, DecayMatrix, Classes}
 
 
 def split(model: Model, settings: Settings) -> list[Substep]:
@@ -251,6 +283,8 @@ def split(model: Model, settings: Settings) -> list[Substep]:
         raise InputError(f"the engine has no stage for {unknown}. Remove that, or use another solver.")
     if settings.has_clusters:
         _check_clusters(model, settings)
+    if model.classes and not settings.mean_field:
+        _check_classes(model, settings)
     adders, draft = _IN_MEAN_FIELD if settings.mean_field else _WITH_NOISE, _Draft()
     for add in dict.fromkeys(add for functions in adders.values() for add in functions):
         add(draft, model, settings)
@@ -265,6 +299,17 @@ def _check_clusters(model: Model, settings: Settings) -> None:
         raise InputError(
             f"clusters of spins do not take decay_noise: {settings.decay_noise}. Use reset, or single spins."
         )
+
+
+def _check_classes(model: Model, settings: Settings) -> None:
+    """Refuses what acts on each spin of a class in a way that their mean cannot follow."""
+    if model.colored_noise and not model.colored_noise.collective:
+        raise InputError(
+            "classes of spins take colored_noise only if it is collective. Replace it: by dephasing = "
+            "sigma² tau if it is fast, by field.z: {mean, std} if static."
+        )
+    if settings.decay_noise != "einstein" and has_decay_noise(model):
+        raise InputError(f"classes of spins do not take decay_noise: {settings.decay_noise}. Use auto.")
 
 
 class TimedSubstep(NamedTuple):

@@ -13,6 +13,7 @@ from ddtwa.engine.plan.contributions import (
     ColoredField,
     Contribution,
     CouplingField,
+    EinsteinNoise,
     Frequency,
     Resets,
     StandardDecay,
@@ -108,8 +109,8 @@ class Rotation(Stage):
 
     @property
     def is_exact_alone(self) -> bool:
-        couples_relaxing_spins = self.only(CouplingField) and (self.only(StandardDecay) or self.only(Resets))
-        return not (couples_relaxing_spins or self.only(ColoredField))
+        relaxes = self.only(StandardDecay) or self.only(Resets) or self.only(EinsteinNoise)
+        return not ((relaxes and self.only(CouplingField)) or self.only(ColoredField))
 
     @property
     def matrices(self) -> list[Strengths]:
@@ -180,6 +181,8 @@ class ModeFlow(Stage):
 
     cavity: Cavity
     spins: int
+    typical_g: float
+    """The root of the mean g_i² of all spins."""
     mean_pump: float
     """The rate at which a typical spin is pumped, which limits how many photons the spins can supply."""
 
@@ -188,7 +191,7 @@ class ModeFlow(Stage):
     def frequencies(self, duration: float) -> dict[Hashable, Frequency]:
         """Returns the detuning, the rate of exchange with the spins, and the Rabi frequency of its field."""
         cavity, root = self.cavity, math.sqrt(self.spins)
-        g, response = math.sqrt(np.mean(cavity.g**2)), math.hypot(cavity.kappa, cavity.detuning)
+        g, response = self.typical_g, math.hypot(cavity.kappa, cavity.detuning)
         drive = cavity.drive.peak if isinstance(cavity.drive, Schedule) else abs(cavity.drive)
         build_up = min(duration, 1 / response) if response else duration
         storage = min(duration, 0.5 / cavity.kappa) if cavity.kappa else duration

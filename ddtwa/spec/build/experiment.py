@@ -34,12 +34,12 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
 
     It reads the data files, and raises InputError for whatever does not fit together.
     """
-    values = _values(experiment, realization)
+    values = values_for(experiment, realization)
     experiment, geometry = values.experiment, values.geometry
     couplings, shifts = interactions(values)
     others = [*shifts, *laser_fields(values)]
     terms: list[Term] = [*(field for axis in range(3) for field in fields(values, axis, others)), *couplings]
-    terms += [*_surroundings(values), *_pulses(values)]
+    terms += [*_surroundings(values), *_pulses(values), *filter(None, [values.classes])]
     directions, lengths = values.initial()
     if (lengths := per_spin(lengths * values.between(0, 1, "polarization"))).min() < 1:
         terms.append(Polarization(lengths))
@@ -60,7 +60,7 @@ def time_unit(experiment: Experiment) -> float:
     """Returns the model's time that one unit of the output times stands for."""
     if experiment.times.unit != "mean_coupling":
         return experiment.times.factor
-    return 1 / mean_coupling(_values(experiment, 0))
+    return 1 / mean_coupling(values_for(experiment, 0))
 
 
 def geometry_of(experiment: Experiment, realization: int = 0) -> Geometry:
@@ -89,7 +89,7 @@ def _check_cloud_count(experiment: Experiment, clouds: int) -> None:
 
 
 def spin_count(experiment: Experiment) -> int:
-    return geometry_of(experiment).sites
+    return Values(experiment, geometry_of(experiment), 0).spins
 
 
 def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experiment:
@@ -112,7 +112,7 @@ def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experime
         ) from None
     drawn._origin = experiment.origin
     if _outline(drawn) != _outline(experiment):
-        message = "a drawn parameter changes the sites, the times or what is observed; use it elsewhere only"
+        message = "a drawn parameter changes the spins, the times or what is observed; use it elsewhere only"
         raise experiment.origin.error(("parameters",), message)
     return drawn
 
@@ -120,12 +120,19 @@ def _with_drawn_parameters(experiment: Experiment, realization: int) -> Experime
 def _outline(experiment: Experiment) -> tuple[object, ...]:
     """Returns all that the realisations of `experiment` must share, so that their results can be added."""
     spins, model = geometry_of(experiment), experiment.model
-    shared = spins.sites, spins.lattice and spins.lattice.grid, experiment.times, experiment.observe
+    shared = (
+        spins.sites,
+        spin_count(experiment),
+        spins.lattice and spins.lattice.grid,
+        experiment.times,
+        experiment.observe,
+    )
     sets_the_unit = experiment.times.unit == "mean_coupling" and model.realizations > 1
     return *shared, model.realizations, (model.spins, model.couplings) if sets_the_unit else None
 
 
-def _values(experiment: Experiment, realization: int) -> Values:
+def values_for(experiment: Experiment, realization: int) -> Values:
+    """Returns the source of the values in one realisation."""
     drawn = _with_drawn_parameters(experiment, realization)
     return Values(drawn, geometry_of(drawn, realization), realization)
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from ddtwa.model import (
     AXES,
     Coupling,
@@ -14,6 +16,7 @@ from ddtwa.model import (
     Strengths,
     per_spin,
 )
+from ddtwa.model.classes import partner_bounds, partner_sums
 from ddtwa.parsing.base import is_sum
 from ddtwa.spec.build.radiation import exchange
 from ddtwa.spec.build.strengths import added, strengths
@@ -41,7 +44,7 @@ def _parts(values: Values) -> Iterator[_Part]:
     for key, coupling in values.spec.couplings.terms():
         scale, schedule = _strength(values, *key, "strength")
         with values.origin.blaming("model", *key):
-            built = strengths(coupling, values.geometry, _pauli_factor(key[1]) * scale)
+            built = strengths(coupling, values.geometry, values.classes, _pauli_factor(key[1]) * scale)
         yield _Part(key[1], schedule, built, coupling.strength != 0)
     if dipolar := exchange(values):
         yield _Part("flip_flop", None, dipolar, True)
@@ -63,10 +66,12 @@ def interactions(values: Values) -> tuple[list[Coupling], list[Field]]:
                 parts[axes, schedule].append(built)
         if name == "nn":
             # n_i n_j = (σᶻ_i σᶻ_j + σᶻ_i + σᶻ_j + 1) / 4
-            sums = 2 * built.row_sums
+            sums = 2 * partner_sums(built, values.multiplicity)
             shifts.append(Field(profile=sums, schedule=schedule) if schedule else Field(sums))
     couplings = [
-        Coupling(axes, each, schedule) for (axes, schedule), own in parts.items() for each in added(own)
+        Coupling(axes, each, schedule)
+        for (axes, schedule), own in parts.items()
+        for each in added(own, values.classes)
     ]
     return couplings, shifts
 
@@ -94,9 +99,9 @@ def mean_coupling(values: Values) -> float:
     rounding = 1e-30
     for (name, schedule), own in parts.items():
         scale = (schedule.peak if schedule else 1.0) / _pauli_factor(name)
-        for each in added(own):
-            means[name] += each.mean * scale
-            rounding = max(rounding, 1e-9 * each.row_bound * scale)
+        for each in added(own, values.classes):
+            means[name] += _mean(each, values) * scale
+            rounding = max(rounding, 1e-9 * partner_bounds(each, values.multiplicity).max() * scale)
     largest = max(map(abs, means.values()), default=0.0)
     # Dipolar couplings can cancel, and leave only rounding.
     if largest < rounding:
@@ -109,6 +114,14 @@ def mean_coupling(values: Values) -> float:
         message = "the mean coupling can differ between realisations; give the unit as a number or arithmetic"
         raise values.origin.error(("times", "unit"), message)
     return largest
+
+
+def _mean(strengths: Strengths, values: Values) -> float:
+    """Returns Σ_ij J_ij / N over all spins."""
+    if not values.classes:
+        return strengths.mean
+    sums, counts = np.broadcast_arrays(partner_sums(strengths, values.multiplicity), values.multiplicity)
+    return float(np.average(sums, weights=counts))
 
 
 def fields(values: Values, axis: int, implied: list[Field]) -> list[Field]:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ddtwa.errors import InputError
 from ddtwa.limits import MAX_RESOLVED_VALUES
 from ddtwa.model import Model
 from ddtwa.model.radiation import Emitters
@@ -23,6 +24,11 @@ def with_outputs(experiment: Experiment, geometry: Geometry, model: Model, times
             model, times, experiment.model.realizations, geometry.points, _emitters(experiment, geometry)
         )
         outputs = tuple(filter(None, (kind.asked(experiment.observe, setup) for kind in OUTPUTS)))
+        if refused := [each.name for each in outputs if model.classes and not each.takes_classes]:
+            raise InputError(
+                f"classes of spins have no {refused[0]}; observe sites or groups, or use single spins",
+                key=(refused[0],),
+            )
     problem = Problem(model, times, outputs, _first_averaged(experiment))
     _check_size(experiment, problem)
     return problem

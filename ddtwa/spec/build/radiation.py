@@ -34,6 +34,11 @@ def exchange(values: Values) -> DenseMatrix | None:
     if not (radiation and radiation.rate):
         return None
     with values.origin.blaming("model", "radiation"):
+        if values.classes:
+            raise InputError(
+                "classes of spins do not take radiation, because atoms in one place would couple without "
+                "limit; use single spins, or give collective_decay as a matrix"
+            )
         return _in_free_space(values.geometry, radiation)[1]
 
 

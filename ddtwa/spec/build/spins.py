@@ -11,7 +11,7 @@ from ddtwa.parsing.sites import SiteRange, site_numbers
 from ddtwa.readers.data import Source, read_filling, read_positions
 from ddtwa.spec.build.filling import is_open, occupied
 from ddtwa.spec.schema.draws import generator
-from ddtwa.spec.schema.spins import CloudSpec, LatticeSpec, MeasuredClouds, PositionsSpec, Spins
+from ddtwa.spec.schema.spins import ClassesSpec, CloudSpec, LatticeSpec, MeasuredClouds, PositionsSpec, Spins
 
 _ATTEMPTS_FOR_A_SPIN = 200
 
@@ -68,6 +68,8 @@ def place_spins(spins: Spins, realization: int) -> Geometry:
         )
         first = _on_lattice(spins, source, 0)
         return _on_lattice(spins, source, realization) if first.may_differ else first
+    if isinstance(spins, ClassesSpec):
+        return Geometry(spins.classes)
     return _cloud(spins, realization) if isinstance(spins, CloudSpec) else Geometry(spins)
 
 

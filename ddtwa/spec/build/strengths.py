@@ -7,7 +7,7 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_DENSE_SPINS, MAX_MAGNITUDE
-from ddtwa.model import AllToAll, DenseMatrix, LatticeCoupling, PowerLaw, Strengths
+from ddtwa.model import AllToAll, Classes, DenseMatrix, LatticeCoupling, PowerLaw, Strengths
 from ddtwa.readers.data import Source, read_matrix
 from ddtwa.spec.build.spins import Geometry, separations
 from ddtwa.spec.schema.model import CouplingSpec
@@ -25,19 +25,21 @@ _TOO_STRONG = (
 _lattice_coupling = lru_cache(maxsize=8)(LatticeCoupling)
 
 
-def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Strengths:
+def strengths(coupling: CouplingSpec, geometry: Geometry, classes: Classes | None, scale: float) -> Strengths:
     """Returns the J_ij of `coupling` on `geometry`, with `scale` in place of its strength."""
     sites = geometry.sites
+    spins = classes.spins if classes else sites
     if coupling.divide_by_n:
-        scale /= sites
+        scale /= spins
     if coupling.file:
         _check_dense(geometry.sites_and_holes)
-        whole = _from_matrix(Source.at(coupling.file, coupling.array), geometry.sites_and_holes, scale)
+        source = Source.at(coupling.file, coupling.array)
+        whole = _from_matrix(source, geometry.sites_and_holes, scale, classes is not None)
         return DenseMatrix(geometry.between_spins(whole.matrix)) if sites < len(whole.matrix) else whole
     if not (coupling.exponent or coupling.max_distance or coupling.dipole_axis):
         if coupling.cutoff > 1:
             raise InputError(_NO_PAIRS)
-        return AllToAll(sites, scale)
+        return AllToAll(spins, scale)
     law = PowerLaw(
         scale,
         coupling.exponent,
@@ -64,17 +66,19 @@ def strengths(coupling: CouplingSpec, geometry: Geometry, scale: float) -> Stren
     return _lattice_coupling(geometry.lattice, (law,))
 
 
-def added(parts: list[Strengths]) -> list[Strengths]:
+def added(parts: list[Strengths], classes: Classes | None) -> list[Strengths]:
     """Returns the sum of `parts`, in as few terms as let each keep its fast summation."""
     if len(parts) > 1 and any(isinstance(part, DenseMatrix) for part in parts):
-        return [DenseMatrix(np.sum([part.dense() for part in parts], axis=0))]
+        # Among classes, an all-to-all term fills the diagonal too.
+        matrices = (part.value if classes and isinstance(part, AllToAll) else part.dense() for part in parts)
+        return [DenseMatrix(np.asarray(sum(matrices)))]
     uniform = [part for part in parts if isinstance(part, AllToAll)]
     local = [part for part in parts if isinstance(part, LatticeCoupling)]
     total: list[Strengths] = [part for part in parts if isinstance(part, DenseMatrix)]
     if local:
         total.append(_lattice_coupling(local[0].lattice, tuple(law for part in local for law in part.laws)))
     if uniform:
-        total.append(AllToAll(uniform[0].sites, sum(part.value for part in uniform)))
+        total.append(AllToAll(uniform[0].spins, sum(part.value for part in uniform)))
     return total
 
 
@@ -87,8 +91,8 @@ def _check_dense(sites: int) -> None:
 
 
 @lru_cache(maxsize=3)
-def _from_matrix(source: Source, sites: int, scale: float) -> DenseMatrix:
-    matrix = read_matrix(source, sites).values
+def _from_matrix(source: Source, sites: int, scale: float, keeps_diagonal: bool) -> DenseMatrix:
+    matrix = read_matrix(source, sites, keeps_diagonal=keeps_diagonal).values
     matrix *= scale
     if max(matrix.max(), -matrix.min()) > MAX_MAGNITUDE:
         raise InputError(

@@ -1,21 +1,21 @@
 """The values of a model's keys in one realisation: read from files, drawn, or fitted in time."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ddtwa.errors import InputError
-from ddtwa.model import (
-    PerSpin,
-    Schedule,
-    per_spin,
-)
+from ddtwa.limits import MAX_SPINS_IN_CLASSES
+from ddtwa.model import Classes, PerSpin, Schedule, per_spin
 from ddtwa.parsing.directions import unit_vector
 from ddtwa.readers.data import Source, read_bloch_vectors, read_column, read_waveform
+from ddtwa.spec.build.classes import even_classes, on_quantiles
 from ddtwa.spec.build.spins import Geometry
 from ddtwa.spec.build.waveforms import fitted
 from ddtwa.spec.schema.draws import Disorder, Draw, generator
 from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.spins import ClassesSpec
 from ddtwa.spec.schema.values import BlochVectors, DataFile, Waveform, WaveformFile
 from ddtwa.spec.tree import lookup
 
@@ -32,6 +32,38 @@ class Values:
     def __init__(self, experiment: Experiment, geometry: Geometry, realization: int) -> None:
         self.experiment, self.spec, self.origin = experiment, experiment.model, experiment.origin
         self.geometry, self.realization = geometry, realization
+
+    @cached_property
+    def classes(self) -> Classes | None:
+        """The numbers of spins on the sites, unless each holds one."""
+        spins, geometry = self.spec.spins, self.geometry
+        counts = self.per_spin("multiplicity")
+        with self.origin.blaming("model", "multiplicity"):
+            if (counts == 1).all():
+                return even_classes(spins.total, spins.classes) if isinstance(spins, ClassesSpec) else None
+            if isinstance(spins, ClassesSpec):
+                raise InputError(
+                    "spins.total already counts the spins; write spins: with the number of classes"
+                )
+            if len(faulty := counts[(counts < 1) | (counts != counts.round())]):
+                raise InputError(f"{faulty[0]:.12g} is no number of spins; give whole numbers from 1 on")
+            total = sum(map(int, counts)) * (geometry.sites // len(counts))
+            if total > MAX_SPINS_IN_CLASSES:
+                raise InputError(
+                    f"{total:.3g} spins are past the limit of {MAX_SPINS_IN_CLASSES:.0e}; use fewer"
+                )
+            if len(counts) > 1 and self.spec.realizations > 1 and geometry.may_differ and geometry.lattice:
+                raise InputError("with other holes, each realisation would have another N; give one number")
+        return Classes(counts, total)
+
+    @property
+    def spins(self) -> int:
+        """The physical number of spins N."""
+        return self.classes.spins if self.classes else self.geometry.sites
+
+    @property
+    def multiplicity(self) -> PerSpin:
+        return self.classes.multiplicity if self.classes else per_spin(1.0)
 
     def per_spin(self, *key: str) -> PerSpin:
         """Returns the value of `key` on each site, or one for all."""
@@ -109,6 +141,11 @@ class Values:
         value, count = lookup(self.spec, key), self.geometry.sites_and_holes
         if isinstance(value, float):
             return np.array([value])
+        if isinstance(value, Draw) and isinstance(self.spec.spins, ClassesSpec):
+            if count == 1 and np.ptp(value.quantiles(np.array([0.25, 0.75]))):
+                message = "one class has one value, so it cannot follow a line; add classes: 1000 to spins"
+                raise self.origin.error(("model", *key), message)
+            return on_quantiles(self.spec, key, count, self.realization)
         if isinstance(value, Draw):
             return value.draw(generator(value.seed, ".".join(key), self.realization), count)
         with self.origin.blaming("model", *key):
@@ -122,6 +159,8 @@ class Values:
             what, each = (
                 ("spins", "spin") if count == self.geometry.sites else ("sites", "site, holes included")
             )
+            if isinstance(self.spec.spins, ClassesSpec):
+                what, each = "classes", "class"
             raise InputError(
                 f"the list has {len(values):,} entries for {count:,} {what}; give one for each {each}, "
                 "or a single value without brackets. To sweep it, put the list under vary"

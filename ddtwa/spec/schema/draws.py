@@ -1,18 +1,24 @@
 """Values that are drawn at random, anew in each realisation."""
 
+import math
 import zlib
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from ddtwa.parsing.base import Section
-from ddtwa.parsing.numbers import NonNegative, Real, Seed
+from ddtwa.parsing.numbers import NonNegative, Positive, Real, Seed
 
 SEED = (
     "Picks the draw. Two draws with the same seed are the same numbers, up to their centre and width, so "
     "give independent ones different seeds. Without it, each key has a fixed draw of its own."
 )
+
+_Within = Annotated[
+    Positive | None,
+    Field(description="Cuts off the tails: all values lie within this distance of the middle."),
+]
 
 
 def generator(seed: int | None, key: str, realization: int) -> np.random.Generator:
@@ -28,6 +34,7 @@ class Disorder(Section):
 
     mean: Real = Field(0.0, description="Their mean.")
     std: NonNegative = Field(description="Their standard deviation.")
+    within: _Within = None
     seed: Seed | None = Field(None, description=SEED)
 
     @property
@@ -35,7 +42,16 @@ class Disorder(Section):
         return self.mean
 
     def draw(self, random: np.random.Generator, count: int) -> np.ndarray:
-        return random.normal(self.mean, self.std, count)
+        return (
+            self.quantiles(random.random(count)) if self.within else random.normal(self.mean, self.std, count)
+        )
+
+    def quantiles(self, shares: np.ndarray) -> np.ndarray:
+        """Returns the values below which these `shares` of all lie."""
+        from scipy.special import ndtri  # only here, because planning must start quickly
+
+        kept = math.erf(self.within / self.std / math.sqrt(2)) if self.within and self.std else 1.0
+        return np.asarray(self.mean + self.std * ndtri(0.5 + kept * (shares - 0.5)))
 
 
 class Lorentzian(Section):
@@ -43,6 +59,7 @@ class Lorentzian(Section):
 
     center: Real = Field(0.0, description="Its centre.")
     hwhm: NonNegative = Field(description="Its half width at half maximum.")
+    within: _Within = None
     seed: Seed | None = Field(None, description=SEED)
 
     @property
@@ -50,7 +67,13 @@ class Lorentzian(Section):
         return self.center
 
     def draw(self, random: np.random.Generator, count: int) -> np.ndarray:
+        if self.within:
+            return self.quantiles(random.random(count))
         return self.center + self.hwhm * random.standard_cauchy(count)
+
+    def quantiles(self, shares: np.ndarray) -> np.ndarray:
+        widest = math.atan2(self.within or math.inf, self.hwhm)
+        return np.asarray(self.center + self.hwhm * np.tan(widest * (2 * shares - 1)))
 
 
 class Uniform(Section):
@@ -72,6 +95,9 @@ class Uniform(Section):
 
     def draw(self, random: np.random.Generator, count: int) -> np.ndarray:
         return random.uniform(self.low, self.high, count)
+
+    def quantiles(self, shares: np.ndarray) -> np.ndarray:
+        return self.low + (self.high - self.low) * shares
 
 
 Draw = Disorder | Lorentzian | Uniform

@@ -13,6 +13,7 @@ from ddtwa.parsing.numbers import (
     Complex,
     ComplexOrFormula,
     Duration,
+    FlatOrMask,
     NonNegative,
     Positive,
     Real,
@@ -24,6 +25,7 @@ from ddtwa.spec.schema.radiation import CollectiveRates, Lasers, LaserSpec, Radi
 from ddtwa.spec.schema.spins import Spins
 from ddtwa.spec.schema.values import (
     ArrayName,
+    DataFile,
     DriveSchedule,
     FieldValue,
     FileOrArray,
@@ -61,7 +63,8 @@ class CouplingSpec(Section):
     )
     divide_by_n: bool = Field(False, description="Divide every J_ij by the number of spins.")
     file: FileOrArray | None = Field(
-        None, description="A symmetric or triangular N×N matrix. Its diagonal has no effect."
+        None,
+        description="A symmetric or triangular N×N matrix. Its diagonal acts only within a class of spins.",
     )
     array: ArrayName = None
 
@@ -145,8 +148,16 @@ class ColoredNoiseSpec(Section):
 
 class _WithoutChannels(Section):
     spins: Annotated[
-        Spins, ByShape("a number, {lattice: [4, 4, 4]}, {positions: PATH}, {clouds: […]} or {random: 100}")
+        Spins,
+        ByShape(
+            "a number, {lattice: [4, 4, 4]}, {positions: PATH}, {clouds: […]}, {random: 100} or {total: 1e12}"
+        ),
     ] = Field(description="How many spins there are, or where they sit.")
+    multiplicity: Annotated[
+        Positive | tuple[Positive, ...] | DataFile,
+        ByShape("a number, a list with one for each site, or {file: PATH}"),
+        FlatOrMask,
+    ] = Field(1.0, description="Makes each site a class of this many identical spins.")
     realizations: Annotated[int, whole(1, MAX_REALIZATIONS)] = Field(
         1,
         description="Average over this many draws of positions, holes and values. Each gets all the "

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from ddtwa.limits import MAX_DENSE_SPINS, MAX_SPINS
+from ddtwa.limits import MAX_DENSE_SPINS, MAX_SPINS, MAX_SPINS_IN_CLASSES
 from ddtwa.model.lattice import SITES_IN_A_CELL, LatticeKind
 from ddtwa.parsing.base import ByShape, Section
 from ddtwa.parsing.inline import InlineArray, is_inline
-from ddtwa.parsing.numbers import Fraction, NonNegative, Positive, Seed, whole
+from ddtwa.parsing.numbers import Fraction, NonNegative, Positive, Seed, real, whole
 from ddtwa.parsing.sites import SpinCount
 from ddtwa.spec.schema.draws import SEED
 from ddtwa.spec.schema.values import ArrayName, DataFile, FileOrArray
@@ -181,4 +181,30 @@ class CloudSpec(Section):
         return self.density * _BALL[self.dimensions] * (self.min_distance / 2) ** self.dimensions
 
 
-Spins = SpinCount | LatticeSpec | PositionsSpec | MeasuredClouds | CloudSpec
+class ClassesSpec(Section):
+    """Many spins as a few classes of identical ones. The cost depends on the classes alone."""
+
+    total: Annotated[int, whole(1, MAX_SPINS_IN_CLASSES)] = Field(description="The number of spins N.")
+    classes: SpinCount = Field(
+        1, description="How many sites share them equally. Drawn values lie on as many quantiles."
+    )
+
+    @model_validator(mode="after")
+    def _none_is_empty(self) -> Self:
+        if self.classes > self.total:
+            raise ValueError(f"{self.total:,} spins cannot fill {self.classes:,} classes; use fewer classes")
+        return self
+
+
+def _one_by_one(given: Any) -> int:
+    if MAX_SPINS < (count := real(given)) <= MAX_SPINS_IN_CLASSES:
+        raise ValueError(
+            f"{round(count):,} is past the limit of {MAX_SPINS:,} single spins; write spins: "
+            f"{{total: {count:.12g}}} to take them as one class, and add classes: 1000 if their values "
+            "are drawn"
+        )
+    return int(whole(1, MAX_SPINS).func(given))  # type: ignore[call-arg]
+
+
+_Count = Annotated[int, BeforeValidator(_one_by_one)]
+Spins = _Count | LatticeSpec | PositionsSpec | MeasuredClouds | CloudSpec | ClassesSpec

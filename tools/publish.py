@@ -84,12 +84,14 @@ def by_figure(verdict: list[Row]) -> str:
 def atlas_tables(atlas: list[Row]) -> dict[str, str]:
     """Returns the tables of the atlas, with one number to a cell, by the names of their markers."""
     default = [row for row in atlas if row["solver"] == "ddtwa"]
-    single = [row for row in atlas if row["cluster_size"] == "1"]
+    single = [row for row in atlas if row["cluster_size"] == "1" and row["solver"] != "ddtwa"]
     sized = default + [row for row in atlas if row["cluster_size"] != "1"]
     by_size = {"mean": _MEANS, "default": _SECOND_MOMENTS, "same-site": ("same_site_gap",)}
     return {
         "atlas": markdown([_by_model(row) for row in default]),
-        "noises": _side_by_side(single, _noise, {"mean": _MEANS, "second moment": _SECOND_MOMENTS}),
+        "noises": _side_by_side(
+            single, lambda row: row["solver"], {"mean": _MEANS, "second": _SECOND_MOMENTS}
+        ),
         "clusters": _side_by_side(sized, lambda row: row["cluster_size"], by_size),
     }
 
@@ -97,10 +99,6 @@ def atlas_tables(atlas: list[Row]) -> dict[str, str]:
 def _by_model(row: Row) -> Row:
     gaps = {title: _cell(row, (column,)) for title, column in _BY_MODEL.items()}
     return {"model": row["model"], "N": row["spins"], "trust": row["status"]} | gaps
-
-
-def _noise(row: Row) -> str:
-    return "reset" if row["solver"] == "ddtwa" else row["solver"]
 
 
 def _side_by_side(rows: list[Row], setting: Callable[[Row], str], kinds: dict[str, tuple[str, ...]]) -> str:

@@ -144,6 +144,8 @@ sweeps:
     times: *long
     solvers: &noises
       <<: *solvers
+      einstein: {method: ddtwa, decay_noise: einstein, trajectories: 20000}
+      reset: {method: ddtwa, decay_noise: reset, trajectories: 20000}
       standard: {method: ddtwa, decay_noise: standard, trajectories: 20000}
       improved: {method: ddtwa, decay_noise: improved, trajectories: 20000}
     cross_check: false
@@ -154,6 +156,28 @@ sweeps:
       Driven Ising, weak pump: {pump: 0.05}
       Driven Ising, strong pump: {pump: 1}
       Ising, all-to-all, decay: {initial: +x, field: {x: 0}, decay: 0.1}
+      Ising, all-to-all, decay, 8 spins: {spins: 8, initial: +x, field: {x: 0}, decay: 0.2}
+      Ising, all-to-all, decay, 2,000 spins: {spins: 2000, initial: +x, field: {x: 0}, decay: 0.3}
+      Free spins, drive and decay: {spins: 20, field: {x: 0.5}, couplings: {zz: {strength: 0}}, decay: 1}
+
+  classes:
+    model: {<<: *driven, spins: {total: 32}}
+    times: *long
+    solvers: *solvers
+    cross_check: false
+    acknowledge: *failures
+    cases:
+      One class, driven Ising, weak decay: {decay: 0.05}
+      One class, driven Ising, strong decay: {decay: 1}
+      One class, driven Ising, dephasing: {dephasing: 1}
+      One class, Ising, decay: {spins: {total: 2000}, initial: +x, field: {x: 0}, decay: 0.3}
+      Two classes in a cavity:
+        spins: {total: 6, classes: 2}
+        initial: +z
+        field: {x: 0, z: [-0.5, 0.5]}
+        couplings: {zz: {strength: 0}}
+        cavity: {g: 1, kappa: 2}
+        decay: 0.1
 
   open_arrays:
     model: {initial: +x}
@@ -164,6 +188,8 @@ sweeps:
     acknowledge: *failures
     cases:
       Ising, 1/r⁶, 4×4, decay: {spins: {lattice: [4, 4]}, couplings: {zz: {exponent: 6}}, decay: 0.2}
+      Ising, 1/r⁶, 4×4×4, decay: {spins: &cube {lattice: [4, 4, 4]}, couplings: {zz: {exponent: 6}}, decay: 0.2}
+      Ising, 1/r³, 4×4×4, decay: {spins: *cube, couplings: {zz: {exponent: 3}}, decay: 0.2}
       XY, 1/r³, 2×4, weak decay:
         spins: &ladder {lattice: [2, 4]}
         couplings: &molecules {xx: {strength: -0.25, exponent: 3}, yy: {strength: -0.25, exponent: 3}}

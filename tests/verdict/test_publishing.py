@@ -25,7 +25,7 @@ def job(folder, status="partly"):
     write_csv(
         [
             {"model": "M", "spins": "4", "solver": s, "cluster_size": n, "same_site_gap": "0.05"} | gaps
-            for s, n in (("ddtwa", "1"), ("standard", "1"), ("pairs", "2"))
+            for s, n in (("ddtwa", "1"), ("reset", "1"), ("standard", "1"), ("pairs", "2"))
         ],
         folder / "accuracy.csv",
     )

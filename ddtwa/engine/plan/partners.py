@@ -6,42 +6,44 @@ from collections.abc import Iterator
 import numpy as np
 
 from ddtwa.model import AllToAll, DenseMatrix, Model, PerSpin, Strengths, per_spin
-from ddtwa.model.channels import CollectiveDecay
+from ddtwa.model.channels import CollectiveDecay, Decay, Pump
 
-MANY_PARTNERS = 10
+MANY_PARTNERS = 20
 """From this many on, Einstein noise is closer than resets in the accuracy atlas."""
+_WEAK = 0.1
+"""Of decay plus pump. Weaker bonds turn a spin too little for the values ±1 of its partners to matter."""
 
 
 def partners(model: Model) -> float:
-    """Returns (Σ_j |J_ij|)² / Σ_j J_ij² of the median spin, and infinity for free spins.
+    """Returns the fewest partners that any term gives the median spin, and infinity for free spins.
 
-    Several terms count by their Σ_j J_ij², so that a weak one changes little. A cavity and collective decay
-    tie each spin to all others.
+    They are counted as (Σ_j |J_ij|)² / Σ_j J_ij².
     """
-    squared_sums, squares = per_spin(), per_spin()
-    for total, square in _sums(model):
-        squared_sums, squares = squared_sums + total**2, squares + square
-    coupled = squares > 0
-    return float(np.median(squared_sums[coupled] / squares[coupled])) if coupled.any() else math.inf
+    return min(_by_term(model), default=math.inf)
 
 
-def _sums(model: Model) -> Iterator[tuple[PerSpin, PerSpin]]:
-    """Yields Σ_j |J_ij| and Σ_j J_ij² for each term that couples spins."""
+def _by_term(model: Model) -> Iterator[float]:
+    flips = model.mean(model.rate(Decay) + model.rate(Pump))
     for coupling in model.couplings:
-        total, square = _of_a_matrix(coupling.strengths)
-        yield coupling.peak * total, coupling.peak**2 * square
+        totals, squares = _of_a_matrix(coupling.strengths)
+        if coupling.peak * math.sqrt(squares.mean()) > _WEAK * flips:
+            yield _median_count(totals, squares)
     if model.decay_matrix:
-        total, square = _of_a_matrix(model.decay_matrix.rates.between)
-        yield total / 4, square / 16
-    shared = [float(model.rate(CollectiveDecay)[0]) / 4]
+        yield _median_count(*_of_a_matrix(model.decay_matrix.rates.between))
+    if model.rate(CollectiveDecay).any():
+        yield model.spins
     if (cavity := model.cavity) and cavity.g.any():
-        squared = model.mean(cavity.g**2)
-        shared.append(squared / model.spins / math.hypot(cavity.kappa, cavity.detuning, math.sqrt(squared)))
-    for bond in shared:
-        yield per_spin(model.spins * bond), per_spin(model.spins * bond**2)
+        yield model.spins * model.mean(np.abs(cavity.g)) ** 2 / model.mean(cavity.g**2)
+
+
+def _median_count(totals: PerSpin, squares: PerSpin) -> float:
+    totals, squares = np.broadcast_arrays(totals, squares)
+    coupled = squares > 0
+    return float(np.median(totals[coupled] ** 2 / squares[coupled])) if coupled.any() else math.inf
 
 
 def _of_a_matrix(strengths: Strengths) -> tuple[PerSpin, PerSpin]:
+    """Returns Σ_j |J_ij| and Σ_j J_ij² of each site, or of a typical one."""
     if isinstance(strengths, AllToAll):
         return strengths.row_bounds, strengths.row_bounds * abs(strengths.value)
     if isinstance(strengths, DenseMatrix):

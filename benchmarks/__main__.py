@@ -10,7 +10,7 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks.accuracy import blind_check, coverage, cross_check, precision, spectrum
+from benchmarks.accuracy import blind_check, coverage, cross_check, many_spins, precision, spectrum
 from benchmarks.shared.timing import Table
 from benchmarks.speed import (
     clusters,
@@ -60,6 +60,7 @@ def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
         "estimates": ("cluster.md", estimates.table),
         "coverage": ("models.md", coverage.table),
         "cross_check": ("accuracy.md", cross_check.table),
+        "many_spins": ("accuracy.md", many_spins.table),
         "blind_check": ("accuracy.md", blind_check.table),
     }
 

@@ -1,4 +1,4 @@
-"""What the defaults cost: decay by resets, and the automatic step where spins differ widely."""
+"""What the defaults cost: our two processes for decay, and the automatic step where spins differ widely."""
 
 import tempfile
 from collections.abc import Iterator
@@ -18,21 +18,25 @@ _HALF_WIDTH, _KAPPA, _AMPLITUDE = 0.25, 0.05, 10
 
 def table() -> Table:
     with tempfile.TemporaryDirectory() as folder, one_core():
-        return Table(HEADER, [*_resets(), _lorentzian(Path(folder)), _dipolar(Path(folder))])
+        return Table(HEADER, [*_noises(), _lorentzian(Path(folder)), _dipolar(Path(folder))])
 
 
 def _row(work: str, baseline: str, ours: float, theirs: float, gap: str = "") -> tuple[str, ...]:
     return work, baseline, f"{figure(ours)} s", f"{figure(theirs)} s", f"{ours / theirs:.2f}×", gap
 
 
-def _resets() -> Iterator[tuple[str, ...]]:
+def _noises() -> Iterator[tuple[str, ...]]:
     for work, problem, trajectories in (
         ("Fig. 5 model", problems.fig5(), 2000),
         ("Fig. 5 model with pump and decay", problems.fig5(pump=0.1), 2000),
         ("Fig. 7 model at 47³ with decay", problems.fig7(duration=10, decay=0.2), 2),
     ):
-        both = (runner(problem, trajectories, decay_noise=noise) for noise in ("reset", "standard"))
-        yield _row(f"Resets: {work}", "The standard noise", *best_times(*both))
+        runs = (
+            runner(problem, trajectories, decay_noise=noise) for noise in ("einstein", "reset", "standard")
+        )
+        einstein, resets, standard = best_times(*runs)
+        yield _row(f"Einstein noise: {work}", "The standard noise", einstein, standard)
+        yield _row(f"Resets: {work}", "The standard noise", resets, standard)
 
 
 def _lorentzian(folder: Path) -> tuple[str, ...]:

@@ -49,7 +49,7 @@ sweeps:
 figures:
   resets:
     caption: >-
-      Decay by resets, which is this project's process and the default for your own sweeps. The rows are
+      Decay by resets, which is this project's process where a few bonds dominate. The rows are
       Figs. 4b, 5b and 9b. Left: the paper's standard noise. Right: resets, with as many trajectories and the
       same estimator. Lines are exact.
     unit: J

@@ -114,7 +114,8 @@ def _coincide(first: Curve, second: Curve, row: int) -> bool:
 def _draw_reference(axes: Axes, reference: Reference, number: int, x: np.ndarray, drawn: Drawn) -> None:
     look: dict[str, Any] = {"color": style.INK, "zorder": 5}
     if isinstance(reference.y, str):
-        x = np.linspace(np.nanmin(x), np.nanmax(x), 400)
+        is_logarithmic = axes.get_xscale() == "log" and np.nanmin(x) > 0
+        x = (np.geomspace if is_logarithmic else np.linspace)(np.nanmin(x), np.nanmax(x), 400)
         y, error = np.real(evaluate(reference.y, x)) + np.zeros(len(x)), None
         look |= {"ls": (0, (1, 1 + number)), "lw": 1.4}
     else:

@@ -40,14 +40,14 @@ RATES = {
 }
 DURATIONS = {r"colored_noise\.tau": r"\tau_c"}
 NUMBERS = {
-    "spins": "N",
+    r"spins(\.total)?": "N",
     "n_spins": "N",
     r"couplings\.\w+\.exponent": r"\alpha",
 }
 COUNTED = ("1", "lattice spacings")
 """The units of a position, whose symbol always needs its word."""
 LENGTHS = ("spins.spacing", "spins.min_distance", "radiation.wavelength")
-IN_SYMBOL = ("x", "y", "z", "g", "kappa", "sigma", "tau", "couplings", "mean", "n")
+IN_SYMBOL = ("x", "y", "z", "g", "kappa", "sigma", "tau", "couplings", "mean", "n", "total")
 """Parts of a key that need no spelling out beside its symbol."""
 PHRASES = {
     r"^spins\.": "",
@@ -241,6 +241,10 @@ class Names:
     def equation(self, dim: str, value: Any) -> str:
         if isinstance(value, float):
             text = f"{value:.4g}".replace("-", "−").replace("inf", "∞")
+        elif isinstance(value, int) and value >= 10**5 and len(str(value).rstrip("0")) <= 4:
+            digits, power = f"{float(value):.3e}".split("e")
+            factor = "" if float(digits) == 1 else rf"{float(digits):g}\times"
+            text = f"${factor}10^{{{int(power)}}}$"
         else:
             text = literal(shown(value))
         symbol, units = self._quantity(dim)

@@ -213,3 +213,28 @@ def test_the_ion_positions_are_in_equilibrium():
     # A harmonic trap balances it with a force proportional to x.
     np.testing.assert_allclose(repulsion / x, (repulsion / x).mean(), rtol=1e-3)
     assert np.diff(x).min() == pytest.approx(1)
+
+
+def test_only_strong_coupling_turns_an_echo_into_a_train():
+    photons = example("cavity_echoes").photons.isel(solver=0)
+    first, between, second = (photons.sel(time=time, method="nearest") for time in (20.4, 26.5, 30.6))
+    assert (first > 100 * between).all()
+    assert second[0] < 1e-4 * first[0] and second[1] > 0.03 * first[1]
+    # A weak echo's dipole is sin²(θ/2) N/2, less its dephasing, and the cavity filters its Gaussian shape.
+    delays = np.linspace(0, 6, 601)
+    field = np.trapezoid(np.exp(-2 * delays - (0.4 - delays) ** 2 / 2), delays)
+    assert first[0].item() == pytest.approx(1e12 * (0.1 * 0.75 / 2 * np.exp(-0.2) * field) ** 2, rel=0.05)
+
+
+def test_the_delay_of_a_burst_grows_as_the_logarithm_of_n():
+    result = example("delayed_burst").squeeze()
+    delays = ((1 + result.site_z) / 2).integrate("time")
+    np.testing.assert_allclose(np.diff(delays), np.log(1000) / (np.sqrt(8) - 2), rtol=0.01)
+
+
+def test_a_laser_follows_mean_field_between_its_thresholds_and_is_dark_outside():
+    result = example("laser_thresholds", vary={"pump": [0.4, 10, 60, 150]}).isel(solver=0, time=-1)
+    pump, light = result.pump, result.var_Sx + result.var_Sy
+    expected = 5e9 * (pump - 1 - (pump + 1) ** 2 / 100)
+    np.testing.assert_allclose(light[1:3], expected[1:3], rtol=0.01)
+    assert (light[[0, 3]] < 1e7).all()

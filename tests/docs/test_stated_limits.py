@@ -7,7 +7,8 @@ from doc_blocks import PAGES
 from ddtwa import limits
 
 LABELS = {
-    "MAX_SPINS": "Spins",
+    "MAX_SPINS": "Single spins, or classes",
+    "MAX_SPINS_IN_CLASSES": "Spins in all .*",
     "MAX_DENSE_SPINS": "Spins with a dense matrix.*",
     "MAX_RADIATING_SPINS": "Spins with `radiation`.*",
     "MAX_DIRECTIONS": "Directions of emission",

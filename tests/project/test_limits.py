@@ -45,6 +45,7 @@ def grid(points):
 ISING = {"zz": {}}
 PAST = {
     "MAX_SPINS": (spec(model={"spins": {"lattice": [300, 300, 300]}}), "20,000,000"),
+    "MAX_SPINS_IN_CLASSES": (spec(model={"spins": {"total": 2e18}}), "1,000,000,000,000,000,000"),
     "MAX_DENSE_SPINS": (
         spec(model={"spins": {"positions": "many.npy"}, "couplings": {"zz": {"exponent": 3}}}),
         "8,192",

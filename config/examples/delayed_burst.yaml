@@ -8,7 +8,7 @@ sweeps:
       spins: {total: 1e5}
       initial: +z
       cavity: {g: 1, kappa: 2}
-    times: {stop: 60, points: 241}
+    times: {stop: 80, points: 321}
     observe: {sites: true}
     solvers:
       ddtwa: {trajectories: 2000}
@@ -19,4 +19,5 @@ sweeps:
       y: site_z
       select: {site: 0}
       title: The inversion
+      limits: {y: [-1.1, 1.1]}
       labels: {site_z: '$2\langle S_z\rangle / N$'}

@@ -23,7 +23,7 @@ def warnings_of(model, times, solver="ddtwa", **spec):
 def test_a_drifting_spin_length_is_doubted_and_the_named_remedy_works():
     model = {"spins": 64, "field": {"x": 0.5}, "couplings": ALL_TO_ALL_ZZ, "decay": 0.5}
     doubt = warnings_of(model, [32], options={"decay_noise": "standard"})
-    assert "spin length" in doubt and "decay_noise: reset" in doubt
+    assert "spin length" in doubt and "decay_noise: auto" in doubt
     assert not warnings_of(model, [32])
 
 

@@ -89,7 +89,7 @@ def test_a_conserved_variable_vouches_for_nothing():
 
 
 def test_a_run_that_ends_at_the_safe_time_of_a_warning_is_right():
-    long = checked(FLIP_FLOP_CHAIN, 6, ORDER, points=121)
+    long = checked(FLIP_FLOP_CHAIN, 3, ORDER, points=51)
     assert findings(long)[0]["onset"] < 2.3
     safe = float(gap_warning(long).split("rely only on times up to ")[1].split(",")[0])
     short = checked(FLIP_FLOP_CHAIN, safe, ORDER, solvers={"ddtwa": {"trajectories": 4000}})

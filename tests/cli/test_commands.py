@@ -78,7 +78,9 @@ def test_a_stored_result_runs_again_to_the_same_numbers(command, tmp_path):
 def test_check_shows_points_solvers_and_costs(command, tmp_path):
     printed = command("check", "spec.yaml")
     assert re.search(r"points +2\n.*\n +field.z +0, 1\nspins +3\n", printed)
-    assert re.search(r"ddtwa +ddtwa +\S+ +1,000 +0\.\d+.* s +\d+ MB\nexact +exact +closed_form", printed)
+    assert re.search(
+        r"ddtwa +ddtwa +\S+ +einstein +1,000 +0\.\d+.* s +\d+ MB\nexact +exact +closed_form", printed
+    )
     write(tmp_path, "sweeps: {one: spec.yaml, two: spec.yaml}", "both.yaml")
     assert command("check", "both.yaml").count("Estimated") == 2
     assert command("run", "both.yaml", "--sweep", "two").startswith("Wrote two.nc\n")

@@ -1,6 +1,7 @@
 """No term can be lost between a model and the kernel."""
 
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -11,10 +12,21 @@ from ddtwa.engine.plan.frequencies import motion
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.plan.split import MEAN_FIELD_TERMS, TERMS, TimedSubstep, split
 from ddtwa.engine.plan.stages import Effort, Relaxation, Rotation
-from ddtwa.engine.settings import Settings
+from ddtwa.engine.settings import DecayNoise, Settings
 from ddtwa.engine.simulate import trace
 from ddtwa.errors import InputError
-from ddtwa.model import AllToAll, Cavity, ColoredNoise, Coupling, Field, Model, Polarization, Pulse, per_spin
+from ddtwa.model import (
+    AllToAll,
+    Cavity,
+    Classes,
+    ColoredNoise,
+    Coupling,
+    Field,
+    Model,
+    Polarization,
+    Pulse,
+    per_spin,
+)
 from ddtwa.model.channels import CHANNELS, Decay
 from ddtwa.model.radiation import DecayMatrix, Rates
 from ddtwa.problem import Problem
@@ -30,7 +42,7 @@ EXAMPLES = {
     **{channel: channel(per_spin(1.0)) for channel in CHANNELS},
 }
 SETTINGS = {
-    **{noise: Settings(decay_noise=noise) for noise in ("reset", "standard", "improved", "qle", "jump")},
+    **{noise: Settings(decay_noise=noise) for noise in get_args(DecayNoise)},
     "mean_field": Settings(mean_field=True),
 }
 
@@ -40,7 +52,8 @@ def two_spins(*terms):
 
 
 def test_the_examples_cover_every_term_that_the_engine_takes():
-    assert EXAMPLES.keys() == TERMS >= MEAN_FIELD_TERMS
+    """Classes move nothing on their own, and have tests of their own."""
+    assert EXAMPLES.keys() | {Classes} == TERMS >= MEAN_FIELD_TERMS
 
 
 @pytest.mark.parametrize(

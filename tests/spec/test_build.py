@@ -94,7 +94,7 @@ def test_mean_coupling_scales_outputs_pulses_and_schedules():
 @pytest.mark.parametrize(
     ("model", "sections", "expected"),
     [
-        ({"spins": 1e9}, {}, "write 20,000,000 or less"),
+        ({"spins": 1e9}, {}, "write spins: {total: 1000000000}"),
         ({"spins": {"lattice": [1000] * 3}}, {}, "[271, 271, 271] would fit"),
         ({"spins": {"lattice": [2] * 4}}, {}, "1 to 3 axes"),
         ({"spins": 10_000, "couplings": {"zz": {"file": "J.npy"}}}, {}, "at most 8,192 spins"),

@@ -23,6 +23,8 @@ RESPONSE_KICKS = (0.1, -0.1, 0.1j, -0.1j)
 """The displacements of α from which a spectrum's linear response is found. Each costs one more run."""
 _RECORD_VALUES = 8
 _SAMPLING_NANOSECONDS = 2.0
+_OVERHEAD_SITES = 8
+"""A step costs as if a model had this many more sites."""
 _CHUNK_BYTES, _LONGEST_CHUNK = 4_000_000, 1024
 """The second counts batches."""
 _MEAN_FIELD_REFINEMENT = 16
@@ -86,7 +88,9 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         each_record += 0.5 * clusters.largest * (1 + problem.needs.groups) ** 2
     per_spin = _SAMPLING_NANOSECONDS + counts.sum() * each_step + len(ends) * each_record
     runs = 1 + len(RESPONSE_KICKS) if problem.needs.delays else 1
-    nanoseconds = runs * per_spin * (problem.model.sites + 8) * np.dtype(settings.dtype).itemsize / 4
+    nanoseconds = (
+        runs * per_spin * (problem.model.sites + _OVERHEAD_SITES) * np.dtype(settings.dtype).itemsize / 4
+    )
     chunk, chunk_bytes = _chunk(problem, layout, clusters)
     seconds, merging = float(nanoseconds) * 1e-9, 1e-9 * problem.blocks_bytes / chunk
     return Plan(
@@ -152,7 +156,7 @@ def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
 def _record_cost(problem: Problem) -> float:
     """Returns the rough nanoseconds per site to record and gather one output time."""
     outputs = sum(output.nanoseconds(problem.model) for output in problem.outputs)
-    return 0.3 + 100 / problem.model.sites + (20 if problem.needs.sites else 0) + outputs
+    return 0.3 + 100 / (problem.model.sites + _OVERHEAD_SITES) + (20 if problem.needs.sites else 0) + outputs
 
 
 def _memory_bytes(

@@ -128,14 +128,16 @@ def _cell(row: Row, columns: tuple[str, ...]) -> str:
 
 
 def gallery(figures: dict[str, dict[str, str]], verdict: list[Row]) -> str:
-    """Returns a section for each figure, with its picture, caption and claims."""
+    """Returns a section for each figure, with its picture, caption, claims and the reasons for misses."""
     parts = []
     for name in sorted(figures, key=lambda name: not heading(name).startswith("Fig. ")):
         parts += [f"## {heading(name)}", f"![{heading(name)}](images/{name}.png)"]
         parts.append(markdown_text(figures[name]["caption"]))
         columns = ("claim", "status", "deciding number", "bound")
-        if rows := [{column: row[column] for column in columns} for row in verdict if row["figure"] == name]:
-            parts.append(markdown(rows))
+        if claims := [row for row in verdict if row["figure"] == name]:
+            parts.append(markdown([{column: row[column] for column in columns} for row in claims]))
+        reasons = (row for row in claims if row["reason"])
+        parts += [f"> **{markdown_text(row['claim'])}**<br>{markdown_text(row['reason'])}" for row in reasons]
     return "\n\n".join(parts)
 
 

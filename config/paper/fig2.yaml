@@ -66,6 +66,31 @@ claims:
         scale: reference
         over: time
         at_most: 0.05
+    reason:
+      cause: range
+      text: >-
+        our times run on past the best squeezing, where the gap is only {1}, and up to J̄t = 1.5 it stays
+        within {2}.
+      evidence:
+        - name: largest gap in the best ξ²
+          sweep: fig2
+          of: xi2
+          select: {solver: ddtwa, dephasing: 0.0025}
+          reduce: min
+          minus: {solver: exact}
+          beyond_errors: 2
+          scale: reference
+          over: couplings.zz.exponent
+          at_most: 0.05
+        - name: largest gap up to J̄t = 1.5
+          sweep: fig2
+          of: xi2
+          select: {solver: ddtwa, dephasing: 0.0025, time: {stop: 1.5}}
+          minus: {solver: exact}
+          beyond_errors: 2
+          scale: reference
+          over: [time, couplings.zz.exponent]
+          at_most: 0.05
 
   fig2_stronger_rate:
     figure: fig2

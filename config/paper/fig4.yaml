@@ -66,6 +66,30 @@ claims:
         scale: reference
         over: time
         at_most: 0.05
+    reason:
+      cause: method
+      text: >-
+        its decay noise gives squeezing that is not there, so at the higher rate ξ² is off by {1}, where
+        Einstein noise leaves {2}.
+      evidence:
+        - name: largest gap over time, each α
+          sweep: fig4
+          of: xi2
+          select: {solver: ddtwa, decay: 0.025}
+          minus: {solver: exact}
+          beyond_errors: 2
+          scale: reference
+          over: time
+          at_least: 0.1
+        - name: the same under Einstein noise
+          sweep: resets_fig4
+          of: xi2
+          select: {solver: einstein}
+          minus: {solver: exact}
+          beyond_errors: 2
+          scale: reference
+          over: time
+          at_most: 0.05
 
   fig4_stronger_rate:
     figure: fig4
@@ -81,3 +105,27 @@ claims:
         measure: mean
         divided_by: {decay: 0.0025}
         at_most: 1
+    reason:
+      cause: method
+      text: >-
+        its decay noise adds an error that grows with the rate, so the mean gap at the higher one is {1},
+        where Einstein noise leaves {2}.
+      evidence:
+        - name: mean gap over time, each α
+          sweep: fig4
+          of: xi2
+          select: {solver: ddtwa, decay: 0.025}
+          minus: {solver: exact}
+          scale: reference
+          over: time
+          measure: mean
+          at_least: 0.08
+        - name: the same under Einstein noise
+          sweep: resets_fig4
+          of: xi2
+          select: {solver: einstein}
+          minus: {solver: exact}
+          scale: reference
+          over: time
+          measure: mean
+          at_most: 0.05

@@ -79,6 +79,30 @@ claims:
         scale: peak
         over: field.x
         at_most: 0.05
+    reason:
+      cause: method
+      text: >-
+        its decay noise shortens the spins to s² = {1} at weak drive, and their fluctuations with them,
+        while under Einstein noise the gaps are only {2} of the peak.
+      evidence:
+        - name: least s²
+          sweep: fig5
+          of: spin_length
+          select: {solver: ddtwa}
+          reduce: final
+          over: field.x
+          measure: min
+          at_most: 2.4
+        - name: largest gap under Einstein noise, each component
+          sweep: resets_fig5
+          of: [var_Sx, var_Sy, var_Sz]
+          select: {solver: einstein}
+          reduce: final
+          minus: {solver: exact}
+          beyond_errors: 2
+          scale: peak
+          over: field.x
+          at_most: 0.1
 
   fig5_peak:
     figure: fig5
@@ -114,6 +138,29 @@ claims:
         minus: {solver: steady_state}
         scale: spin
         at_most: 0.05
+    reason:
+      cause: method
+      text: >-
+        near the transition the state is metastable at its time 16/Γ: the exact Sz has moved by only {1} of N/2
+        since half of that time, and is still {2} from the steady state.
+      evidence:
+        - name: largest change of the exact Sz from Jt = 40 to 80
+          sweep: fig5
+          of: Sz
+          select: {solver: exact, time: 80}
+          minus: {time: 40}
+          scale: spin
+          over: field.x
+          at_most: 0.05
+        - name: largest gap to the steady state from Ω = J to 1.2J
+          sweep: fig5
+          of: Sz
+          select: {solver: exact, field.x: {start: 1, stop: 1.2}}
+          reduce: final
+          minus: {solver: steady_state}
+          scale: spin
+          over: field.x
+          at_least: 0.1
 
   fig5_spin_length:
     figure: fig5
@@ -128,3 +175,26 @@ claims:
         beyond_errors: 2
         scale: reference
         at_most: 0.1
+    reason:
+      cause: method
+      text: >-
+        its decay noise does not conserve s², which falls to {1} below the transition, where Einstein noise
+        keeps it within {2} of 3.
+      evidence:
+        - name: least s²
+          sweep: fig5
+          of: spin_length
+          select: {solver: ddtwa}
+          reduce: final
+          over: field.x
+          measure: min
+          at_most: 2.7
+        - name: largest gap under Einstein noise
+          sweep: resets_fig5
+          of: spin_length
+          select: {solver: einstein}
+          reduce: final
+          minus: 3
+          scale: reference
+          over: field.x
+          at_most: 0.05

@@ -133,6 +133,30 @@ claims:
         scale: reference
         over: field.x
         at_most: 0.05
+    reason:
+      cause: method
+      text: >-
+        with ten spins and no dephasing its g² is off by up to {1} past the transition, while up to Ω = 1.6g
+        it is within {2}.
+      evidence:
+        - name: largest gap from Ω = 1.8g on
+          sweep: fig6
+          of: g2
+          select: {solver: ddtwa, dephasing: 0, field.x: {start: 1.8}}
+          reduce: final
+          minus: {solver: steady_state}
+          scale: reference
+          over: field.x
+          at_least: 0.05
+        - name: largest gap up to Ω = 1.6g
+          sweep: fig6
+          of: g2
+          select: {solver: ddtwa, dephasing: 0, field.x: {stop: 1.6}}
+          reduce: final
+          minus: {solver: steady_state}
+          scale: reference
+          over: field.x
+          at_most: 0.05
 
   fig6_crossover:
     figure: fig6
@@ -164,6 +188,20 @@ claims:
         scale: reference
         over: field.x
         at_least: 0.1
+    reason:
+      cause: range
+      text: >-
+        our largest dephasing, 0.5g, never leaves the light coherent, and the exact g² does not fall below
+        {1} there either.
+      evidence:
+        - name: least exact g² at Γφ = 0.5g
+          sweep: fig6
+          of: g2
+          select: {solver: steady_state, dephasing: 0.5}
+          reduce: final
+          over: field.x
+          measure: min
+          at_least: 1.2
 
   fig6_kinds_of_dephasing:
     figure: fig6

@@ -26,7 +26,7 @@ sweeps:
 
   # H = J Sx²/N.
   fig8b:
-    model:
+    model: &second
       spins: 64
       initial: -z  # our choice
       couplings: {xx: {strength: 0.5, divide_by_n: true}}
@@ -43,6 +43,18 @@ sweeps:
     quick:
       model: *small
       vary: {decay: [0.3]}
+
+  # The smallest rate of panel (b) for a longer time, which a claim's reason needs.
+  fig8b_later:
+    model: {<<: *second, decay: 0.02}
+    times: [0, 800]
+    solvers:
+      jump: {<<: *jump, trajectories: 500}
+    acknowledge: the mean spin length  # the verdict measures it
+    cross_check: false
+    quick:
+      model: *small
+      times: [0, 40]
 
   # QLE makes the spins long, so they precess fastest.
   fig8_step:
@@ -166,6 +178,28 @@ claims:
         select: {solver: jump}
         reduce: final
         at_most: 1.5
+    reason:
+      cause: range
+      text: >-
+        from Γ = 0.2J on it ends within {1} of N/2 of all spins down, but at our smallest rate it settles {2}
+        above that, even in a run twenty times as long.
+      evidence:
+        - name: largest Sz above the ground state from Γ = 0.2J on
+          sweep: fig8b
+          of: Sz
+          select: {solver: jump, decay: {start: 0.2}}
+          reduce: final
+          minus: -1
+          scale: spin
+          over: decay
+          at_most: 0.05
+        - name: Sz above the ground state at Γ = 0.02J and Jt = 800
+          sweep: fig8b_later
+          of: Sz
+          reduce: final
+          minus: -1
+          scale: spin
+          at_least: 0.1
 
   fig8_ddtwa_accurate:
     figure: fig8
@@ -214,3 +248,25 @@ claims:
         beyond_errors: 2
         scale: reference
         at_most: 0.2
+    reason:
+      cause: method
+      text: >-
+        its decay noise does not conserve s², which falls to {1} in the first model and rises to {2} in the
+        second.
+      evidence:
+        - name: least s² in (a)
+          sweep: fig8
+          of: spin_length
+          select: {solver: ddtwa}
+          reduce: final
+          over: field.x
+          measure: min
+          at_most: 2.4
+        - name: largest s² in (b)
+          sweep: fig8b
+          of: spin_length
+          select: {solver: ddtwa}
+          reduce: final
+          over: decay
+          measure: max
+          at_least: 3.6

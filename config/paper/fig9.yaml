@@ -93,6 +93,32 @@ claims:
         scale: peak
         over: field.x
         at_least: 0.1
+    reason:
+      cause: reconstruction
+      text: >-
+        we ask for a clear deviation in every component, and find it in the variances, at {1}, but not in
+        the means, at {2}.
+      evidence:
+        - name: largest gap, each variance
+          sweep: fig9
+          of: [var_Sx, var_Sy, var_Sz]
+          select: {solver: ddtwa}
+          reduce: final
+          minus: {solver: exact}
+          beyond_errors: 2
+          scale: peak
+          over: field.x
+          at_least: 0.1
+        - name: largest gap, each mean
+          sweep: fig9
+          of: [Sx, Sy, Sz]
+          select: {solver: ddtwa}
+          reduce: final
+          minus: {solver: exact}
+          beyond_errors: 2
+          scale: spin
+          over: field.x
+          at_most: 0.1
 
   fig9_improved_is_better:
     figure: fig9
@@ -118,6 +144,22 @@ claims:
         measure: mean
         divided_by: {solver: ddtwa}
         at_most: 0.5
+    reason:
+      cause: unknown
+      text: >-
+        the improved noise depends on the sign of the drive, and we do not know the authors': with the drive
+        reversed it does help, and leaves {1} times the standard noise's gap in the variances.
+      evidence:
+        - name: mean gap with the drive reversed, improved over standard, each variance
+          sweep: reversed_drive
+          of: [var_Sx, var_Sy, var_Sz]
+          select: {solver: improved}
+          reduce: final
+          minus: {solver: exact}
+          over: field.x
+          measure: mean
+          divided_by: {solver: ddtwa}
+          at_most: 1
 
   fig9_standard_length:
     figure: fig9
@@ -182,3 +224,29 @@ claims:
         beyond_errors: 2
         scale: reference
         at_most: 0.05
+    reason:
+      cause: unknown
+      text: >-
+        the improved noise depends on the sign of the drive, and we do not know the authors': at Γ = 0.5J,
+        s² is off by up to {1} for the sign as written, and by {2} with the drive reversed.
+      evidence:
+        - name: largest gap
+          sweep: fig9
+          of: spin_length
+          select: {solver: improved}
+          reduce: final
+          minus: 3
+          beyond_errors: 2
+          scale: reference
+          over: field.x
+          at_least: 0.05
+        - name: largest gap with the drive reversed
+          sweep: reversed_drive
+          of: spin_length
+          select: {solver: improved}
+          reduce: final
+          minus: 3
+          beyond_errors: 2
+          scale: reference
+          over: field.x
+          at_most: 0.05

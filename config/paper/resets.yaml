@@ -1,4 +1,4 @@
-# Not in the paper: Figs. 4, 5 and 9 with this project's decay process. Energies are in units of J.
+# Not in the paper: Figs. 4, 5 and 9 with this project's decay processes. Energies are in units of J.
 # The models and times are those of the figures, so the exact results are computed once.
 sweeps:
   resets_fig4:
@@ -12,6 +12,7 @@ sweeps:
     times: {stop: 3, points: 61, unit: mean_coupling}
     solvers:
       ddtwa: {decay_noise: reset, trajectories: 10000, seed: 4}
+      einstein: {method: ddtwa, decay_noise: einstein, trajectories: 10000, seed: 4}
       exact: {}
     cross_check: false
     quick:
@@ -30,6 +31,7 @@ sweeps:
     times: {stop: 80, points: 21}
     solvers: &solvers
       ddtwa: {decay_noise: reset, trajectories: 2000, seed: 5}
+      einstein: {method: ddtwa, decay_noise: einstein, trajectories: 2000, seed: 5}
       exact: {}
     cross_check: false
     quick: &quick
@@ -49,24 +51,28 @@ sweeps:
 figures:
   resets:
     caption: >-
-      Decay by resets, which is this project's process where a few bonds dominate. The rows are
-      Figs. 4b, 5b and 9b. Left: the paper's standard noise. Right: resets, with as many trajectories and the
-      same estimator. Lines are exact.
+      This project's two processes for decay. The rows are Figs. 4b, 5b and 9b. Left: the paper's standard
+      noise. Middle: resets. Right: Einstein noise, which is the default for spins with many partners. All
+      have as many trajectories and the same estimator. Lines are exact.
     unit: J
-    columns: 2
+    labels: {ddtwa: standard noise or resets, einstein: Einstein noise}
+    columns: 3
     plots:
       - sweep: fig4
         select: {decay: 0.025}
         title: Fig. 4b, standard noise
         <<: &squeezing {x: time, y: xi2, log: y, limits: {y: [0.1, 6.5]}}
-      - {sweep: resets_fig4, title: "Fig. 4b, resets", <<: *squeezing}
+      - {sweep: resets_fig4, title: "Fig. 4b, resets", select: &first {solver: [ddtwa, exact]}, <<: *squeezing}
+      - {sweep: resets_fig4, title: "Fig. 4b, Einstein noise", select: &second {solver: [einstein, exact]}, <<: *squeezing}
       - sweep: fig5
         title: Fig. 5b, standard noise
-        <<: &variances
-          x: field.x
-          y: [[var_Sx, var_Sy, var_Sz]]
-          select: {solver: [ddtwa, exact]}
-          limits: {y: [0, 200]}
-      - {sweep: resets_fig5, title: "Fig. 5b, resets", <<: *variances}
-      - {sweep: fig9, title: "Fig. 9b, standard noise", <<: *variances, limits: {y: [0, 100]}}
-      - {sweep: resets_fig9, title: "Fig. 9b, resets", <<: *variances, limits: {y: [0, 100]}}
+        select: *first
+        <<: &variances {x: field.x, y: [[var_Sx, var_Sy, var_Sz]], limits: {y: [0, 200]}}
+      - {sweep: resets_fig5, title: "Fig. 5b, resets", select: *first, <<: *variances}
+      - {sweep: resets_fig5, title: "Fig. 5b, Einstein noise", select: *second, <<: *variances}
+      - sweep: fig9
+        title: Fig. 9b, standard noise
+        select: *first
+        <<: &smaller {<<: *variances, limits: {y: [0, 100]}}
+      - {sweep: resets_fig9, title: "Fig. 9b, resets", select: *first, <<: *smaller}
+      - {sweep: resets_fig9, title: "Fig. 9b, Einstein noise", select: *second, <<: *smaller}

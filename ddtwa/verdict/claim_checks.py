@@ -12,8 +12,8 @@ HALF = "_half"
 
 
 def check_claim(name: str, claim: Claim, outlines: Mapping[str, Outline]) -> None:
-    for number, check in enumerate(claim.checks):
-        key, outline = ("claims", name, "checks", str(number)), outlines[check.sweep]
+    for place, check in claim.measures.items():
+        key, outline = ("claims", name, *place), outlines[check.sweep]
         for variable in check.of:
             outline.variable(variable, (*key, "of"))
         for dim in check.over:

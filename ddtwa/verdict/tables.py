@@ -20,7 +20,7 @@ PAGE = """<!doctype html>
   body {{ font: 14px/1.4 sans-serif; margin: 1.5em; }}
   table {{ border-collapse: collapse; }}
   th, td {{ border-bottom: 1px solid #ccc; padding: 0.4em 0.6em; text-align: left; vertical-align: top; }}
-  td:last-child {{ font-weight: bold; }}
+  td.status {{ font-weight: bold; }}
 </style>
 <h1>{title}</h1>
 <table>
@@ -54,11 +54,14 @@ def read_csv(path: Path) -> list[Row]:
 
 
 def write_page(rows: list[Row], title: str, path: Path, stamp: str) -> None:
-    def line(tag: str, cells: list[str]) -> str:
-        texts = (html.escape(cell).replace("; (", "<br>(") for cell in cells)
-        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
+    def line(tag: str, row: Row) -> str:
+        def cell(column: str) -> str:
+            opening = f'{tag} class="status"' if (tag, column) == ("td", "status") else tag
+            return f"<{opening}>{html.escape(row[column]).replace('; (', '<br>(')}</{tag}>"
 
-    lines = [line("th", list(rows[0])), *(line("td", list(row.values())) for row in rows)]
+        return f"<tr>{''.join(map(cell, row))}</tr>"
+
+    lines = [line("th", {column: column for column in rows[0]}), *(line("td", row) for row in rows)]
     with replacing(path) as temporary:
         temporary.write_text(
             PAGE.format(stamp=stamp, title=html.escape(title), rows="\n".join(lines)), encoding="utf-8"

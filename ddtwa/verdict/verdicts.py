@@ -5,12 +5,18 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from ddtwa.spec.schema.claims import Check, Claim
+from ddtwa.spec.schema.claims import PLACEHOLDER, Check, Claim, Reason
 from ddtwa.verdict.measures import measure
 from ddtwa.verdict.tables import NOT_JUDGED, Row
 
 MOST_LISTED = 4
 """More numbers than these are given as a range."""
+CAUSES = {
+    "method": "The paper's method",
+    "range": "A range that we chose",
+    "reconstruction": "Our reconstruction",
+    "unknown": "Cause unknown",
+}
 
 
 def judge(claims: Mapping[str, Claim], datasets: Mapping[str, xr.Dataset]) -> list[Row]:
@@ -60,13 +66,30 @@ def _row(name: str, claim: Claim, datasets: Mapping[str, xr.Dataset]) -> Row:
     status = "reproduced" if all(passed) else "partly" if any(passed) else "not reproduced"
     if any(datasets[sweep].attrs.get("preset") == "quick" for sweep in claim.sweeps):
         status = NOT_JUDGED
+    is_missed = status not in ("reproduced", NOT_JUDGED)
     return {
         "figure": claim.figure,
         "claim": claim.claim,
         "measured": _numbered(measured),
         "criterion": _numbered(criteria),
         "status": status,
+        "reason": _reason(name, claim.reason, datasets) if claim.reason and is_missed else "",
     }
+
+
+def _reason(name: str, reason: Reason, datasets: Mapping[str, xr.Dataset]) -> str:
+    """Returns the cause and the sentence with its numbers, unless those numbers contradict it."""
+    numbers = []
+    for index, check in enumerate(reason.evidence):
+        key = ("claims", name, "reason", "evidence", str(index))
+        values = measure(check, datasets[check.sweep], key).values.ravel()
+        numbers.append(_span(values, check))
+        if not _within(values, check).all():
+            fault = f"the stated reason needs {_criterion(check)}, but that is {numbers[-1]}."
+            return f"{CAUSES['unknown']}: {fault}"
+    return f"{CAUSES[reason.cause]}: " + PLACEHOLDER.sub(
+        lambda cited: numbers[int(cited[1]) - 1], reason.text
+    )
 
 
 def _within(values: np.ndarray, check: Check) -> np.ndarray:
@@ -90,6 +113,10 @@ def _number(value: float, check: Check) -> str:
 def _summary(values: np.ndarray, check: Check) -> str:
     if len(values) <= MOST_LISTED:
         return ", ".join(_number(value, check) for value in values)
+    return _span(values, check)
+
+
+def _span(values: np.ndarray, check: Check) -> str:
     low, high = _number(values.min(), check), _number(values.max(), check)
     return low if low == high else f"{low} to {high}"
 

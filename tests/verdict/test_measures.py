@@ -140,3 +140,25 @@ def test_the_deciding_number_is_the_furthest_out_of_bounds_or_the_nearest_to_the
     found = deciding_number(Claim(figure="fig", claim="It holds.", checks=checks), {"s": known()})
     assert found["deciding number"] == number
     assert found["bound"].startswith(name)
+
+
+def reason_of(bound, evidence_bound, text="Sz reaches {1}."):
+    """The made-up Sz rises from 1 to 5."""
+    check = {"name": "largest Sz", "sweep": "a", "of": "Sz", "over": "time"}
+    reason = {"cause": "range", "text": text, "evidence": [check | {"at_least": evidence_bound}]}
+    claim = Claim(figure="f", claim="Sz is small.", checks=[check | {"at_most": bound}], reason=reason)
+    return judge({"small": claim}, {"a": made_up()})[0]["reason"]
+
+
+def test_a_reason_is_given_with_its_number_only_for_a_miss_and_only_if_its_evidence_holds():
+    assert reason_of(2, 4).startswith("A range that we chose: Sz reaches 5")
+    assert reason_of(99, 4) == ""
+    assert reason_of(2, 50).startswith(
+        "Cause unknown: the stated reason needs largest Sz: ≥ 50, but that is 5"
+    )
+
+
+@pytest.mark.parametrize("text", ["Sz is large.", "Sz reaches {1} and {2}."])
+def test_a_reason_must_cite_its_evidence(text):
+    with pytest.raises(ValueError, match=r"write \{1\} in it"):
+        reason_of(2, 4, text)

@@ -1,5 +1,6 @@
 """The paper's config: its sizes, the points its figures share, and a verdict that can fail."""
 
+import re
 from collections import Counter
 
 import pytest
@@ -12,7 +13,8 @@ from ddtwa.runner.tasks import plan_tasks
 from ddtwa.spec.build.experiment import build
 from ddtwa.spec.load.config import load_config
 from ddtwa.spec.load.sweep import expand
-from ddtwa.verdict.verdicts import judge
+from ddtwa.verdict.tables import markdown_text
+from ddtwa.verdict.verdicts import CAUSES, judge
 from ddtwa.workflow.targets import Targets
 
 PAPER = ROOT / "config" / "paper"
@@ -66,7 +68,9 @@ def test_a_step_check_reruns_a_point_of_its_figure_at_half_the_step(paper, figur
 def test_both_presets_give_the_same_figures(paper):
     quick = load_config([], {"preset": "quick"}, PAPER)
     figures = Targets(paper, "results", "figures").figures
-    assert Counter(figures) == Counter(["fig1", *FIGURES, "dephasing", "estimators", "resets"])
+    assert Counter(figures) == Counter(
+        ["fig1", *FIGURES, "dephasing", "estimators", "resets", "reversed_drive"]
+    )
     assert Targets(quick, "results", "figures").figures == figures
 
 
@@ -110,7 +114,7 @@ def test_the_papers_figures_name_the_papers_noises(paper):
         if name.startswith("fig") and any(point.experiment.model.decay for point in expand(spec).points)
     }
     assert {"fig4", "fig5", "fig8", "fig9"} <= noises.keys()
-    assert all(used and "reset" not in used for used in noises.values()), noises
+    assert all(used and not used & {"auto", "einstein", "reset"} for used in noises.values()), noises
 
 
 def test_the_figure_of_resets_reuses_the_exact_results_of_the_paper(paper):
@@ -120,3 +124,16 @@ def test_the_figure_of_resets_reuses_the_exact_results_of_the_paper(paper):
             for name in (f"resets_{figure}", figure)
         )
         assert ours and ours <= theirs
+
+
+def test_every_claim_that_the_gallery_shows_as_missed_has_a_reason_that_holds(paper):
+    gallery = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
+    missed = []
+    for name, claim in paper.claims.items():
+        words = re.escape(markdown_text(claim.claim))
+        if re.search(rf"^\| {words} \| (.+?) \|", gallery, re.MULTILINE)[1] != "reproduced":
+            missed.append(name)
+            assert claim.reason, f"{name} is missed, and has no reason"
+            opening = f"{CAUSES[claim.reason.cause]}: {claim.reason.text.split('{')[0]}"
+            assert re.search(rf"\*\*{words}\*\*<br>{re.escape(markdown_text(opening))}\d", gallery), name
+    assert missed

@@ -18,6 +18,7 @@ def job(folder, status="partly"):
     (folder / "README.md").write_text("Before\n<!-- verdict:start -->\nold\n<!-- verdict:end -->\nAfter\n")
     (folder / "fig2.png").write_bytes(b"picture")
     claim = {"figure": "fig2", "claim": "a | <b>", "measured": "many", "criterion": "", "status": status}
+    claim["reason"] = "Cause unknown: 1 < 2."
     write_csv([claim, claim | {"status": "reproduced"}], folder / "verdict.csv")
     write_csv([{"figure": "fig2", "bias": "0.0456", "status": "below"}], folder / "step_bias.csv")
     gaps = {"mean_gap": "0.012", "variance_gap": "0.34", "xi2_gap": "", "photon_gap": "", "status": "rough"}
@@ -58,6 +59,7 @@ def test_the_tables_and_pictures_are_replaced_and_the_prose_is_kept(tmp_path):
         "A red box.",
         r"| a \| &lt;b&gt; | partly | 5 | tight: ≤ 2 |",
         "0.0456",
+        "Cause unknown: 1 &lt; 2.",
     ):
         assert text in gallery
     atlas = (tmp_path / "docs" / "accuracy.md").read_text("utf-8")

@@ -1,5 +1,6 @@
 """Statements to be judged against the datasets, each with its measures and their criteria."""
 
+import re
 from typing import Literal, Self
 
 from pydantic import Field, FiniteFloat, model_validator
@@ -55,13 +56,49 @@ class Check(Section):
         return self
 
 
+PLACEHOLDER = re.compile(r"\{(\d+)\}")
+
+
+class Reason(Section):
+    """Why a claim is missed. It is shown only then, and only while its evidence is in bounds."""
+
+    cause: Literal["method", "range", "reconstruction", "unknown"] = Field(
+        description="The paper's method, a range that we chose, our reconstruction of the paper, or unknown."
+    )
+    text: str = Field(
+        description="One sentence. `{1}` stands for the number of the first evidence, and so on."
+    )
+    evidence: list[Check] = Field(
+        min_length=1, description="The measures behind it, with the bounds it needs."
+    )
+
+    @model_validator(mode="after")
+    def _cites_its_evidence(self) -> Self:
+        if {int(number) for number in PLACEHOLDER.findall(self.text)} != set(
+            range(1, len(self.evidence) + 1)
+        ):
+            wanted = ", ".join(f"{{{number + 1}}}" for number in range(len(self.evidence)))
+            raise ValueError(f"the text must cite each piece of evidence and no other; write {wanted} in it")
+        return self
+
+
 class Claim(Section):
     """`reproduced` if all numbers of its checks are in bounds, `not reproduced` if none is, or `partly`."""
 
     figure: str = Field(description="The name of the figure that the claim is about.")
     claim: str = Field(description="The statement, in words.")
     checks: list[Check] = Field(min_length=1, description="The measures that decide it.")
+    reason: Reason | None = Field(None, description="Why it is missed, if it is.")
+
+    @property
+    def measures(self) -> dict[tuple[str, ...], Check]:
+        """Its checks and the evidence of its reason, by their keys in the claim."""
+        lists = {
+            ("checks",): self.checks,
+            ("reason", "evidence"): self.reason.evidence if self.reason else [],
+        }
+        return {(*key, str(index)): check for key, own in lists.items() for index, check in enumerate(own)}
 
     @property
     def sweeps(self) -> list[str]:
-        return list(dict.fromkeys(check.sweep for check in self.checks))
+        return list(dict.fromkeys(check.sweep for check in self.measures.values()))

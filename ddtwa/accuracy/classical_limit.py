@@ -35,14 +35,15 @@ def distance_from_the_limit(problem: Problem, solver: Solver) -> float:
     if has_own_step or has_biased_decay(problem, solver) or (model.decay_matrix and not model.classes):
         return math.inf
     bonds = Bonds(model)
-    anchors = np.concatenate([region.anchors for region in Survey(bonds, duration).regions])
+    typical = [region.anchors for region in Survey(bonds, duration).regions]
+    anchors = np.concatenate([*typical, *([each.row_bounds.argmax()] for each in bonds.matrices)])
     return largest_phase(bonds, anchors, duration) + _decay_of_one_spin(model) * duration
 
 
 def _decay_of_one_spin(model: Model) -> float:
-    """Returns the rate at which a single spin decays through the cavity and through collective decay."""
+    """Returns the fastest rate at which a single spin decays through the cavity and through collective decay."""
     rate = float((model.rate(CollectiveDecay) + model.rate(DecayMatrix)).max())
     if (cavity := model.cavity) and cavity.g.any():
-        squared = model.mean(cavity.g**2)
-        rate += 2 * squared / model.spins / math.hypot(cavity.kappa, math.sqrt(squared))
+        width = math.hypot(cavity.kappa, math.sqrt(model.mean(cavity.g**2)))
+        rate += 2 * float((cavity.g**2).max()) / model.spins / width
     return rate

@@ -13,6 +13,7 @@ from ddtwa.accuracy.cutting import cut, faithful_times
 from ddtwa.accuracy.gaps import Gap, combined
 from ddtwa.accuracy.regions import MOST_SPINS, Region, Survey
 from ddtwa.accuracy.trials import Trial
+from ddtwa.engine.plan.partners import MANY_PARTNERS
 from ddtwa.exact.supported_terms import MASTER_EQUATION
 from ddtwa.limits import MAX_SPINS_IN_CLASSES
 from ddtwa.model import Classes
@@ -142,6 +143,9 @@ def _spin_by_spin(problem: Problem) -> Problem:
     if model.has_matrix and model.sites > _MOST_UNLIKE_CLASSES:
         raise Unchecked(f"a few spins cannot stand for the couplings between {model.sites:,} classes")
     sites = fair_sample(model, min(model.spins, _ENOUGH_SPINS))
+    few = np.flatnonzero(np.broadcast_to(model.multiplicity < MANY_PARTNERS, model.sites))
+    if len(model.multiplicity) > 1 and len(np.setdiff1d(few, sites)):
+        raise Unchecked("a fair sample of the spins would leave out a class of only a few")
     observe = tuple(filter(None, (each.cut(sites, model) for each in problem.observe)))
     return replace(problem, model=with_single_spins(model, sites), observe=observe)
 

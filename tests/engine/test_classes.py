@@ -253,3 +253,14 @@ def test_the_cross_check_takes_a_class_as_its_spins():
     assert "of the 1,000,000,000,000,000 spins" in many.attrs["cross_check"] and not many.attrs["warnings"]
     unlike = checked(**every_term([0, 1, 2], 1e-9), multiplicity=[1e9, 2e9, 1e9])
     assert json.loads(unlike.attrs["cross_check_gaps"])[0]["cuts"] and not unlike.attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    "strong",
+    [{"cavity": {"g": [3e4, 0.1], "kappa": 0.1}}, {"couplings": {"flip_flop": {"file": [[3, 0], [0, 0]]}}}],
+    ids=["cavity", "bond"],
+)
+def test_a_large_class_does_not_vouch_for_two_strongly_coupled_spins_beside_it(strong):
+    model = {"spins": 2, "multiplicity": [2, 1e9], "initial": ["+x", "-z"]} | strong
+    with pytest.warns(ddtwa.AccuracyWarning, match="a class of only a few. Nothing vouches"):
+        ddtwa.run({"model": model, "times": [3], "observe": {"sites": True}, "cross_check": True}, threads=1)

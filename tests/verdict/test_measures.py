@@ -94,6 +94,7 @@ def test_a_row_spells_out_each_check():
         "measured": "(1) 20%, 0% (beyond errors: 16%, 0%); (2) 5, 5",
         "criterion": "(1) gap: ≤ 5% of N/2 beyond 2 s.e.; (2) gap: 1 to 9",
         "status": "partly",
+        "reason": "",
     }
 
 

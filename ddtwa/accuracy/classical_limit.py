@@ -41,7 +41,7 @@ def distance_from_the_limit(problem: Problem, solver: Solver) -> float:
 
 
 def _decay_of_one_spin(model: Model) -> float:
-    """Returns the fastest rate at which a single spin decays through the cavity and through collective decay."""
+    """Returns the fastest rate at which one spin decays through the cavity and through collective decay."""
     rate = float((model.rate(CollectiveDecay) + model.rate(DecayMatrix)).max())
     if (cavity := model.cavity) and cavity.g.any():
         width = math.hypot(cavity.kappa, math.sqrt(model.mean(cavity.g**2)))

@@ -8,7 +8,7 @@ import typer
 
 from ddtwa import __version__
 from ddtwa.cli import report
-from ddtwa.cli.files import check_outputs, write_output
+from ddtwa.cli.files import PICTURES, check_outputs, write_output, write_outputs, write_pictures
 from ddtwa.cli.interrupt import interruptible
 from ddtwa.limits import MAX_THREADS
 
@@ -59,13 +59,14 @@ def _options(
 ) -> None: ...
 
 
-@app.command(epilog="Example: ddtwa run spec.yaml -o out.nc -o out.csv")
+@app.command(epilog="Example: ddtwa run spec.yaml -o out.nc -o out.csv -o figure.png")
 def run(
     source: SpecArgument,
     output: Annotated[
         list[Path] | None,
         _output_option(
-            "A .nc or .csv file; may be repeated. Default: the name of the spec or sweep, as .nc."
+            "A .nc or .csv file for the result, or a .png, .pdf or .svg file for its plot; may be repeated. "
+            "Default: the name of the spec or sweep, as .nc."
         ),
     ] = None,
     threads: Annotated[
@@ -91,7 +92,7 @@ def run(
     spec, chosen, expanded = prepare(source, sweep, preset)
     outputs = output or [Path(f"{Path(sweep).name if sweep else source.stem}.nc")]
     inputs = {source, *(path for point in expanded.points for path in data_files(point.experiment))}
-    check_outputs(outputs, (".nc", ".csv"), inputs)
+    check_outputs(outputs, (".nc", ".csv", *PICTURES), inputs)
     dataset = interruptible(
         lambda: solve(
             spec, chosen, expanded, threads=threads, progress=sys.stderr.isatty(), checks_by_default=True
@@ -99,8 +100,7 @@ def run(
     )
     for line in summary_lines(dataset.attrs):
         report(f"Cross-check of {line}")
-    for path in outputs:
-        write_output(dataset, path, inputs)
+    write_outputs(dataset, outputs, inputs)
 
 
 @app.command(epilog="Example: ddtwa check spec.yaml")
@@ -140,8 +140,6 @@ def plot(
     ] = None,
 ) -> None:
     """Draw a stored result: its spec's plot, or a default."""
-    from ddtwa import api
-    from ddtwa.plots.saving import save_figure
     from ddtwa.spec.load.messages import validate
     from ddtwa.spec.load.yaml_reader import parse_yaml
     from ddtwa.spec.schema.plot import Plot
@@ -153,9 +151,8 @@ def plot(
         chosen = validate(Plot, document.data, document.origin).model_dump()
     dataset = open_result(result)
     outputs = output or [Path(f"{result.stem}.png")]
-    check_outputs(outputs, (".png", ".pdf", ".svg"), {result})
-    save_figure(api.plot(dataset, chosen), outputs)
-    print(*(f"Wrote {path}" for path in outputs), sep="\n")
+    check_outputs(outputs, PICTURES, {result})
+    write_pictures(dataset, outputs, chosen)
 
 
 @app.command(epilog="Example: ddtwa export results/fig3.nc -o fig3.csv")

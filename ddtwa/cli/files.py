@@ -2,17 +2,21 @@
 
 import os
 import tempfile
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ddtwa.atomic import replacing
+from ddtwa.cli import report
 from ddtwa.dimensions import SHARED, describe
 from ddtwa.errors import InputError
 from ddtwa.store.spreadsheets import as_text
 
 if TYPE_CHECKING:
     from xarray import Dataset
+
+PICTURES = (".png", ".pdf", ".svg")
 
 
 def check_outputs(paths: Iterable[Path], suffixes: tuple[str, ...], inputs: Collection[Path]) -> None:
@@ -35,6 +39,45 @@ def _check_writable(path: Path, inputs: Collection[Path]) -> None:
             raise InputError(f"{path} is not a writable file; choose another output with -o")
     with tempfile.TemporaryFile(dir=next(folder for folder in target.parents if folder.exists())):
         pass
+
+
+def write_outputs(dataset: "Dataset", paths: Sequence[Path], inputs: Collection[Path]) -> None:
+    """Writes a new result to each of `paths`, as data or as its plot. The data come first.
+
+    If the plot fails and no .nc file was asked for, one is written, so that nothing has to be solved again.
+    """
+    pictures = [path for path in paths if path.suffix.lower() in PICTURES]
+    for path in paths:
+        if path not in pictures:
+            write_output(dataset, path, inputs)
+    if not pictures:
+        return
+    try:
+        write_pictures(dataset, pictures)
+    except BaseException:  # Ctrl-C too
+        stored = next((path for path in paths if path.suffix.lower() == ".nc"), None)
+        if stored is None:
+            stored = _unused_result_name(pictures[0])
+            write_output(dataset, stored, inputs)
+        report(f"The plot was not finished, but the result is in {stored}. `ddtwa plot` draws it from there.")
+        raise
+
+
+def _unused_result_name(picture: Path) -> Path:
+    """Returns NAME.nc beside the picture NAME.png, or NAME-2.nc and so on if that exists."""
+    path, numbers = picture.with_suffix(".nc"), count(2)
+    while os.path.lexists(path):
+        path = picture.with_name(f"{picture.stem}-{next(numbers)}.nc")
+    return path
+
+
+def write_pictures(dataset: "Dataset", paths: Sequence[Path], plot: Mapping[str, Any] | None = None) -> None:
+    """Draws `plot`, or else the plot of the dataset's spec, and saves it as each of `paths`."""
+    from ddtwa import api
+    from ddtwa.plots.saving import save_figure
+
+    save_figure(api.plot(dataset, plot), paths)
+    print(*(f"Wrote {path}" for path in paths), sep="\n")
 
 
 def write_output(dataset: "Dataset", path: Path, inputs: Collection[Path]) -> None:

@@ -98,11 +98,36 @@ def test_plot_draws_the_default_or_what_is_asked(command):
     assert "cannot be read as NetCDF" in command("plot", "spec.yaml", status=2)
 
 
+def test_run_draws_the_plot_of_the_spec_alone_or_beside_the_result(command, tmp_path):
+    command("run", "spec.yaml", "-o", "default.png")
+    assert not list(tmp_path.glob("*.nc"))
+    write(tmp_path, SPEC + "plot: {x: time, y: Sx}\n")
+    command("run", "spec.yaml", "-o", "new/a.png", "-o", "out.nc", "-o", "a.PDF", "-o", "a.svg")
+    command("plot", "out.nc")
+    assert Path("new/a.png").read_bytes() == Path("out.png").read_bytes() != Path("default.png").read_bytes()
+    assert Path("a.PDF").read_bytes().startswith(b"%PDF") and b"<svg" in Path("a.svg").read_bytes()
+
+
+@pytest.mark.parametrize(("more", "stored"), [((), "figure-2.nc"), (("-o", "out.nc"), "out.nc")])
+def test_a_failing_plot_loses_no_result_and_replaces_no_other(command, monkeypatch, more, stored):
+    def fail(*arguments):
+        raise ddtwa.InputError("nothing to draw")
+
+    monkeypatch.setattr("ddtwa.api.plot", fail)
+    Path("figure.nc").write_text("earlier")
+    printed = command("run", "spec.yaml", "-o", "figure.png", *more, status=2)
+    assert "error: nothing to draw" in printed and f"the result is in {stored}" in printed
+    assert ddtwa.open_result(stored).Sx.notnull().all()
+    assert {path.name for path in Path().glob("*.nc")} == {"figure.nc", stored}
+    assert Path("figure.nc").read_text() == "earlier"
+
+
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
         (["missing.yaml"], "missing.yaml does not exist"),
-        (["spec.yaml", "-o", "out.txt"], "use .nc or .csv"),
+        (["spec.yaml", "-o", "out.txt"], "use .nc or .csv or .png"),
+        (["spec.yaml", "-o", "out.nc", "-o", "rates.csv/figure.png"], "cannot be written"),
         (["spec.yaml", "-o", "rates.csv"], "is also an input"),
         (["spec.yaml", "-o", "rates.csv/out.nc"], "cannot be written"),
         (["spec.yaml", "-o", "folder.nc"], "is not a writable file"),

@@ -11,7 +11,7 @@ from ddtwa.parsing.base import Section
 from ddtwa.parsing.numbers import NonNegative, Positive, Real, Seed
 
 SEED = (
-    "Picks the draw. Two draws with the same seed are the same numbers, up to their centre and width, so "
+    "Seeds the draw. Two draws with the same seed are the same numbers, up to their centre and width, so "
     "give independent ones different seeds. Without it, each key has a fixed draw of its own."
 )
 

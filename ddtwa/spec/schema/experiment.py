@@ -52,8 +52,11 @@ class Experiment(Section):
         "takes a new value in each realisation.",
     )
     model: ModelSpec = Field(description="The physical system.")
-    times: TimesValue = Field(description="When to report.")
-    observe: ObserveSpec = Field(default_factory=ObserveSpec, description="Further output.")
+    times: TimesValue = Field(description="The times at which results are stored.")
+    observe: ObserveSpec = Field(
+        default_factory=ObserveSpec,
+        description="Output beyond the means and covariances of the collective spin.",
+    )
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _written: dict[str, tuple[Section, Any]] = PrivateAttr(default_factory=dict)

@@ -50,8 +50,13 @@ class FieldSpec(Section):
 class CouplingSpec(Section):
     """J_ij = strength / r^exponent, or strength times the matrix in `file`."""
 
-    strength: NumberOrWaveform = Field(1.0, description="J at unit distance.")
-    exponent: NonNegative = Field(0.0, description="0 is all-to-all. Any other needs a lattice or positions.")
+    strength: NumberOrWaveform = Field(
+        1.0, description="J at unit distance, or the factor on the matrix in `file`."
+    )
+    exponent: NonNegative = Field(
+        0.0,
+        description="The power of the distance r. 0 is all-to-all. Others need a lattice or positions.",
+    )
     cutoff: NonNegative = Field(0.0, description="J_ij is zero where 1 / r^exponent is below this.")
     max_distance: Positive | None = Field(
         None, description="J_ij is zero between spins further apart than this."
@@ -125,8 +130,8 @@ PAULI_PARTS = {
 class CavitySpec(Section):
     """One lossy mode: H = Σ (g_i/√N)(σ⁺_i a + σ⁻_i a†) + detuning a†a + drive a† + drive* a."""
 
-    g: PerSpinValue = Field(description="The collective coupling.")
-    kappa: NonNegative = Field(0.0, description="The field's decay rate κ. Photons are lost at 2κ.")
+    g: PerSpinValue = Field(description="The collective coupling. Spin i couples to the mode with g_i/√N.")
+    kappa: NonNegative = Field(0.0, description="The decay rate κ of the amplitude. Photons are lost at 2κ.")
     detuning: Real = Field(0.0, description="The mode's frequency in the rotating frame.")
     initial: Complex = Field(0j, description="The initial coherent amplitude, such as `1+2j`.")
     drive: Annotated[
@@ -134,7 +139,7 @@ class CavitySpec(Section):
         ByShape("a number such as 0.3 or 1+2j, a formula of t, {times, values} or {waveform}"),
     ] = Field(0j, description="The complex amplitude of a coherent drive.")
     thermal_photons: NonNegative = Field(
-        0.0, description="Their mean number in the bath, and in the mode at t = 0."
+        0.0, description="The mean thermal photon number of the bath, and of the mode at t = 0."
     )
 
 

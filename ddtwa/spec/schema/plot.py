@@ -99,7 +99,10 @@ class Plot(Wording):
         default_factory=dict, description="The range of an axis, such as `{y: [0, 2]}`."
     )
     title: str | None = Field(None, description="Text above each panel.")
-    references: list[Reference] = Field(default_factory=list, description="Drawn with the one row of `y`.")
+    references: list[Reference] = Field(
+        default_factory=list,
+        description="Measured points or laws to draw beside the curves. `y` must then have one entry.",
+    )
 
     @model_validator(mode="after")
     def _references_have_a_place(self) -> Self:

@@ -14,7 +14,7 @@ from ddtwa.spec.origin import Key
 
 
 class Repeat(Section):
-    """Again and again, at equal intervals."""
+    """Repeats a pulse or a block of pulses at equal intervals."""
 
     every: Positive = Field(description="The period.")
     count: Annotated[int, whole(0, MAX_PULSES)] = Field(
@@ -25,13 +25,15 @@ class Repeat(Section):
 class PulseSpec(Section):
     """An instantaneous rotation, exp(−i angle axis·S). Output at its time comes after it."""
 
-    time: NonNegative = Field(description="In the model's unit, or in 1/J̄ under `times.unit: mean_coupling`.")
+    time: NonNegative = Field(
+        description="When it acts: in the model's unit, or in 1/J̄ under `times.unit: mean_coupling`."
+    )
     axis: Direction = Field(description="The axis of rotation.")
     angle: Real = Field(description="In radians, such as `pi/2` or `90*deg`.")
     sites: SitesOrGroup | None = Field(
         None, description="The sites that it turns, or a group of `observe.groups`. By default, all."
     )
-    repeat: Repeat | None = Field(None, description="Makes it a train.")
+    repeat: Repeat | None = Field(None, description="Repeats the pulse at equal intervals.")
 
 
 class PulseBlock(Section):

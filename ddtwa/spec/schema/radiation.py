@@ -33,10 +33,14 @@ def normalised(given: str | Angles | tuple[Any, ...]) -> tuple[Any, ...]:
 class RadiationSpec(Section):
     """Atoms in free space: their decay rates Γ_mn and their dipole–dipole exchange, from their positions."""
 
-    rate: NonNegative = Field(1.0, description="Γ of one atom alone.")
-    wavelength: Positive = Field(1.0, description="λ, in the unit of the positions and of `spacing`.")
+    rate: NonNegative = Field(1.0, description="The decay rate Γ of one atom alone.")
+    wavelength: Positive = Field(
+        1.0, description="The transition's wavelength λ, in the unit of the positions and of `spacing`."
+    )
     dipole: Annotated[Axis | Angles | tuple[Complex, ...], _FORMS, AfterValidator(_has_a_direction)] = Field(
-        "+z", description="Its direction. `[1, 1j, 0]` is circular in the xy plane, where a 2D lattice lies."
+        "+z",
+        description="The direction of the transition dipole. `[1, 1j, 0]` is circular in the xy plane, "
+        "where a 2D lattice lies.",
     )
 
 
@@ -44,11 +48,15 @@ class LaserSpec(Section):
     """A plane wave: H = ½ Σ_i Ω_i (exp(iφ_i) σ⁺_i + h.c.), with φ_i = k·r_i + phase. `field.z` detunes it."""
 
     rabi: NumberOrWaveform = Field(
-        description="Ω, with the overlap of the polarisation and the dipole included."
+        description="The Rabi frequency Ω, with the overlap of the polarisation and the dipole included."
     )
-    direction: Vector = Field(description="Of the wave vector k.")
-    wavelength: Positive | None = Field(None, description="By default that of `radiation`.")
-    phase: Real = Field(0.0, description="At the origin. 0 drives about x, like `field.x`.")
+    direction: Vector = Field(description="The direction of the wave vector k. A list is `[x, y, z]`.")
+    wavelength: Positive | None = Field(
+        None, description="Sets k = 2π/λ. By default, the wavelength of `radiation`."
+    )
+    phase: Real = Field(
+        0.0, description="The phase at the origin, in radians. 0 drives about x, like `field.x`."
+    )
     profile: PerSpinValue = Field(1.0, description="Multiplies Ω for each spin.")
 
 

@@ -49,7 +49,8 @@ class Spec(Experiment):
 
     solvers: Solvers = Field(
         default_factory=lambda: dict[str, Any](ddtwa=DdtwaSolver()),
-        description="Options under any label. `method` defaults to the label.",
+        description="The solvers to run, each under a label of your choice. `method` defaults to the label. "
+        "Without this key, `ddtwa` runs.",
     )
     vary: Annotated[dict[str, VariedValues], BeforeValidator(_list_varied)] = Field(
         default_factory=dict,
@@ -68,7 +69,7 @@ class Spec(Experiment):
     )
     cross_check: Annotated[Literal["auto", True, False], BeforeValidator(_switch)] = Field(
         "auto",
-        description="Compare `ddtwa` with an exact solver, on a cut of the model if need be, and warn of "
+        description="Compare `ddtwa` with an exact solver, on a few of the spins if need be, and warn of "
         "a large gap. `auto` is on for the command and the workflow, and off in Python.",
     )
     acknowledge: Annotated[Names, AfterValidator(_phrases)] = Field(

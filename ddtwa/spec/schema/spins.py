@@ -54,7 +54,7 @@ class LatticeSpec(Section):
         "realisation has as many spins as the chances add up to, rounded.",
     )
     periodic: bool = Field(False, description="Measure distances to the nearest periodic image.")
-    seed: Seed | None = Field(None, description="Picks the holes.")
+    seed: Seed | None = Field(None, description="Seeds the random choice of empty sites.")
 
     @field_validator("lattice")
     @classmethod
@@ -158,8 +158,12 @@ class CloudSpec(Section):
     """Spins at random in a line, a square or a cube."""
 
     random: Annotated[int, whole(1, MAX_DENSE_SPINS)] = Field(description="How many spins.")
-    dimensions: Annotated[int, whole(1, 3)] = Field(3, description="1, 2 or 3.")
-    density: Positive = Field(1.0, description="Spins in a unit of length, area or volume. It sets the side.")
+    dimensions: Annotated[int, whole(1, 3)] = Field(
+        3, description="1 for a line, 2 for a square and 3 for a cube."
+    )
+    density: Positive = Field(
+        1.0, description="Spins per unit length, area or volume. It sets the size of the box."
+    )
     min_distance: NonNegative = Field(
         0.0, description="A spin that falls closer to an earlier one is drawn again."
     )
@@ -186,7 +190,9 @@ class ClassesSpec(Section):
 
     total: Annotated[int, whole(1, MAX_SPINS_IN_CLASSES)] = Field(description="The number of spins N.")
     classes: SpinCount = Field(
-        1, description="How many sites share them equally. Drawn values lie on as many quantiles."
+        1,
+        description="The number of classes, all of one size. A drawn value is then not random: each class "
+        "takes one quantile of its distribution.",
     )
 
     @model_validator(mode="after")

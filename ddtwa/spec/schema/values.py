@@ -58,7 +58,7 @@ ArrayName = Annotated[
     | None,
     Field(
         description="Which array, if a `.npz`, `.mat` or JSON file holds several. A list such as `[x, y, z]` "
-        "takes one for each column, and `lattice.sites` reaches into JSON."
+        "takes one for each column, and a dotted name such as `lattice.sites` reaches into nested JSON."
     ),
 ]
 
@@ -88,7 +88,7 @@ _WaveColumns = Annotated[
 class DataFile(Section):
     """One value for each spin, from a text table or a `.npy`, `.npz`, `.mat` or JSON file."""
 
-    file: FileOrArray = Field(description="Path, relative to the file that names it.")
+    file: FileOrArray = Field(description="The file, relative to the one that names it.")
     column: Column | None = Field(
         None, description="Which of several columns: its heading, or its number counting from 1."
     )
@@ -109,7 +109,8 @@ _Shape = Annotated[
 
 class BaseSchedule(Section):
     times: CornerTimes = Field(
-        description="The corners, counted like the time of a pulse. A time that is given twice is a jump."
+        description="The times of the corners, in the same unit as the time of a pulse. A time that is "
+        "given twice is a jump."
     )
     values: tuple[Any, ...]
     shape: _Shape = "linear"
@@ -124,21 +125,21 @@ class BaseSchedule(Section):
 
 
 class ScheduleSpec(BaseSchedule):
-    """A function of time. It is constant before the first corner and after the last."""
+    """Values at a few times, its corners. It is constant before the first corner and after the last."""
 
     values: Annotated[tuple[Real, ...], FlatOrMask] = Field(description="The value at each corner.")
 
 
 class DriveSchedule(BaseSchedule):
-    """A complex function of time."""
+    """A schedule of complex amplitudes. It is constant before the first corner and after the last."""
 
     values: Annotated[tuple[Complex, ...], FlatOrMask] = Field(description="The value at each corner.")
 
 
 class WaveformFile(Section):
-    """A table of times in its first column and values, or of evenly spaced samples."""
+    """A table with times in its first column and values in another, or with evenly spaced samples."""
 
-    file: FileOrArray = Field(description="Path, relative to the file that names it.")
+    file: FileOrArray = Field(description="The file, relative to the one that names it.")
     column: _WaveColumns | None = Field(
         None,
         description="Which of several columns holds the values. For `cavity.drive`, a list of two gives the "
@@ -163,8 +164,8 @@ NumberOrWaveform = Annotated[
     RealOrFormula | ScheduleSpec | Waveform,
     ByShape("a number, a formula of t, {times, values} or {waveform}"),
 ]
-_Profile = Annotated[PerSpinValue, Field(description="How strongly each spin feels it.")]
-_Offset = Annotated[PerSpinValue, Field(description="A constant field on top.")]
+_Profile = Annotated[PerSpinValue, Field(description="The factor on the time-dependent part, for each spin.")]
+_Offset = Annotated[PerSpinValue, Field(description="A constant field that is added.")]
 
 
 class FieldSchedule(ScheduleSpec):

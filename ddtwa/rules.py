@@ -25,6 +25,7 @@ from ddtwa.workflow.overrides.command_line import refuse_repeated_options, snake
 from ddtwa.workflow.overrides.reruns import unrecorded
 from ddtwa.workflow.overrides.session import Session, reported, undated
 from ddtwa.workflow.overrides.slurm import mend_slurm_plugin
+from ddtwa.workflow.overrides.terminal import shorten_output
 from ddtwa.workflow.project import Project
 from ddtwa.workflow.resident import allow_residents
 from ddtwa.workflow.targets import as_argument
@@ -67,6 +68,8 @@ class Rules:
                 on_node=session.on_node,
             )
         mend_slurm_plugin()
+        if not session.on_node:
+            shorten_output(session.output_settings, lambda: session.starts_jobs)
         _let_jobs_import_this_package(session.folder)
 
         self.results, self.figures, self.logs = project.results, project.figures, project.logs

@@ -24,6 +24,7 @@ def kill_at_random(project, rng):
     process = subprocess.Popen(
         project.command(RESULT, "--cores", "2"),
         cwd=project.folder,
+        env=project.environment | {"DDTWA_FULL_OUTPUT": "1"},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,

@@ -14,7 +14,9 @@ from ddtwa.store.netcdf import open_result
 
 def test_the_quick_preset_makes_every_figure_and_the_report_and_then_has_nothing_to_do(tmp_path):
     project, quick = Project(tmp_path), ("--config", "preset=quick")
-    assert {"simulate", "exact", "aggregate"} <= set(job_counts(project.snakemake(*quick)))
+    output = project.snakemake(*quick)
+    assert {"simulate", "exact", "aggregate"} <= set(job_counts(output))
+    assert len(output.splitlines()) < 100, output
 
     config = load_config([], {"preset": "quick"}, ROOT / "config" / "paper")
     assert {f"fig{number}" for number in range(1, 10)} <= set(config.figures)

@@ -17,6 +17,7 @@ class Session:
         # The `configfile:` directive is not used: our reader knows YAML 1.2, lines and each file's folder.
         self.config_files: Sequence[Path] = workflow.config_settings.configfiles
         self.config_values: Mapping[str, Any] = workflow.config_settings.config
+        self.output_settings: Any = workflow.output_settings
 
     @property
     def starts_jobs(self) -> bool:

@@ -29,9 +29,9 @@ _WAVES_ON_A_CUT = (25, 13, 5)
 class WaveVectors(Section):
     """A grid of wave vectors: in radians per spacing on a lattice, and otherwise per unit of length."""
 
-    x: Numbers | None = Field(None, description="By default 0.")
-    y: Numbers | None = Field(None, description="By default 0.")
-    z: Numbers | None = Field(None, description="By default 0.")
+    x: Numbers | None = Field(None, description="The values of q along x. By default 0.")
+    y: Numbers | None = Field(None, description="The values of q along y. By default 0.")
+    z: Numbers | None = Field(None, description="The values of q along z. By default 0.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +60,12 @@ class StructureFactor(Correlations):
     class Keys(Output.Keys):
         structure_factor: Components = Field(
             (),
-            description="Such as `structure_factor_zz`. A bipartite lattice also gets `staggered_Sz` "
+            description="Components whose structure factor is kept, as in `structure_factor_zz`. "
+            "A bipartite lattice also gets `staggered_Sz` "
             "and its like.",
         )
         wave_vectors: WaveVectors | None = Field(
-            None, description="Where it is taken. By default, over a lattice's Brillouin zone."
+            None, description="Where the structure factor is taken. By default, over the Brillouin zone."
         )
 
         @model_validator(mode="after")

@@ -99,7 +99,7 @@ class DdtwaSolver(_OnTheEngine):
 
     method: Literal["ddtwa"] = Field("ddtwa", description=METHOD)
     trajectories: Annotated[int, whole(1, MAX_TRAJECTORIES)] = Field(
-        1000, description="Errors fall as one over its square root."
+        1000, description="How many are averaged. Errors fall as one over the root of this number."
     )
     seed: Seed = Field(0, description="With a trajectory's index, fixes its random numbers.")
     dt: AutoStep = Field("auto", description="The largest time step.")
@@ -123,7 +123,7 @@ class DdtwaSolver(_OnTheEngine):
     )
     precision: Literal["auto", Precision] = Field(
         "auto",
-        description="Of trajectories; sums are double. `auto` is double for classes, and otherwise single.",
+        description="The floats that hold the spins. `auto` is double for classes, and otherwise single.",
     )
     shard_size: AutoCount = Field("auto", description="Trajectories in one job of the workflow.")
 

@@ -24,7 +24,6 @@ from benchmarks.speed import (
     planning,
     radiation,
     realizations,
-    release,
     runs,
     scaling,
 )
@@ -33,36 +32,43 @@ from tools.publish import refreshed
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
-def sections(images: Path | None) -> dict[str, tuple[str, Callable[[], Table]]]:
-    """Returns, for each section, the page that shows its table and the function that measures it."""
-    measures: dict[str, Callable[[], Table]] = {
-        "runs": runs.table,  # First, because a child's peak memory starts at that of this process.
-        "engine": engine.table,
-        "equal_bias": equal_bias.table,
-        "defaults": defaults.table,
-        "realizations": realizations.table,
-        "arrays": lattices.arrays,
-        "path_choice": lattices.summation_choice,
-        "clusters": clusters.table,
-        "radiation": radiation.table,
-        "scaling": partial(scaling.table, images and images / "scaling.png"),
-        "instructions": instructions.table,
-        "precision": precision.table,
-        "exact": exact.table,
-        "planning": planning.table,
-        "short_points": runs.short_points,
-        "release": release.table,
-        "figures": runs.by_figure,
+def sections(images: Path | None) -> dict[str, tuple[str | None, Callable[[], Table]]]:
+    """Returns, for each section, the page that shows its table and the function that measures it.
+
+    A section without a page is for developers, and is only printed.
+    """
+    by_page: dict[str | None, dict[str, Callable[[], Table]]] = {
+        "performance.md": {
+            "paper": runs.whole_paper,
+            "figures": runs.by_figure,
+            "runs": runs.table,
+            "short_points": runs.short_points,
+            "engine": engine.table,
+            "equal_bias": equal_bias.table,
+            "scaling": partial(scaling.table, images and images / "scaling.png"),
+            "defaults": defaults.table,
+            "realizations": realizations.table,
+            "arrays": lattices.arrays,
+            "clusters": clusters.table,
+            "radiation": radiation.table,
+            "precision": precision.table,
+            "exact": exact.table,
+        },
+        "spectrum.md": {"spectrum": partial(spectrum.table, images and images / "spectrum.png")},
+        "models.md": {"coverage": coverage.table},
+        "accuracy.md": {
+            "cross_check": cross_check.table,
+            "many_spins": many_spins.table,
+            "blind_check": blind_check.table,
+        },
+        None: {
+            "path_choice": lattices.summation_choice,
+            "instructions": instructions.table,
+            "planning": planning.table,
+            "estimates": estimates.table,
+        },
     }
-    found = {name: ("performance.md", measure) for name, measure in measures.items()}
-    return found | {
-        "spectrum": ("spectrum.md", partial(spectrum.table, images and images / "spectrum.png")),
-        "estimates": ("cluster.md", estimates.table),
-        "coverage": ("models.md", coverage.table),
-        "cross_check": ("accuracy.md", cross_check.table),
-        "many_spins": ("accuracy.md", many_spins.table),
-        "blind_check": ("accuracy.md", blind_check.table),
-    }
+    return {name: (page, measure) for page, tables in by_page.items() for name, measure in tables.items()}
 
 
 def machine() -> str:
@@ -87,7 +93,7 @@ def main() -> None:
         page, measure = known[name]
         table = measure().markdown()
         print(f"\n## {name}\n\n{table}", flush=True)
-        if arguments.write_docs:
+        if arguments.write_docs and page:
             parts = {name: table} | ({"machine": machine()} if page == "performance.md" else {})
             (DOCS / page).write_text(refreshed(DOCS / page, parts), encoding="utf-8")
 

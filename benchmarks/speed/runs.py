@@ -1,24 +1,21 @@
-"""Whole runs of the workflow, each from a clean results folder and with the kernels already compiled."""
+"""Whole runs of the workflow, each from a clean results folder."""
 
-import contextlib
-import ctypes
 import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
 from benchmarks.shared.timing import Table, best_times, figure
+from benchmarks.speed.footprint import measure
 from ddtwa import load_spec
 from ddtwa.engine.simulate import compile_kernels
 from ddtwa.workflow.graph import JobGraph
 
 PROJECT = Path(__file__).resolve().parents[2]
-_SET_CHILD_SUBREAPER = 36
 _SHORT_SWEEP = {
     "model": {"spins": 64, "initial": "-z", "couplings": {"zz": {"divide_by_n": True}}, "decay": 0.2},
     "times": {"stop": 40, "points": 21},
@@ -27,6 +24,7 @@ _SHORT_SWEEP = {
 
 
 def table() -> Table:
+    """Returns the time and memory of a few runs, with the kernels already compiled."""
     _compile()
     runs = [
         ("Fig. 7", ["figures/fig7.png"]),
@@ -38,7 +36,14 @@ def table() -> Table:
         with tempfile.TemporaryDirectory() as folder:
             rows.append(_row(name, *snakemake(folder, *arguments)))
     rows.append(_row("A solver job with nothing to compute, in a process of its own", _empty_job(), None))
-    return Table(("Run", "Time", "Memory, at most"), rows)
+    return Table(("Run", "Time", "Largest process"), rows)
+
+
+def whole_paper() -> Table:
+    """Returns the time of a first run of the whole paper, which also compiles the kernels."""
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, _ = snakemake(folder, environment=os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels"})
+    return Table(("Run", "Time"), [("The whole paper, with compilation", f"{figure(seconds)} s")])
 
 
 def by_figure() -> Table:
@@ -59,36 +64,10 @@ def _row(name: str, seconds: float, megabytes: float | None) -> tuple[str, ...]:
     return (name, f"{figure(seconds)} s", "" if megabytes is None else f"{megabytes:.0f} MB")
 
 
-def snakemake(
-    folder: str, *arguments: str, checkout: Path = PROJECT, environment: dict[str, str] | None = None
-) -> tuple[float, float]:
-    """Runs the workflow, and returns its seconds and a bound on the megabytes of any one process.
-
-    It is only a bound, because a child's peak starts at that of its parent.
-    """
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "-s",
-        str(checkout / "Snakefile"),
-        "--cores",
-        "2",
-        *arguments,
-    ]
-    # A resident process outlives the job that started it, and then becomes our child.
-    ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    log, start = Path(folder) / "snakemake.log", time.perf_counter()
-    with log.open("w") as output:
-        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-    seconds, peaks = time.perf_counter() - start, [usage.ru_maxrss]
-    with contextlib.suppress(ChildProcessError):
-        while True:
-            peaks.append(os.wait4(-1, 0)[2].ru_maxrss)
-    if process.returncode:
-        raise RuntimeError(log.read_text()[-3000:])
-    return seconds, max(peaks) * 1024 / 1e6
+def snakemake(folder: str, *arguments: str, environment: dict[str, str] | None = None) -> tuple[float, float]:
+    """Runs the workflow on two cores, and returns its seconds and the megabytes of its largest process."""
+    command = [sys.executable, "-m", "snakemake", "-s", str(PROJECT / "Snakefile"), "--cores", "2"]
+    return measure([*command, *arguments], folder, environment)
 
 
 def short_points() -> Table:

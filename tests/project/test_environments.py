@@ -24,7 +24,8 @@ def test_the_lock_pins_every_dependency_within_its_bounds_and_holds_no_url():
     ]
     assert not [line for line in lines if "://" in line]
     locked = [Requirement(line) for line in lines]
-    for wanted in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]):
+    extras = PROJECT["optional-dependencies"]
+    for wanted in map(Requirement, PROJECT["dependencies"] + extras["dev"] + extras["docs"]):
         pins = [pin for pin in locked if canonicalize_name(pin.name) == canonicalize_name(wanted.name)]
         assert pins, wanted
         for pin in pins:

@@ -1,6 +1,7 @@
 """The dissipative discrete truncated Wigner approximation for large open spin ensembles.
 
-`run` takes a spec and returns an `xarray.Dataset`, and `plot` draws it.
+`run` takes a spec and returns an `xarray.Dataset`, and `plot` draws it. `open_result` loads a stored result,
+and `load_spec` checks a spec without running it. `help(ddtwa.run)` has a whole example.
 """
 
 from importlib import import_module

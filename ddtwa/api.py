@@ -28,14 +28,21 @@ def load_spec(spec: SpecSource, *, sweep: str | None = None, preset: Preset | No
     """Reads and validates a spec, without running it.
 
     Args:
-        spec: The path of a YAML spec, a workflow config or a stored `.nc` result; or a dict, a `Spec`, or the
-            text in a result's `spec` attribute. Data files are found beside the file, or else from the
-            working folder.
+        spec: Anything that `run` takes.
         sweep: Which sweep to take from a config that has several; by default the one named like the file.
         preset: "quick" shrinks the spec. The default is the config's own preset, or "full".
 
+    Returns:
+        A frozen `Spec`, whose attributes are the keys of the spec with their defaults filled in.
+
     Raises:
-        InputError: With the file, line, key and remedy.
+        InputError: If the spec is faulty. The message has the file, line, key and remedy.
+
+    Examples:
+        >>> import ddtwa
+        >>> spec = ddtwa.load_spec({"model": {"spins": 10, "decay": 1}, "times": [0, 1]})
+        >>> spec.solvers["ddtwa"].decay_noise
+        'auto'
     """
     return prepare(spec, sweep, preset)[0]
 
@@ -48,41 +55,87 @@ def run(
     threads: int | None = None,
     progress: bool = False,
 ) -> "Dataset":
-    """Solves every point of a spec with each of its solvers. The numbers are those of the workflow.
+    """Solves every point of a spec with each of its solvers, and returns the results as one dataset.
+
+    A spec needs a `model` and the output `times`. It may also name `solvers`, keys to `vary`, more to
+    `observe` and a `plot`. The config reference, config/README.md, describes every key. The numbers are
+    those that the command and the workflow give. The first simulation compiles the engine, which takes up
+    to a minute.
+
+    Unlike the command, this function compares the method with an exact solver only if the spec has
+    `"cross_check": True`. The result's attribute `cross_check` then says what was found.
 
     Args:
-        spec, sweep, preset: As for `load_spec`.
+        spec: A dict, in which an array may stand for any list or data file; or the path of a YAML spec, a
+            workflow config or a stored `.nc` result; or a `Spec`; or the text in a result's attribute
+            `spec`. Data files are found beside the file that names them, or else from the working folder.
+        sweep: Which sweep to take from a config that has several; by default the one named like the file.
+        preset: "quick" shrinks the spec. The default is the config's own preset, or "full".
         threads: How many cores to use. The default is all that the CPU quota and the free memory allow.
             The result does not depend on it.
-        progress: Show a progress bar.
+        progress: Whether to show a progress bar.
 
     Returns:
-        An `xarray.Dataset` over `solver`, each varied key and `time`. Its variables, such as `Sz`, `var_Sz`
-        and `xi2`, each have a standard error, as in `Sz_err`. The cross-check with an exact solver runs
-        only if the spec has `cross_check: true`, and the attribute of that name says what it found.
+        An `xarray.Dataset` over `solver`, each varied key and `time`. It has the mean collective spin
+            `Sx`, `Sy` and `Sz`, its variances such as `var_Sz`, the squeezing parameter `xi2`, `photons` if
+            there is a cavity, and all that `observe` asks for. Each has a standard error, such as `Sz_err`.
 
     Raises:
         InputError: If the spec is faulty or past a limit. This comes before anything is computed.
         SolverError: If a solver fails, for example when a trajectory goes non-finite.
 
     Warns:
-        AccuracyWarning: For each reason to doubt the result. They are also kept in its attributes.
+        AccuracyWarning: For each reason to doubt the result. The attribute `warnings` keeps them too.
 
-    Example:
+    Examples:
+        Forty spins start along +x and squeeze under an all-to-all Ising coupling, while they dephase.
+
         >>> import ddtwa
-        >>> model = {"spins": 10, "initial": "+z", "decay": 1}
-        >>> result = ddtwa.run({"model": model, "times": [0, 1], "solvers": {"ddtwa": {}, "exact": {}}})
-        >>> round(result.Sz.sel(solver="exact", time=1).item(), 2)
-        -1.32
+        >>> spec = {
+        ...     "model": {
+        ...         "spins": 40,
+        ...         "initial": "+x",
+        ...         "couplings": {"zz": {"strength": 1, "divide_by_n": True}},
+        ...     },
+        ...     "times": {"stop": 3, "points": 31},
+        ...     "solvers": {"ddtwa": {"trajectories": 4000}, "exact": {}},
+        ...     "vary": {"dephasing": [0, 0.2]},
+        ... }
+        >>> result = ddtwa.run(spec)
+        >>> dict(result.xi2.sizes)
+        {'solver': 2, 'dephasing': 2, 'time': 31}
+
+        Dephasing spoils the best squeezing, and the trajectories agree with the exact result.
+
+        >>> best = result.xi2.min("time")
+        >>> best.sel(solver="exact").round(1).values.tolist()
+        [0.1, 0.4]
+        >>> best.sel(solver="ddtwa").round(1).values.tolist()
+        [0.1, 0.4]
     """
     return solve(*prepare(spec, sweep, preset), threads=threads, progress=progress)
 
 
 def plot(result: "Dataset | str | os.PathLike[str]", plot: Mapping[str, Any] | None = None) -> "Figure":
-    """Draws a result, or the `.nc` file that holds one, and returns the Matplotlib figure.
+    """Draws a result, and returns the figure.
 
     Args:
+        result: A dataset from `run` or `open_result`, a selection from one, or the path of a `.nc` file.
         plot: Keys as under `plot` in a spec. The default is the plot of the result's own spec.
+
+    Returns:
+        A Matplotlib `Figure`. Its method `savefig` writes it to a file.
+
+    Raises:
+        InputError: If the plot does not fit the result.
+
+    Examples:
+        >>> import ddtwa
+        >>> model = {"spins": 10, "field": {"x": 1}, "decay": 0.2}
+        >>> result = ddtwa.run({"model": model, "times": {"stop": 10}, "solvers": {"exact": {}}})
+        >>> figure = ddtwa.plot(result, {"x": "time", "y": ["Sy", "Sz"]})
+        >>> len(figure.axes)
+        2
     """
     with LIBRARY_LOCK:
         from ddtwa.plots.sweep import plot_sweep

@@ -94,8 +94,6 @@ def test_every_indented_block_runs_too(tmp_path, monkeypatch):
     for code in (code for text in PAGES.values() for code in indented_blocks(text)):
         if code.startswith("snakemake "):
             reader.bash(code)
-        elif code.startswith("times: "):
-            reader.yaml("model: {spins: 2, field: {x: 1}, decay: 1}\n" + code)
         else:
             # A diagram is no code, and the tests of Slurm use that script.
             assert "─→" in code or code.startswith("tools/with-slurm "), f"fence this block:\n{code}"

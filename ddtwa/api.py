@@ -4,6 +4,7 @@ import json
 import os
 import warnings
 from collections.abc import Mapping
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -171,7 +172,8 @@ def solve(
 ) -> "Dataset":
     """Returns the dataset for what `prepare` returned, and shows a progress bar if asked to."""
     with LIBRARY_LOCK:  # Importing these changes the warning filters for a moment.
-        from tqdm.auto import tqdm
+        # In a notebook without widgets, tqdm.auto warns even of a bar that nobody asked for.
+        tqdm = import_module("tqdm.auto" if progress else "tqdm").tqdm
 
         from ddtwa.runner.in_process import run_spec
 

@@ -152,3 +152,36 @@ def test_the_check_and_the_result_name_the_choice_and_a_stored_spec_keeps_its_no
     assert [each["decay_noise"] for each in details] == ["einstein", "reset"]
     stored = ddtwa.run(spec | {"solvers": {"ddtwa": {"decay_noise": "reset"}}}).attrs["spec"]
     assert "einstein" not in ddtwa.run(stored).attrs["details"]
+
+
+@pytest.mark.parametrize("summation", ["dense", "stencil", "fft"])
+def test_every_summation_takes_einstein_noise_on_a_lattice_with_holes(summation):
+    def lattice(decay):
+        couplings = {"zz": {"exponent": 0.5, "strength": 0.02}}
+        spins = {"lattice": [7, 9], "filling": 0.9}
+        return pose([2], spins=spins, initial="+x", couplings=couplings, decay=decay)
+
+    ours = by_ddtwa(lattice(0.3), 20_000, decay_noise="einstein", lattice_summation=summation)
+    for name in ("Sy", "var_Sy", "cov_Sy_Sz"):
+        # The method's own error is about 1/N.
+        fits = [
+            agrees(ours[name], (value := exactly(lattice(k * 0.3))[name]), 0.02 * abs(value))
+            for k in (0.5, 1, 2)
+        ]
+        assert fits == [False, True, False], name
+
+
+def test_atoms_that_radiate_far_apart_have_the_variances_of_free_ones():
+    problem = pose([6], spins={"lattice": [3], "spacing": 200}, radiation={"rate": 1}, field={"x": 0.5})
+    ours, exact = by_ddtwa(problem, 60_000, decay_noise="einstein"), exactly(problem)
+    assert [name for name in (*MOMENTS, "emission") if not agrees(ours[name], exact[name])] == []
+    assert not agrees(by_ddtwa(problem, 60_000, decay_noise="reset")["var_Sy"], exact["var_Sy"])
+
+
+@pytest.mark.parametrize("spins", [30, {"total": 1e12, "classes": 600}], ids=["single spins", "classes"])
+def test_threads_change_no_number(spins):
+    model = TWISTING | {"spins": spins, "field": {"x": {"std": 1}}, "realizations": 10}
+    spec = {"model": model, "times": [1], "solvers": {"ddtwa": {"trajectories": 40}}}
+    one, three = (ddtwa.run(spec, threads=threads) for threads in (1, 3))
+    assert "einstein" in one.attrs["details"]
+    np.testing.assert_allclose(one.var_Sy, three.var_Sy, rtol=1e-6)

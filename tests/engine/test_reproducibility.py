@@ -98,6 +98,7 @@ def test_memory_does_not_grow_with_the_trajectories():
     assert peak(200_000) < 1.1 * peak(10_000)
 
 
+@pytest.mark.slow
 def test_a_cpu_without_avx_gives_the_same_numbers():
     script = (
         "from physics import by_ddtwa\n"

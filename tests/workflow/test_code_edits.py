@@ -8,6 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import pytest
 from workflow_project import RESULT, ROOT, Project, job_counts, small_spec, snapshot
 
 from ddtwa import load_spec
@@ -54,6 +55,7 @@ def add_a_comment_on_top(path):
     path.write_text(f"# This moves every line.\n{path.read_text(encoding='utf-8')}", encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_cold_start_works_and_an_edit_reruns_what_the_edited_code_computes(tmp_path):
     checkout, scratch = tmp_path / "user's folder", tmp_path / "scratch"
     package = checkout / "ddtwa"

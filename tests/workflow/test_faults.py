@@ -7,6 +7,7 @@ import signal
 import subprocess
 import time
 
+import pytest
 from workflow_project import RESULT, Project, assert_same_numbers, job_counts, small_spec
 
 from ddtwa import load_spec
@@ -43,6 +44,7 @@ def kill_at_random(project, rng):
     return process.returncode != 0
 
 
+@pytest.mark.slow
 def test_kills_at_random_moments_change_no_number(tmp_path):
     """Ten of them, or as many as DDTWA_KILLS says."""
     project, rng = Project(tmp_path), random.Random(0)

@@ -51,6 +51,7 @@ def small(spec):
     return merge(spec, {"quick": fewer, "cross_check": False})
 
 
+@pytest.mark.slow
 def test_the_workflow_and_the_command_agree(tmp_path):
     sources = [*((path.stem, path) for path in EXAMPLES), *files_of_the_manual(tmp_path)]
     specs = {f"{name}-{k}": small(spec) for name, path in sources for k, spec in enumerate(specs_in(path))}

@@ -82,6 +82,7 @@ def test_identical_classes_need_no_array_of_their_spins():
     assert steady.Sz.item() == pytest.approx(2.5e14) and steady.n_spins == 10**15
 
 
+@pytest.mark.slow
 def test_trajectories_of_classes_agree_with_those_of_their_many_spins():
     classes, spins = both_ways([20, 60, 40], 1 / 40, cavity={"g": 1, "kappa": 0.5})
     ours = by_ddtwa(classes, 100_000, decay_noise="einstein", precision="double")

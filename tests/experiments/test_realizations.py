@@ -95,6 +95,7 @@ def noisy_drive(realizations, seed=0, **solvers):
     }
 
 
+@pytest.mark.slow
 def test_errors_cover_the_truth_at_the_nominal_rate():
     """With fewer realisations, a variance is covered less often: docs/models.md has the rates."""
     cosine, square = np.cos(2) * np.exp(-0.18), (1 + np.cos(4) * np.exp(-0.72)) / 2

@@ -79,6 +79,7 @@ def test_a_released_project_runs_every_rule_and_reports_without_an_update(projec
     assert "Leave out preset=quick" in project.snakemake("docs", succeeds=False)
 
 
+@pytest.mark.slow
 def test_a_released_project_submits_its_jobs_to_slurm(project):
     spec = small_spec()
     project.configure(spec)

@@ -29,7 +29,7 @@ def project(tmp_path_factory):
     return project
 
 
-def test_the_verdict_has_its_five_columns(project):
+def test_the_verdict_has_its_six_columns(project):
     assert read_csv(project.folder / "results" / "verdict.csv") == [
         {
             "figure": "own",
@@ -37,6 +37,7 @@ def test_the_verdict_has_its_five_columns(project):
             "measured": "3",
             "criterion": "length: ≤ 2",
             "status": "not reproduced",
+            "reason": "",
         }
     ]
     assert "&lt;b&gt;short" in (project.folder / "results" / "verdict.html").read_text("utf-8")

@@ -99,6 +99,7 @@ def test_a_figure_or_verdict_that_was_changed_is_made_again(project):
     assert project.pending() == {"figure": 1, "verdict": 1, "all": 1}
 
 
+@pytest.mark.slow
 def test_after_any_edits_copies_deletions_and_reverts_a_run_gives_the_present_configs_result(project):
     """Six runs, or as many as DDTWA_ROUNDS says."""
     rng, folder, earlier = random.Random(0), project.folder, []

@@ -9,6 +9,7 @@ import ddtwa
 
 
 @pytest.mark.parametrize(("options", "hooks"), [((), "start success"), (("--no-hooks",), "")])
+@pytest.mark.slow
 def test_jobs_on_slurm_work_with_the_users_hooks_and_with_none(tmp_path, options, hooks):
     project, spec = Project(tmp_path), small_spec()
     project.configure(spec)

@@ -41,6 +41,7 @@ def slurm():
 
 
 @pytest.mark.usefixtures("slurm")
+@pytest.mark.slow
 def test_a_sweep_on_slurm_equals_the_local_run_despite_own_hooks_and_a_cancelled_job(tmp_path):
     solvers = {"ddtwa": {"trajectories": 200, "shard_size": 100}, "exact": {}}
     spec = small_spec(solvers=solvers, vary={"field.x": [0.5, 1]})

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import report_browser
 from workflow_project import ROOT, Project, job_counts, snapshot
 
@@ -12,6 +13,7 @@ from ddtwa.spec.load.config import load_config
 from ddtwa.store.netcdf import open_result
 
 
+@pytest.mark.slow
 def test_the_quick_preset_makes_every_figure_and_the_report_and_then_has_nothing_to_do(tmp_path):
     project, quick = Project(tmp_path), ("--config", "preset=quick")
     output = project.snakemake(*quick)

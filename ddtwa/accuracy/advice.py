@@ -1,5 +1,6 @@
 """Remedies for a large gap. Clusters and estimators are tried first, because they make some models worse."""
 
+from ddtwa.accuracy.classical_limit import has_own_step
 from ddtwa.accuracy.comparison import Budget, Comparison, Unchecked, compare
 from ddtwa.accuracy.gaps import Gap
 from ddtwa.accuracy.subject import Subject
@@ -18,7 +19,7 @@ _SAME_SITE = "_same_site"
 def settings_to_try(subject: Subject, solver: Solver) -> list[str]:
     """Returns the defaults that the solver has left, and that may be to blame."""
     model, options, found = subject.problem.model, solver.options, []
-    if options.get("dt", "auto") != "auto" or options.get("step_scale", 1) > 1:
+    if has_own_step(solver):
         found.append("try the automatic step")
     if has_decay_noise(model) and (chosen := options.get("decay_noise", "auto")) != "auto":
         automatic = settings_for(options | {"decay_noise": "auto"}, model).decay_noise
@@ -50,8 +51,9 @@ def cluster_advice(subject: Subject, solver: Solver, failed: str, budget: Budget
     own = solver.for_a_cut(model)
     sizes = [size for size in _SIZES if own.cluster_size < size < 2 * model.sites]
     while sizes:
-        changes = {"clusters": ()}
-        tried = {f"cluster_size: {n}": solver.model_copy(update=changes | {"cluster_size": n}) for n in sizes}
+        tried = {
+            f"cluster_size: {n}": solver.model_copy(update={"clusters": (), "cluster_size": n}) for n in sizes
+        }
         try:
             found = compare(subject.problem, {"own": own, **tried}, budget, subject.photons)
         except Unchecked:

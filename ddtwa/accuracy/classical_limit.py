@@ -18,6 +18,12 @@ NEGLIGIBLE = 0.1
 """Radians from one bond, or the share of the spins that decay, below which the method has no time to err."""
 
 
+def has_own_step(solver: Solver) -> bool:
+    """Returns whether the user has set the step, or has made the automatic one longer."""
+    options = solver.options
+    return bool(options.get("dt", "auto") != "auto" or options.get("step_scale", 1) > 1)
+
+
 def has_biased_decay(problem: Problem, solver: Solver, start: float = 0.0) -> bool:
     """Returns whether spins decay after `start`, by a process whose error does not fall with their number."""
     model = problem.model
@@ -30,9 +36,12 @@ def distance_from_the_limit(problem: Problem, solver: Solver) -> float:
 
     It is infinite if the solver has an error that more spins would not remove.
     """
-    model, duration, options = problem.model, float(problem.times[-1]), solver.options
-    has_own_step = options.get("dt", "auto") != "auto" or options.get("step_scale", 1) > 1
-    if has_own_step or has_biased_decay(problem, solver) or (model.decay_matrix and not model.classes):
+    model, duration = problem.model, float(problem.times[-1])
+    if (
+        has_own_step(solver)
+        or has_biased_decay(problem, solver)
+        or (model.decay_matrix and not model.classes)
+    ):
         return math.inf
     bonds = Bonds(model)
     typical = [region.anchors for region in Survey(bonds, duration).regions]

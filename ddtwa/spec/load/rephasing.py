@@ -8,7 +8,7 @@ import numpy as np
 from ddtwa.errors import Doubt
 from ddtwa.problem import Problem
 from ddtwa.spec.build.classes import draws_in
-from ddtwa.spec.build.experiment import values_for
+from ddtwa.spec.build.experiment import time_unit, values_for
 from ddtwa.spec.schema.experiment import Experiment
 from ddtwa.spec.schema.spins import ClassesSpec
 
@@ -34,7 +34,7 @@ def rephasing(experiment: Experiment, problem: Problem) -> Iterator[Doubt]:
             frequencies = frequencies * values.real_schedule(*key[:-1]).peak
         spacing = float(np.median(np.diff(np.sort(frequencies)))) if len(frequencies) > 1 else 0.0
         if (phase := spacing * remembered) > math.pi:
-            name, safe = ".".join(key), math.pi / spacing / problem.times[-1] * experiment.times.grid[-1]
+            name, safe = ".".join(key), math.pi / spacing / time_unit(experiment)
             yield Doubt(
                 "rephasing",
                 f"the {spins.classes:,} classes of {name} begin to rephase at t = {safe:.3g}, which gives "

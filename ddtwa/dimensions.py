@@ -74,6 +74,7 @@ DIMENSIONS: dict[str, Dimension] = {
     **{f"d{axis}": _displacement(axis) for axis in "xyz"},
     "group": Dimension("group", table="groups", drawn="curves"),
     "other_group": Dimension("other group", table="group_pairs", follows="group", drawn="curves"),
+    "mode": Dimension("mode", table="modes", drawn="curves"),
     **{f"q{axis}": _wave_number(axis) for axis in "xyz"},
     "angle": Dimension(
         "angle of the last pulse", "rad", r"\psi", "angle", table="tomography", drawn="axis", continuous=True

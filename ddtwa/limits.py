@@ -31,6 +31,12 @@ MAX_GROUPS = 64
 MAX_TERMS = 64
 """In one list of fields or couplings that are added."""
 
+MAX_LEVELS = 32
+MAX_JUMPS = 1024
+MAX_MODES = 1024
+MAX_MODE_COUPLINGS = 2**26
+"""Modes times sites, if any mode couples unevenly: 512 MiB in float64."""
+
 MAX_FORMULA_LENGTH = 5000
 MAX_INLINE_VALUES = 2**24
 """In an array that stands in a spec, and so in its result: a matrix for 4,096 spins."""

@@ -8,7 +8,6 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ddtwa.model import Model
-from ddtwa.model.channels import Decay
 from ddtwa.outputs import OUTPUTS
 from ddtwa.outputs.base import Needs, Output, Variable
 from ddtwa.outputs.expectations import Expectations
@@ -53,9 +52,9 @@ class Problem:
         return np.array(rows, float).reshape(len(rows), self.model.sites)
 
     @cached_property
-    def uneven_decay(self) -> np.ndarray | None:
-        """The decay rates, if they differ. The emission then needs more than the collective spin."""
-        return rates if len(rates := self.model.rate(Decay)) > 1 else None
+    def uneven_decays(self) -> list[np.ndarray]:
+        """The rates of each of `Model.decays` that differ between sites. Each needs its own sum."""
+        return [rates for rates, _ in self.model.decays(collective=False) if len(rates) > 1]
 
     @cached_property
     def coordinates(self) -> dict[str, np.ndarray]:
@@ -104,6 +103,7 @@ class Problem:
     def blocks_of_state(self, state: Expectations) -> Blocks:
         """Returns the moments of what a deterministic solver found."""
         blocks = Blocks.for_a_state()
+        state = replace(state, times=self.times) if state.times is None else state
         for output in self.outputs:
             output.add_state(blocks, state, self.model)
         return blocks

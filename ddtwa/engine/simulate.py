@@ -70,13 +70,16 @@ def simulate(
 
 
 def mean_field(problem: Problem, settings: Settings) -> Expectations:
-    """Solves the damped mean-field equations, whose state is a product of spins and a displaced cavity."""
+    """Solves the damped mean-field equations, whose state is a product of spins and displaced modes."""
     model, rest = problem.model, dict[str, Any]()
     # The variance of a group or of classes follows from the single sites.
     observe = (*problem.observe, SiteMeans()) if problem.needs.groups or model.classes else problem.observe
     samples = _samples(replace(problem, observe=observe), replace(settings, mean_field=True), 1)
-    if samples.amplitude is not None and model.cavity:
-        coherent, thermal = np.abs(samples.amplitude[0]) ** 2, model.cavity.thermal_photons
+    if samples.amplitude is not None:
+        coherent, thermal = (
+            np.abs(samples.amplitude[0]) ** 2,
+            np.array([mode.thermal_photons for mode in model.modes]),
+        )
         pairs = coherent**2 + 4 * coherent * thermal + 2 * thermal**2
         rest |= {"amplitude": samples.amplitude[0], "photons": coherent + thermal, "photon_pairs": pairs}
     same_site = samples.same_site[0]

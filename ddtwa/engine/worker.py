@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ddtwa.engine.block_sizes import ROW_GROUP
 from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.fourier import scratch_rows
 from ddtwa.engine.kernel.integrator import integrate
@@ -11,10 +12,12 @@ from ddtwa.engine.kernel.records import Program, State
 from ddtwa.engine.kernel.rng import STREAM_ROWS
 from ddtwa.engine.kernel.stencil import scratch_size
 from ddtwa.engine.pack.program import recorded_weights
-from ddtwa.engine.plan.planner import RESPONSE_KICKS, Plan
+from ddtwa.engine.plan.planner import Plan
 from ddtwa.engine.plan.spin_layout import Layout
 from ddtwa.engine.plan.time_grid import record_times
+from ddtwa.engine.twins import twins
 from ddtwa.errors import SolverError
+from ddtwa.model.pauli import pauli_parts
 from ddtwa.outputs.samples import Samples, Strings
 from ddtwa.problem import Problem
 from ddtwa.simd import LANES
@@ -30,7 +33,8 @@ class Worker:
         layout, clusters = plan.layout, program.clusters
         self._problem, self._layout, self._program, self._clusters = problem, layout, program, plan.clusters
         self._times, self.chunk = record_times(problem), plan.chunk
-        self._first_excess = records.RECORD_SIZE + 3 * len(recorded_weights(problem))
+        self._first_weighted = records.AMPLITUDES + 2 * len(program.modes)
+        self._first_excess = self._first_weighted + 3 * len(recorded_weights(problem))
         self._record_size = self._first_excess + (3 * len(clusters.weights)) ** 2
         self._snapshot_rows = layout.capacity
         if plan.clusters and problem.needs.pairs:
@@ -39,7 +43,9 @@ class Worker:
         self._state = State(
             spins=aligned_zeros((records.GUIDE + 3 * plan.has_guides, layout.capacity, LANES), dtype),
             strings=aligned_zeros((clusters.firsts[-1], LANES), dtype),
-            alpha=aligned_zeros((2, LANES), "float64"),
+            alpha=aligned_zeros((2 * len(program.modes), LANES), "float64"),
+            flows=np.array([(-1.0, 0, 0, 0)] * len(program.modes), records.FLOW),
+            by_mode=aligned_zeros((ROW_GROUP * len(program.to_modes), LANES), dtype),
             streams=aligned_zeros((STREAM_ROWS, LANES), "uint32"),
             scratch=aligned_zeros((max(map(scratch_size, program.stencils), default=0),), dtype),
             waves=aligned_zeros((max(map(scratch_rows, program.fouriers), default=0), LANES), dtype),
@@ -63,27 +69,51 @@ class Worker:
         sites = None
         if self._problem.needs_each_spin:
             sites = self._unpacked(self._layout, snapshots[..., : self._layout.capacity, :], start, stop)
-        alpha = _amplitude(recorded) if self._problem.model.cavity else None
-        weighted = recorded[:, :outputs, records.RECORD_SIZE : self._first_excess].reshape(
-            len(recorded), outputs, -1, 3
-        )
-        groups, spin = needs.groups, recorded[:, :outputs, records.SUMS : records.SUMS + 3]
-        same_site = recorded[:, :outputs, records.SAME_SITE : records.SAME_SITE + 6]
+        shown, groups, decays = recorded[:, :outputs], needs.groups, len(self._problem.uneven_decays)
+        weighted = shown[..., self._first_weighted : self._first_excess].reshape(len(shown), outputs, -1, 3)
+        same_site = shown[..., records.SAME_SITE : records.SAME_SITE + 6]
         if self._problem.model.classes:
             # The noise of a class is built so that the products on one spin have their exact values.
-            spin, same_site = weighted[:, :, -1], np.zeros_like(same_site)
+            same_site = np.zeros_like(same_site)
             same_site[..., :3] = self._problem.model.spins
         return Samples(
-            spin=spin,
+            times=self._problem.times,
+            spin=self._spin(shown),
             same_site=same_site,
-            amplitude=None if alpha is None else alpha[:, :outputs],
+            amplitude=self._amplitudes(shown) if self._problem.model.modes else None,
             sites=sites,
-            later_amplitude=alpha[:, outputs - 1 :] if alpha is not None and needs.delays else None,
-            response=self._response(start, stop) if needs.delays else None,
+            later=self._correlated(recorded) if needs.delays else None,
+            commutator=self._commutator(start, stop) if needs.delays else None,
             groups=weighted[:, :, :groups] if groups else None,
-            decaying=None if self._problem.uneven_decay is None else weighted[:, :, groups, 2],
-            strings=self._strings(recorded[:, :outputs], snapshots, start),
+            decaying=weighted[:, :, groups : groups + decays, 2] if decays else None,
+            strings=self._strings(shown, snapshots, start),
         )
+
+    def _spin(self, recorded: np.ndarray) -> np.ndarray:
+        """Returns the collective spin. That of classes is the last of the weighted sums."""
+        first = self._first_excess - 3 if self._problem.model.classes else records.SUMS
+        return recorded[..., first : first + 3]
+
+    def _amplitudes(self, recorded: np.ndarray) -> np.ndarray:
+        parts = recorded[..., records.AMPLITUDES : self._first_weighted]
+        return parts[..., ::2] + 1j * parts[..., 1::2]
+
+    def _correlated(self, recorded: np.ndarray) -> np.ndarray:
+        """Returns the A of a two-time correlation at each delay, without its multiple of 1."""
+        of = self._problem.needs.correlated
+        assert of is not None
+        later = recorded[:, len(self._problem.times) - 1 :]
+        if of.operator is None:
+            real = records.AMPLITUDES + 2 * of.mode
+            return later[..., real] + 1j * later[..., real + 1]
+        return np.asarray((self._spin(later) * (2 * pauli_parts(of.operator)[1])).sum(axis=-1))
+
+    def _commutator(self, start: int, stop: int) -> np.ndarray:
+        """Returns [A(t₀), A†(t₀ + τ)] of each trajectory."""
+        total = np.zeros((stop - start, len(self._problem.needs.delays)), complex)
+        for program, weight in twins(self._problem, self._program):
+            total += weight * self._correlated(self._integrate(program, start, stop, 0)[0]).conj()
+        return total
 
     def _strings(self, recorded: np.ndarray, snapshots: np.ndarray, start: int) -> Strings | None:
         if not (clusters := self._clusters):
@@ -102,18 +132,6 @@ class Worker:
     @staticmethod
     def _unpacked(layout: Layout, batches: np.ndarray, start: int, stop: int) -> np.ndarray:
         return layout.unpack(batches)[start % layout.batch :][: stop - start]
-
-    def _response(self, start: int, stop: int) -> np.ndarray:
-        """∂α(t₀ + τ)/∂α(t₀), from twins that share a trajectory's noise but are displaced at t₀."""
-        origin, slopes = len(self._problem.times) - 1, []
-        for kick in RESPONSE_KICKS:
-            segments = self._program.segments.copy()
-            segments["kick"][segments["record"] == origin] = kick
-            recorded, _ = self._integrate(self._program._replace(segments=segments), start, stop, 0)
-            slopes.append(_amplitude(recorded)[:, origin:] / kick)
-        response = np.mean(slopes, axis=0)
-        response[:, 0] = 1  # the record at t₀ is taken before the kick
-        return np.asarray(response)
 
     def _integrate(
         self, program: Program, start: int, stop: int, snapshot_times: int
@@ -136,7 +154,3 @@ class Worker:
                 "Use a smaller dt, or precision: double if the numbers are very large."
             )
         return recorded, snapshots
-
-
-def _amplitude(recorded: np.ndarray) -> np.ndarray:
-    return recorded[..., records.AMPLITUDE] + 1j * recorded[..., records.AMPLITUDE + 1]

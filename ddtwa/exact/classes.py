@@ -41,7 +41,9 @@ def as_spins(problem: Problem) -> Problem:
         return problem
     if _are_alike(model):
         # Their sites and groups follow from the collective spin, so nothing as long as N is needed.
-        asked = _AsAsked(Needs(delays=problem.needs.delays), problem.group_weights[:0])
+        asked = _AsAsked(
+            Needs(delays=problem.needs.delays, correlated=problem.needs.correlated), problem.group_weights[:0]
+        )
         return replace(problem, model=without_classes(model), observe=(asked,))
     if model.spins > (most := _MOST_WITH_A_MATRIX if model.has_matrix else _MOST_WRITTEN_OUT):
         raise InputError(

@@ -227,10 +227,10 @@ def dynamics(problem: Problem) -> Expectations:
 
 def _of_single_spins(means: np.ndarray, problem: Problem) -> dict[str, Any]:
     """Returns the fields of Expectations that follow from the means of uncorrelated spins."""
-    rates = problem.uneven_decay
+    rates = problem.uneven_decays
     return independent_groups(means, problem.group_weights) | {
         "sites": means if problem.needs.sites else None,
-        "decaying": None if rates is None else means[:, 2] @ rates / 2,
+        "decaying": means[:, 2] @ np.transpose(rates) / 2 if rates else None,
     }
 
 

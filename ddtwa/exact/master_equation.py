@@ -202,10 +202,14 @@ def _collect(problem: Problem, measurements: list[Measurement]) -> dict[str, Any
         fields["groups"] = means("groups").real.reshape(shape)
         fields["group_covariance"] = connected("groups").reshape(*shape, *shape[1:])
     if "decaying" in measurements[0]:
-        fields["decaying"] = means("decaying")[:, 0].real
+        fields["decaying"] = means("decaying").real
     if problem.needs.coherences:
         fields["coherences"] = np.array([moments["lowering"][1] for moments in measurements])
     if problem.model.cavity:
         mode = products("mode")
-        fields |= {"amplitude": means("mode")[:, 0], "photons": mode[:, 0, 0], "photon_pairs": mode[:, 1, 1]}
+        fields |= {
+            "amplitude": means("mode")[:, :1],
+            "photons": mode[:, 0, :1],
+            "photon_pairs": mode[:, 1, 1:],
+        }
     return fields

@@ -179,8 +179,8 @@ class System:
             groups |= {k: [self._lift(2 * site[k]) for site in self.basis.sites] for k in range(3)}
         if len(weights := self.problem.group_weights) and isinstance(self.basis, ProductBasis):
             groups["groups"] = [operator for row in weights for operator in self._weighted(row)]
-        if (rates := self.problem.uneven_decay) is not None:
-            groups["decaying"] = [self._lift(self.basis.weighted(2, rates))]
+        if decays := self.problem.uneven_decays:
+            groups["decaying"] = [self._lift(self.basis.weighted(2, rates)) for rates in decays]
         if self.problem.needs.coherences:
             groups["lowering"] = list(map(self._lowering, np.eye(self.problem.model.sites)))
         return {name: self.states.moment_reader(operators) for name, operators in groups.items()}

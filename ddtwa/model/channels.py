@@ -16,35 +16,47 @@ class Channel(Term):
 
     description: ClassVar[str]
     symbol: ClassVar[str]
+    jump: ClassVar[str]
+    """The operator that `rate` multiplies, as a spec would write it."""
     is_collective: ClassVar[bool] = False
     coherence_loss: ClassVar[float]
     """The rate at which a spin's ⟨σˣ⟩ decays, divided by `rate`."""
 
     per_spin_fields = ("rate",)
 
+    @property
+    def least_rate(self) -> PerSpin:
+        """The lowest that the rate gets. If it changes in time, `rate` is the highest."""
+        return self.rate
+
 
 class Dephasing(Channel):
     name, symbol, coherence_loss = "dephasing", r"\Gamma_\phi", 1.0
+    jump = "sigma_z/sqrt(2)"
     description = "Γφ, in (Γφ/2) D[σᶻ_i]. ⟨σˣ⟩ decays at Γφ."
 
 
 class CollectiveDephasing(Channel):
     name, symbol, coherence_loss = "collective_dephasing", r"\Gamma_\phi^\mathrm{C}", 1.0
+    jump = "sigma_z/sqrt(2)"
     description, is_collective = "Γφᶜ, in 2Γφᶜ D[Sz].", True
 
 
 class Decay(Channel):
     name, symbol, coherence_loss = "decay", r"\Gamma", 0.5
+    jump = "sigma_minus"
     description = "Γ, in Γ D[σ⁻_i]."
 
 
 class Pump(Channel):
     name, symbol, coherence_loss = "pump", r"\Gamma_\uparrow", 0.5
+    jump = "sigma_plus"
     description = "w, in w D[σ⁺_i]."
 
 
 class CollectiveDecay(Channel):
     name, symbol, coherence_loss = "collective_decay", r"\Gamma^\mathrm{C}", 0.5
+    jump = "sigma_minus"
     description, is_collective = "γ, in γ D[S⁻].", True
 
     def cut(self, kept: np.ndarray, spins: int) -> Self:

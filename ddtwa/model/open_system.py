@@ -7,13 +7,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from ddtwa.model.channels import Channel
+from ddtwa.model.channels import Channel, CollectiveDecay, Decay, Pump
 from ddtwa.model.classes import Classes
 from ddtwa.model.couplings import AllToAll, Coupling
+from ddtwa.model.jumps import Jump
 from ddtwa.model.lattice import Lattice
+from ddtwa.model.modes import Cavity, Mode
 from ddtwa.model.radiation import DecayMatrix
 from ddtwa.model.schedule import Schedule
-from ddtwa.model.terms import Cavity, ColoredNoise, Field, PerSpin, Polarization, Pulse, Term, per_spin
+from ddtwa.model.terms import ColoredNoise, Field, PerSpin, Polarization, Pulse, Term, per_spin
 
 Kind = TypeVar("Kind", bound=Term)
 
@@ -53,13 +55,25 @@ class Model:
         return [term for term in self.terms if isinstance(term, kind)]
 
     def rate(self, channel: type[Channel]) -> PerSpin:
-        """Returns the summed rate of the channels of this kind, which is zero without any."""
+        """Returns the summed rate of the channels of this kind, each at its highest. It is 0 without any."""
         return per_spin(sum(term.rate for term in self.all(channel)))
 
     @property
     def coherence_loss(self) -> PerSpin:
-        """The rate at which all channels together damp a spin's ⟨σˣ⟩."""
-        return per_spin(sum(term.coherence_loss * term.rate for term in self.all(Channel)))
+        """The rate at which all channels together damp a spin's ⟨σˣ⟩, when each is at its weakest."""
+        return per_spin(sum(term.coherence_loss * term.least_rate for term in self.all(Channel)))
+
+    @property
+    def flips(self) -> PerSpin:
+        """The summed rate of the channels on single spins that do more than dephase them."""
+        jumps = [each for each in self.all(Jump) if not (each.is_collective or each.ellipse.is_line)]
+        return per_spin(self.rate(Decay) + self.rate(Pump) + sum(each.rate for each in jumps))
+
+    def decays(self, *, collective: bool) -> list[tuple[PerSpin, Schedule | None]]:
+        """Returns the rate and the schedule of each channel with σ⁻. The constant ones are summed, first."""
+        varying = [each for each in self.all(Jump) if each.radiates and each.is_collective == collective]
+        constant = self.rate(CollectiveDecay if collective else Decay)
+        return [(constant, None), *((each.rate, each.schedule) for each in varying)]
 
     def unknown_to(self, known: Collection[type[Term]]) -> str | None:
         """Returns the name of a term whose class is not in `known`, or None. A subclass is not known."""
@@ -99,6 +113,11 @@ class Model:
         return _only(self.all(Cavity))
 
     @cached_property
+    def modes(self) -> list[Mode]:
+        """All modes. A cavity is the first."""
+        return sorted(self.all(Mode), key=lambda mode: not isinstance(mode, Cavity))
+
+    @cached_property
     def colored_noise(self) -> ColoredNoise | None:
         return _only(self.all(ColoredNoise))
 
@@ -106,7 +125,7 @@ class Model:
     def decay_matrix(self) -> DecayMatrix | None:
         return _only(self.all(DecayMatrix))
 
-    @property
+    @cached_property
     def schedules(self) -> list[Schedule]:
         """The distinct schedules of all terms."""
         values = (value for term in self.terms for value in vars(term).values())

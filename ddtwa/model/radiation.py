@@ -8,6 +8,7 @@ import numpy as np
 
 from ddtwa.model.channels import Channel
 from ddtwa.model.couplings import DenseMatrix
+from ddtwa.model.schedule import Schedule
 from ddtwa.model.terms import PerSpin, per_spin
 from ddtwa.process import one_blas_thread
 
@@ -78,15 +79,23 @@ def _root(matrix: np.ndarray) -> DenseMatrix:
 
 @dataclass(frozen=True, eq=False)
 class DecayMatrix(Channel):
-    """Σ_mn Γ_mn (σ⁻_n ρ σ⁺_m − ½{σ⁺_m σ⁻_n, ρ}). Its `rate` is the diagonal."""
+    """f(t) Σ_mn Γ_mn (σ⁻_n ρ σ⁺_m − ½{σ⁺_m σ⁻_n, ρ}). Its `rate` is the diagonal.
+
+    f is `schedule`, which peaks at 1, or is 1 without one.
+    """
 
     rates: Rates
+    schedule: Schedule | None = None
 
     name, coherence_loss, is_collective = "radiation or a matrix of collective_decay", 0.5, True
 
     @classmethod
-    def of(cls, rates: Rates) -> Self:
-        return cls(per_spin(rates.matrix.diagonal()), rates)
+    def of(cls, rates: Rates, schedule: Schedule | None = None) -> Self:
+        return cls(per_spin(rates.matrix.diagonal()), rates, schedule)
+
+    @property
+    def least_rate(self) -> PerSpin:
+        return self.rate * self.schedule.least if self.schedule else self.rate
 
     def cut(self, kept: np.ndarray, spins: int) -> Self:
         return replace(super().cut(kept, spins), rates=Rates(self.rates.matrix[np.ix_(kept, kept)]))
@@ -120,3 +129,4 @@ class Emitters:
     """The positions of the atoms times 2π/λ, shaped (site, 3)."""
     dipole: np.ndarray
     rate: float
+    """The highest that it gets. Its schedule is that of the model's DecayMatrix."""

@@ -39,3 +39,14 @@ class Schedule:
     def peak(self) -> float:
         """The largest modulus of its values."""
         return float(np.abs(self.values).max())
+
+    @property
+    def least(self) -> float:
+        """The smallest modulus that a real schedule takes."""
+        passes_zero = self.linear and self.values.min() < 0 < self.values.max()
+        return 0.0 if passes_zero else float(np.abs(self.values).min())
+
+
+def factor_at(schedule: Schedule | None, times: np.ndarray) -> np.ndarray:
+    """Returns the values of a schedule at `times`, and ones without one."""
+    return schedule.at(times) if schedule else np.ones(len(times))

@@ -34,7 +34,7 @@ def with_single_spins(model: Model, sites: np.ndarray) -> Model:
 
     def rewritten(term: Term) -> Term:
         if isinstance(term, DecayMatrix):
-            return DecayMatrix.of(Rates(raised * term.rates.matrix[pairs]))
+            return DecayMatrix.of(Rates(raised * term.rates.matrix[pairs]), term.schedule)
         if not isinstance(term, Coupling):
             return term.cut(sites, model.spins)
         if term.strengths not in matrices:

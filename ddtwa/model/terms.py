@@ -1,4 +1,4 @@
-"""The terms of a model other than its couplings and its dissipative channels."""
+"""The terms of a model other than its couplings, its modes and its dissipative channels."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -61,35 +61,6 @@ class Field(Term):
         """A bound on |Ω_i(t)|; zero when there is no field."""
         varying = self.schedule.peak * np.abs(self.profile).max() if self.schedule else 0.0
         return float(np.abs(self.static).max() + varying)
-
-
-@dataclass(frozen=True, eq=False)
-class Cavity(Term):
-    """H = Σ_i (g_i/√N)(σ⁺_i a + σ⁻_i a†) + detuning a†a + η a† + η* a, with photon loss at 2κ.
-
-    η is `drive`, a number or a schedule with complex values. The mode and its bath hold `thermal_photons`,
-    and the mode starts displaced by `initial`.
-    """
-
-    g: PerSpin
-    kappa: float
-    detuning: float = 0.0
-    initial: complex = 0j
-    drive: complex | Schedule = 0j
-    thermal_photons: float = 0.0
-
-    name, per_spin_fields = "cavity", ("g",)
-
-    def cut(self, kept: np.ndarray, spins: int) -> Self:
-        """Returns the cavity for the sites `kept`, with as many photons for each spin as before."""
-        factor, drive = math.sqrt(len(kept) / spins), self.drive
-        drive = (
-            replace(drive, values=factor * drive.values) if isinstance(drive, Schedule) else factor * drive
-        )
-        thermal = factor**2 * self.thermal_photons
-        return replace(
-            super().cut(kept, spins), initial=factor * self.initial, drive=drive, thermal_photons=thermal
-        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,14 +1,15 @@
 """The table of outputs, and of the variables that they report."""
 
 from ddtwa.outputs.base import Output, Variable
-from ddtwa.outputs.cavity import Photons, Spectrum
 from ddtwa.outputs.coverage import Coverage
 from ddtwa.outputs.displacements import Displacements
 from ddtwa.outputs.emission import Directions, Emission, FalseEmission
 from ddtwa.outputs.groups import Groups
+from ddtwa.outputs.modes import CavityPhotons, ModePhotons
 from ddtwa.outputs.pairs import Pairs
 from ddtwa.outputs.singles import Paths, Shots
 from ddtwa.outputs.sites import SiteMeans
+from ddtwa.outputs.spectrum import Spectrum
 from ddtwa.outputs.spin import CollectiveSpin, CrossCovariances, Tomography
 from ddtwa.outputs.structure import StructureFactor
 
@@ -23,7 +24,7 @@ def register(*kinds: type[Output]) -> None:
     VARIABLES.update({variable.name: variable for kind in kinds for variable in kind.variables})
 
 
-register(CollectiveSpin, Emission, FalseEmission, Photons, CrossCovariances)
+register(CollectiveSpin, Emission, FalseEmission, CavityPhotons, ModePhotons, CrossCovariances)
 register(
     SiteMeans, Pairs, Displacements, Groups, StructureFactor, Tomography, Directions, Shots, Spectrum, Paths
 )

@@ -60,7 +60,7 @@ class Variable:
     units: str = "1"
     dimensions: tuple[str, ...] = ("time",)
     formula: Callable[[Mapping[str, np.ndarray], Model], np.ndarray] | None = None
-    """Computes it from the values that depend on time alone, after any average over time."""
+    """Computes it from its `denominator` and the values along time alone, after any average over time."""
     denominator: tuple[str, ...] = ()
     """It is undefined where all of these variables are zero within their errors."""
     scale: Scale | None = OWN_PEAK
@@ -82,9 +82,34 @@ class Variable:
         return [self, *map(self.by_estimator, endings)]
 
 
+def complex_parts(
+    name: str, long_name: str, symbol: str, dimensions: tuple[str, ...], scale: Scale
+) -> list[Variable]:
+    """Returns the variables for the real and the imaginary part of a complex quantity."""
+    return [
+        Variable(
+            f"{name}_{short.lower()}",
+            f"{part} part of {long_name}",
+            rf"$\mathrm{{{short}}}\,{symbol}$",
+            dimensions=dimensions,
+            scale=scale,
+        )
+        for short, part in (("Re", "real"), ("Im", "imaginary"))
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Correlated:
+    """The A of a two-time correlation: the sum of `operator` over the atoms, or else a mode's amplitude."""
+
+    mode: int = 0
+    """Its index in `Model.modes`."""
+    operator: np.ndarray | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Needs:
-    """What a solver must record beyond the collective spin and the cavity's amplitude."""
+    """What a solver must record beyond the collective spin and the modes' amplitudes."""
 
     sites: bool = False
     """The mean of each spin."""
@@ -95,7 +120,9 @@ class Needs:
     groups: int = 0
     """The number of weighted sums of spins, which are the rows of `Output.weights`."""
     delays: tuple[float, ...] = ()
-    """From the last output time, for the cavity's two-time correlation."""
+    """From the last output time, for a two-time correlation."""
+    correlated: Correlated | None = None
+    """Whose correlation that is."""
     paths: int = 0
     """The number of trajectories whose first spin is followed."""
 
@@ -106,6 +133,7 @@ class Needs:
             self.coherences or other.coherences,
             self.groups + other.groups,
             self.delays or other.delays,
+            self.correlated or other.correlated,
             max(self.paths, other.paths),
         )
 

@@ -11,8 +11,8 @@ from pydantic import Field
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_DIRECTIONS
 from ddtwa.model import Model
-from ddtwa.model.channels import CollectiveDecay, Decay
 from ddtwa.model.radiation import Emitters
+from ddtwa.model.schedule import factor_at
 from ddtwa.outputs.base import Needs, Output, Setup, Values, Variable, thinned
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.samples import Samples
@@ -24,12 +24,28 @@ from ddtwa.statistics.jackknife import Means
 _BY_TIME, _BY_DIRECTION = ("block", "time"), ("block", "time", "theta", "phi")
 
 
-def _from_single_spins(along_z: np.ndarray, decaying: np.ndarray | None, model: Model) -> np.ndarray:
-    """Returns Σ_i Γ_i ⟨σ⁺_i σ⁻_i⟩. `decaying` is ½ Σ_i Γ_i ⟨σᶻ_i⟩ where the rates differ."""
-    rates = model.rate(Decay)
-    return np.asarray(
-        model.mean(rates) * model.spins / 2 + (rates[0] * along_z if decaying is None else decaying)
-    )
+def _from_single_spins(
+    along_z: np.ndarray, decaying: np.ndarray | None, model: Model, times: np.ndarray
+) -> np.ndarray:
+    """Returns Σ_i Γ_i ⟨σ⁺_i σ⁻_i⟩. `decaying` is ½ Σ_i Γ_i ⟨σᶻ_i⟩ of each channel whose rates differ."""
+    uneven = iter(() if decaying is None else np.moveaxis(decaying, -1, 0))
+    emission = np.zeros_like(along_z)
+    for rates, schedule in model.decays(collective=False):
+        weighted = rates[0] * along_z if len(rates) == 1 else next(uneven)
+        emission += factor_at(schedule, times) * (model.mean(rates) * model.spins / 2 + weighted)
+    return emission
+
+
+def _collective_rate(model: Model, times: np.ndarray) -> np.ndarray:
+    """Returns γ at each of `times`."""
+    decays = model.decays(collective=True)
+    return np.asarray(sum(rate[0] * factor_at(schedule, times) for rate, schedule in decays))
+
+
+def _matrix_factor(model: Model, times: np.ndarray | None) -> np.ndarray:
+    """Returns the factor on the matrix of decay rates at each of `times`."""
+    assert model.decay_matrix is not None and times is not None
+    return factor_at(model.decay_matrix.schedule, times)
 
 
 def _from_a_matrix(spins: np.ndarray, model: Model, *, has_noise: bool) -> np.ndarray:
@@ -59,33 +75,39 @@ class Emission(Output):
 
     def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
         x, y, z = np.moveaxis(samples.spin, -1, 0)
-        emission = _from_single_spins(z, samples.decaying, model)
-        if collective := model.rate(CollectiveDecay)[0]:
+        emission = _from_single_spins(z, samples.decaying, model, samples.times)
+        if (collective := _collective_rate(model, samples.times)).any():
             emission += collective * (x**2 + y**2 + z)
             if samples.strings and samples.strings.is_whole:
                 emission += collective * sum(samples.strings.of_sums[:, :, 0, k, 0, k] for k in (0, 1))
+            blocks.add_mean("collective_rate", _BY_TIME, np.broadcast_to(collective, z.shape))
         if model.decay_matrix:
             assert samples.sites is not None
-            emission += _from_a_matrix(samples.sites, model, has_noise=True)
+            emission += _matrix_factor(model, samples.times) * _from_a_matrix(
+                samples.sites, model, has_noise=True
+            )
         blocks.add_mean("emission", _BY_TIME, emission)
 
     def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
+        assert state.times is not None
         across = sum(state.covariance[:, k, k] + state.spin[:, k] ** 2 for k in (0, 1))
-        emission = _from_single_spins(state.spin[:, 2], state.decaying, model)
-        emission += model.rate(CollectiveDecay)[0] * (across + state.spin[:, 2])
-        if model.decay_matrix and state.coherences is not None:
-            emission += np.tensordot(state.coherences.real, model.decay_matrix.rates.matrix)
-        elif model.decay_matrix:
-            assert state.sites is not None
-            emission += _from_a_matrix(state.sites, model, has_noise=False)
+        emission = _from_single_spins(state.spin[:, 2], state.decaying, model, state.times)
+        emission += _collective_rate(model, state.times) * (across + state.spin[:, 2])
+        if model.decay_matrix:
+            if state.coherences is not None:
+                shared = np.tensordot(state.coherences.real, model.decay_matrix.rates.matrix)
+            else:
+                assert state.sites is not None
+                shared = _from_a_matrix(state.sites, model, has_noise=False)
+            emission += _matrix_factor(model, state.times) * shared
         blocks.put("emission", _BY_TIME, emission)
 
     def values(self, means: Means, model: Model) -> Values:
         emission = means["emission"]
-        if collective := model.rate(CollectiveDecay)[0]:
+        if "collective_rate" in means:
             # With Bessel's correction it equals what a user computes from var_Sx and var_Sy.
             across = np.trace(means.covariance("spin", slice(2), slice(2)), axis1=-2, axis2=-1)
-            emission = emission + collective * (means.unbiased(across) - across)
+            emission = emission + means["collective_rate"] * (means.unbiased(across) - across)
         yield "emission", emission
 
 
@@ -120,6 +142,7 @@ class FalseEmission(Output):
         across = (samples.sites[:, :, :2].astype(float) ** 2).sum(axis=2)
         # A true spin has s_x² + s_y² = 2. Only then does the shared decay take from Sz all that it emits.
         false = (2 - across) / 4 @ model.decay_matrix.rates.shared.matrix.diagonal()
+        false *= _matrix_factor(model, samples.times)
         # A class emits just what its Sz loses.
         blocks.add_mean("false_emission", _BY_TIME, np.zeros_like(false) if model.classes else false)
 
@@ -200,6 +223,7 @@ class Directions(Output):
         assert samples.sites is not None
         # One trajectory at a time, because there may be far more directions than spins.
         intensities = np.array([self._of_classical_spins(spins) for spins in samples.sites])
+        intensities *= _matrix_factor(model, samples.times)[:, None]
         blocks.add_mean("directed_emission", _BY_DIRECTION, intensities, then=self._emission)
 
     def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
@@ -211,6 +235,7 @@ class Directions(Output):
             intensities = np.array(
                 [(waves.conj() * (each @ waves)).real.sum(axis=0) for each in state.coherences]
             )
+        intensities = intensities * _matrix_factor(model, state.times)[:, None]
         blocks.put("directed_emission", _BY_DIRECTION, self._emission(intensities))
 
     def values(self, means: Means, model: Model) -> Values:

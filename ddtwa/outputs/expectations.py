@@ -13,6 +13,7 @@ class Expectations:
     covariance: np.ndarray
     """½⟨S_k S_l + S_l S_k⟩ − ⟨S_k⟩⟨S_l⟩."""
     amplitude: np.ndarray | None = None
+    """⟨a⟩, shaped (time, mode) like the next two."""
     photons: np.ndarray | None = None
     photon_pairs: np.ndarray | None = None
     """⟨a†a†aa⟩."""
@@ -27,13 +28,15 @@ class Expectations:
     group_covariance: np.ndarray | None = None
     """Shaped (time, group, 3, other group, 3)."""
     decaying: np.ndarray | None = None
-    """½ Σ_i Γ_i ⟨σᶻ_i⟩, where the decay is uneven."""
+    """½ Σ_i Γ_i ⟨σᶻ_i⟩ for each of `Problem.uneven_decays`, shaped (time, channel)."""
     normal_correlation: np.ndarray | None = None
-    """⟨a†(t₀ + τ) a(t₀)⟩ − ⟨a†(t₀ + τ)⟩⟨a(t₀)⟩."""
+    """⟨A†(t₀ + τ) A(t₀)⟩ − ⟨A†(t₀ + τ)⟩⟨A(t₀)⟩, for the A of `Needs.correlated`."""
     symmetric_correlation: np.ndarray | None = None
-    """The same with ½⟨a†(t₀ + τ) a(t₀) + a(t₀) a†(t₀ + τ)⟩."""
+    """The same with ½⟨A†(t₀ + τ) A(t₀) + A(t₀) A†(t₀ + τ)⟩."""
     spin_length: np.ndarray | None = None
     """The mean s², where it is not 3."""
+    times: np.ndarray | None = None
+    """The time of each entry, if not that of the problem's output. A steady state has infinity."""
     details: dict[str, int | float | str] = field(default_factory=dict)
     """How it was computed, for the dataset's attributes: the algorithm, the Fock states used."""
 

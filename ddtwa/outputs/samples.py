@@ -24,24 +24,25 @@ class Strings:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """The records of consecutive trajectories. Every array leads with the trajectory."""
+    """The records of consecutive trajectories. Every array but `times` leads with the trajectory."""
 
+    times: np.ndarray
     spin: np.ndarray
     """S_k, shaped (trajectory, time, 3)."""
     same_site: np.ndarray
     """Σ_i sᵏ_i sˡ_i, shaped (trajectory, time, 6) in the order xx, yy, zz, xy, yz, zx."""
     amplitude: np.ndarray | None = None
-    """α, shaped (trajectory, time)."""
+    """α, shaped (trajectory, time, mode)."""
     sites: np.ndarray | None = None
     """sᵏ_i, shaped (trajectory, time, 3, N)."""
-    later_amplitude: np.ndarray | None = None
-    """α(t₀ + τ), shaped (trajectory, delay)."""
-    response: np.ndarray | None = None
-    """∂α(t₀ + τ)/∂α(t₀), shaped (trajectory, delay)."""
+    later: np.ndarray | None = None
+    """A(t₀ + τ) of a two-time correlation, shaped (trajectory, delay)."""
+    commutator: np.ndarray | None = None
+    """[A(t₀), A†(t₀ + τ)] from the linear response, shaped (trajectory, delay)."""
     groups: np.ndarray | None = None
     """½ Σ_i w_i sᵏ_i for each row of `Problem.group_weights`, shaped (trajectory, time, group, 3)."""
     decaying: np.ndarray | None = None
-    """½ Σ_i Γ_i sᶻ_i, shaped (trajectory, time)."""
+    """½ Σ_i Γ_i sᶻ_i for each of `Problem.uneven_decays`, shaped (trajectory, time, channel)."""
     strings: Strings | None = None
     paths: np.ndarray | None = None
     """The first spin of those trajectories that are followed, shaped (trajectory, time, 3)."""

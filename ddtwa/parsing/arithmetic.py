@@ -4,13 +4,15 @@ The text is never run as code. Numbers are floating point, so that no power take
 """
 
 import ast
+import copy
 import operator
 import re
 import threading
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from difflib import get_close_matches
 from functools import cache, lru_cache
 from typing import Any
 
@@ -28,6 +30,7 @@ FUNCTIONS: dict[str, Any] = {
     **{name: getattr(np, name) for name in ("abs", "sign", "floor", "ceil")},
     **{"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan},
     **{"round": np.rint, "min": np.minimum, "max": np.maximum},
+    "log10": lambda x: np.log(x) / np.log(10),
     "step": lambda x: np.heaviside(x, 1.0),
 }
 _OPERATORS: dict[type, Any] = {
@@ -48,6 +51,7 @@ _NEVER_ARITHMETIC = re.compile(r"""[#'"\\]|(?<!\w)\d[\w.]*?(and|else|i[fns]|not|
 """Matches text to keep from Python's parser, which drops what follows a # and warns of such as `1if`."""
 _PARAMETERS: ContextVar[Mapping[str, float]] = ContextVar("parameters")
 _EVALUATING = threading.Lock()
+_MOST_LISTED = 12
 
 
 class NotArithmetic(ValueError):
@@ -82,24 +86,43 @@ def is_formula(value: Any) -> bool:
     return isinstance(value, str) and TIME in names_in(value)
 
 
-def with_values(text: str) -> str:
-    """Returns `text` with each parameter replaced by its value."""
+def with_values(text: str, *, labelled: Collection[str] = ()) -> str:
+    """Returns `text` with each parameter replaced by its value. Calls of `labelled` stay as they are."""
     known = _PARAMETERS.get({})
-    return _NAME.sub(
-        lambda name: f"({known[key]!r})" if (key := spelling(name[0])) in known else name[0], text
-    )
+
+    def filled(name: re.Match[str]) -> str:
+        return f"({known[key]!r})" if (key := spelling(name[0])) in known else name[0]
+
+    pieces = split_at_calls(text, labelled)
+    pieces[::2] = [_NAME.sub(filled, piece) for piece in pieces[::2]]
+    return "".join(pieces)
 
 
-def evaluate(text: str, time: np.ndarray | None = None) -> Any:
+def split_at_calls(text: str, functions: Collection[str]) -> list[str]:
+    """Returns the pieces of `text`. Every second one is a call of one of `functions`, with its labels."""
+    names = "|".join(map(re.escape, functions))
+    return re.split(rf"(?<![\w.])((?:{names})\s*\([^()]*\))", text) if functions else [text]
+
+
+def evaluate(
+    text: str,
+    time: np.ndarray | None = None,
+    *,
+    names: Mapping[str, Any] | None = None,
+    labelled: Mapping[str, Callable[[tuple[str, ...]], Any]] | None = None,
+) -> Any:
     """Returns the value of the arithmetic `text`, in which t stands for `time`. Raises ValueError.
 
-    The value is a NumPy number or array, which may be complex or not finite.
+    The value is a NumPy number or array, which may be complex or not finite. `names` are further values.
+    `labelled` are functions whose arguments are labels, as in sigma(g, e). They get those as text.
     """
-    tree, known = _parse(text), _PARAMETERS.get({})
-    names: dict[str, Any] = {name: np.float64(value) for name, value in {**CONSTANTS, **known}.items()}
+    tree, known, further = _parse(text), _PARAMETERS.get({}), names or {}
+    names = {name: np.float64(value) for name, value in {**CONSTANTS, **known}.items()} | dict(further)
     if time is not None:
         names[TIME] = time
-    _check_names(tree, names, known)
+    if labelled:
+        tree = _LookUp(labelled, names).visit(copy.deepcopy(tree))
+    _check_names(tree, names, known, further)
     for number, letter in re.findall(r"(?<![\w.])([\d.]+(?:e[-+]?\d+)?)([jJ])\b", text):
         if letter in known:
             other = letter.swapcase()
@@ -115,6 +138,23 @@ def evaluate(text: str, time: np.ndarray | None = None) -> Any:
         raise ValueError(
             "this arithmetic is too large or too deep, or takes no complex numbers; simplify it"
         ) from None
+
+
+class _LookUp(ast.NodeTransformer):
+    """Replaces each call of a `labelled` function by a new name, whose value it adds to `names`."""
+
+    def __init__(
+        self, labelled: Mapping[str, Callable[[tuple[str, ...]], Any]], names: dict[str, Any]
+    ) -> None:
+        self._labelled, self._names = labelled, names
+
+    def visit_Call(self, call: ast.Call) -> ast.AST:
+        assert isinstance(call.func, ast.Name)
+        if call.func.id not in self._labelled:
+            return self.generic_visit(call)
+        labels = tuple(ast.unparse(argument).replace(" ", "") for argument in call.args)
+        self._names[name := ast.unparse(call)] = self._labelled[call.func.id](labels)
+        return ast.Name(name, ast.Load())
 
 
 @cache
@@ -155,7 +195,9 @@ def _is_allowed(node: ast.AST) -> bool:
     return isinstance(node, (ast.BinOp, ast.UnaryOp, ast.Name, ast.Load, *_OPERATORS))
 
 
-def _check_names(tree: ast.expr, names: Mapping[str, Any], parameters: Mapping[str, float]) -> None:
+def _check_names(
+    tree: ast.expr, names: Mapping[str, Any], parameters: Mapping[str, float], further: Mapping[str, Any]
+) -> None:
     calls = {node.func: node for node in ast.walk(tree) if isinstance(node, ast.Call)}
     for node in ast.walk(tree):
         if not isinstance(node, ast.Name):
@@ -169,7 +211,11 @@ def _check_names(tree: ast.expr, names: Mapping[str, Any], parameters: Mapping[s
                 wanted = "one number" if count == 1 else "two numbers"
                 raise ValueError(f"{node.id} takes {wanted}; write it so")
         elif node.id == TIME and TIME not in names:
-            raise ValueError("this cannot change with t; use t only in a field, a strength or a drive")
+            raise ValueError("this cannot change with t; use t in a field, a strength, a rate or a mode")
+        elif node.id not in names and further:
+            near = "".join(f" Did you mean {name}?" for name in get_close_matches(node.id, further, n=1))
+            known = ", ".join(list(further)[:_MOST_LISTED]) + (", …" if len(further) > _MOST_LISTED else "")
+            raise ValueError(f"'{node.id}' is unknown.{near} Use a number, a parameter, or one of {known}")
         elif node.id not in names and _PARAMETERS.get(None) is None:
             raise ValueError(f"'{node.id}' is not a number; parameters work only in model, times and observe")
         elif node.id not in names:

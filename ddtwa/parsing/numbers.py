@@ -265,6 +265,11 @@ Fraction = Annotated[
 ]
 Formula = Annotated[str, PlainValidator(formula), WithJsonSchema({"type": "string", "pattern": "t"})]
 RealOrFormula = Annotated[float | str, _or_formula(real), _number_or_text("t")]
+RateOrFormula = Annotated[
+    float | str,
+    _or_formula(_non_negative),
+    WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"type": "string", "pattern": "t"}]}),
+]
 ComplexOrFormula = Annotated[
     complex | str,
     _or_formula(_complex),

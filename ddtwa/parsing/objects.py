@@ -10,19 +10,21 @@ from ddtwa.limits import MAX_INLINE_VALUES
 
 
 def is_array(value: Any) -> bool:
-    """Returns True for the arrays of NumPy, pandas and xarray, and for sparse matrices."""
-    return hasattr(value, "shape") and (hasattr(value, "__array__") or hasattr(value, "toarray"))
+    """Returns True for the arrays of NumPy, pandas and xarray, for sparse matrices and for QuTiP's."""
+    return hasattr(value, "shape") and (
+        hasattr(value, "__array__") or hasattr(value, "toarray") or hasattr(type(value), "full")
+    )
 
 
 def as_array(value: Any) -> np.ndarray:
     """Returns the dense values of anything that `is_array`. Masked entries become NaN."""
-    if hasattr(value, "toarray"):
+    if hasattr(value, "toarray") or hasattr(type(value), "full"):
         if math.prod(value.shape) > MAX_INLINE_VALUES:
             raise ValueError(
                 f"this sparse matrix is shaped {value.shape}, past the limit of {MAX_INLINE_VALUES:,} "
                 "entries with its zeros; save it with scipy.io.savemat and give its path"
             )
-        return np.asarray(value.toarray())
+        return np.asarray(value.toarray() if hasattr(value, "toarray") else value.full())
     if np.ma.is_masked(value):
         return np.where(value.mask, np.nan, value.data)
     array = np.asarray(value)

@@ -74,8 +74,8 @@ def read_positions(source: Source) -> Reading:
 
 
 @lru_cache(maxsize=32)
-def read_column(source: Source, column: str | int | None, sites: int) -> Reading:
-    """Returns one value for each of the `sites`, from a column or from a single row."""
+def read_column(source: Source, column: str | int | None, count: int, each: str = "spin") -> Reading:
+    """Returns `count` values, one for `each` spin or mode, from a column or from a single row."""
     if isinstance(column, int):
         table = _read(source, decimal_comma=None if column == 1 else False)
     else:
@@ -87,9 +87,9 @@ def read_column(source: Source, column: str | int | None, sites: int) -> Reading
             "column: NAME or NUMBER, counting from 1. If its commas mark decimals, use points"
         )
     values, account = table.take(columns)
-    if values.size != sites:
+    if values.size != count:
         raise InputError(
-            f"{table.path} has {values.size:,} values for {sites:,} spins; give one for each spin"
+            f"{table.path} has {values.size:,} values for {count:,} {each}s; give one for each {each}"
         )
     return Reading(values.ravel(), account)
 
@@ -108,6 +108,21 @@ def read_bloch_vectors(source: Source, sites: int) -> Reading:
             f"row for all spins, or in a row for each of the {sites:,}"
         )
     return Reading(vectors, account)
+
+
+@lru_cache(maxsize=4)
+def read_mode_vectors(source: Source, sites: int) -> Reading:
+    """Returns the amplitude of each site in each mode, shaped (site, mode)."""
+    table = _read(source, decimal_comma=False)
+    if table.doubt:
+        raise InputError(table.doubt)
+    vectors, account = table.take(table.data_columns)
+    if len(vectors) != sites:
+        raise InputError(
+            f"{table.path} has {len(vectors):,} rows of {vectors.shape[1]:,} for {sites:,} spins; give a row "
+            "for each spin, and a column for each mode"
+        )
+    return Reading(vectors, f"{account}\nas a row for each spin, and a column for each mode")
 
 
 @lru_cache(maxsize=16)

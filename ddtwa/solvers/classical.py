@@ -150,7 +150,7 @@ class MeanFieldSolver(_OnTheEngine):
     dt: AutoStep = Field("auto", description="The largest time step.")
     step_scale: Positive = Field(1.0, description="Multiplies the step.")
 
-    rule, terms, records = "mean_field", MEAN_FIELD_TERMS, ALL_NEEDS - {"delays"}
+    rule, terms, records = "mean_field", MEAN_FIELD_TERMS, ALL_NEEDS - {"delays", "correlated"}
 
     def plan(self, problem: Problem) -> Cost:
         if problem.model.colored_noise:

@@ -56,13 +56,14 @@ def _estimates(means: Means, problem: Problem) -> dict[str, Estimate]:
     parts: dict[str, list[Estimate]] = defaultdict(list)
     for_formulas: dict[str, list[np.ndarray]] = defaultdict(list)
     averages: dict[str, _Average] = {}
+    denominators = {name for variable in problem.variables.values() for name in variable.denominator}
     for name, start, values in _values(means, problem):
         dimensions = problem.variables[name].dimensions if name in problem.variables else ("time",)
         if dimensions[0] == "time" and problem.average_from is not None:
             # Averaging inside the jackknife accounts for the correlation between times.
             average = averages.setdefault(name, _Average(problem.average_from, len(problem.times)))
             values = average.running(values, start)
-        if dimensions == ("time",):
+        if dimensions == ("time",) or name in denominators:
             for_formulas[name].append(values)
         parts[name].append(means.estimate(values))
     estimates = {

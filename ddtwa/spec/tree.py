@@ -2,12 +2,12 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel
 
-from ddtwa.limits import MAX_NESTING
+from ddtwa.limits import MAX_JUMPS, MAX_NESTING, MAX_TERMS
 from ddtwa.parsing.inline import InlineArray
 from ddtwa.parsing.numbers import dump_complex, shown
 from ddtwa.parsing.objects import as_array, has_headings, is_array
@@ -116,6 +116,21 @@ def lookup(tree: Any, key: Key) -> Any:
         else:
             raise KeyError(key)
     return tree
+
+
+def inner_sections(section: object) -> Iterator[tuple[str, Any]]:
+    """Yields each entry of a validated section, mapping or list that may hold sections, with its name."""
+    entries: Iterable[tuple[Any, Any]] = ()
+    if isinstance(section, BaseModel):
+        entries = vars(section).items()
+    elif isinstance(section, Mapping):
+        entries = section.items()
+    # A longer list holds numbers or pulses, which have neither files nor draws.
+    elif isinstance(section, tuple) and (
+        len(section) <= MAX_TERMS or (len(section) <= MAX_JUMPS and isinstance(section[0], BaseModel))
+    ):
+        entries = enumerate(section)
+    return ((str(name), value) for name, value in entries if isinstance(value, BaseModel | Mapping | tuple))
 
 
 def contains(tree: Any, key: Key) -> bool:

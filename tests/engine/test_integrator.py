@@ -82,7 +82,7 @@ def test_all_terms_together_converge_at_second_order():
 
     def error(dt):
         result = mean_field(problem, Settings(dt=dt))
-        return max(np.abs(result.sites - sites).max(), np.abs(result.amplitude - amplitude).max())
+        return max(np.abs(result.sites - sites).max(), np.abs(result.amplitude[:, 0] - amplitude).max())
 
     errors = np.array([error(dt) for dt in (0.1, 0.05, 0.025, 0.0125)])
     np.testing.assert_allclose(errors[:-1] / errors[1:], 4, rtol=0.05)

@@ -9,8 +9,9 @@ import pytest
 from ddtwa.engine.pack.program import assemble
 from ddtwa.engine.plan.contributions import Contribution, Frequency, StaticField
 from ddtwa.engine.plan.frequencies import motion
+from ddtwa.engine.plan.palindrome import TimedSubstep
 from ddtwa.engine.plan.planner import plan
-from ddtwa.engine.plan.split import MEAN_FIELD_TERMS, TERMS, TimedSubstep, split
+from ddtwa.engine.plan.split import MEAN_FIELD_TERMS, TERMS, split
 from ddtwa.engine.plan.stages import Effort, Relaxation, Rotation
 from ddtwa.engine.settings import DecayNoise, Settings
 from ddtwa.engine.simulate import trace
@@ -22,12 +23,15 @@ from ddtwa.model import (
     ColoredNoise,
     Coupling,
     Field,
+    Mode,
     Model,
     Polarization,
     Pulse,
     per_spin,
 )
 from ddtwa.model.channels import CHANNELS, Decay
+from ddtwa.model.jumps import CollectiveJump, Jump
+from ddtwa.model.levels import PAULI, SIGMA_MINUS
 from ddtwa.model.radiation import DecayMatrix, Rates
 from ddtwa.problem import Problem
 
@@ -35,6 +39,9 @@ EXAMPLES = {
     Field: Field(per_spin(1.0)),
     Coupling: Coupling((2, 2), AllToAll(2, 0.5)),
     Cavity: Cavity(per_spin(1.0), 0.5),
+    Mode: Mode(per_spin(1.0), 0.5, 2.0, operator=PAULI[2], label="centre"),
+    Jump: Jump(per_spin(1.0), (PAULI[1] - 1j * PAULI[2]) / 2),
+    CollectiveJump: CollectiveJump(per_spin(1.0), SIGMA_MINUS.T),
     Polarization: Polarization(per_spin(0.5)),
     Pulse: Pulse(0.5, (1.0, 0.0, 0.0), 1.0),
     ColoredNoise: ColoredNoise(1.0, 1.0),

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from ddtwa.outputs.cavity import Spectrum
 from exact_models import ALONG_X, EVERYTHING, UP, at, dicke, ising, observables, spins
 from exact_qutip import Reference, assert_same, directions, random_model
 from hypothesis import given, settings
@@ -28,7 +29,6 @@ from ddtwa.model import (
     Schedule,
     per_spin,
 )
-from ddtwa.outputs.cavity import Spectrum
 from ddtwa.solvers.quantum import ExactSolver
 
 EACH_ALGORITHM = pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -162,8 +162,8 @@ def test_an_empty_driven_cavity_is_analytic(steady):
     result = solve(at(model, 2, observe=(Spectrum(delays, delays),)), steady=steady)
     limit = -1j * drive / rate
     alpha = limit if steady else limit + (start - limit) * np.exp(-2 * rate)
-    np.testing.assert_allclose(result.amplitude, alpha, atol=1e-5)
-    np.testing.assert_allclose(result.photon_pairs, abs(alpha) ** 4, rtol=1e-5)
+    np.testing.assert_allclose(result.amplitude[:, 0], alpha, atol=1e-5)
+    np.testing.assert_allclose(result.photon_pairs[:, 0], abs(alpha) ** 4, rtol=1e-5)
     np.testing.assert_allclose(result.normal_correlation, 0, atol=1e-5)
     np.testing.assert_allclose(
         result.symmetric_correlation, np.exp(-rate.conjugate() * delays) / 2, atol=1e-5

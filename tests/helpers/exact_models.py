@@ -63,5 +63,8 @@ def observables(result):
     least = np.linalg.eigvalsh(across @ result.covariance @ across.swapaxes(1, 2))[:, 0]
     values["xi2_per_spin"] = least / (result.spin**2).sum(axis=1)
     if result.photons is not None:
-        values |= {"photons": result.photons, "g2": result.photon_pairs / result.photons**2}
+        values |= {
+            "photons": result.photons[:, 0],
+            "g2": result.photon_pairs[:, 0] / result.photons[:, 0] ** 2,
+        }
     return values

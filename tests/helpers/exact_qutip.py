@@ -180,7 +180,9 @@ def assert_same(result, expected, tolerance=1e-8):
         ours, theirs = getattr(result, name), getattr(expected, name)
         assert (ours is None) == (theirs is None), name
         if ours is not None:
-            np.testing.assert_allclose(ours, theirs, rtol=0, atol=tolerance, err_msg=name, strict=False)
+            np.testing.assert_allclose(
+                np.squeeze(ours), np.squeeze(theirs), rtol=0, atol=tolerance, err_msg=name, strict=False
+            )
     assert result.pairs.keys() == expected.pairs.keys()
     for k, values in result.pairs.items():
         np.testing.assert_allclose(values, expected.pairs[k], rtol=0, atol=tolerance, err_msg=f"pairs {k}")

@@ -55,7 +55,7 @@ def test_plots_and_verdicts_run_no_solver():
 ENGINE_LAYERS = [
     {"__init__", "settings", "block_sizes"},
     {"plan", "kernel"},
-    {"pack"},
+    {"pack", "twins"},
     {"worker"},
     {"simulate"},
     {"computing"},

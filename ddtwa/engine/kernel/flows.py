@@ -100,36 +100,41 @@ def reset(spin: Spin, first: Lanes, second: Lanes, factors: Factors) -> Spin:
 
 
 @inline
-def einstein_factors(transverse_dose: Lanes, dose: Lanes, shift: Lanes, fluctuation: Lanes) -> Factors:
-    """Returns the `damping_factors`, and then the parts of the Cholesky factor of the noise's covariance.
+def einstein_factors(x_dose: Lanes, y_dose: Lanes, dose: Lanes, shift: Lanes, fluctuation: Lanes) -> Factors:
+    """Returns for x, y and z the loss, and the parts of the Cholesky factor of the noise's covariance.
 
-    With f, e and b from s → (f s_x, f s_y, e s_z + b), and m the guide before the step, that covariance is
-    C_xx = C_yy = 1 − f², C_xz = −f b m_x, C_yz = −f b m_y and C_zz = 1 − e² − b² − 2 e b m_z, over n.
+    With f, e and b from s → (f_x s_x, f_y s_y, e s_z + b), and m the guide before the step, it is
+    C_kk = 1 − f_k² and C_kz = −f_k b m_k for k = x, y, and C_zz = 1 − e² − b² − 2 e b m_z, all over n.
     """
-    transverse_loss, loss, gain = damping_factors(transverse_dose, dose, shift)
-    across = sqrt(transverse_loss * (2.0 - transverse_loss))
-    mixed = where(across > 0.0, (transverse_loss - 1.0) * gain / across, across) * fluctuation
+    x_loss, y_loss, loss, gain = damping_factors(x_dose, y_dose, dose, shift)
     constant, slope = loss * (2.0 - loss) - gain * gain, 2.0 * (loss - 1.0) * gain
     variance = fluctuation * fluctuation
-    return transverse_loss, loss, gain, across * fluctuation, mixed, constant * variance, slope * variance
+    along = loss, gain, constant * variance, slope * variance
+    return _across_factors(x_loss, gain, fluctuation), _across_factors(y_loss, gain, fluctuation), along
+
+
+@inline
+def _across_factors(loss: Lanes, gain: Lanes, fluctuation: Lanes) -> Factors:
+    across = sqrt(loss * (2.0 - loss))
+    return loss, across * fluctuation, where(across > 0.0, (loss - 1.0) * gain / across, across) * fluctuation
 
 
 @inline
 def einstein(spin: Spin, guide: Spin, w: Spin, factors: Factors) -> tuple[Spin, Spin]:
     """Returns the spin after damping and noise, and its guide after the damping alone."""
     (x, y, z), (mx, my, mz) = spin, guide
-    transverse_loss, loss, gain, across, mixed, constant, slope = factors
-    with_x, with_y = mixed * mx, mixed * my
+    (x_loss, x_spread, x_mixed), (y_loss, y_spread, y_mixed), (loss, gain, constant, slope) = factors
+    with_x, with_y = x_mixed * mx, y_mixed * my
     rest = constant + slope * mz - with_x * with_x - with_y * with_y
     noise = with_x * w[0] + with_y * w[1] + sqrt(where(rest > 0.0, rest, like(rest, 0.0))) * w[2]
     return (
-        x + (across * w[0] - transverse_loss * x),
-        y + (across * w[1] - transverse_loss * y),
+        x + (x_spread * w[0] - x_loss * x),
+        y + (y_spread * w[1] - y_loss * y),
         z + (gain - loss * z + noise),
     ), (
         # The constant keeps a guide that decays for ever from denormal numbers.
-        mx + (_NEGLIGIBLE - transverse_loss * mx),
-        my + (_NEGLIGIBLE - transverse_loss * my),
+        mx + (_NEGLIGIBLE - x_loss * mx),
+        my + (_NEGLIGIBLE - y_loss * my),
         mz + (gain + _NEGLIGIBLE - loss * mz),
     )
 
@@ -160,16 +165,16 @@ def jump_decay(spin: Spin, pole: float, chance: Lanes, fresh: tuple[Lanes, Lanes
 
 
 @inline
-def damping_factors(transverse_dose: Lanes, dose: Lanes, shift: Lanes) -> Factors:
-    return _lost(transverse_dose), _lost(dose), shift * _decayed_fraction(dose)
+def damping_factors(x_dose: Lanes, y_dose: Lanes, dose: Lanes, shift: Lanes) -> Factors:
+    return _lost(x_dose), _lost(y_dose), _lost(dose), shift * _decayed_fraction(dose)
 
 
 @inline
 def damp(spin: Spin, factors: Factors) -> Spin:
-    """Returns the spin after damping without noise: ṡ_{x,y} = −k s_{x,y} and ṡ_z = drift − rate s_z."""
-    (x, y, z), (transverse_loss, loss, gain) = spin, factors
+    """Returns the spin after damping without noise: ṡ_k = −rate_k s_k, plus a drift along z."""
+    (x, y, z), (x_loss, y_loss, loss, gain) = spin, factors
     return (
-        _without_denormals(x - transverse_loss * x),
-        _without_denormals(y - transverse_loss * y),
+        _without_denormals(x - x_loss * x),
+        _without_denormals(y - y_loss * y),
         _without_denormals(z + (gain - loss * z)),
     )

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from ddtwa.engine.kernel.cavity import cavity_field, emit_into_cavity
 from ddtwa.engine.kernel.clusters import turn_clusters
 from ddtwa.engine.kernel.collective_decay import add_collective_decay
+from ddtwa.engine.kernel.modes import exchange_with_modes
 from ddtwa.engine.kernel.noise_fields import (
     add_colored_noise,
     add_white_noise,
@@ -28,16 +28,15 @@ from ddtwa.engine.kernel.records import (
     NO_DECAY,
     SOURCE,
     UNCOUPLED,
-    ClusterTables,
     Program,
     State,
     Struct,
 )
 from ddtwa.engine.kernel.relaxation import decay_by_einstein_noise, decay_by_resets, decay_standard
 from ddtwa.engine.kernel.rotation import wrapped
-from ddtwa.engine.kernel.rows import add_to, keep_padding_empty, scheduled, total, total_of_products
-from ddtwa.simd.jit import inline, loop, pasted
-from ddtwa.simd.lanes import Lanes, like, load, widen
+from ddtwa.engine.kernel.rows import add_field, keep_padding_empty, scheduled
+from ddtwa.simd.jit import pasted
+from ddtwa.simd.lanes import Lanes, like, widen
 
 
 @pasted
@@ -45,26 +44,22 @@ def run_rotation(
     state: State, program: Program, stage: Struct, dt: float, ends: np.ndarray, fraction: float
 ) -> None:
     """Turns the spins about the stage's axis for the time `dt`."""
-    system, spins, coupling = program.system[0], state.spins, stage.coupling
+    spins, coupling = state.spins, stage.coupling
 
-    # 1. A mixed coupling acts along a diagonal, so the frame is tilted onto it.
-    if stage.tilt != ABSENT:
-        _turn_frame(state, program.clusters, system, stage.tilt, -math.pi / 4)
-
-    # 2. Decay and pump come before all angles. They change s_z, which the couplings read, and the standard
+    # 1. Decay and pump come before all angles. They change s_z, which the couplings read, and the standard
     # noise overwrites ANGLE. SOURCE then holds s_z before plus s_z after, and half of that is the mean.
     source, weight = stage.axis, 1.0
     if stage.decay_process != NO_DECAY:
         _decay_and_pump(state, program, stage, dt)
         source, weight = SOURCE, 0.5
 
-    # 3. External fields, 4. the cavity and 5. noise add their angles.
+    # 2. External fields, 3. the modes and 4. noise add their angles.
     shared = _add_external_fields(spins, program, stage, dt, ends, fraction)
-    if stage.cavity_coupling.value:
-        shared += _exchange_with_cavity(state, program, stage, dt)
+    if stage.couples_to_modes:
+        shared += exchange_with_modes(state, program, stage.axis, source, weight, dt, ends, fraction)
     shared += _add_noise(state, program, stage, dt)
 
-    # 6. The other spins add the field 2 Σ_j J_ij s_j (Eq. 4). An all-to-all sum includes the spin itself,
+    # 5. The other spins add the field 2 Σ_j J_ij s_j (Eq. 4). An all-to-all sum includes the spin itself,
     # with the factor `own`, which the turn takes out again.
     own = 0.0
     scale = 2 * weight * dt * stage.coupling_sign * scheduled(stage.coupling_schedule, ends, fraction).real
@@ -72,25 +67,13 @@ def run_rotation(
         shared += add_product(spins[ANGLE], spins[source], coupling, scale, state, program)
         own = scale * stage.coupling_of_self
 
-    # 7. Collective decay comes after all other angles, because it tries the rotation with them.
+    # 6. Collective decay comes after all other angles, because it tries the rotation with them.
     if stage.collective_decay.summation != UNCOUPLED:
         shared += add_collective_decay(state, program, stage, wrapped(shared), own, dt)
 
-    # 8. The spins turn, and a tilted frame turns back. Whole turns are removed before the angle is narrowed
-    # to the spins' precision, where they would crowd out the rest.
+    # 7. The spins turn. Whole turns are removed before the angle is narrowed to the spins' precision, where
+    # they would crowd out the rest.
     _turn_spins(state, program, stage, like(spins, wrapped(shared)), source, own, scale)
-    if stage.tilt != ABSENT:
-        _turn_frame(state, program.clusters, system, stage.tilt, math.pi / 4)
-
-
-@loop
-def _turn_frame(state: State, clusters: ClusterTables, system: Struct, axis: int, angle: float) -> None:
-    """Turns all spins, or all clusters, by the same `angle` about `axis`."""
-    shared = like(state.spins, angle)
-    if len(clusters.sizes):
-        turn_clusters(state, clusters, system.across_spins != 0, axis, shared, 0.0, ABSENT, 0.0, 0.0)
-    else:
-        precess_together(state.spins, system.rows, axis, shared)
 
 
 @pasted
@@ -116,36 +99,11 @@ def _add_external_fields(
 ) -> Lanes:
     """Adds the angles of the static and the scheduled field to ANGLE, and returns what all spins share."""
     rows = program.system[0].rows
-    shared = _add_field(spins, rows, program.tables, stage.field, widen(dt))
+    shared = add_field(spins, rows, program.tables, stage.field, widen(dt))
     if stage.field_schedule != ABSENT:
         area = dt * scheduled(stage.field_schedule, ends, fraction).real
-        shared += _add_field(spins, rows, program.tables, stage.field_profile, widen(area))
+        shared += add_field(spins, rows, program.tables, stage.field_profile, widen(area))
     return shared
-
-
-@inline
-def _add_field(spins: np.ndarray, rows: int, tables: np.ndarray, field: Struct, area: Lanes) -> Lanes:
-    """Returns the angle field × area if all spins share it. Otherwise adds it to ANGLE, and returns 0."""
-    if field.table == ABSENT:
-        return field.value * area
-    angles, table, factor = spins[ANGLE], tables[field.table], like(spins, area)
-    for row in range(rows):
-        add_to(angles, row, factor * load(table, row))
-    return widen(0.0)
-
-
-@inline
-def _exchange_with_cavity(state: State, program: Program, stage: Struct, dt: float) -> Lanes:
-    """Lets the spins emit into the cavity, and adds the angle from its field as `_add_field` does."""
-    system, spins, g, emission = program.system[0], state.spins, stage.cavity_coupling, stage.cavity_emission
-    if emission.table == ABSENT:
-        dipole = emission.value * total(spins[stage.axis], system.across_spins != 0)
-    else:
-        dipole = total_of_products(
-            program.tables[emission.table], spins[stage.axis], system.across_spins != 0
-        )
-    emit_into_cavity(state.alpha, stage.axis, dipole, dt)
-    return _add_field(spins, system.rows, program.tables, g, dt * cavity_field(state.alpha, stage.axis))
 
 
 @pasted

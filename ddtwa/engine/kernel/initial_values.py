@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ddtwa.engine.kernel.records import ABSENT, GUIDE, IM_ALPHA, NOISE, RE_ALPHA, Struct
+from ddtwa.engine.kernel.records import ABSENT, GUIDE, NOISE, Struct
 from ddtwa.engine.kernel.rng import (
     INDIVIDUAL,
     SHARED,
@@ -77,11 +77,11 @@ def sample_colored_noise(spins: np.ndarray, streams: np.ndarray, system: Struct)
 
 
 @loop
-def sample_cavity(alpha: np.ndarray, streams: np.ndarray, system: Struct) -> None:
-    """Draws α from the Wigner function of a coherent state (Eq. 36), widened by thermal photons."""
-    spread = system.field_spread
-    re, stream = gaussian(open_stream(streams, SHARED), widen(0.0))
-    im, stream = gaussian(stream, re)
+def sample_modes(alpha: np.ndarray, streams: np.ndarray, modes: np.ndarray) -> None:
+    """Draws each α from the Wigner function of a coherent state (Eq. 36), widened by thermal photons."""
+    stream = open_stream(streams, SHARED)
+    for row in range(len(alpha)):
+        mode = modes[row // 2]
+        deviate, stream = gaussian(stream, widen(0.0))
+        store(alpha, row, (mode.initial.imag if row % 2 else mode.initial.real) + mode.spread * deviate)
     close_stream(streams, SHARED, stream)
-    store(alpha, RE_ALPHA, system.alpha.real + spread * re)
-    store(alpha, IM_ALPHA, system.alpha.imag + spread * im)

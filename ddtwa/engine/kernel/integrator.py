@@ -5,14 +5,12 @@ from functools import partial
 import numpy as np
 
 from ddtwa.engine.kernel.clusters import copy_excesses, pulse_clusters, set_clusters, total_excess
-from ddtwa.engine.kernel.initial_values import sample_cavity, sample_colored_noise, sample_spins
+from ddtwa.engine.kernel.initial_values import sample_colored_noise, sample_modes, sample_spins
+from ddtwa.engine.kernel.modes import displace
 from ddtwa.engine.kernel.precession import apply_pulse
 from ddtwa.engine.kernel.records import (
     ABSENT,
-    AMPLITUDE,
-    IM_ALPHA,
-    RE_ALPHA,
-    RECORD_SIZE,
+    AMPLITUDES,
     SAME_SITE,
     STEPS_DONE,
     STOP,
@@ -22,12 +20,12 @@ from ddtwa.engine.kernel.records import (
     State,
 )
 from ddtwa.engine.kernel.rng import seed_streams
-from ddtwa.engine.kernel.rows import add_to, keep_padding_empty, total, total_of_products
+from ddtwa.engine.kernel.rows import keep_padding_empty, total, total_of_products
 from ddtwa.engine.kernel.signals import read_signal
 from ddtwa.engine.kernel.stage import run_stage
 from ddtwa.simd import LANES
 from ddtwa.simd.jit import entry_point, inline, loop, pasted
-from ddtwa.simd.lanes import Lanes, in_lane, load, store, widen
+from ddtwa.simd.lanes import Lanes, in_lane, load, store
 
 _NOTICE = "Compiling the engine for this computer. That takes up to a minute, once for each precision."
 
@@ -54,13 +52,13 @@ def integrate(
                     pulse_clusters(state, clusters, across_spins, program.tables, program.pulses[pulse])
                 else:
                     apply_pulse(spins, system.rows, program.tables, program.pulses[pulse])
+            if segment.kick != 0:
+                displace(state.alpha, segment.kicked_mode, segment.kick)
             if segment.record != ABSENT:
                 weights = program.tables[system.first_weights :]
                 _record(records, batch, segment.record, state, weights, clusters, across_spins)
                 if segment.record < snapshots.shape[1]:
                     _copy_spins(snapshots[batch, segment.record], state, clusters)
-            add_to(state.alpha, RE_ALPHA, widen(segment.kick.real))
-            add_to(state.alpha, IM_ALPHA, widen(segment.kick.imag))
 
 
 @pasted
@@ -74,8 +72,7 @@ def _start(state: State, program: Program, batch: int) -> None:
     set_clusters(state, program.clusters, system.across_spins != 0, True)
     if system.noise_sigma:
         sample_colored_noise(state.spins, state.streams, system)
-    if system.has_cavity:
-        sample_cavity(state.alpha, state.streams, system)
+    sample_modes(state.alpha, state.streams, program.modes)
 
 
 @pasted
@@ -109,19 +106,20 @@ def _record(
     clusters: ClusterTables,
     across_spins: bool,
 ) -> None:
-    """Writes the sums of one output time into `records`, in the order that RECORD_SIZE describes."""
+    """Writes the sums of one output time into `records`, in the order that `records` describes."""
     spins, alpha, lanes = state.spins, state.alpha, 1 if across_spins else LANES
     record = records[:, batch * lanes : (batch + 1) * lanes, time]
     for k in range(3):
         _put(record[SUMS + k], 0.5 * total(spins[k], across_spins))
         _put(record[SAME_SITE + k], total_of_products(spins[k], spins[k], across_spins))
         _put(record[SAME_SITE + 3 + k], total_of_products(spins[k], spins[(k + 1) % 3], across_spins))
-    _put(record[AMPLITUDE], load(alpha, RE_ALPHA))
-    _put(record[AMPLITUDE + 1], load(alpha, IM_ALPHA))
+    for row in range(len(alpha)):
+        _put(record[AMPLITUDES + row], load(alpha, row))
+    rest = record[AMPLITUDES + len(alpha) :]
     for entry in range(3 * len(weights)):
         weighted = total_of_products(weights[entry // 3], spins[entry % 3], across_spins)
-        _put(record[RECORD_SIZE + entry], 0.5 * weighted)
-    excesses, sums = record[RECORD_SIZE + 3 * len(weights) :], 3 * len(clusters.weights)
+        _put(rest[entry], 0.5 * weighted)
+    excesses, sums = rest[3 * len(weights) :], 3 * len(clusters.weights)
     for first in range(sums):
         for second in range(first + 1):
             excess = 0.25 * total_excess(state.strings, clusters, across_spins, first, second)

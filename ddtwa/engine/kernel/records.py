@@ -18,7 +18,7 @@ MATRIX = np.dtype([("summation", "i8"), ("index", "i8"), ("factor", "f8"), ("wei
 
 Unless `weights` is ABSENT, that table multiplies the vector first. It counts the spins of unequal classes."""
 
-ROTATION, MODE_FLOW, IMPROVED_DECAY, JUMP_DECAY, CLUSTER_RESETS, DAMPING = range(6)
+ROTATION, MODE_FLOW, IMPROVED_DECAY, JUMP_DECAY, CLUSTER_RESETS, DAMPING, SQUEEZED_DECAY = range(7)
 """The kinds of stage."""
 NO_DECAY, BY_STANDARD_NOISE, BY_RESETS, BY_EINSTEIN_NOISE = range(4)
 """The ways to decay inside a rotation about z."""
@@ -29,22 +29,25 @@ STAGE = np.dtype(
         ("kind", "i8"),
         ("start", "f8"),
         ("duration", "f8"),
+        # The schedule that multiplies its duration, and the turns into the frame in which it acts.
+        ("schedule", "i8"),
+        ("turns", "i8"),
+        ("turn_axes", "i8", (3,)),
+        ("turn_angles", "f8", (3,)),
         # A rotation, and its external fields.
         ("axis", "i8"),
-        ("tilt", "i8"),
         ("turns_spins_apart", "i8"),
         ("field", PARAMETER),
         ("field_profile", PARAMETER),
         ("field_schedule", "i8"),
         # Its couplings, with the share of an all-to-all sum that a spin is not to feel from itself.
-        # `bonds` is an entry of `ClusterTables.bonds`. `cavity_emission` is the coupling of a whole class.
+        # `bonds` is an entry of `ClusterTables.bonds`.
         ("coupling", MATRIX),
         ("coupling_of_self", "f8"),
         ("coupling_sign", "f8"),
         ("coupling_schedule", "i8"),
         ("bonds", "i8"),
-        ("cavity_coupling", PARAMETER),
-        ("cavity_emission", PARAMETER),
+        ("couples_to_modes", "i8"),
         # Its collective decay: Γ, √Γ, and the share of a uniform Γ that a spin is not to feel from itself.
         ("collective_decay", MATRIX),
         ("collective_decay_root", MATRIX),
@@ -62,24 +65,46 @@ STAGE = np.dtype(
         ("pump_rate", PARAMETER),
         ("transverse_rate", PARAMETER),
         ("drift", PARAMETER),
-        # The flow of the mode. Its rate is κ + iΔ.
-        ("mode_rate", "c16"),
-        ("mode_drive", "c16"),
-        ("mode_drive_schedule", "i8"),
+        ("squeezing", "f8"),
     ]
 )
-"""A stage at its position in the step. A PARAMETER that has a table also has a non-zero `value`."""
+"""A stage at its position in the step. A PARAMETER that has a table also has a non-zero `value`.
+
+With `squeezing`, x and y are damped at (½ ∓ `squeezing`) times `relaxation_rate` instead."""
 
 IDLE_STAGE: dict[str, Any] = {
     **{name: (0.0, ABSENT) for name in STAGE.names or () if STAGE[name] == PARAMETER},
-    **dict.fromkeys(("tilt", "bonds", "field_schedule", "coupling_schedule", "mode_drive_schedule"), ABSENT),
+    **dict.fromkeys(("schedule", "bonds", "field_schedule", "coupling_schedule"), ABSENT),
 }
 """The value of each field of a STAGE that a stage does not use, where that is not zero."""
 
-SEGMENT = np.dtype(
-    [*((name, "i8") for name in ("steps", "first_pulse", "pulses", "record")), ("dt", "f8"), ("kick", "c16")]
+MODE = np.dtype(
+    [
+        ("coupling", PARAMETER),
+        ("emission", PARAMETER),
+        ("parts", "c16", (3,)),
+        *((name, "f8") for name in ("kappa", "detuning", "spread")),
+        *((name, "c16") for name in ("drive", "offset", "initial")),
+        *((f"{name}_schedule", "i8") for name in ("g", "kappa", "detuning", "drive")),
+        ("flow_varies", "i8"),
+    ]
 )
-"""Equal steps, followed by pulses, a record and a displacement of α, each if there are any."""
+"""`coupling` is g_i/√N, and `emission` that of a whole class. Its operator is `parts`·σ plus a multiple of 1.
+
+That multiple drives the mode by `offset`. `spread` is the standard deviation of a quadrature of α in its
+bath, and 0 in mean field. With `Program.to_modes`, `emission` is only a factor on that matrix."""
+
+FLOW = np.dtype([("dt", "f8"), ("factor", "c16"), ("shift", "c16"), ("spread", "f8")])
+"""In the time `dt`, a mode's α becomes `factor` α + `shift`, with noise of `spread` in each quadrature."""
+
+SEGMENT = np.dtype(
+    [
+        *((name, "i8") for name in ("steps", "first_pulse", "pulses", "record", "kicked_mode")),
+        ("dt", "f8"),
+        ("kick", "c16"),
+    ]
+)
+"""Equal steps, followed by pulses, a displacement of one mode and a record, each if there are any."""
 
 PULSE = np.dtype([("rotation", "f8", (3, 3)), ("targets", "i8")])
 """`targets` is the table that marks the spins which it turns, or ABSENT for all."""
@@ -87,20 +112,17 @@ PULSE = np.dtype([("rotation", "f8", (3, 3)), ("targets", "i8")])
 SYSTEM = np.dtype(
     [
         ("seed", "u8"),
-        *((name, "i8") for name in ("rows", "across_spins", "samples", "gaussian", "has_cavity")),
+        *((name, "i8") for name in ("rows", "across_spins", "samples", "gaussian", "has_even_modes")),
         *((name, "i8") for name in ("occupied", "first_weights")),
         *((name, PARAMETER) for name in ("cos_theta", "sin_theta", "cos_phi", "sin_phi", "polarization")),
         ("fluctuation", PARAMETER),
-        ("field_spread", "f8"),
         ("noise_sigma", "f8"),
         ("noise_is_collective", "i8"),
-        ("alpha", "c16"),
     ]
 )
 """What does not change from stage to stage. `occupied` is the table with 1 at sites and 0 in the padding.
 
-`fluctuation` is 1/√n for a class of n spins. `field_spread` is the standard deviation of a quadrature of α in
-the cavity's bath, and 0 in mean field."""
+`fluctuation` is 1/√n for a class of n spins."""
 
 STENCIL_SHAPE = np.dtype(
     [(name, "i8") for name in ("nx", "ny", "nz", "rx", "ry", "rz", "periodic", "first_term", "terms")]
@@ -168,6 +190,11 @@ class Program(NamedTuple):
     fouriers: np.ndarray
     fourier_tables: FourierTables
     clusters: ClusterTables
+    modes: np.ndarray
+    to_modes: np.ndarray
+    """If it has rows: the matrix from the spins to the modes' dipoles, packed like one of `matrices`."""
+    to_spins: np.ndarray
+    """Likewise from the fields of the modes to the spins."""
 
 
 ANGLE, SOURCE, NOISE, WEIGHTED, GUIDE = 3, 4, 5, 6, 7
@@ -175,7 +202,6 @@ ANGLE, SOURCE, NOISE, WEIGHTED, GUIDE = 3, 4, 5, 6, 7
 zero between stages. SOURCE is what the couplings act on, NOISE the coloured noise, and WEIGHTED scratch space
 for a MATRIX. The three arrays from GUIDE on exist only under Einstein noise."""
 
-RE_ALPHA, IM_ALPHA = 0, 1
 STEPS_DONE, STOP = 0, 1
 
 
@@ -187,7 +213,11 @@ class State(NamedTuple):
     strings: np.ndarray
     """The Pauli strings of the clusters, as (row, lane)."""
     alpha: np.ndarray
-    """The cavity's Re α and Im α as (2, lane), in float64."""
+    """Re α and Im α of each mode in turn, as (row, lane), in float64."""
+    flows: np.ndarray
+    """The latest FLOW of each mode, which serves again while the step stays the same."""
+    by_mode: np.ndarray
+    """Scratch space for the products with `Program.to_modes` and `to_spins`, as (mode, lane)."""
     streams: np.ndarray
     scratch: np.ndarray
     """The stencil's scratch space, as a flat array."""
@@ -197,9 +227,8 @@ class State(NamedTuple):
     """STEPS_DONE and STOP, which another thread reads and writes while the kernel runs."""
 
 
-SUMS, SAME_SITE, AMPLITUDE = 0, 3, 9
-RECORD_SIZE = 11
-"""A record holds S = ½ Σ_i s_i, then Σ_i sᵏ_i sˡ_i for xx, yy, zz, xy, yz, zx, then Re α and Im α.
+SUMS, SAME_SITE, AMPLITUDES = 0, 3, 9
+"""A record holds S = ½ Σ_i s_i, then Σ_i sᵏ_i sˡ_i for xx, yy, zz, xy, yz, zx, then all of `State.alpha`.
 
-After RECORD_SIZE comes ½ Σ_i w_i s_i for each table w from `first_weights` on. With clusters, the
+After that comes ½ Σ_i w_i s_i for each table w from `first_weights` on. With clusters, the
 rest is ¼ `total_excess` for each pair of `ClusterTables.weights` and axes."""

@@ -84,14 +84,36 @@ def decay_by_einstein_noise(
 ) -> None:
     """Applies `flows.einstein` to every spin and its guide, and fills SOURCE as `decay_standard` does."""
     keep_out_of_line()
+    _apply_einstein_noise(spins, system, streams, tables, stage, dt, False)
+
+
+@loop
+def decay_squeezed(
+    spins: np.ndarray, system: Struct, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
+) -> None:
+    """Does the same where x and y are damped at different rates."""
+    keep_out_of_line()
+    _apply_einstein_noise(spins, system, streams, tables, stage, dt, True)
+
+
+@inline
+def _apply_einstein_noise(
+    spins: np.ndarray,
+    system: Struct,
+    streams: np.ndarray,
+    tables: np.ndarray,
+    stage: Struct,
+    dt: float,
+    squeezed: bool,
+) -> None:
     guides, source = spins[GUIDE:], spins[SOURCE]
     rates = max(stage.transverse_rate.table, stage.relaxation_rate.table, stage.drift.table)
     varies = max(rates, system.fluctuation.table) != ABSENT
-    factors = _einstein_factors(system, tables, stage, 0, dt)
+    factors = _einstein_factors(system, tables, stage, 0, dt, squeezed)
     stream = open_stream(streams, INDIVIDUAL)
     for row in range(system.rows):
         if varies:
-            factors = _einstein_factors(system, tables, stage, row, dt)
+            factors = _einstein_factors(system, tables, stage, row, dt, squeezed)
         before = load_spin(spins, row)
         w_x, w_y, stream = two_increments(stream, before[0])
         w_z, stream = increment(stream, before[0])
@@ -103,15 +125,24 @@ def decay_by_einstein_noise(
 
 
 @inline
-def _einstein_factors(
-    system: Struct, tables: np.ndarray, stage: Struct, row: int, dt: float
-) -> flows.Factors:
-    return flows.einstein_factors(
+def _doses(tables: np.ndarray, stage: Struct, row: int, dt: float, squeezed: bool) -> flows.Factors:
+    """Returns the rates of damping along x, y and z and the drift of one row, each times `dt`."""
+    across, dose = (
         parameter(stage.transverse_rate, tables, row) * dt,
         parameter(stage.relaxation_rate, tables, row) * dt,
-        parameter(stage.drift, tables, row) * dt,
-        parameter(system.fluctuation, tables, row),
     )
+    shift = parameter(stage.drift, tables, row) * dt
+    if squeezed:
+        return (0.5 - stage.squeezing) * dose, (0.5 + stage.squeezing) * dose, dose, shift
+    return across, across, dose, shift
+
+
+@inline
+def _einstein_factors(
+    system: Struct, tables: np.ndarray, stage: Struct, row: int, dt: float, squeezed: bool
+) -> flows.Factors:
+    x_dose, y_dose, dose, shift = _doses(tables, stage, row, dt, squeezed)
+    return flows.einstein_factors(x_dose, y_dose, dose, shift, parameter(system.fluctuation, tables, row))
 
 
 @loop
@@ -156,9 +187,6 @@ def damp_without_noise(spins: np.ndarray, rows: int, tables: np.ndarray, stage: 
     varies = max(stage.transverse_rate.table, stage.relaxation_rate.table, stage.drift.table) != ABSENT
     for row in range(rows):
         if varies or row == 0:
-            factors = flows.damping_factors(
-                parameter(stage.transverse_rate, tables, row) * dt,
-                parameter(stage.relaxation_rate, tables, row) * dt,
-                parameter(stage.drift, tables, row) * dt,
-            )
+            x_dose, y_dose, dose, shift = _doses(tables, stage, row, dt, stage.squeezing != 0)
+            factors = flows.damping_factors(x_dose, y_dose, dose, shift)
         store_spin(spins, row, flows.damp(load_spin(spins, row), factors))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ddtwa.engine.block_sizes import ROW_GROUP
-from ddtwa.engine.kernel.records import ABSENT, GUIDE, Program, Struct
+from ddtwa.engine.kernel.records import ABSENT, ANGLE, GUIDE, Program, Struct
 from ddtwa.simd.jit import inline, loop
 from ddtwa.simd.lanes import Lanes, like, load, store, sum_of_lanes, widen
 
@@ -50,6 +50,17 @@ def has_guides(spins: np.ndarray) -> bool:
 @inline
 def add_to(array: np.ndarray, row: int, value: Lanes) -> None:
     store(array, row, load(array, row) + value)
+
+
+@inline
+def add_field(spins: np.ndarray, rows: int, tables: np.ndarray, field: Struct, area: Lanes) -> Lanes:
+    """Returns the angle field × area if all spins share it. Otherwise adds it to ANGLE, and returns 0."""
+    if field.table == ABSENT:
+        return field.value * area
+    angles, table, factor = spins[ANGLE], tables[field.table], like(spins, area)
+    for row in range(rows):
+        add_to(angles, row, factor * load(table, row))
+    return widen(0.0)
 
 
 @inline

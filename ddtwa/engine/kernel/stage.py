@@ -1,25 +1,35 @@
-"""Runs one stage of a step: a rotation, the flow of the mode or a relaxation."""
+"""Runs one stage of a step: a rotation, the flow of the modes or a relaxation."""
 
 import numpy as np
 
-from ddtwa.engine.kernel.cavity import evolve_cavity
-from ddtwa.engine.kernel.clusters import set_clusters
+from ddtwa.engine.kernel.clusters import set_clusters, turn_clusters
 from ddtwa.engine.kernel.fused_rotation import run_rotation
+from ddtwa.engine.kernel.modes import evolve_modes
+from ddtwa.engine.kernel.precession import precess_together
 from ddtwa.engine.kernel.records import (
+    ABSENT,
     CLUSTER_RESETS,
     DAMPING,
     IMPROVED_DECAY,
     JUMP_DECAY,
     MODE_FLOW,
     ROTATION,
+    SQUEEZED_DECAY,
+    ClusterTables,
     Program,
     State,
     Struct,
 )
-from ddtwa.engine.kernel.relaxation import damp_without_noise, decay_by_jumps, decay_by_resets, decay_improved
+from ddtwa.engine.kernel.relaxation import (
+    damp_without_noise,
+    decay_by_jumps,
+    decay_by_resets,
+    decay_improved,
+    decay_squeezed,
+)
 from ddtwa.engine.kernel.rows import keep_padding_empty, scheduled
-from ddtwa.simd.jit import pasted
-from ddtwa.simd.lanes import store
+from ddtwa.simd.jit import keep_out_of_line, loop, pasted
+from ddtwa.simd.lanes import like, store
 
 
 @pasted
@@ -27,13 +37,31 @@ def run_stage(
     state: State, program: Program, stage: Struct, dt: float, ends: np.ndarray, fraction: float
 ) -> None:
     """Advances by `dt`. Schedules are read at `fraction` of the way between their `ends` in this segment."""
+    if stage.schedule != ABSENT:
+        dt *= scheduled(stage.schedule, ends, fraction).real
+    if stage.turns:
+        _turn_frame(state, program.clusters, program.system[0], stage, False)
     if stage.kind == ROTATION:
         run_rotation(state, program, stage, dt, ends, fraction)
     elif stage.kind == MODE_FLOW:
-        drive = stage.mode_drive * scheduled(stage.mode_drive_schedule, ends, fraction)
-        evolve_cavity(state.alpha, state.streams, stage.mode_rate, drive, program.system[0].field_spread, dt)
+        evolve_modes(state.alpha, state.flows, state.streams, program.modes, dt, ends, fraction)
     else:
         _run_relaxation(state, program, stage, dt)
+    if stage.turns:
+        _turn_frame(state, program.clusters, program.system[0], stage, True)
+
+
+@loop
+def _turn_frame(state: State, clusters: ClusterTables, system: Struct, stage: Struct, back: bool) -> None:
+    """Turns all spins, or all clusters, into the frame of a stage, or `back` out of it."""
+    keep_out_of_line()
+    for count in range(stage.turns):
+        turn = stage.turns - 1 - count if back else count
+        axis, angle = stage.turn_axes[turn], like(state.spins, (-1 if back else 1) * stage.turn_angles[turn])
+        if len(clusters.sizes):
+            turn_clusters(state, clusters, system.across_spins != 0, axis, angle, 0.0, ABSENT, 0.0, 0.0)
+        else:
+            precess_together(state.spins, system.rows, axis, angle)
 
 
 @pasted
@@ -50,6 +78,8 @@ def _run_relaxation(state: State, program: Program, stage: Struct, dt: float) ->
         set_clusters(state, program.clusters, system.across_spins != 0, False)
     elif stage.kind == JUMP_DECAY:
         decay_by_jumps(spins, system.rows, state.streams, program.tables, stage, dt)
+    elif stage.kind == SQUEEZED_DECAY:
+        decay_squeezed(spins, system, state.streams, program.tables, stage, dt)
     elif stage.kind == DAMPING:
         damp_without_noise(spins, system.rows, program.tables, stage, dt)
     for component in range(3):

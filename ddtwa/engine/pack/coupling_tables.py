@@ -45,10 +45,7 @@ class CouplingTables:
         sites, groups = self._layout.sites, self._layout.capacity // ROW_GROUP
         packed = np.zeros((len(self._dense), groups, sites, ROW_GROUP), self._settings.dtype)
         for target, strengths in zip(packed, self._dense, strict=True):
-            matrix = strengths.dense()
-            for offset in range(ROW_GROUP):
-                rows = matrix[offset::ROW_GROUP]
-                target[: len(rows), :, offset] = rows
+            _interleave(strengths.dense(), target)
         if clusters and self._dense:
             pairs = clusters.pairs[clusters.has_pair].T
             for i, j in (pairs, pairs[::-1]):
@@ -107,6 +104,19 @@ class CouplingTables:
             for offset, length in zip(offsets, self._layout.shape, strict=True)
         ]
         return np.asarray(octant * math.prod(np.where(twice, 0.5, 1.0) for twice in own_image))
+
+
+def in_row_groups(matrix: np.ndarray, dtype: str) -> np.ndarray:
+    """Returns a matrix of any shape in the order in which the dense product reads it."""
+    packed = np.zeros((math.ceil(len(matrix) / ROW_GROUP), matrix.shape[1], ROW_GROUP), dtype)
+    _interleave(matrix, packed)
+    return packed
+
+
+def _interleave(matrix: np.ndarray, packed: np.ndarray) -> None:
+    for offset in range(ROW_GROUP):
+        rows = matrix[offset::ROW_GROUP]
+        packed[: len(rows), :, offset] = rows
 
 
 def _twin_lines(octant: np.ndarray) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:

@@ -1,7 +1,6 @@
 """Turns a planned problem into the arrays that the kernel runs."""
 
 import itertools
-import math
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.records import ABSENT, Program
 from ddtwa.engine.pack.cluster_tables import cluster_tables
 from ddtwa.engine.pack.coupling_tables import CouplingTables
+from ddtwa.engine.pack.mode_tables import mode_matrices, mode_structs
 from ddtwa.engine.pack.site_tables import SiteTables
 from ddtwa.engine.pack.stage_table import Fields, StageTable, fill
 from ddtwa.engine.plan.planner import Plan
@@ -24,7 +24,7 @@ def recorded_weights(problem: Problem) -> list[np.ndarray]:
 
     They are those of the groups, then any uneven decay rates, and then the numbers of spins in classes.
     """
-    weights = [*problem.group_weights, *([] if problem.uneven_decay is None else [problem.uneven_decay])]
+    weights = [*problem.group_weights, *problem.uneven_decays]
     if problem.model.classes:
         return [each * problem.model.multiplicity for each in (*weights, np.ones(1))]
     return weights
@@ -39,6 +39,8 @@ def assemble(problem: Problem, settings: Settings, plan: Plan) -> Program:
     system = np.zeros(1, records.SYSTEM)
     fill(system[0], {"rows": layout.rows, "across_spins": layout.across_spins})
     fill(system[0], _initial_state(model, settings, tables))
+    modes = mode_structs(model, settings, layout, tables)
+    system["has_even_modes"] = (modes["emission"]["table"] == ABSENT).any()
     ragged_rows = np.flatnonzero(~layout.pack(np.ones(1))[: layout.rows].all(axis=1))
     if len(ragged_rows):
         system["occupied"] = tables.add(np.ones(1))
@@ -59,6 +61,8 @@ def assemble(problem: Problem, settings: Settings, plan: Plan) -> Program:
         *couplings.stencils(),
         *couplings.fouriers(),
         cluster_tables(plan.clusters, layout, stage_table.bonded, problem.group_weights),
+        modes,
+        *mode_matrices(model, layout, settings.dtype),
     )
 
 
@@ -79,12 +83,6 @@ def _initial_state(model: Model, settings: Settings, tables: SiteTables) -> Fiel
     }
     if noise := model.colored_noise:
         fields |= {"noise_sigma": noise.sigma, "noise_is_collective": noise.collective}
-    if cavity := model.cavity:
-        fields |= {
-            "has_cavity": True,
-            "alpha": cavity.initial,
-            "field_spread": 0.0 if settings.mean_field else math.sqrt(0.25 + cavity.thermal_photons / 2),
-        }
     return fields
 
 

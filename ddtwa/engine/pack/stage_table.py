@@ -12,27 +12,29 @@ from ddtwa.engine.kernel.records import ABSENT
 from ddtwa.engine.pack.coupling_tables import CouplingTables
 from ddtwa.engine.pack.site_tables import SiteTables
 from ddtwa.engine.plan.contributions import (
-    CavityExchange,
     CollectiveDecayField,
     CollectiveWhiteNoise,
     ColoredField,
     Contribution,
     CouplingField,
     EinsteinNoise,
+    ModeExchange,
     Resets,
     ScheduledField,
     StandardDecay,
     StaticField,
     WhiteNoise,
 )
-from ddtwa.engine.plan.split import TimedSubstep
+from ddtwa.engine.plan.palindrome import TimedSubstep
 from ddtwa.engine.plan.stages import (
+    Adapted,
     ClusterResets,
     Damping,
     ImprovedDecay,
     JumpDecay,
     ModeFlow,
     Rotation,
+    SqueezedDecay,
     Stage,
 )
 from ddtwa.model import AllToAll, PerSpin, Schedule, Strengths, per_spin
@@ -63,12 +65,19 @@ class StageTable:
         match stage:
             case Rotation():
                 return self._rotation(stage)
-            case ModeFlow(cavity):
+            case Adapted(inner, frame, schedule):
+                axes, angles = np.pad(np.reshape(frame, (-1, 2)), [(0, 3 - len(frame)), (0, 0)]).T
+                turns = {"turns": len(frame), "turn_axes": axes, "turn_angles": angles}
+                return self._stage(inner) | turns | {"schedule": self._schedule(schedule)}
+            case ModeFlow():
+                return {"kind": records.MODE_FLOW}
+            case SqueezedDecay(rate, major, minor, has_noise):
                 return {
-                    "kind": records.MODE_FLOW,
-                    "mode_rate": complex(cavity.kappa, cavity.detuning),
-                    "mode_drive": 1.0 if isinstance(cavity.drive, Schedule) else cavity.drive,
-                    "mode_drive_schedule": self._schedule(cavity.drive),
+                    "kind": records.SQUEEZED_DECAY if has_noise else records.DAMPING,
+                    "relaxation_rate": parameter(rate),
+                    "transverse_rate": parameter(rate / 2),
+                    "squeezing": min(major**2 - minor**2, 0.5),
+                    "drift": parameter(-4 * major * minor * rate),
                 }
             case ImprovedDecay(rate, pole):
                 return {"kind": records.IMPROVED_DECAY, "relaxation_rate": parameter(rate), "pole": pole}
@@ -89,7 +98,6 @@ class StageTable:
         fields: Fields = {
             "kind": records.ROTATION,
             "axis": rotation.axis,
-            "tilt": ABSENT if rotation.tilt is None else rotation.tilt,
             "turns_spins_apart": rotation.turns_spins_apart,
         }
         for contribution in rotation.contributions:
@@ -116,10 +124,8 @@ class StageTable:
                     "coupling_schedule": self._schedule(coupling.schedule),
                     "bonds": self.bonded.index(coupling.strengths),
                 }
-            case CavityExchange(g, multiplicity):
-                felt = parameter(g)
-                emitted = felt if (multiplicity == 1).all() else parameter(g * multiplicity)
-                return {"cavity_coupling": felt, "cavity_emission": emitted}
+            case ModeExchange():
+                return {"couples_to_modes": True}
             case CollectiveDecayField(rates, multiplicity, excludes_self, root):
                 return {
                     "collective_decay": self._matrix(rates, multiplicity),
@@ -162,9 +168,13 @@ class StageTable:
         largest = float(multiplicity.max())
         return summation, index, largest * factor, self._tables.parameter(multiplicity / largest)[1]
 
-    def _schedule(self, schedule: Schedule | complex | None) -> int:
-        """Returns the number of a schedule in `Program.schedules`, or ABSENT for a constant."""
-        return self._schedules.index(schedule) if isinstance(schedule, Schedule) else ABSENT
+    def _schedule(self, schedule: Schedule | None) -> int:
+        return schedule_number(schedule, self._schedules)
+
+
+def schedule_number(schedule: Schedule | complex | None, schedules: list[Schedule]) -> int:
+    """Returns the number of a schedule in `Program.schedules`, or ABSENT for a constant."""
+    return schedules.index(schedule) if isinstance(schedule, Schedule) else ABSENT
 
 
 def _own_share(strengths: Strengths) -> float:

@@ -6,7 +6,8 @@ from typing import Any
 from ddtwa.engine.plan.partners import MANY_PARTNERS, partners
 from ddtwa.engine.settings import DecayNoise, Settings
 from ddtwa.model import Model
-from ddtwa.model.channels import Decay, Dephasing, Pump
+from ddtwa.model.channels import Channel
+from ddtwa.model.jumps import Jump
 
 
 def settings_for(options: dict[str, Any], model: Model) -> Settings:
@@ -22,11 +23,16 @@ def settings_for(options: dict[str, Any], model: Model) -> Settings:
 
 def has_decay_noise(model: Model) -> bool:
     """Returns whether the choice of `decay_noise` acts on this model."""
-    flips = (model.rate(Decay) + model.rate(Pump)).any()
-    return bool(flips or (model.rate(Dephasing).any() if model.classes else model.decay_matrix))
+    individual = any(not each.is_collective for each in model.all(Channel))
+    return bool(individual if model.classes else model.flips.any() or model.decay_matrix)
+
+
+def has_squeezed_jumps(model: Model) -> bool:
+    """Returns whether a jump damps single spins unevenly across its pole, as only Einstein noise can."""
+    return any(not (each.is_collective or each.upright) for each in model.all(Jump))
 
 
 def _decay_noise(model: Model, settings: Settings) -> DecayNoise:
-    if model.classes:
+    if model.classes or has_squeezed_jumps(model):
         return "einstein"
     return "reset" if settings.has_clusters or partners(model) < MANY_PARTNERS * (1 - 1e-9) else "einstein"

@@ -104,23 +104,22 @@ class CouplingField(Contribution):
 
 
 @dataclass(frozen=True, eq=False)
-class CavityExchange(Contribution):
-    """One quadrature of the cavity turns the spins, while they emit into the other (Eqs. 39–42)."""
+class ModeExchange(Contribution):
+    """One quadrature of each mode turns the spins, while they emit into the other (Eqs. 39–42)."""
 
-    coupling: PerSpin
-    """g_i / √N."""
-    multiplicity: PerSpin
+    is_uneven: bool
+    """Whether any mode couples to some sites more than to others."""
 
     nanoseconds = 0.0
 
     @property
     def frequency(self) -> Frequency:
-        """Zero: the Rabi frequency depends on the cavity's amplitude, so `ModeFlow` states it."""
+        """Zero: the Rabi frequency depends on the amplitudes, so `ModeFlow` states it."""
         return Frequency()
 
     @property
     def turns_spins_apart(self) -> bool:
-        return len(self.coupling) > 1
+        return self.is_uneven
 
 
 @dataclass(frozen=True, eq=False)

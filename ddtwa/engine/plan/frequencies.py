@@ -92,7 +92,13 @@ def _kinds(speeds: np.ndarray, multiplicity: PerSpin) -> tuple[np.ndarray, np.nd
 def _coherence_time(model: Model, duration: float) -> float:
     """Returns how long the least damped spin keeps its phase, but at most `duration`."""
     damping = model.coherence_loss
-    if (cavity := model.cavity) and cavity.kappa:
+    cavity = model.modes[0] if len(model.modes) == 1 else None
+    if (
+        cavity
+        and cavity.kappa
+        and cavity.exchanges_excitations
+        and not (cavity.g_schedule or cavity.kappa_schedule)
+    ):
         g = math.sqrt(model.mean(cavity.g**2))
         # A drive keeps the spins turning, and each then loses its phase at its own, N times smaller rate.
         is_driven = any(model.field_peaks[:2]) or cavity.drive

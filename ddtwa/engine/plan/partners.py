@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ddtwa.engine.plan.modes import exchanged_bonds
 from ddtwa.model import AllToAll, DenseMatrix, Model, PerSpin, Strengths, per_spin
-from ddtwa.model.channels import CollectiveDecay, Decay, Pump
+from ddtwa.model.channels import CollectiveDecay
+from ddtwa.model.jumps import CollectiveJump
 
 MANY_PARTNERS = 20
 """From this many on, Einstein noise is closer than resets in the accuracy atlas."""
@@ -23,17 +25,19 @@ def partners(model: Model) -> float:
 
 
 def _by_term(model: Model) -> Iterator[float]:
-    flips = model.mean(model.rate(Decay) + model.rate(Pump))
+    flips = model.mean(model.flips)
     for coupling in model.couplings:
         totals, squares = _of_a_matrix(coupling.strengths)
         if coupling.peak * math.sqrt(squares.mean()) > _WEAK * flips:
             yield _median_count(totals, squares)
     if model.decay_matrix:
         yield _median_count(*_of_a_matrix(model.decay_matrix.rates.between))
-    if model.rate(CollectiveDecay).any():
+    if model.rate(CollectiveDecay).any() or any(
+        not each.ellipse.is_line for each in model.all(CollectiveJump)
+    ):
         yield model.spins
-    if (cavity := model.cavity) and cavity.g.any():
-        yield model.spins * model.mean(np.abs(cavity.g)) ** 2 / model.mean(cavity.g**2)
+    if model.modes:
+        yield _median_count(*exchanged_bonds(model))
 
 
 def _median_count(totals: PerSpin, squares: PerSpin) -> float:

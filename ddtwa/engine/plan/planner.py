@@ -5,22 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ddtwa.engine.plan.contributions import EinsteinNoise
+from ddtwa.engine.plan.modes import uneven_modes
+from ddtwa.engine.plan.palindrome import TimedSubstep, palindrome
 from ddtwa.engine.plan.partition import Clusters, form_clusters
 from ddtwa.engine.plan.spin_layout import Layout, choose_layout
-from ddtwa.engine.plan.split import TimedSubstep, palindrome, split
-from ddtwa.engine.plan.stages import Rotation, Stage, Substep
+from ddtwa.engine.plan.split import split
+from ddtwa.engine.plan.stages import Stage, Substep
 from ddtwa.engine.plan.step_rule import StepRule
 from ddtwa.engine.plan.time_grid import record_times, step_counts
 from ddtwa.engine.settings import Settings
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_STEPS, MAX_STRINGS
 from ddtwa.model import LatticeCoupling
+from ddtwa.model.pauli import pauli_parts
 from ddtwa.problem import Problem
 from ddtwa.simd import LANES
 
-RESPONSE_KICKS = (0.1, -0.1, 0.1j, -0.1j)
-"""The displacements of α from which a spectrum's linear response is found. Each costs one more run."""
 _RECORD_VALUES = 8
 _SAMPLING_NANOSECONDS = 2.0
 _OVERHEAD_SITES = 8
@@ -82,12 +82,14 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     cycle = palindrome(substeps)
     summations = {layout.summation(each, settings) for stage in stages for each in stage.matrices}
     each_step = sum(_stage_cost(stage, layout, settings) for timed in cycle for stage in timed.stages)
+    exchanges = sum(stage.couples_to_modes for timed in cycle for stage in timed.stages)
+    each_step += exchanges * layout.mode_cost(problem.model) if exchanges else 0.0
     each_record = _record_cost(problem)
     if clusters:
         each_step += sum(_cluster_cost(timed.stages, clusters, layout) for timed in cycle)
         each_record += 0.5 * clusters.largest * (1 + problem.needs.groups) ** 2
     per_spin = _SAMPLING_NANOSECONDS + counts.sum() * each_step + len(ends) * each_record
-    runs = 1 + len(RESPONSE_KICKS) if problem.needs.delays else 1
+    runs = 1 + _twin_count(problem)
     nanoseconds = (
         runs * per_spin * (problem.model.sites + _OVERHEAD_SITES) * np.dtype(settings.dtype).itemsize / 4
     )
@@ -107,8 +109,16 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         clusters=clusters,
         cycle=cycle,
         segment_steps=counts.astype(np.int64),
-        has_guides=any(isinstance(stage, Rotation) and stage.only(EinsteinNoise) for stage in stages),
+        has_guides=any(stage.needs_guides for stage in stages),
     )
+
+
+def _twin_count(problem: Problem) -> int:
+    """Returns how many kicked twins each trajectory has: two for each Hermitian part of a spectrum's A."""
+    if (of := problem.needs.correlated) is None:
+        return 0
+    parts = np.ones(1) + 1j if of.operator is None else pauli_parts(of.operator)[1]
+    return 2 * (int(parts.real.any()) + int(parts.imag.any()))
 
 
 def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters | None:
@@ -127,7 +137,12 @@ def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters 
 def _chunk(problem: Problem, layout: Layout, clusters: Clusters | None) -> tuple[int, float]:
     """Returns the trajectories of a chunk, and the size of their records."""
     sums = 1 + problem.needs.groups
-    record = _RECORD_VALUES + 3 * sums + ((3 * sums) ** 2 if clusters else 0)
+    record = (
+        _RECORD_VALUES
+        + 4 * max(len(problem.model.modes) - 1, 0)
+        + 3 * sums
+        + ((3 * sums) ** 2 if clusters else 0)
+    )
     per_batch = 8.0 * layout.batch * len(record_times(problem)) * record
     if problem.needs_each_spin:
         rows = layout.capacity * ((1 + clusters.largest) / 2 if clusters and problem.needs.pairs else 1)
@@ -168,6 +183,8 @@ def _memory_bytes(
     total = (16.0 + problem.needs.groups) * array + 2.5 * problem.blocks_bytes
     total += 16 * sites * problem.needs.groups + 8 * 3 * problem.needs.paths * len(problem.times) * sites
     total += sum(output.working_bytes(problem.model) for output in problem.outputs)
+    if uneven_modes(problem.model) > 1:
+        total += (32 + 2 * itemsize) * len(problem.model.modes) * sites
     if problem.model.decay_matrix:
         total += 50 * sites**2
     if problem.needs_each_spin:

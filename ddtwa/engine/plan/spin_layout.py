@@ -12,12 +12,17 @@ import numpy as np
 
 from ddtwa.engine.block_sizes import ROW_GROUP, STENCIL_DEPTH
 from ddtwa.engine.plan.fourier_grid import FourierGrid, Side, cheapest_grid
+from ddtwa.engine.plan.modes import uneven_modes
 from ddtwa.engine.plan.partition import Clusters
 from ddtwa.engine.settings import Settings, Summation
 from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticeCoupling, Model, PerSpin, Strengths
 from ddtwa.simd import LANES
 
 _LARGE_SYSTEM = 512
+_OUT_OF_CACHE = 0.3
+"""The nanoseconds per site that a rotation loses if a large system runs 16 trajectories side by side."""
+_MOST_SITES_SIDE_BY_SIDE = 2**18
+"""The modes of a larger model are coupled one by one, because 16 trajectories take too much memory."""
 
 
 @dataclass(frozen=True)
@@ -138,6 +143,16 @@ class Layout:
             / self.sites
         )
 
+    def multiplies_modes(self, model: Model) -> bool:
+        """Returns whether all modes couple to the spins by two matrix products, and not one by one."""
+        return not self.across_spins and uneven_modes(model) > 1
+
+    def mode_cost(self, model: Model) -> float:
+        """Returns the nanoseconds per site that the modes beyond a first add to a rotation."""
+        further = max(len(model.modes) - 1, 0)
+        products = 0.036 * further if self.multiplies_modes(model) else 0.15 * max(uneven_modes(model) - 1, 0)
+        return products + further * 16 / self.batch / self.sites
+
 
 def choose_layout(model: Model, settings: Settings) -> Layout:
     """Returns the cheapest layout that all couplings of `model` allow."""
@@ -147,9 +162,11 @@ def choose_layout(model: Model, settings: Settings) -> Layout:
     has_matrix = model.decay_matrix or any(isinstance(strengths, DenseMatrix) for strengths in couplings)
     if has_matrix or settings.lattice_summation == "dense":
         return by_trajectory
+    by_line = Layout(model.sites, across_spins=True, lattice=on_lattice[0].lattice if on_lattice else None)
+    saved = by_line.mode_cost(model) - by_trajectory.mode_cost(model)
+    saved = saved if model.sites <= _MOST_SITES_SIDE_BY_SIDE else 0.0
     if not on_lattice:
-        return Layout(model.sites, across_spins=model.sites >= _LARGE_SYSTEM)
-    by_line = Layout(model.sites, across_spins=True, lattice=on_lattice[0].lattice)
-    lattice_cost = sum(by_line.cost(each, by_line.summation(each, settings)) for each in on_lattice)
+        return by_line if model.sites >= _LARGE_SYSTEM and saved < _OUT_OF_CACHE else by_trajectory
+    lattice_cost = saved + sum(by_line.cost(each, by_line.summation(each, settings)) for each in on_lattice)
     dense_cost = sum(by_trajectory.cost(each, "dense") for each in on_lattice)
     return by_trajectory if dense_cost < lattice_cost and not settings.lattice_summation else by_line

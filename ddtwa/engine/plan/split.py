@@ -1,40 +1,41 @@
 """Splits the equations of motion into stages that can each be solved on their own.
 
 All terms of the Hamiltonian that involve only σᵏ conserve every sᵏ, so together they are an exact rotation
-about the axis k. Dephasing is a random rotation about z. The stages of a step are run in a palindrome
-(Strang splitting), which makes the step second order.
+about the axis k. Dephasing is a random rotation about z.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ddtwa.engine.plan.automatic import has_decay_noise
 from ddtwa.engine.plan.contributions import (
-    CavityExchange,
     CollectiveDecayField,
     CollectiveWhiteNoise,
     ColoredField,
     Contribution,
     CouplingField,
     EinsteinNoise,
+    ModeExchange,
     Resets,
     ScheduledField,
     StandardDecay,
     StaticField,
     WhiteNoise,
 )
+from ddtwa.engine.plan.frames import Turn, frame_of
+from ddtwa.engine.plan.modes import coupled_axes, uneven_modes
+from ddtwa.engine.plan.refusals import check_settings
 from ddtwa.engine.plan.stages import (
+    Adapted,
     ClusterResets,
     Damping,
-    Effort,
     ImprovedDecay,
     JumpDecay,
     ModeFlow,
     Rotation,
+    SqueezedDecay,
     Stage,
     Substep,
 )
@@ -48,6 +49,7 @@ from ddtwa.model import (
     Coupling,
     DenseMatrix,
     Field,
+    Mode,
     Model,
     PerSpin,
     Polarization,
@@ -55,7 +57,8 @@ from ddtwa.model import (
     Term,
     per_spin,
 )
-from ddtwa.model.channels import CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
+from ddtwa.model.channels import Channel, CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
+from ddtwa.model.jumps import CollectiveJump, Jump
 from ddtwa.model.radiation import DecayMatrix
 
 X, Y, Z = 0, 1, 2
@@ -69,7 +72,7 @@ class _Draft:
         """The contributions to the rotations about x, y and z."""
         self.diffusion = [per_spin(), per_spin(), per_spin()]
         """The variance per unit time of each spin's random angle about x, y and z."""
-        self.modes: list[ModeFlow] = []
+        self.flow: ModeFlow | None = None
         self.others: list[Stage] = []
 
     def add_diffusion(self, axis: int, diffusion: PerSpin) -> None:
@@ -82,8 +85,11 @@ class _Draft:
             noise = [WhiteNoise(diffusion)] if diffusion.any() else []
             contributions = (*self.about[axis], *noise)
             by_axis.append((Rotation(axis, contributions),) if contributions else ())
-        # The rotation about z neither reads nor moves a mode, so the two commute.
-        by_axis[Z] += tuple(self.modes)
+        if self.flow:
+            # The flow commutes with a rotation that neither reads nor moves a mode.
+            free = [axis for axis in (Z, X, Y) if not any(each.couples_to_modes for each in by_axis[axis])]
+            by_axis.append(())
+            by_axis[free[0] if free else -1] += (self.flow,)
         return [substep for substep in by_axis if substep] + [(stage,) for stage in self.others]
 
 
@@ -115,8 +121,9 @@ def _add_couplings(draft: _Draft, model: Model, settings: Settings) -> None:
         if k != m:
             # σᵖσᵠ + σᵠσᵖ = σᵘσᵘ − σᵛσᵛ, where u and v are the diagonals between the axes p and q.
             normal = 3 - k - m
-            draft.others.append(Rotation((normal + 1) % 3, (field,), tilt=normal))
-            draft.others.append(Rotation((normal + 2) % 3, (replace(field, sign=-1.0),), tilt=normal))
+            frame = (Turn(normal, -math.pi / 4),)
+            draft.others.append(Adapted(Rotation((normal + 1) % 3, (field,)), frame))
+            draft.others.append(Adapted(Rotation((normal + 2) % 3, (replace(field, sign=-1.0),)), frame))
         elif any(isinstance(each, CouplingField) for each in draft.about[k]):
             draft.others.append(Rotation(k, (field,)))
         else:
@@ -128,14 +135,11 @@ def _without_self(matrix: np.ndarray, model: Model) -> DenseMatrix:
     return DenseMatrix(matrix - np.diag(matrix.diagonal() / model.multiplicity))
 
 
-def _add_cavity(draft: _Draft, model: Model, settings: Settings) -> None:
-    if not (cavity := model.cavity):
-        return
-    typical_g = math.sqrt(model.mean(cavity.g**2))
-    draft.modes.append(ModeFlow(cavity, model.spins, typical_g, model.mean(model.rate(Pump))))
-    if cavity.g.any():
-        for axis in (X, Y):
-            draft.about[axis].append(CavityExchange(cavity.g / math.sqrt(model.spins), model.multiplicity))
+def _add_modes(draft: _Draft, model: Model, settings: Settings) -> None:
+    if model.modes:
+        draft.flow = ModeFlow(model)
+        for axis in coupled_axes(model):
+            draft.about[axis].append(ModeExchange(is_uneven=uneven_modes(model) > 0))
 
 
 def _add_collective_decay(draft: _Draft, model: Model, settings: Settings) -> None:
@@ -250,7 +254,12 @@ _DECAY_NOISES = {
 _Adders = dict[type[Term], tuple[Callable[[_Draft, Model, Settings], None], ...]]
 """For each kind of term, the functions that add it to the stages. Each runs once, in the order given."""
 
-_HAMILTONIAN: _Adders = {Field: (_add_fields,), Coupling: (_add_couplings,), Cavity: (_add_cavity,)}
+_HAMILTONIAN: _Adders = {
+    Field: (_add_fields,),
+    Coupling: (_add_couplings,),
+    Cavity: (_add_modes,),
+    Mode: (_add_modes,),
+}
 _IN_MEAN_FIELD: _Adders = _HAMILTONIAN | {
     CollectiveDecay: (_add_collective_decay, _add_mean_field_damping),
     DecayMatrix: (_add_collective_decay, _add_mean_field_damping),
@@ -271,68 +280,74 @@ _WITH_NOISE: _Adders = _HAMILTONIAN | {
 _WITHOUT_A_STAGE = {Polarization, Pulse, Classes}
 """The polarisation acts at the start, a pulse between two steps, and classes within the other stages."""
 
-TERMS = {*_WITH_NOISE, *_WITHOUT_A_STAGE}
+_JUMPS = {Jump, CollectiveJump}
+"""Each gets stages of its own, in a frame in which it is one of the other channels or close to one."""
+
+TERMS = {*_WITH_NOISE, *_JUMPS, *_WITHOUT_A_STAGE}
 """The kinds of term that trajectories take. A term is taken only if a function adds it to the stages."""
-MEAN_FIELD_TERMS = {*_IN_MEAN_FIELD, *_WITHOUT_A_STAGE}
-CLUSTER_TERMS = TERMS - {CollectiveDecay, DecayMatrix, Classes}
+MEAN_FIELD_TERMS = {*_IN_MEAN_FIELD, *_JUMPS, *_WITHOUT_A_STAGE}
 
 
 def split(model: Model, settings: Settings) -> list[Substep]:
     """Returns the stages that `model` needs. A model in which nothing moves gets one empty substep."""
     if unknown := model.unknown_to(MEAN_FIELD_TERMS if settings.mean_field else TERMS):
         raise InputError(f"the engine has no stage for {unknown}. Remove that, or use another solver.")
-    if settings.has_clusters:
-        _check_clusters(model, settings)
-    if model.classes and not settings.mean_field:
-        _check_classes(model, settings)
-    adders, draft = _IN_MEAN_FIELD if settings.mean_field else _WITH_NOISE, _Draft()
-    for add in dict.fromkeys(add for functions in adders.values() for add in functions):
-        add(draft, model, settings)
+    check_settings(model, settings)
+    matrix = model.decay_matrix
+    apart: list[Jump | DecayMatrix] = [*model.all(Jump), *([matrix] if matrix and matrix.schedule else [])]
+    rest = replace(model, terms=tuple(term for term in model.terms if term not in apart)) if apart else model
+    draft = _drafted(rest, settings)
+    for channel in apart:
+        _add_apart(draft, channel, model, settings)
     return draft.substeps() or [()]
 
 
-def _check_clusters(model: Model, settings: Settings) -> None:
-    """Refuses what cannot act on a cluster, because it is not linear in a spin."""
-    if unknown := model.unknown_to(CLUSTER_TERMS):
-        raise InputError(f"clusters of spins do not take {unknown}. Remove that, or use single spins.")
-    if settings.decay_noise != "reset" and (model.rate(Decay) + model.rate(Pump)).any():
-        raise InputError(
-            f"clusters of spins do not take decay_noise: {settings.decay_noise}. Use reset, or single spins."
-        )
+def _drafted(model: Model, settings: Settings) -> _Draft:
+    """Returns the stages of a model whose channels are constant and upright."""
+    adders, draft = _IN_MEAN_FIELD if settings.mean_field else _WITH_NOISE, _Draft()
+    for add in dict.fromkeys(add for functions in adders.values() for add in functions):
+        add(draft, model, settings)
+    return draft
 
 
-def _check_classes(model: Model, settings: Settings) -> None:
-    """Refuses what acts on each spin of a class in a way that their mean cannot follow."""
-    if model.colored_noise and not model.colored_noise.collective:
-        raise InputError(
-            "classes of spins take colored_noise only if it is collective. Replace it: by dephasing = "
-            "sigma² tau if it is fast, by field.z: {mean, std} if static."
-        )
-    if settings.decay_noise != "einstein" and has_decay_noise(model):
-        raise InputError(f"classes of spins do not take decay_noise: {settings.decay_noise}. Use auto.")
+def _add_apart(draft: _Draft, channel: Jump | DecayMatrix, model: Model, settings: Settings) -> None:
+    """Adds stages for one channel that has a frame or a schedule of its own."""
+
+    def alone(upright: Channel) -> list[Stage]:
+        own = _drafted(replace(model, terms=(upright, *model.all(Classes))), settings)
+        return [stage for substep in own.substeps() for stage in substep]
+
+    if isinstance(channel, DecayMatrix):
+        draft.others += [
+            Adapted(stage, (), channel.schedule) for stage in alone(replace(channel, schedule=None))
+        ]
+        return
+    upright, along = channel.upright, np.flatnonzero(channel.ellipse.pole)
+    is_plain_noise = isinstance(upright, Dephasing) and not (settings.mean_field or model.classes)
+    if is_plain_noise and len(along) == 1 and not channel.schedule:
+        draft.add_diffusion(int(along[0]), 2 * channel.rate)
+        return
+    stages = alone(upright) if upright else _squeezed_stages(channel, model, settings)
+    draft.others += [Adapted(stage, frame_of(channel.ellipse), channel.schedule) for stage in stages]
 
 
-class TimedSubstep(NamedTuple):
-    """A substep with its start and its duration, both in units of the step."""
+def _squeezed_stages(jump: Jump, model: Model, settings: Settings) -> list[Stage]:
+    """Returns the stages of the jump operator X − iY = major σˣ − i minor σʸ.
 
-    stages: Substep
-    start: float
-    duration: float
-
-
-def palindrome(substeps: list[Substep]) -> list[TimedSubstep]:
-    """Returns the substeps in the order in which one step runs them.
-
-    The two dearest run only once a step: one in the middle, and one on the outside, where its halves from
-    neighbouring steps join up.
+    A collective one is the Hamiltonian (−γ ΣY + √γ ξ₁) X + (γ ΣX + √γ ξ₂) Y on each spin. In mean field, a
+    spin's own share of it is an individual jump.
     """
-    if len(substeps) == 1:
-        return [TimedSubstep(substeps[0], 0.0, 1.0)]
-    outer, middle, *rest = sorted(substeps, key=_effort, reverse=True)
-    before = [TimedSubstep(substep, 0.0, 0.5) for substep in rest]
-    after = [TimedSubstep(substep, 0.5, 0.5) for substep in reversed(rest)]
-    return [TimedSubstep(outer, -0.5, 1.0), *before, TimedSubstep(middle, 0.0, 1.0), *after]
-
-
-def _effort(substep: Substep) -> Effort:
-    return max(stage.effort for stage in substep)
+    _, major, minor = jump.ellipse
+    single = SqueezedDecay(jump.rate, major, minor, has_noise=not settings.mean_field)
+    if not jump.is_collective:
+        return [single]
+    rate = float(jump.rate[0])
+    pull = CollectiveDecayField(
+        AllToAll(model.spins, 4 * major * minor * rate), model.multiplicity, settings.mean_field
+    )
+    if settings.mean_field:
+        return [Rotation(X, (pull,)), Rotation(Y, (pull,)), single]
+    return [
+        Rotation(axis, (pull, CollectiveWhiteNoise(4 * size**2 * rate)))
+        for axis, size in ((X, major), (Y, minor))
+    ]

@@ -1,12 +1,10 @@
-"""The stages of a step: rotations, relaxations and the flow of a mode. Each states its frequency and cost."""
+"""The stages of a step: rotations, relaxations and the modes' flow. Each states its frequency and cost."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
-
-import numpy as np
 
 from ddtwa.engine.plan.contributions import (
     CollectiveDecayField,
@@ -15,10 +13,13 @@ from ddtwa.engine.plan.contributions import (
     CouplingField,
     EinsteinNoise,
     Frequency,
+    ModeExchange,
     Resets,
     StandardDecay,
 )
-from ddtwa.model import Cavity, DenseMatrix, PerSpin, Schedule, Strengths, per_spin
+from ddtwa.engine.plan.frames import Frame
+from ddtwa.engine.plan.modes import exchange_rate, rabi_frequency
+from ddtwa.model import DenseMatrix, Model, PerSpin, Schedule, Strengths, per_spin
 
 Kind = TypeVar("Kind", bound=Contribution)
 
@@ -68,6 +69,14 @@ class Stage(ABC):
         """The matrix of each product with the spins that it takes."""
         return []
 
+    @property
+    def needs_guides(self) -> bool:
+        return False
+
+    @property
+    def couples_to_modes(self) -> bool:
+        return False
+
 
 @dataclass(frozen=True, eq=False)
 class Rotation(Stage):
@@ -76,8 +85,6 @@ class Rotation(Stage):
     axis: int
     contributions: tuple[Contribution, ...]
     """At most one of each kind."""
-    tilt: int | None = None
-    """The axis about which the frame is turned by 45° during this stage."""
 
     def only(self, kind: type[Kind]) -> Kind | None:
         """Returns its contribution of this kind, if it has one."""
@@ -89,7 +96,7 @@ class Rotation(Stage):
         return any(each.turns_spins_apart for each in self.contributions)
 
     def frequencies(self, duration: float) -> dict[Hashable, Frequency]:
-        return {(self.axis, self.tilt): sum((each.frequency for each in self.contributions), Frequency())}
+        return {self.axis: sum((each.frequency for each in self.contributions), Frequency())}
 
     @property
     def nanoseconds(self) -> float:
@@ -115,6 +122,14 @@ class Rotation(Stage):
     @property
     def matrices(self) -> list[Strengths]:
         return [matrix for each in self.contributions for matrix in each.matrices]
+
+    @property
+    def needs_guides(self) -> bool:
+        return self.only(EinsteinNoise) is not None
+
+    @property
+    def couples_to_modes(self) -> bool:
+        return self.only(ModeExchange) is not None
 
 
 class Relaxation(Stage):
@@ -159,6 +174,25 @@ class ClusterResets(Relaxation):
 
 
 @dataclass(frozen=True, eq=False)
+class SqueezedDecay(Relaxation):
+    """Einstein noise for the jump operator `major` σˣ − i `minor` σʸ, whose squares add up to ½.
+
+    Without noise, it is the damping alone.
+    """
+
+    rate: PerSpin
+    major: float
+    minor: float
+    has_noise: bool
+
+    nanoseconds, effort = EinsteinNoise.nanoseconds, Effort(moves_spins_apart=True, moves_spins=True)
+
+    @property
+    def needs_guides(self) -> bool:
+        return self.has_noise
+
+
+@dataclass(frozen=True, eq=False)
 class Damping(Relaxation):
     """Damping without noise: ṡ_{x,y} = −transverse_rate s_{x,y} and ṡ_z = drift − rate s_z."""
 
@@ -177,33 +211,54 @@ class Damping(Relaxation):
 
 @dataclass(frozen=True, eq=False)
 class ModeFlow(Stage):
-    """Evolves the cavity's amplitude under its loss, detuning, drive and bath, without the spins."""
+    """Evolves the amplitudes of the model's modes under their loss, detuning, drive and bath."""
 
-    cavity: Cavity
-    spins: int
-    typical_g: float
-    """The root of the mean g_i² of all spins."""
-    mean_pump: float
-    """The rate at which a typical spin is pumped, which limits how many photons the spins can supply."""
+    model: Model
 
     nanoseconds, effort, is_exact_alone = 0.13, Effort(), False
 
     def frequencies(self, duration: float) -> dict[Hashable, Frequency]:
-        """Returns the detuning, the rate of exchange with the spins, and the Rabi frequency of its field."""
-        cavity, root = self.cavity, math.sqrt(self.spins)
-        g, response = self.typical_g, math.hypot(cavity.kappa, cavity.detuning)
-        drive = cavity.drive.peak if isinstance(cavity.drive, Schedule) else abs(cavity.drive)
-        build_up = min(duration, 1 / response) if response else duration
-        storage = min(duration, 0.5 / cavity.kappa) if cavity.kappa else duration
-        photons_per_spin = 4 + self.mean_pump * storage / 2
-        from_spins = root * min(g * build_up / 2, math.sqrt(photons_per_spin))
-        at_the_start = abs(cavity.initial) + 2 * math.sqrt(cavity.thermal_photons)
-        amplitude = at_the_start + drive * build_up + from_spins
+        """Returns the detuning, the rate of exchange with the spins, and the Rabi frequency of the fields."""
         return {
-            "detuning": Frequency(unsteady=per_spin(abs(cavity.detuning))),
-            "exchange": Frequency(unsteady=per_spin(g)),
-            "Rabi": Frequency(unsteady=2 * np.abs(cavity.g) * amplitude / root),
+            "detuning": Frequency(unsteady=per_spin(max(abs(mode.detuning) for mode in self.model.modes))),
+            "exchange": Frequency(unsteady=per_spin(exchange_rate(self.model))),
+            "Rabi": Frequency(unsteady=rabi_frequency(self.model, duration)),
         }
+
+
+@dataclass(frozen=True, eq=False)
+class Adapted(Stage):
+    """Another stage, run in a turned frame, or at the pace of a schedule that peaks at 1, or both."""
+
+    stage: Stage
+    frame: Frame = ()
+    schedule: Schedule | None = None
+
+    def frequencies(self, duration: float) -> dict[Hashable, Frequency]:
+        own = self.stage.frequencies(duration)
+        return {(key, self.frame): each for key, each in own.items()} if self.frame else own
+
+    @property
+    def nanoseconds(self) -> float:
+        # A turn by over 45° takes four passes.
+        passes = sum(4 if abs(turn.angle) > math.pi / 4 else 1 for turn in self.frame)
+        return self.stage.nanoseconds + 2 * passes * _PASS_TOGETHER
+
+    @property
+    def effort(self) -> Effort:
+        return self.stage.effort
+
+    @property
+    def is_exact_alone(self) -> bool:
+        return self.stage.is_exact_alone
+
+    @property
+    def matrices(self) -> list[Strengths]:
+        return self.stage.matrices
+
+    @property
+    def needs_guides(self) -> bool:
+        return self.stage.needs_guides
 
 
 Substep = tuple[Stage, ...]

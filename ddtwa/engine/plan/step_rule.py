@@ -52,7 +52,8 @@ class StepRule:
         self._motion = spins = motion(model, stages, self._duration)
         per_time = np.full(len(spins.shares), model.rate(Channel).max() / _DECAY_PER_STEP)
         if not _is_one_exact_flow(stages):
-            turning = np.hypot(spins.total, model.cavity.kappa if model.cavity else 0.0) / _PHASE_PER_STEP
+            loss = max((mode.kappa for mode in model.modes), default=0.0)
+            turning = np.hypot(spins.total, loss) / _PHASE_PER_STEP
             drifting = np.sqrt(spins.frequency_error * spins.coherence_time / _PHASE_ERROR)
             per_time = np.maximum.reduce([per_time, turning, drifting])
         with np.errstate(divide="ignore"):

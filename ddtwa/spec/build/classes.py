@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import BaseModel
 
-from ddtwa.limits import MAX_TERMS
 from ddtwa.model import Classes, per_spin
 from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.draws import Draw, generator
+from ddtwa.spec.tree import inner_sections
 
 
 def even_classes(total: int, count: int) -> Classes:
@@ -23,12 +23,9 @@ def draws_in(section: object, key: Key = ()) -> Iterator[tuple[Key, Draw]]:
     """Yields each drawn value in a section of a spec, with its key."""
     if isinstance(section, Draw):
         yield key, section
-    elif isinstance(section, BaseModel):
-        for name, value in vars(section).items():
+    else:
+        for name, value in inner_sections(section):
             yield from draws_in(value, (*key, name))
-    elif isinstance(section, tuple) and len(section) <= MAX_TERMS:
-        for index, term in enumerate(section):
-            yield from draws_in(term, (*key, str(index)))
 
 
 def on_quantiles(model: BaseModel, key: Key, count: int, realization: int) -> np.ndarray:

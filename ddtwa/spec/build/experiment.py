@@ -1,6 +1,5 @@
 """From one experiment to the plain arrays that solvers take."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -9,13 +8,14 @@ import numpy as np
 from pydantic import ValidationError
 
 from ddtwa.errors import InputError
-from ddtwa.model import Cavity, ColoredNoise, Model, PerSpin, Polarization, Pulse, Schedule, Term, per_spin
-from ddtwa.model.channels import CHANNELS
+from ddtwa.model import ColoredNoise, Model, PerSpin, Polarization, Pulse, Schedule, Term, per_spin
 from ddtwa.parsing.base import first_fault
 from ddtwa.parsing.directions import unit_vector
 from ddtwa.parsing.grids import Times
 from ddtwa.problem import Problem
+from ddtwa.spec.build.dissipation import dissipation
 from ddtwa.spec.build.hamiltonian import fields, interactions, mean_coupling
+from ddtwa.spec.build.modes import modes
 from ddtwa.spec.build.observe import with_outputs
 from ddtwa.spec.build.radiation import decay_matrix, laser_fields
 from ddtwa.spec.build.spins import Geometry, place_spins
@@ -24,7 +24,6 @@ from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.experiment import Experiment
 from ddtwa.spec.schema.parameters import is_drawn, values_of
 from ddtwa.spec.schema.pulses import PulseSpec, unrolled
-from ddtwa.spec.schema.radiation import RateMatrix
 from ddtwa.spec.schema.spins import MeasuredClouds, PositionsSpec
 from ddtwa.spec.schema.values import DataFile
 
@@ -37,9 +36,10 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
     values = values_for(experiment, realization)
     experiment, geometry = values.experiment, values.geometry
     couplings, shifts = interactions(values)
-    others = [*shifts, *laser_fields(values)]
+    channels, pushes = dissipation(values)
+    others = [*shifts, *laser_fields(values), *pushes]
     terms: list[Term] = [*(field for axis in range(3) for field in fields(values, axis, others)), *couplings]
-    terms += [*_surroundings(values), *_pulses(values), *filter(None, [values.classes])]
+    terms += [*_surroundings(values), *channels, *_pulses(values), *filter(None, [values.classes])]
     directions, lengths = values.initial()
     if (lengths := per_spin(lengths * values.between(0, 1, "polarization"))).min() < 1:
         terms.append(Polarization(lengths))
@@ -48,7 +48,7 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
         unit = 1 / mean_coupling(values)
         terms = _stretched(terms, unit)
     model = Model(geometry.sites, directions, tuple(terms), geometry.lattice)
-    return with_outputs(experiment, geometry, model, output_times(experiment.times) * unit)
+    return with_outputs(values, model, output_times(experiment.times) * unit)
 
 
 def output_times(times: Times) -> np.ndarray:
@@ -138,15 +138,9 @@ def values_for(experiment: Experiment, realization: int) -> Values:
 
 
 def _surroundings(values: Values) -> Iterator[Term]:
-    """Yields the terms for the surroundings of the spins: the cavity, the channels and the noise."""
-    if cavity := values.spec.cavity:
-        drive = cavity.drive if isinstance(cavity.drive, complex) else values.schedule("cavity", "drive")
-        g = values.per_spin("cavity", "g")
-        yield Cavity(g, cavity.kappa, cavity.detuning, cavity.initial, drive, cavity.thermal_photons)
+    """Yields the terms for what surrounds the spins: the modes, a matrix of decay rates and the noise."""
+    yield from modes(values)
     yield from decay_matrix(values)
-    rates = {kind: getattr(values.spec, kind.name) for kind in CHANNELS}
-    given = [kind for kind, rate in rates.items() if rate and not isinstance(rate, RateMatrix)]
-    yield from (kind(rate) for kind in given if (rate := values.between(0, math.inf, kind.name)).any())
     if (noise := values.spec.colored_noise) and noise.sigma:
         yield ColoredNoise(noise.sigma, noise.tau, noise.collective)
 

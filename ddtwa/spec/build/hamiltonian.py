@@ -47,7 +47,7 @@ def _parts(values: Values) -> Iterator[_Part]:
             built = strengths(coupling, values.geometry, values.classes, _pauli_factor(key[1]) * scale)
         yield _Part(key[1], schedule, built, coupling.strength != 0)
     if dipolar := exchange(values):
-        yield _Part("flip_flop", None, dipolar, True)
+        yield _Part("flip_flop", dipolar[1], dipolar[0], True)
 
 
 def _pauli_factor(name: str) -> float:

@@ -12,17 +12,16 @@ from ddtwa.outputs import OUTPUTS
 from ddtwa.outputs.base import Setup
 from ddtwa.problem import Problem
 from ddtwa.spec.build.radiation import in_space
-from ddtwa.spec.build.spins import Geometry
+from ddtwa.spec.build.values import Values
 from ddtwa.spec.schema.experiment import Experiment
 from ddtwa.spec.schema.radiation import normalised
 
 
-def with_outputs(experiment: Experiment, geometry: Geometry, model: Model, times: np.ndarray) -> Problem:
+def with_outputs(values: Values, model: Model, times: np.ndarray) -> Problem:
     """Returns the problem of `model` with all that the experiment observes."""
+    experiment, geometry = values.experiment, values.geometry
     with experiment.origin.blaming("observe"):
-        setup = Setup(
-            model, times, experiment.model.realizations, geometry.points, _emitters(experiment, geometry)
-        )
+        setup = Setup(model, times, experiment.model.realizations, geometry.points, _emitters(values))
         outputs = tuple(filter(None, (kind.asked(experiment.observe, setup) for kind in OUTPUTS)))
         if refused := [each.name for each in outputs if model.classes and not each.takes_classes]:
             raise InputError(
@@ -34,12 +33,13 @@ def with_outputs(experiment: Experiment, geometry: Geometry, model: Model, times
     return problem
 
 
-def _emitters(experiment: Experiment, geometry: Geometry) -> Emitters | None:
-    radiation = experiment.model.radiation
+def _emitters(values: Values) -> Emitters | None:
+    radiation, geometry = values.spec.radiation, values.geometry
     if radiation is None or (geometry.lattice is None and geometry.points is None):
         return None
     phases = math.tau / radiation.wavelength * in_space(geometry)
-    return Emitters(phases, np.array(normalised(radiation.dipole)), radiation.rate)
+    (rate,), _ = values.peak_and_shape("radiation", "rate", is_rate=True)
+    return Emitters(phases, np.array(normalised(radiation.dipole)), rate)
 
 
 def _first_averaged(experiment: Experiment) -> int | None:
@@ -65,7 +65,7 @@ def _check_size(experiment: Experiment, problem: Problem) -> None:
     fitting = MAX_RESOLVED_VALUES // each
     remedies = [f"at most {fitting:,} output times"] if fitting else []
     remedies += ["fewer spins"] if problem.needs_each_spin else []
-    remedies += [output.smaller for output in problem.observe if output.smaller]
+    remedies += [output.smaller for output in problem.outputs if output.smaller]
     raise experiment.origin.error(
         ("observe",),
         f"{each:,} site-resolved values at {times:,} times are past the limit of {MAX_RESOLVED_VALUES:,} "

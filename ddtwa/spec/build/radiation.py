@@ -8,7 +8,7 @@ import numpy as np
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_MAGNITUDE, MAX_RADIATING_SPINS
-from ddtwa.model import DenseMatrix, Field, per_spin
+from ddtwa.model import DenseMatrix, Field, Schedule, per_spin
 from ddtwa.model.radiation import DecayMatrix, Rates, free_space
 from ddtwa.readers.data import Source, read_matrix
 from ddtwa.spec.build.spins import Geometry
@@ -28,10 +28,15 @@ def in_space(geometry: Geometry) -> np.ndarray:
     return np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
 
 
-def exchange(values: Values) -> DenseMatrix | None:
-    """Returns the J_ij of the xx coupling that `radiation` brings, or None. The yy coupling is the same."""
-    radiation = values.spec.radiation
-    if not (radiation and radiation.rate):
+def exchange(values: Values) -> tuple[DenseMatrix, Schedule | None] | None:
+    """Returns the J_ij and the schedule of the xx coupling that `radiation` brings, or None.
+
+    The yy coupling is the same.
+    """
+    if not (radiation := values.spec.radiation):
+        return None
+    (rate,), schedule = values.peak_and_shape("radiation", "rate", is_rate=True)
+    if not rate:
         return None
     with values.origin.blaming("model", "radiation"):
         if values.classes:
@@ -39,31 +44,42 @@ def exchange(values: Values) -> DenseMatrix | None:
                 "classes of spins do not take radiation, because atoms in one place would couple without "
                 "limit; use single spins, or give collective_decay as a matrix"
             )
-        return _in_free_space(values.geometry, radiation)[1]
+        return _in_free_space(values.geometry, radiation, rate)[1], schedule
 
 
 def decay_matrix(values: Values) -> Iterator[DecayMatrix]:
     """Yields one channel for the sum of `radiation` and a matrix of `collective_decay`, if either is set."""
-    radiation, own, parts = values.spec.radiation, values.spec.collective_decay, []
+    radiation, own, parts, schedules = values.spec.radiation, values.spec.collective_decay, [], set()
     if radiation:
+        (rate,), schedule = values.peak_and_shape("radiation", "rate", is_rate=True)
         with values.origin.blaming("model", "radiation"):
-            parts.append(_in_free_space(values.geometry, radiation)[0])
+            parts.append(_in_free_space(values.geometry, radiation, rate)[0])
+        schedules.add(schedule)
     if isinstance(own, RateMatrix):
+        (rate,), schedule = values.peak_and_shape("collective_decay", "rate", is_rate=True)
         with values.origin.blaming("model", "collective_decay"):
-            parts.append(_from_file(Source.at(own.file, own.array), values.geometry))
+            rates = _from_file(Source.at(own.file, own.array), values.geometry)
+        parts.append(rates if rate == 1 else Rates(rate * rates.matrix))
+        schedules.add(schedule)
+    if len(schedules) > 1:
+        message = (
+            "this matrix and radiation are added, so they must change alike; give both rates one formula"
+        )
+        raise values.origin.error(("model", "collective_decay"), message)
     if parts:
-        yield DecayMatrix.of(parts[0] if len(parts) == 1 else Rates(parts[0].matrix + parts[1].matrix))
+        summed = parts[0] if len(parts) == 1 else Rates(parts[0].matrix + parts[1].matrix)
+        yield DecayMatrix.of(summed, schedules.pop())
 
 
 @lru_cache(maxsize=3)
-def _in_free_space(geometry: Geometry, radiation: RadiationSpec) -> tuple[Rates, DenseMatrix]:
+def _in_free_space(geometry: Geometry, radiation: RadiationSpec, rate: float) -> tuple[Rates, DenseMatrix]:
     _check_size(geometry.sites)
     if geometry.period or (geometry.lattice and geometry.lattice.periodic):
         raise InputError("free space has no periodic images; remove periodic")
     phases = math.tau / radiation.wavelength * in_space(geometry)
     with np.errstate(all="ignore"):
         rates, exchanges = (
-            radiation.rate * each for each in free_space(phases, np.array(normalised(radiation.dipole)))
+            rate * each for each in free_space(phases, np.array(normalised(radiation.dipole)))
         )
     if not np.abs(exchanges).max() <= MAX_MAGNITUDE:
         raise InputError("the nearest atoms are too close; give the positions and the wavelength in one unit")

@@ -1,5 +1,7 @@
 """The values of a model's keys in one realisation: read from files, drawn, or fitted in time."""
 
+import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -8,15 +10,19 @@ import numpy as np
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_SPINS_IN_CLASSES
 from ddtwa.model import Classes, PerSpin, Schedule, per_spin
+from ddtwa.model.levels import SPIN_HALF
+from ddtwa.parsing.arithmetic import evaluate
 from ddtwa.parsing.directions import unit_vector
+from ddtwa.parsing.operators import matrix_of
 from ddtwa.readers.data import Source, read_bloch_vectors, read_column, read_waveform
 from ddtwa.spec.build.classes import even_classes, on_quantiles
 from ddtwa.spec.build.spins import Geometry
 from ddtwa.spec.build.waveforms import fitted
+from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.draws import Disorder, Draw, generator
 from ddtwa.spec.schema.experiment import Experiment
 from ddtwa.spec.schema.spins import ClassesSpec
-from ddtwa.spec.schema.values import BlochVectors, DataFile, Waveform, WaveformFile
+from ddtwa.spec.schema.values import BlochVectors, DataFile, ScheduleSpec, Waveform, WaveformFile
 from ddtwa.spec.tree import lookup
 
 _UNIT_LENGTH = 1e-4
@@ -32,6 +38,7 @@ class Values:
     def __init__(self, experiment: Experiment, geometry: Geometry, realization: int) -> None:
         self.experiment, self.spec, self.origin = experiment, experiment.model, experiment.origin
         self.geometry, self.realization = geometry, realization
+        self._shapes: dict[tuple[Schedule, bool], Schedule] = {}
 
     @cached_property
     def classes(self) -> Classes | None:
@@ -69,9 +76,9 @@ class Values:
         """Returns the value of `key` on each site, or one for all."""
         return self.geometry.of_spins(self._by_site(*key))
 
-    def between(self, lowest: float, highest: float, name: str) -> PerSpin:
-        """Returns the value of the key `name` on each site. Raises InputError if one is out of the range."""
-        values, given = self._by_site(name), getattr(self.spec, name)
+    def between(self, lowest: float, highest: float, *key: str) -> PerSpin:
+        """Returns the value of `key` on each site. Raises InputError if one is out of the range."""
+        values, given = self._by_site(*key), lookup(self.spec, key)
         is_low = values.min() < lowest
         if not is_low and values.max() <= highest:
             return self.geometry.of_spins(values)
@@ -81,9 +88,9 @@ class Values:
         elif isinstance(given, Disorder) and is_low:
             remedy = "lower std, or raise mean"
         worst, fault = (values.argmin(), "negative") if is_low else (values.argmax(), f"above {highest:g}")
-        what = name if name == "polarization" else "rate"
+        what = key[0] if key[0] == "polarization" else "rate"
         message = f"the {what} of spin {worst + 1} is {fault} ({values[worst]:g}); {remedy}"
-        raise self.origin.error(("model", name), message)
+        raise self.origin.error(("model", *key), message)
 
     def initial(self) -> tuple[PerSpin, PerSpin]:
         """Returns the direction and the length of the initial Bloch vector on each site."""
@@ -130,12 +137,52 @@ class Values:
             given = lookup(self.spec, key)
             if isinstance(getattr(given, "waveform", None), WaveformFile):
                 message = (
-                    "this waveform is complex, which only cavity.drive can be; give each part its own key"
+                    "this waveform is complex, which only a mode's drive can be; give each part its own key"
                 )
             else:
                 message = "this formula is complex; write it with cos and sin"
             raise self.origin.error(("model", *key), message)
         return schedule
+
+    def peak_and_shape(self, *key: str, is_rate: bool = False) -> tuple[PerSpin, Schedule | None]:
+        """Returns the value of `key` on each site at its peak, and a schedule that peaks at 1, or None."""
+        given = lookup(self.spec, key)
+        lowest = 0.0 if is_rate else -math.inf
+        if not isinstance(given, str | ScheduleSpec | Waveform):
+            return self.between(lowest, math.inf, *key), None
+        schedule = self.real_schedule(*key)
+        if is_rate:
+            self._check_sign(schedule, key)
+        profile = (
+            self.between(lowest, math.inf, *key, "profile") if hasattr(given, "profile") else per_spin(1.0)
+        )
+        if not schedule.peak:
+            return per_spin(), None
+        if (schedule, is_rate) not in self._shapes:
+            # Terms with one formula then share a schedule, which solvers need to follow only once.
+            shape = np.maximum(schedule.values, lowest) / schedule.peak
+            self._shapes[schedule, is_rate] = replace(schedule, values=shape)
+        return per_spin(schedule.peak * profile), self._shapes[schedule, is_rate]
+
+    def _check_sign(self, schedule: Schedule, key: Key) -> None:
+        """Refuses a rate that turns negative. The straight pieces of a formula may dip a little below it."""
+        values = schedule.values
+        if schedule.is_endless:
+            given = lookup(self.spec, key)
+            pieces = schedule.times.reshape(-1, min(len(values), 2))
+            inside = (pieces + 1e-3 * (pieces[:, ::-1] - pieces)).ravel()
+            values = np.real(evaluate(getattr(given, "waveform", given), inside)) + np.zeros(len(inside))
+        if values.min() < -1e-12 * schedule.peak:
+            time = schedule.times[values.argmin()]
+            message = f"this rate is negative ({values.min():.3g}) at t = {time:.4g}; keep it at 0 or more"
+            raise self.origin.error(("model", *key), message)
+
+    def operator(self, *key: str) -> np.ndarray:
+        """Returns the one-atom operator at `key` as a matrix."""
+        try:
+            return matrix_of(lookup(self.spec, key), SPIN_HALF)
+        except ValueError as error:
+            raise self.origin.error(("model", *key), str(error)) from None
 
     def _by_site(self, *key: str) -> np.ndarray:
         value, count = lookup(self.spec, key), self.geometry.sites_and_holes

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from ddtwa.limits import MAX_TERMS
 from ddtwa.readers.data import (
     Reading,
     Source,
@@ -13,14 +12,17 @@ from ddtwa.readers.data import (
     read_column,
     read_filling,
     read_matrix,
+    read_mode_vectors,
     read_positions,
     read_waveform,
 )
 from ddtwa.spec.build.experiment import geometry_of
 from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.modes import ModeSetSpec, ModeVectors
 from ddtwa.spec.schema.spins import LatticeSpec, MeasuredClouds, PositionsSpec
 from ddtwa.spec.schema.values import BlochVectors, DataFile, WaveformFile
+from ddtwa.spec.tree import inner_sections, lookup
 
 
 def data_files(experiment: Experiment) -> list[Path]:
@@ -38,6 +40,8 @@ def file_accounts(experiments: Iterable[Experiment]) -> list[tuple[str, Path, st
                 sites = sites or geometry_of(experiment).sites_and_holes
                 if key == ("spins", "filling"):
                     reading = _read_map(experiment.model.spins, source)
+                elif key[0] == "modes" and key[2:] in [(name,) for name in ModeSetSpec.by_mode]:
+                    reading = _read_by_mode(lookup(experiment.model, key[:2]), section, source, sites)
                 else:
                     reading = _read(section, source, sites)
                 accounts[use] = (".".join(key), path, reading.account)
@@ -49,11 +53,19 @@ def _read_map(spins: LatticeSpec, source: Source) -> Reading:
     return read_filling(source, spins.filling.column, spins.map_shape)
 
 
+def _read_by_mode(modes: ModeSetSpec, section: BaseModel, source: Source, sites: int) -> Reading:
+    assert isinstance(section, DataFile)
+    vectors = read_mode_vectors(Source.at(modes.vectors.file, modes.vectors.array), sites).values
+    return read_column(source, section.column, vectors.shape[1], "mode")
+
+
 def _read(section: BaseModel, source: Source, sites: int) -> Reading:
     if isinstance(section, PositionsSpec):
         return read_positions(source)
     if isinstance(section, BlochVectors):
         return read_bloch_vectors(source, sites)
+    if isinstance(section, ModeVectors):
+        return read_mode_vectors(source, sites)
     if isinstance(section, WaveformFile):
         return read_waveform(source, section.column, section.spacing)
     return (
@@ -67,13 +79,8 @@ def _file_sections(section: object, key: Key = ()) -> Iterator[tuple[Key, Path, 
     if isinstance(section, MeasuredClouds):
         for index in range(len(section.clouds)):
             yield from _file_sections(section.cloud(index), (*key, "clouds", str(index)))
-    elif isinstance(section, BaseModel):
-        for name, value in vars(section).items():
-            if isinstance(value, Path):
-                yield key, value, section
-            elif isinstance(value, BaseModel | tuple):
-                yield from _file_sections(value, (*key, name))
-    # Only a list of terms can hold files, and a longer one is a list of numbers or pulses.
-    elif isinstance(section, tuple) and len(section) <= MAX_TERMS:
-        for index, term in enumerate(section):
-            yield from _file_sections(term, (*key, str(index)))
+        return
+    if isinstance(section, BaseModel):
+        yield from ((key, value, section) for value in vars(section).values() if isinstance(value, Path))
+    for name, value in inner_sections(section):
+        yield from _file_sections(value, (*key, name))

@@ -19,6 +19,8 @@ from ddtwa.spec.schema.spec import Spec
 from ddtwa.spec.tree import assign, contains, lookup, merge, plain
 
 _COUNT = re.compile(r"spins(\.(lattice.*|random|dimensions))?|realizations|.*\.(seed|count)")
+_NEVER_NUMBERS = ("modes", "jumps")
+"""A parameter may share the name of one of these keys of a model, unless the model uses the key."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,8 @@ def _note_value(seen: dict[int, Any], index: int, axis: _Axis, experiment: Exper
 
 
 def _is_parameter(spec: Spec, name: str, key: Key) -> bool:
-    if name in spec.parameters and name in ModelSpec.model_fields:
+    is_key = getattr(spec.model, name) if name in _NEVER_NUMBERS else name in ModelSpec.model_fields
+    if name in spec.parameters and is_key:
         raise spec.origin.error(key, f"{name} is both a parameter and a key of model; rename the parameter")
     return name in spec.parameters
 

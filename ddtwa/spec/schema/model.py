@@ -5,36 +5,33 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, create_model, model_validator
 
-from ddtwa.limits import MAX_REALIZATIONS
+from ddtwa.limits import MAX_JUMPS, MAX_REALIZATIONS
 from ddtwa.model import AXES
 from ddtwa.model.channels import CHANNELS, CollectiveDecay
 from ddtwa.parsing.base import ByShape, Section
 from ddtwa.parsing.numbers import (
-    Complex,
-    ComplexOrFormula,
     Duration,
     FlatOrMask,
     NonNegative,
     Positive,
-    Real,
     whole,
 )
+from ddtwa.parsing.operators import Operator
 from ddtwa.spec.origin import Key
+from ddtwa.spec.schema.modes import CavitySpec, Modes
 from ddtwa.spec.schema.pulses import Pulses
 from ddtwa.spec.schema.radiation import CollectiveRates, Lasers, LaserSpec, RadiationSpec, Vector, normalised
 from ddtwa.spec.schema.spins import Spins
 from ddtwa.spec.schema.values import (
     ArrayName,
     DataFile,
-    DriveSchedule,
     FieldValue,
     FileOrArray,
     Initial,
     NumberOrWaveform,
     PerSpinFraction,
-    PerSpinRate,
-    PerSpinValue,
-    Waveform,
+    RateOrWaveform,
+    VaryingRate,
     few_terms,
 )
 
@@ -127,20 +124,18 @@ PAULI_PARTS = {
 """The axes and the factor of each coupling between Pauli operators that a key stands for."""
 
 
-class CavitySpec(Section):
-    """One lossy mode: H = Σ (g_i/√N)(σ⁺_i a + σ⁻_i a†) + detuning a†a + drive a† + drive* a."""
+class JumpSpec(Section):
+    """A jump operator L on one atom: Σ_i rate_i D[L_i], or rate D[Σ_i L_i] if it is collective."""
 
-    g: PerSpinValue = Field(description="The collective coupling. Spin i couples to the mode with g_i/√N.")
-    kappa: NonNegative = Field(0.0, description="The decay rate κ of the amplitude. Photons are lost at 2κ.")
-    detuning: Real = Field(0.0, description="The mode's frequency in the rotating frame.")
-    initial: Complex = Field(0j, description="The initial coherent amplitude, such as `1+2j`.")
-    drive: Annotated[
-        ComplexOrFormula | DriveSchedule | Waveform,
-        ByShape("a number such as 0.3 or 1+2j, a formula of t, {times, values} or {waveform}"),
-    ] = Field(0j, description="The complex amplitude of a coherent drive.")
-    thermal_photons: NonNegative = Field(
-        0.0, description="The mean thermal photon number of the bath, and of the mode at t = 0."
-    )
+    operator: Operator = Field(description="L, such as `sigma_x` or `sigma_minus + 0.3*sigma_plus`.")
+    rate: VaryingRate = Field(1.0, description="Multiplies D[L]. A collective jump takes one for all spins.")
+    collective: bool = Field(False, description="One jump operator for all spins instead of one for each.")
+
+
+def _few_jumps(jumps: tuple[JumpSpec, ...]) -> tuple[JumpSpec, ...]:
+    if len(jumps) > MAX_JUMPS:
+        raise ValueError(f"{len(jumps):,} jumps are past the limit of {MAX_JUMPS:,}; use fewer")
+    return jumps
 
 
 class ColoredNoiseSpec(Section):
@@ -177,6 +172,12 @@ class _WithoutChannels(Section):
     field: FieldSpec = Field(default_factory=FieldSpec, description="Drives and detunings.")
     couplings: CouplingsSpec = Field(default_factory=CouplingsSpec, description="Spin–spin interactions.")
     cavity: CavitySpec | None = Field(None, description="A cavity mode coupled to the spins.")
+    modes: Modes = Field(
+        default_factory=dict, description="Further modes, such as phonons, each under a name of your choice."
+    )
+    jumps: Annotated[tuple[JumpSpec, ...], AfterValidator(_few_jumps)] = Field(
+        (), description="Dissipation with any jump operator on one atom."
+    )
     radiation: RadiationSpec | None = Field(None, description="Collective decay and exchange in free space.")
     laser: Lasers | None = Field(None, description="A drive whose phase follows the positions.")
     colored_noise: ColoredNoiseSpec | None = Field(None, description="Dephasing with a memory.")
@@ -192,7 +193,7 @@ class _WithoutChannels(Section):
 
 _RATES: dict[str, Any] = {
     channel.name: (
-        NonNegative if channel.is_collective else PerSpinRate,
+        RateOrWaveform if channel.is_collective else VaryingRate,
         Field(0.0, description=channel.description),
     )
     for channel in CHANNELS

@@ -9,8 +9,17 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from ddtwa.parsing.base import ByShape, Section
 from ddtwa.parsing.directions import Angles, Axis, unit_vector
 from ddtwa.parsing.inline import InlineArray, is_inline
-from ddtwa.parsing.numbers import Complex, NonNegative, Positive, Real
-from ddtwa.spec.schema.values import ArrayName, FileOrArray, NumberOrWaveform, PerSpinValue, few_terms
+from ddtwa.parsing.numbers import Complex, Positive, RateOrFormula, Real
+from ddtwa.spec.schema.values import (
+    ArrayName,
+    FileOrArray,
+    NumberOrWaveform,
+    PerSpinValue,
+    RateOrWaveform,
+    ScheduleSpec,
+    Waveform,
+    few_terms,
+)
 
 
 def _has_a_direction(given: Any) -> Any:
@@ -33,7 +42,7 @@ def normalised(given: str | Angles | tuple[Any, ...]) -> tuple[Any, ...]:
 class RadiationSpec(Section):
     """Atoms in free space: their decay rates Γ_mn and their dipole–dipole exchange, from their positions."""
 
-    rate: NonNegative = Field(1.0, description="The decay rate Γ of one atom alone.")
+    rate: RateOrWaveform = Field(1.0, description="The decay rate Γ of one atom alone.")
     wavelength: Positive = Field(
         1.0, description="The transition's wavelength λ, in the unit of the positions and of `spacing`."
     )
@@ -71,6 +80,7 @@ class RateMatrix(Section):
 
     file: FileOrArray = Field(description="A symmetric, positive semidefinite N×N matrix, with its diagonal.")
     array: ArrayName = None
+    rate: RateOrWaveform = Field(1.0, description="Multiplies the matrix.")
 
 
 def _matrix_as_table(given: Any) -> Any:
@@ -81,11 +91,9 @@ def _matrix_as_table(given: Any) -> Any:
     return {"file": matrix}
 
 
+_CollectiveRates = RateOrFormula | RateMatrix | ScheduleSpec | Waveform
 CollectiveRates = Annotated[
-    NonNegative | RateMatrix,
-    ByShape("a rate, an N×N matrix or {file: PATH}"),
-    BeforeValidator(
-        _matrix_as_table,
-        json_schema_input_type=NonNegative | RateMatrix | list[list[float]],
-    ),
+    _CollectiveRates,
+    ByShape("a rate, an N×N matrix, {file: PATH}, a formula of t, {times, values} or {waveform}"),
+    BeforeValidator(_matrix_as_table, json_schema_input_type=_CollectiveRates | list[list[float]]),
 ]

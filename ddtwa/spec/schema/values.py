@@ -29,6 +29,7 @@ from ddtwa.parsing.numbers import (
     Fraction,
     NonNegative,
     Positive,
+    RateOrFormula,
     Real,
     RealOrFormula,
     distinct,
@@ -97,9 +98,6 @@ class DataFile(Section):
 
 _PER_SPIN = f"a number, a list with one for each spin, {DRAWS} or {{file: PATH}}"
 PerSpinValue = Annotated[Real | tuple[Real, ...] | Draw | DataFile, ByShape(_PER_SPIN), FlatOrMask]
-PerSpinRate = Annotated[
-    NonNegative | tuple[NonNegative, ...] | Draw | DataFile, ByShape(_PER_SPIN), FlatOrMask
-]
 PerSpinFraction = Annotated[Fraction | tuple[Fraction, ...] | Draw | DataFile, ByShape(_PER_SPIN), FlatOrMask]
 _Shape = Annotated[
     Literal["linear", "step"],
@@ -142,8 +140,8 @@ class WaveformFile(Section):
     file: FileOrArray = Field(description="The file, relative to the one that names it.")
     column: _WaveColumns | None = Field(
         None,
-        description="Which of several columns holds the values. For `cavity.drive`, a list of two gives the "
-        "real and the imaginary part.",
+        description="Which of several columns holds the values. For a mode's `drive`, a list of two gives "
+        "the real and the imaginary part.",
     )
     spacing: Positive | None = Field(
         None, description="For samples without times: the time from one to the next. The first is at 0."
@@ -164,8 +162,38 @@ NumberOrWaveform = Annotated[
     RealOrFormula | ScheduleSpec | Waveform,
     ByShape("a number, a formula of t, {times, values} or {waveform}"),
 ]
+RateOrWaveform = Annotated[
+    RateOrFormula | ScheduleSpec | Waveform,
+    ByShape("a number, a formula of t, {times, values} or {waveform}"),
+]
 _Profile = Annotated[PerSpinValue, Field(description="The factor on the time-dependent part, for each spin.")]
 _Offset = Annotated[PerSpinValue, Field(description="A constant field that is added.")]
+
+
+class ScaledSchedule(ScheduleSpec):
+    """A rate or a coupling that changes in time: profile_i · values(t)."""
+
+    profile: _Profile = 1.0
+
+
+class ScaledWaveform(Waveform):
+    """A rate or a coupling that changes in time: profile_i · waveform(t)."""
+
+    profile: _Profile = 1.0
+
+
+_VARYING = ByShape(
+    f"a number, a list with one for each spin, a formula of t, {DRAWS}, {{file: PATH}}, {{times, values}} "
+    "or {waveform}"
+)
+VaryingValue = Annotated[
+    RealOrFormula | tuple[Real, ...] | Draw | DataFile | ScaledSchedule | ScaledWaveform, _VARYING, FlatOrMask
+]
+VaryingRate = Annotated[
+    RateOrFormula | tuple[NonNegative, ...] | Draw | DataFile | ScaledSchedule | ScaledWaveform,
+    _VARYING,
+    FlatOrMask,
+]
 
 
 class FieldSchedule(ScheduleSpec):

@@ -1,102 +1,55 @@
-"""The light in the cavity: its photons, its amplitude and its spectrum."""
+"""The two-time correlation of a mode or of the spins, and its spectrum."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Annotated, Self
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TIMES
 from ddtwa.model import Model
-from ddtwa.outputs.base import UNITY, Needs, Output, Scale, Setup, Values, Variable
+from ddtwa.model.levels import SPIN_HALF
+from ddtwa.outputs.base import Correlated, Needs, Output, Scale, Setup, Values, Variable, complex_parts
 from ddtwa.outputs.expectations import Expectations
+from ddtwa.outputs.modes import FEW_PHOTONS
 from ddtwa.outputs.samples import Samples
 from ddtwa.parsing.base import Section
 from ddtwa.parsing.grids import Grid, spaced
 from ddtwa.parsing.numbers import Positive, whole
+from ddtwa.parsing.operators import Written, dumped, matrix_of, written
 from ddtwa.statistics.blocks import Blocks
 from ddtwa.statistics.jackknife import Means
 
-_NO_PHOTONS = 1e-10
-_FEW_PHOTONS = Scale("0.05 photons", 0.05, counts_photons=True)
-_SMALL_AMPLITUDE = Scale("0.2", 0.2, counts_photons=True)
-_BY_TIME, _BY_DELAY = ("block", "time"), ("block", "delay")
+_BY_DELAY = ("block", "delay")
 _QUADRATURES = (*_BY_DELAY, "quadrature")
-"""The last dimension runs over the real and the imaginary part of α(τ), and then of α(0)."""
+"""The last dimension runs over the real and the imaginary part of A(τ), and then of A(0)."""
 
 
-def _parts(name: str, long_name: str, symbol: str, dimension: str, scale: Scale) -> list[Variable]:
-    """Returns the variables for the real and the imaginary part of a complex quantity."""
-    return [
-        Variable(
-            f"{name}_{short.lower()}",
-            f"{part} part of {long_name}",
-            rf"$\mathrm{{{short}}}\,{symbol}$",
-            "1",
-            (dimension,),
-            scale=scale,
-        )
-        for short, part in (("Re", "real"), ("Im", "imaginary"))
-    ]
-
-
-def _photon_correlation(values: Mapping[str, np.ndarray], model: Model) -> np.ndarray:
-    photons = values["photons"]
-    return np.asarray(values["photon_pairs"] / np.where(photons > _NO_PHOTONS, photons, np.nan) ** 2)
-
-
-def _is_lit(exact: Mapping[str, np.ndarray]) -> np.ndarray:
-    """Marks the times at which the cavity holds a fair part of its most light. g² diverges in the dark."""
-    return np.asarray(exact["photons"] > 0.2 * exact["photons"].max())
-
-
-class Photons(Output):
-    name = "the cavity's photons"
-    variables = (
-        Variable("photons", "mean photon number", r"$\langle a^\dagger a\rangle$", scale=_FEW_PHOTONS),
-        Variable(
-            "g2",
-            "equal-time photon correlation",
-            r"$g^{(2)}(0)$",
-            formula=_photon_correlation,
-            denominator=("photons",),
-            scale=UNITY,
-            compared_at=_is_lit,
-        ),
-        *_parts("amplitude", "the cavity amplitude", r"\langle a\rangle", "time", _SMALL_AMPLITUDE),
-    )
-
-    @classmethod
-    def implied_by(cls, model: Model) -> Self | None:
-        return cls() if model.cavity else None
-
-    def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
-        assert samples.amplitude is not None
-        intensity = samples.amplitude.real**2 + samples.amplitude.imag**2
-        blocks.add_mean("amplitude", _BY_TIME, samples.amplitude)
-        # Averages over the Wigner function are symmetrically ordered.
-        blocks.add_mean("photons", _BY_TIME, intensity - 0.5)
-        blocks.add_mean("photon_pairs", _BY_TIME, intensity * (intensity - 2) + 0.5)
-
-    def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
-        assert state.amplitude is not None and state.photons is not None and state.photon_pairs is not None
-        blocks.put("amplitude", _BY_TIME, state.amplitude.astype(complex))
-        blocks.put("photons", _BY_TIME, state.photons)
-        blocks.put("photon_pairs", _BY_TIME, state.photon_pairs)
-
-    def values(self, means: Means, model: Model) -> Values:
-        yield "photons", means["photons"]
-        yield "photon_pairs", means["photon_pairs"]
-        yield "amplitude_re", means["amplitude"].real
-        yield "amplitude_im", means["amplitude"].imag
+def _mode_or_operator(value: Any) -> Written:
+    """Returns a bare word as it is, since it may name a mode, and anything else as an operator."""
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    return value if isinstance(value, str) and value.isidentifier() else written(value)
 
 
 class SpectrumSpec(Section):
-    """The cavity's emission spectrum, from the two-time correlation that starts at the last output time."""
+    """An emission spectrum, from the two-time correlation that starts at the last output time."""
 
+    of: (
+        Annotated[
+            Written,
+            PlainValidator(_mode_or_operator),
+            PlainSerializer(dumped),
+            WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array"}]}),
+        ]
+        | None
+    ) = Field(
+        None,
+        description="The name of a mode, or an operator on one atom, which is summed over the atoms. By "
+        "default, the cavity.",
+    )
     max_delay: Positive = Field(description="The longest delay, in the model's unit. It sets the resolution.")
     delays: Annotated[int, whole(2, MAX_TIMES)] = Field(201, description="How many delays, from 0.")
     frequencies: Grid = Field(description="Angular frequencies in the rotating frame.")
@@ -104,33 +57,34 @@ class SpectrumSpec(Section):
 
 @dataclass(frozen=True, eq=False)
 class Spectrum(Output):
-    """The cavity's ⟨a†(t₀ + τ) a(t₀)⟩ at evenly spaced `delays` from 0, and its transform at `frequencies`.
+    """⟨A†(t₀ + τ) A(t₀)⟩ at evenly spaced `delays` from 0, and its transform at `frequencies`.
 
     t₀ is the last output time. The model has no breakpoint after it.
     """
 
     delays: np.ndarray
     frequencies: np.ndarray
+    of: Correlated = field(default_factory=Correlated)
 
     name, takes_classes = "spectrum", True
     variables = (
-        *_parts(
+        *complex_parts(
             "field_correlation",
             "the field correlation",
-            r"\langle\delta a^\dagger(\tau)\,\delta a(0)\rangle",
-            "delay",
-            _FEW_PHOTONS,
+            r"C(\tau)",
+            ("delay",),
+            FEW_PHOTONS,
         ),
         Variable(
             "spectrum",
-            "inelastic emission spectrum of the cavity",
+            "inelastic emission spectrum",
             r"$S(\omega)$",
             "1/frequency",
             ("frequency",),
         ),
         Variable(
             "spectrum_symmetric",
-            "symmetrised spectrum of the cavity's fluctuations",
+            "symmetrised spectrum of the fluctuations",
             r"$S_\mathrm{sym}(\omega)$",
             "1/frequency",
             ("frequency",),
@@ -147,8 +101,7 @@ class Spectrum(Output):
         if (given := keys.spectrum) is None:
             return None
         model, key = setup.model, ("spectrum",)
-        if model.cavity is None:
-            raise InputError("a spectrum needs a cavity; add model.cavity, or remove spectrum", key=key)
+        of = _correlated(given.of, model)
         if any(schedule.is_endless for schedule in model.schedules):
             raise InputError(
                 "a formula of t goes on after the last output time; give it as {times, values}", key=key
@@ -167,11 +120,20 @@ class Spectrum(Output):
                 f"{math.ceil(highest * given.max_delay / math.pi) + 1:,}, or narrow the frequencies",
                 key=key,
             )
-        return cls(delays, frequencies)
+        return cls(delays, frequencies, of)
 
     @property
     def needs(self) -> Needs:
-        return Needs(delays=tuple(self.delays.tolist()))
+        return Needs(delays=tuple(self.delays.tolist()), correlated=self.of)
+
+    def reported(self, model: Model) -> list[Variable]:
+        if self.of.operator is None:
+            return list(self.variables)
+        least = FEW_PHOTONS.least * float(np.linalg.norm(self.of.operator, 2)) ** 2
+        of_spins = Scale("a twentieth of the shot noise", least, is_per_spin=True)
+        return [
+            replace(each, scale=of_spins) if each.scale is FEW_PHOTONS else each for each in self.variables
+        ]
 
     def coordinates(self, model: Model) -> dict[str, np.ndarray]:
         return {"delay": self.delays, "frequency": self.frequencies}
@@ -180,15 +142,14 @@ class Spectrum(Output):
         return self
 
     def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
-        later, response = samples.later_amplitude, samples.response
-        assert later is not None and response is not None
+        later, commutator = samples.later, samples.commutator
+        assert later is not None and commutator is not None
         # As a covariance it is centred first, so a bright mean field does not drown it in rounding.
         first = np.broadcast_to(later[:, :1], later.shape)
         blocks.add_covariance(
             "later", _QUADRATURES, np.stack([later.real, later.imag, first.real, first.imag], -1)
         )
-        # The commutator [a(0), a†(τ)] is the classical response of α*(τ) to α*(0).
-        blocks.add_mean("commutator", _BY_DELAY, response.conj())
+        blocks.add_mean("commutator", _BY_DELAY, commutator)
 
     def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
         normal, symmetric = state.normal_correlation, state.symmetric_correlation
@@ -218,3 +179,22 @@ class Spectrum(Output):
         weights[[0, -1]] /= 2
         transform = 2 * weights[:, None] * np.exp(-1j * np.outer(self.delays, self.frequencies))
         return np.asarray((correlation @ transform).real)
+
+
+def _correlated(given: Written | None, model: Model) -> Correlated:
+    """Returns what `spectrum.of` names. Raises InputError if that is neither a mode nor an operator."""
+    labels = [mode.label for mode in model.modes]
+    if given is None and not model.cavity:
+        mode = f"of: {labels[0]} for that mode" if labels else "add a cavity"
+        raise InputError(
+            f"without a cavity, a spectrum needs to know whose it is; write of: sigma_minus for the light of "
+            f"the spins, or {mode}",
+            key=("spectrum",),
+        )
+    if given is None or given in labels:
+        return Correlated(labels.index(str(given or "cavity")))
+    try:
+        return Correlated(operator=matrix_of(given, SPIN_HALF))
+    except ValueError as error:
+        modes = f". Or name a mode, such as {labels[0]}" if labels else ""
+        raise InputError(f"{error}{modes}", key=("spectrum", "of")) from None

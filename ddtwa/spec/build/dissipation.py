@@ -1,0 +1,43 @@
+"""Builds the terms of a model from its channels and its `jumps`."""
+
+from collections.abc import Iterator
+
+from ddtwa.model import Field, Term
+from ddtwa.model.channels import CHANNELS
+from ddtwa.model.jumps import jump_terms
+from ddtwa.model.levels import SPIN_HALF
+from ddtwa.parsing.operators import matrix_of
+from ddtwa.spec.build.values import Values
+from ddtwa.spec.schema.radiation import RateMatrix
+
+
+def dissipation(values: Values) -> tuple[list[Term], list[Field]]:
+    """Returns the channels, and the fields that the multiples of 1 in jump operators bring."""
+    terms = [*_channels(values), *_jumps(values)]
+    fields = [term for term in terms if isinstance(term, Field)]
+    return [term for term in terms if not isinstance(term, Field)], fields
+
+
+def _channels(values: Values) -> Iterator[Term]:
+    for kind in CHANNELS:
+        if not (given := getattr(values.spec, kind.name)) or isinstance(given, RateMatrix):
+            continue
+        rate, schedule = values.peak_and_shape(kind.name, is_rate=True)
+        if schedule:
+            spins = values.spins if kind.is_collective else None
+            yield from jump_terms(matrix_of(kind.jump, SPIN_HALF), rate, schedule, summed_over=spins)
+        elif rate.any():
+            yield kind(rate)
+
+
+def _jumps(values: Values) -> Iterator[Term]:
+    for index, jump in enumerate(values.spec.jumps):
+        key = ("jumps", str(index))
+        operator = values.operator(*key, "operator")
+        rate, schedule = values.peak_and_shape(*key, "rate", is_rate=True)
+        if jump.collective and len(rate) > 1:
+            raise values.origin.error(
+                ("model", *key, "rate"),
+                "a collective jump has one rate; give a number or a waveform, or use a matrix of rates",
+            )
+        yield from jump_terms(operator, rate, schedule, summed_over=values.spins if jump.collective else None)

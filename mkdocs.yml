@@ -22,6 +22,7 @@ nav:
       - Examples: examples.md
   - Guides:
       - Describing an experiment: models.md
+      - Operators, jumps and modes: operators.md
       - Measurements: measurements.md
       - Can I trust it?: accuracy.md
       - Plots, figures and claims: plots.md
@@ -29,7 +30,7 @@ nav:
       - Very many spins: classes.md
       - Clusters of spins: spin_clusters.md
       - Radiating atoms: radiation.md
-      - The cavity's spectrum: spectrum.md
+      - Spectra: spectrum.md
       - The workflow: workflow.md
       - Computing clusters: cluster.md
       - Upgrading: upgrading.md

@@ -46,6 +46,8 @@ class Worker:
             alpha=aligned_zeros((2 * len(program.modes), LANES), "float64"),
             flows=np.array([(-1.0, 0, 0, 0)] * len(program.modes), records.FLOW),
             by_mode=aligned_zeros((ROW_GROUP * len(program.to_modes), LANES), dtype),
+            own_amplitudes=np.zeros((len(program.own_squares), 3), complex),
+            own_fields=aligned_zeros(program.own_squares.shape[1:], dtype),
             streams=aligned_zeros((STREAM_ROWS, LANES), "uint32"),
             scratch=aligned_zeros((max(map(scratch_size, program.stencils), default=0),), dtype),
             waves=aligned_zeros((max(map(scratch_rows, program.fouriers), default=0), LANES), dtype),

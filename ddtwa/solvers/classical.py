@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field
 
 from ddtwa.engine.plan.automatic import has_decay_noise, settings_for
+from ddtwa.engine.plan.own_fields import kept_twist
 from ddtwa.engine.plan.partners import MANY_PARTNERS
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.plan.split import MEAN_FIELD_TERMS, TERMS
@@ -21,6 +22,7 @@ from ddtwa.solvers.protocol import METHOD, AutoCount, AutoStep, Cost, Solver
 
 _DOUBTFUL_STEP = 4.0
 """A step longer than this many automatic ones draws a warning. At 4 it has 16 times their bias."""
+_DOUBTFUL_TWIST = 0.3
 _LARGEST_CLASS_IN_FLOAT32 = 1e6
 
 
@@ -68,6 +70,15 @@ class _OnTheEngine(Solver):
                     "precision",
                     "classes this large fluctuate too little for single precision, so variances and errors "
                     "are in doubt. Set precision: auto.",
+                )
+            )
+        if self.samples and (twist := kept_twist(problem.model, float(problem.times[-1]))) > _DOUBTFUL_TWIST:
+            warnings.append(
+                Doubt(
+                    "own-field",
+                    f"each spin feels its own displacement of the modes, which can falsely twist it by "
+                    f"{twist:.1g} rad. The method takes that off only for a spin ½ whose operators lie along "
+                    "the axes. Turn the frame, or replace far-detuned modes by couplings.",
                 )
             )
         largest = planned.clusters.largest if planned.clusters else 1

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import qutip
-from physics import agrees, assert_law, by_ddtwa, by_mean_field, pose
+from physics import agrees, assert_law, by_ddtwa, by_mean_field, plan_warnings, pose
 from scipy.integrate import solve_ivp
 
 from ddtwa.engine.plan.planner import plan
@@ -56,6 +56,30 @@ def test_a_spin_dependent_force_follows_its_closed_form(sites, count):
 
     assert_law(result["Sx"], lambda factor: law(factor)[0].sum(axis=1) / 2)
     assert agrees(result["mode_photons"], law(1.0)[1], sigmas=5)
+
+
+@pytest.mark.parametrize("echo", [False, True])
+def test_ions_feel_their_neighbours_through_all_modes_and_not_themselves(echo):
+    """With the whole set of modes, an ion's own field would be 3 to 30 times its bonds."""
+    vectors = (
+        np.array([[1, 1, 1, 1], [1.35, 0.43, -0.43, -1.35], [1, -1, -1, 1], [0.43, -1.35, 1.35, -0.43]]).T / 2
+    )
+    detunings, times = np.array([2.0, 3, 4, 5]), 2 * np.pi * np.arange(1, 5)
+    modes = {"phonon": {"vectors": vectors, "g": 0.3, "operator": "sigma_z", "detuning": detunings}}
+    # After whole loops of all modes, an echo leaves the Ising couplings as they are.
+    pulses = [{"time": 2 * np.pi, "axis": "x", "angle": "pi"}] if echo else []
+    result = by_ddtwa(pose(times, spins=4, initial="+x", modes=modes, pulses=pulses), 8000, step_scale=0.5)
+    assert_law(
+        result["Sx"], lambda factor: forced(0.3 * factor * vectors.T, detunings, 0, times)[0].sum(axis=1) / 2
+    )
+
+
+def test_an_own_field_that_cannot_be_taken_off_warns():
+    def warned(operator):
+        mode_set = {"vectors": np.eye(3), "g": 0.3, "operator": operator, "detuning": 2}
+        return "own-field" in " ".join(plan_warnings(pose([10], spins=3, modes={"phonon": mode_set})))
+
+    assert warned("sigma_x + sigma_z") and not warned("sigma_z") and not warned("sigma_minus")
 
 
 def random_modes(rng, sites, count):

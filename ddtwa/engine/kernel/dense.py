@@ -9,8 +9,6 @@ from ddtwa.simd.lanes import Lanes, like, load
 
 Sums = tuple[Lanes, Lanes, Lanes, Lanes]
 
-_SPINS_IN_CACHE = 750
-"""How many spins fit the CPU's first cache. Beyond it, each one fetched serves two groups of rows."""
 _HAS_ROOM = has_avx512()
 """Whether the registers hold the sums of two groups. If not, two groups at once are slower than one."""
 
@@ -36,7 +34,7 @@ def _add_group(angles: np.ndarray, group: int, sums: Sums, scale: float) -> None
 def add_dense_field(angles: np.ndarray, source: np.ndarray, matrix: np.ndarray, scale: float) -> None:
     """Adds scale Σ_j J_ij source_j to angles_i, for ROW_GROUP values of i at a time."""
     groups, sites, zero = matrix.shape[0], matrix.shape[1], like(source, 0.0)
-    paired = groups - groups % 2 if sites > _SPINS_IN_CACHE and _HAS_ROOM else 0
+    paired = groups - groups % 2 if _HAS_ROOM else 0
     for group in range(0, paired, 2):
         upper, lower = matrix[group], matrix[group + 1]
         first = second = (zero, zero, zero, zero)

@@ -17,6 +17,7 @@ from ddtwa.engine.kernel.noise_fields import (
     collective_colored_angle,
     shared_increment,
 )
+from ddtwa.engine.kernel.own_fields import take_off_own_fields
 from ddtwa.engine.kernel.precession import precess_apart, precess_together
 from ddtwa.engine.kernel.products import add_product
 from ddtwa.engine.kernel.records import (
@@ -57,6 +58,8 @@ def run_rotation(
     shared = _add_external_fields(spins, program, stage, dt, ends, fraction)
     if stage.couples_to_modes:
         shared += exchange_with_modes(state, program, stage.axis, source, weight, dt, ends, fraction)
+        if len(state.own_amplitudes):
+            take_off_own_fields(state, program, stage.axis, source, weight * dt, ends, fraction)
     shared += _add_noise(state, program, stage, dt)
 
     # 5. The other spins add the field 2 Σ_j J_ij s_j (Eq. 4). An all-to-all sum includes the spin itself,

@@ -7,6 +7,7 @@ import numpy as np
 from ddtwa.engine.kernel.clusters import copy_excesses, pulse_clusters, set_clusters, total_excess
 from ddtwa.engine.kernel.initial_values import sample_colored_noise, sample_modes, sample_spins
 from ddtwa.engine.kernel.modes import displace
+from ddtwa.engine.kernel.own_fields import clear_own_amplitudes, turn_own_amplitudes
 from ddtwa.engine.kernel.precession import apply_pulse
 from ddtwa.engine.kernel.records import (
     ABSENT,
@@ -48,6 +49,7 @@ def integrate(
             if not _take_steps(state, program, segment.steps, segment.dt, program.schedules[index]):
                 return
             for pulse in range(segment.first_pulse, segment.first_pulse + segment.pulses):
+                turn_own_amplitudes(state.own_amplitudes, program.modes, program.pulses[pulse])
                 if len(clusters.sizes):
                     pulse_clusters(state, clusters, across_spins, program.tables, program.pulses[pulse])
                 else:
@@ -73,6 +75,7 @@ def _start(state: State, program: Program, batch: int) -> None:
     if system.noise_sigma:
         sample_colored_noise(state.spins, state.streams, system)
     sample_modes(state.alpha, state.streams, program.modes)
+    clear_own_amplitudes(state.own_amplitudes)
 
 
 @pasted

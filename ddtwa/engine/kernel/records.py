@@ -87,6 +87,8 @@ MODE = np.dtype(
         *((name, "c16") for name in ("drive", "offset", "initial")),
         *((f"{name}_schedule", "i8") for name in ("g", "kappa", "detuning", "drive")),
         ("flow_varies", "i8"),
+        ("own_shares", "f8", (3,)),
+        ("own_scale", "f8"),
     ]
 )
 """`coupling` is g_i/√N, and `emission` that of a whole class. Its operator is `parts`·σ plus a multiple of 1.
@@ -113,6 +115,9 @@ SYSTEM = np.dtype(
     [
         ("seed", "u8"),
         *((name, "i8") for name in ("rows", "across_spins", "samples", "gaussian", "has_even_modes")),
+        ("has_uneven_modes", "i8"),
+        ("larmor", "f8"),
+        ("forgetting", "f8"),
         *((name, "i8") for name in ("occupied", "first_weights")),
         *((name, PARAMETER) for name in ("cos_theta", "sin_theta", "cos_phi", "sin_phi", "polarization")),
         ("fluctuation", PARAMETER),
@@ -122,7 +127,8 @@ SYSTEM = np.dtype(
 )
 """What does not change from stage to stage. `occupied` is the table with 1 at sites and 0 in the padding.
 
-`fluctuation` is 1/√n for a class of n spins."""
+`fluctuation` is 1/√n for a class of n spins. A typical spin turns at `larmor`, and is flipped at the rate
+`forgetting`."""
 
 STENCIL_SHAPE = np.dtype(
     [(name, "i8") for name in ("nx", "ny", "nz", "rx", "ry", "rz", "periodic", "first_term", "terms")]
@@ -195,6 +201,8 @@ class Program(NamedTuple):
     """If it has rows: the matrix from the spins to the modes' dipoles, packed like one of `matrices`."""
     to_spins: np.ndarray
     """Likewise from the fields of the modes to the spins."""
+    own_squares: np.ndarray
+    """If own fields are taken off: g_i²/N over `own_scale`, as (mode, row, lane) with spins along lanes."""
 
 
 ANGLE, SOURCE, NOISE, WEIGHTED, GUIDE = 3, 4, 5, 6, 7
@@ -218,6 +226,10 @@ class State(NamedTuple):
     """The latest FLOW of each mode, which serves again while the step stays the same."""
     by_mode: np.ndarray
     """Scratch space for the products with `Program.to_modes` and `to_spins`, as (mode, lane)."""
+    own_amplitudes: np.ndarray
+    """The amplitude that one spin alone builds up in each mode, in three parts."""
+    own_fields: np.ndarray
+    """Scratch space, shaped like one of `Program.own_squares`."""
     streams: np.ndarray
     scratch: np.ndarray
     """The stencil's scratch space, as a flat array."""

@@ -5,6 +5,7 @@ import numpy as np
 from ddtwa.engine.kernel.clusters import set_clusters, turn_clusters
 from ddtwa.engine.kernel.fused_rotation import run_rotation
 from ddtwa.engine.kernel.modes import evolve_modes
+from ddtwa.engine.kernel.own_fields import evolve_own_amplitudes
 from ddtwa.engine.kernel.precession import precess_together
 from ddtwa.engine.kernel.records import (
     ABSENT,
@@ -45,6 +46,8 @@ def run_stage(
         run_rotation(state, program, stage, dt, ends, fraction)
     elif stage.kind == MODE_FLOW:
         evolve_modes(state.alpha, state.flows, state.streams, program.modes, dt, ends, fraction)
+        if len(state.own_amplitudes):
+            evolve_own_amplitudes(state, program, dt, ends, fraction)
     else:
         _run_relaxation(state, program, stage, dt)
     if stage.turns:

@@ -9,16 +9,21 @@ from ddtwa.engine.pack.coupling_tables import in_row_groups
 from ddtwa.engine.pack.site_tables import SiteTables
 from ddtwa.engine.pack.stage_table import fill, schedule_number
 from ddtwa.engine.plan.modes import couplings, offset
+from ddtwa.engine.plan.own_fields import own_shares, takes_off_own_fields
 from ddtwa.engine.plan.spin_layout import Layout
 from ddtwa.engine.settings import Settings
 from ddtwa.model import Model, Schedule
 from ddtwa.model.pauli import pauli_parts
+from ddtwa.simd import LANES
+from ddtwa.simd.arrays import aligned_zeros
 
 
-def mode_structs(model: Model, settings: Settings, layout: Layout, tables: SiteTables) -> np.ndarray:
-    """Returns a MODE for each of the model's modes, and adds the tables that they need."""
+def mode_structs(
+    model: Model, settings: Settings, layout: Layout, tables: SiteTables, field: np.ndarray
+) -> np.ndarray:
+    """Returns a MODE for each of the model's modes, and adds their tables. `field` is the typical one."""
     structs, schedules, counts = np.zeros(len(model.modes), records.MODE), model.schedules, model.multiplicity
-    by_matrices = layout.multiplies_modes(model)
+    by_matrices, takes_off_own = layout.multiplies_modes(model), takes_off_own_fields(model, settings)
     for struct, mode in zip(structs, model.modes, strict=True):
         g = mode.g / math.sqrt(model.spins)
         felt = (1.0, records.ABSENT) if by_matrices else tables.parameter(g)
@@ -44,6 +49,8 @@ def mode_structs(model: Model, settings: Settings, layout: Layout, tables: SiteT
             "detuning_schedule": schedule_number(mode.detuning_schedule, schedules),
             "drive_schedule": schedule_number(mode.drive, schedules),
         }
+        if takes_off_own:
+            fields |= {"own_shares": own_shares(mode, field), "own_scale": (g**2).max()}
         fill(struct, fields)
     return structs
 
@@ -53,3 +60,18 @@ def mode_matrices(model: Model, layout: Layout, dtype: str) -> tuple[np.ndarray,
     strengths = couplings(model) if layout.multiplies_modes(model) else np.zeros((0, 0))
     shares = model.multiplicity / model.multiplicity.max() if strengths.size else 1.0
     return in_row_groups(strengths * shares, dtype), in_row_groups(strengths.T, dtype)
+
+
+def own_squares(model: Model, settings: Settings, layout: Layout) -> np.ndarray:
+    """Returns `Program.own_squares`. If every mode couples evenly, each has a single row."""
+    if not takes_off_own_fields(model, settings):
+        return aligned_zeros((0, 0, LANES), settings.dtype)
+    squares = couplings(model) ** 2
+    squares /= np.maximum(squares.max(axis=1, keepdims=True), np.finfo(float).tiny)
+    across = layout if layout.across_spins else Layout(layout.sites, across_spins=True)
+    packed = aligned_zeros(
+        (len(squares), across.capacity if squares.shape[1] > 1 else 1, LANES), settings.dtype
+    )
+    for target, row in zip(packed, squares, strict=True):
+        target[...] = across.pack(row) if len(row) > 1 else row
+    return packed

@@ -8,9 +8,11 @@ from ddtwa.engine.kernel import records
 from ddtwa.engine.kernel.records import ABSENT, Program
 from ddtwa.engine.pack.cluster_tables import cluster_tables
 from ddtwa.engine.pack.coupling_tables import CouplingTables
-from ddtwa.engine.pack.mode_tables import mode_matrices, mode_structs
+from ddtwa.engine.pack.mode_tables import mode_matrices, mode_structs, own_squares
 from ddtwa.engine.pack.site_tables import SiteTables
 from ddtwa.engine.pack.stage_table import Fields, StageTable, fill
+from ddtwa.engine.plan.modes import uneven_modes
+from ddtwa.engine.plan.own_fields import typical_field
 from ddtwa.engine.plan.planner import Plan
 from ddtwa.engine.plan.time_grid import record_times
 from ddtwa.engine.settings import Settings
@@ -39,8 +41,15 @@ def assemble(problem: Problem, settings: Settings, plan: Plan) -> Program:
     system = np.zeros(1, records.SYSTEM)
     fill(system[0], {"rows": layout.rows, "across_spins": layout.across_spins})
     fill(system[0], _initial_state(model, settings, tables))
-    modes = mode_structs(model, settings, layout, tables)
-    system["has_even_modes"] = (modes["emission"]["table"] == ABSENT).any()
+    modes = np.zeros(0, records.MODE)
+    if model.modes:
+        field = typical_field(model, float(plan.step_rule.ends[-1]))
+        modes = mode_structs(model, settings, layout, tables, field)
+        evenness = {
+            "has_even_modes": ABSENT in modes["emission"]["table"],
+            "has_uneven_modes": uneven_modes(model) > 0,
+        }
+        fill(system[0], evenness | {"larmor": np.linalg.norm(field), "forgetting": model.mean(model.flips)})
     ragged_rows = np.flatnonzero(~layout.pack(np.ones(1))[: layout.rows].all(axis=1))
     if len(ragged_rows):
         system["occupied"] = tables.add(np.ones(1))
@@ -63,6 +72,7 @@ def assemble(problem: Problem, settings: Settings, plan: Plan) -> Program:
         cluster_tables(plan.clusters, layout, stage_table.bonded, problem.group_weights),
         modes,
         *mode_matrices(model, layout, settings.dtype),
+        own_squares(model, settings, layout),
     )
 
 

@@ -108,7 +108,7 @@ class ModeExchange(Contribution):
     """One quadrature of each mode turns the spins, while they emit into the other (Eqs. 39–42)."""
 
     is_uneven: bool
-    """Whether any mode couples to some sites more than to others."""
+    """Whether any mode couples to some sites more than to others, or a spin's own field is taken off."""
 
     nanoseconds = 0.0
 

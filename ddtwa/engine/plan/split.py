@@ -26,6 +26,7 @@ from ddtwa.engine.plan.contributions import (
 )
 from ddtwa.engine.plan.frames import Turn, frame_of
 from ddtwa.engine.plan.modes import coupled_axes, uneven_modes
+from ddtwa.engine.plan.own_fields import takes_off_own_fields
 from ddtwa.engine.plan.refusals import check_settings
 from ddtwa.engine.plan.stages import (
     Adapted,
@@ -138,8 +139,9 @@ def _without_self(matrix: np.ndarray, model: Model) -> DenseMatrix:
 def _add_modes(draft: _Draft, model: Model, settings: Settings) -> None:
     if model.modes:
         draft.flow = ModeFlow(model)
+        exchange = ModeExchange(is_uneven=uneven_modes(model) > 0 or takes_off_own_fields(model, settings))
         for axis in coupled_axes(model):
-            draft.about[axis].append(ModeExchange(is_uneven=uneven_modes(model) > 0))
+            draft.about[axis].append(exchange)
 
 
 def _add_collective_decay(draft: _Draft, model: Model, settings: Settings) -> None:

@@ -2,11 +2,12 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from ddtwa.errors import InputError
-from ddtwa.exact import costs, structure
+from ddtwa.exact import costs, fock, structure
 from ddtwa.exact.classes import as_spins
 from ddtwa.exact.supported_terms import CLOSED_FORM, MASTER_EQUATION
 from ddtwa.model import Pulse
@@ -58,15 +59,20 @@ def choose(
         raise InputError(f"Unknown exact algorithm {algorithm!r}. Use auto, {', '.join(ALGORITHMS)}.")
     if fock_states is not None and fock_states < 2:
         raise InputError(f"fock_states = {fock_states} leaves no room for a photon. Use 2 or more, or auto.")
-    if steady and not structure.damping_rates(problem.model) and not problem.model.colored_noise:
-        raise InputError(
-            "A model without dissipation never reaches a steady state. "
-            "Add decay, dephasing or cavity loss, or use the solver `exact`."
-        )
     if steady and any(schedule.is_endless for schedule in problem.model.schedules):
         raise InputError(
             "A waveform that is a formula of t never ends, so there is no steady state. "
             "Give it as {times, values}, or use the solver `exact`."
+        )
+    if steady and not structure.final_damping(problem.model) and not problem.model.colored_noise:
+        if structure.is_ever_damped(problem.model):
+            raise InputError(
+                "Every rate ends at zero, and a model without dissipation never reaches a steady state. "
+                "Let a rate end above zero, or use the solver `exact`."
+            )
+        raise InputError(
+            "A model without dissipation never reaches a steady state. "
+            "Add decay, dephasing or cavity loss, or use the solver `exact`."
         )
     problem, reasons = as_spins(problem), []
     for name in ALGORITHMS if algorithm == "auto" else (algorithm,):
@@ -108,6 +114,8 @@ def _closed_form(problem: Problem, steady: bool) -> Choice:
     couplings = model.couplings
     if unknown := model.unknown_to(CLOSED_FORM):
         raise _Unsuitable(f"allows no {unknown}")
+    if problem.needs.delays:
+        raise _Unsuitable("gives no spectrum")
     if any(model.field_peaks[:2]):
         raise _Unsuitable("allows no field along x or y")
     if any(coupling.axes != (2, 2) for coupling in couplings):
@@ -142,22 +150,39 @@ def _master_equation(problem: Problem, steady: bool, name: str, fock_states: int
         raise _Unsuitable(f"allows no {unknown}")
     if name == "permutation" and (difference := structure.what_tells_spins_apart(model)):
         raise _Unsuitable(f"needs identical spins, but they differ in {difference}")
-    likely = costs.likely_fock_states(model, math.inf if steady else float(problem.times[-1]))
+    likely = fock.likely(model, math.inf if steady else float(problem.times[-1]))
     # The automatic truncation may stop short of the estimate, so half of it is enough to try.
-    least = max(costs.first_fock_states(model), likely // 2)
-    if model.cavity and fock_states:
-        least = likely = fock_states
+    least = tuple(max(first, count // 2) for first, count in zip(fock.first(model), likely, strict=True))
+    if fock_states:
+        least = likely = (fock_states,) * len(model.modes)
     if not costs.fits(problem, name, least):
-        most = bisect_left(
-            range(1, model.spins), True, key=lambda spins: not costs.fits(problem, name, least, spins)
-        )
-        if not most and model.cavity:
-            room = bisect_left(range(1, least), True, key=lambda fock: not costs.fits(problem, name, fock))
-            raise _Unsuitable(
-                f"fits at most {room} Fock states beside these spins, and the cavity would take {least}"
-            )
-        beside = f" beside {least} Fock states (lower fock_states if the cavity holds fewer photons)"
-        raise _Unsuitable(f"fits at most {most} such spins" + (beside if model.cavity else ""))
+        raise _Unsuitable(_what_fits(problem, name, least))
     while not costs.fits(problem, name, likely):
-        likely = max(least, int(0.9 * likely))
+        likely = tuple(max(floor, int(0.9 * count)) for floor, count in zip(least, likely, strict=True))
     return Choice(name, *costs.master_equation_cost(problem, name, likely, steady=steady))
+
+
+def _what_fits(problem: Problem, name: str, least: costs.Fock) -> str:
+    """Returns how far a problem that is too large with these Fock states would have to shrink."""
+
+    def most(limit: int, fits: Callable[[int], bool]) -> int:
+        return bisect_left(range(1, limit), True, key=lambda count: not fits(count))
+
+    model = problem.model
+    spins = most(model.spins, lambda count: costs.fits(problem, name, least, count))
+    if not least:
+        return f"fits at most {spins} such spins"
+    if len(least) == 1:
+        mode = "the cavity" if model.cavity else "the mode"
+        if spins:
+            advice = f"lower fock_states if {mode} holds fewer photons"
+            return f"fits at most {spins} such spins beside {least[0]} Fock states ({advice})"
+        room = most(least[0], lambda count: costs.fits(problem, name, (count,)))
+        return f"fits at most {room} Fock states beside these spins, and {mode} would take {least[0]}"
+    each = f"{min(least)} to {max(least)}" if min(least) < max(least) else str(least[0])
+    modes = f"{len(least):,} modes with {each} Fock states each"
+    if spins:
+        return f"fits at most {spins} such spins beside {modes} (use fewer modes, or lower fock_states)"
+    if room := most(len(least), lambda count: costs.fits(problem, name, least[:count])):
+        return f"fits at most {room} of the {modes} beside these spins (use fewer modes)"
+    return f"fits none of the {modes} beside these spins (use fewer modes and fewer spins)"

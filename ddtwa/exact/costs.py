@@ -1,16 +1,20 @@
 """The size of an exact calculation and its rough cost on one core, found without building anything."""
 
 import math
-from collections import Counter
+from typing import TypeAlias
 
 import numpy as np
 
 from ddtwa.exact import structure
-from ddtwa.exact.supported_terms import JUMPS
-from ddtwa.model import Model, Pulse, Schedule
+from ddtwa.exact.supported_terms import operator_of, schedule_of
+from ddtwa.model import Mode, Model, Pulse
 from ddtwa.model.channels import Channel
+from ddtwa.model.pauli import Ellipse
 from ddtwa.model.timeline import settling_time
 from ddtwa.problem import Problem
+
+Fock: TypeAlias = tuple[int, ...]
+"""The number of Fock states of each mode."""
 
 MAX_ENTRIES = 20_000_000
 """The limit on the non-zero entries of the sparse generator."""
@@ -23,88 +27,94 @@ BASE_SECONDS = 0.3
 _BASE_MEMORY_MB = 120.0
 
 
-def fock_states_for(photons: float, thermal: float) -> int:
+def fock_states_for(photons: float, thermal: float, spare: float = 8) -> int:
     """Returns enough Fock states for a displaced thermal field, so that the last holds less than 1e-7."""
     tail = 16 / math.log1p(1 / thermal) if thermal else 0.0
-    return math.ceil(min(photons + 5.5 * math.sqrt(photons * (1 + 2 * thermal)) + max(tail, 8), 1e9))
+    return math.ceil(min(photons + 5.5 * math.sqrt(photons * (1 + 2 * thermal)) + max(tail, spare), 1e9))
 
 
-def first_fock_states(model: Model) -> int:
-    """Returns the number of Fock states at which the automatic truncation starts."""
-    return (
-        fock_states_for(abs(model.cavity.initial) ** 2, model.cavity.thermal_photons) if model.cavity else 1
-    )
-
-
-def likely_fock_states(model: Model, duration: float) -> int:
-    """Returns the number of Fock states at which the automatic truncation probably ends."""
-    cavity = model.cavity
-    if cavity is None:
-        return 1
-    response = 1 / max(math.hypot(cavity.kappa, cavity.detuning / 2), 1 / max(duration, 1e-12), 1e-12)
-    emitted = float(np.abs(cavity.g).max()) * math.sqrt(model.spins) / 2 * response
-    amplitude = abs(cavity.initial) + _drive(model) * response + min(emitted, math.sqrt(model.spins)) * 0.8
-    return fock_states_for(min(amplitude, 1e9) ** 2, cavity.thermal_photons)
-
-
-def _drive(model: Model) -> float:
-    """Returns the largest modulus of the cavity's drive, or 0 without a cavity."""
-    drive = model.cavity.drive if model.cavity else 0.0
-    return drive.peak if isinstance(drive, Schedule) else abs(drive)
-
-
-def unknowns(problem: Problem, algorithm: str, fock_states: int, spins: int) -> float:
+def unknowns(problem: Problem, algorithm: str, fock: Fock, spins: int) -> float:
     """Returns the length of the state's vector, if the problem had this many `spins`."""
+    of_modes = min(math.prod(map(float, fock)), 1e60)  # the cap keeps the square finite
     if algorithm == "permutation" and structure.mixes_total_spins(problem.model):
-        return math.comb(spins + 3, 3) * float(fock_states) ** 2
-    dimension = fock_states * (spins + 1.0 if algorithm == "permutation" else 2.0 ** min(spins, 200))
+        return math.comb(spins + 3, 3) * of_modes**2
+    dimension = of_modes * (spins + 1.0 if algorithm == "permutation" else 2.0 ** min(spins, 200))
     return dimension if structure.stays_pure(problem) else dimension**2
 
 
-def entries(problem: Problem, algorithm: str, fock_states: int, spins: int) -> float:
-    """Returns about how many non-zero entries the generators have, if the problem had this many `spins`."""
+def _flips_and_shifts(mode: Mode) -> tuple[int, int]:
+    """Returns how many real numbers of the mode's operator flip a spin, and how many kinds do not."""
+    parts = (mode.operator.real, mode.operator.imag)
+    flips = sum(int(part[0, 1] != 0) + int(part[1, 0] != 0) for part in parts)
+    return flips, sum(bool(part.diagonal().any()) for part in parts)
+
+
+def _jump_entries(channel: Channel, algorithm: str, spins: int) -> float:
+    """Returns about how many entries the channel adds to a row of the generator, off its diagonal."""
+    operator = operator_of(channel)
+    flips, keeps = int(operator[0, 1] != 0) + int(operator[1, 0] != 0), int(operator[0, 0] != 0)
+    steps = flips + keeps
+    if algorithm == "full" and channel.is_collective:
+        count = 3 * (spins * flips / 2) * (spins * flips / 2 + 2 * keeps)
+    elif algorithm == "full":
+        count = spins * (flips**2 / 4 + 2 * flips * keeps)
+    else:
+        # Lρ L† has each pair of steps in m, for each step in j. L†L adds their differences.
+        count = (1 if channel.is_collective else 3) * steps**2 - keeps + 4 * (steps - 1)
+    # Complex entries tie the real parts of ρ to the imaginary ones.
+    return count * (2 if operator.real.any() and operator.imag.any() else 1)
+
+
+def entries(problem: Problem, algorithm: str, fock: Fock, spins: int) -> float:
+    """Returns about how many non-zero entries the generators have, if the problem had this many `spins`.
+
+    Only as many modes count as `fock` has entries.
+    """
     model = problem.model
-    flips = sum(peak > 0 for peak in model.field_peaks[:2]) + (1 if model.cavity else 0)
+    modes, channels = model.modes[: len(fock)], model.all(Channel)
+    of_modes = [_flips_and_shifts(mode) for mode in modes]
+    flips = sum(peak > 0 for peak in model.field_peaks[:2]) + sum(count for count, _ in of_modes)
     axes = {coupling.axes for coupling in model.couplings}
     flips += len(axes & {(0, 2), (1, 2)})
     double_flips = (1 if axes & {(0, 0), (1, 1)} else 0) + (1 if (0, 1) in axes else 0)
-    # How many channels there are, by whether they are collective and whether they flip a spin.
-    channels = Counter((term.is_collective, JUMPS[type(term)][0] != 0) for term in model.all(Channel))
     if model.all(Pulse):
         flips = max(flips, 1)
     if algorithm == "permutation":
         hamiltonian = 2.0 * (flips + double_flips)
-        jumps = 3.0 * channels[False, True] + 2 * channels[False, False] + channels[True, True]
     else:
         hamiltonian = spins * flips + spins * (spins - 1) / 2 * double_flips
-        jumps = spins / 4 * channels[False, True] + 0.75 * spins**2 * channels[True, True]
-    if _drive(model):
-        hamiltonian += 2
+    hamiltonian += 2 * sum(count for _, count in of_modes) + 2 * sum(mode.largest_drive > 0 for mode in modes)
     if structure.stays_pure(problem):
-        # Complex entries, and the spin operators beside the generator.
-        per_row = 2 * hamiltonian + 2 + (4 * spins if algorithm == "full" else 10)
+        # Complex entries, and the operators of spins and modes beside the generator.
+        per_row = 2 * hamiltonian + 2 + (4 * spins if algorithm == "full" else 10) + 2 * len(modes[1:])
     else:
-        per_row = 2 * hamiltonian + jumps + 2
-    return per_row * unknowns(problem, algorithm, fock_states, spins)
+        jumps = sum(_jump_entries(channel, algorithm, spins) for channel in channels)
+        jumps += sum(mode.kappa > 0 for mode in modes[1:])
+        # Each schedule has a generator, with a diagonal of its own.
+        varying = {*map(schedule_of, channels)}
+        varying |= {each for mode in modes for each in (mode.kappa_schedule, mode.detuning_schedule)}
+        per_row = 2 * hamiltonian + jumps + 2 + len(varying - {None})
+    return per_row * unknowns(problem, algorithm, fock, spins)
 
 
-def fits(problem: Problem, algorithm: str, fock_states: int, spins: int | None = None) -> bool:
+def fits(problem: Problem, algorithm: str, fock: Fock, spins: int | None = None) -> bool:
     """Returns whether the generators stay within MAX_ENTRIES, for the model's own or this many `spins`."""
-    return entries(problem, algorithm, fock_states, spins or problem.model.spins) <= MAX_ENTRIES
+    return entries(problem, algorithm, fock, spins or problem.model.spins) <= MAX_ENTRIES
 
 
-def _fastest_rate(model: Model, fock_states: int) -> float:
+def _fastest_rate(model: Model, fock: Fock) -> float:
     """Returns an estimate of the largest frequency of the generator."""
     rate = model.spins * math.hypot(*model.field_peaks)
     rate += 0.3 * model.spins * sum(term.strengths.row_bound * term.peak for term in model.couplings)
     for term in model.all(Channel):
-        per_rate = 0.05 * model.spins * JUMPS[type(term)][1] ** 2 if term.is_collective else 0.3
+        # A collective jump that is Hermitian damps four times as fast as S⁻ does.
+        _, major, minor = Ellipse.of(operator_of(term))
+        per_rate = 0.05 * model.spins * (4 - 3 * abs(minor) / major) if term.is_collective else 0.3
         rate += model.spins * per_rate * float(term.rate.max())
-    if cavity := model.cavity:
-        rate += (
-            1.5 * float(np.abs(cavity.g).max()) * math.sqrt(model.spins) + 4 * _drive(model)
-        ) * fock_states**0.5
-        rate += (abs(cavity.detuning) + cavity.kappa * (0.5 + 2 * cavity.thermal_photons)) * fock_states
+    for mode, count in zip(model.modes, fock, strict=True):
+        g = float(np.abs(mode.g).max()) * (mode.operator_size + abs(np.trace(mode.operator)))
+        rate += (1.5 * g * math.sqrt(model.spins) + 4 * mode.largest_drive) * count**0.5
+        rate += (abs(mode.detuning) + mode.kappa * (0.5 + 2 * mode.thermal_photons)) * count
     return rate
 
 
@@ -120,7 +130,7 @@ def damping_degree(rate: float, damping: float) -> int:
 
 def is_banded(model: Model, algorithm: str) -> bool:
     """Returns whether the unknowns form a grid of up to three dimensions, whose LU factors stay sparse."""
-    return algorithm == "permutation" and model.cavity is None
+    return algorithm == "permutation" and not model.modes
 
 
 def factorisation_seconds(length: float, *, is_banded: bool) -> float:
@@ -131,26 +141,28 @@ def factorisation_seconds(length: float, *, is_banded: bool) -> float:
 
 
 def master_equation_cost(
-    problem: Problem, algorithm: str, fock_states: int, *, steady: bool
+    problem: Problem, algorithm: str, fock: Fock, *, steady: bool
 ) -> tuple[float, float]:
     """Returns the estimated seconds and megabytes to solve the master equation."""
     model, delays = problem.model, problem.needs.delays
-    rate = _fastest_rate(model, fock_states)
-    length = unknowns(problem, algorithm, fock_states, model.spins)
-    stored = entries(problem, algorithm, fock_states, model.spins)
+    rate = _fastest_rate(model, fock)
+    length = unknowns(problem, algorithm, fock, model.spins)
+    stored = entries(problem, algorithm, fock, model.spins)
     duration = settling_time(model) if steady else float(problem.times[-1])
     ramps = [min(s.times[-1], duration) - max(s.times[0], 0) for s in model.schedules if s.linear]
     stops = len(model.breakpoints) + (0 if steady else len(problem.times))
     products = 6 * rate * max([0, *ramps]) + 5 * stops + 50 * len(model.breakpoints)
     products += 2 * model.spins * len(model.all(Pulse))
-    if length > DENSE_SIZE or model.cavity:
+    if length > DENSE_SIZE or model.modes:
         products += 1.2 * rate * duration
     if delays:
         products += 3.6 * rate * delays[-1] + 40 * len(delays)
-    seconds = BASE_SECONDS + 2e-7 * stored + products * product_seconds(stored)
+    # Several modes start small, and the generator is built again whenever one of them grows.
+    builds = 1 if len(fock) < 2 else 3
+    seconds = BASE_SECONDS + 2e-7 * builds * stored + products * product_seconds(stored)
     memory = 80 * stored + _output_bytes(problem)
     if steady:
-        iterating = 30 * damping_degree(rate, max(structure.damping_rates(model))) * product_seconds(stored)
+        iterating = 30 * damping_degree(rate, structure.final_damping(model)) * product_seconds(stored)
         factorising = factorisation_seconds(length, is_banded=is_banded(model, algorithm))
         seconds += min(iterating, factorising)
         memory += 1200 * length if iterating < factorising else min(12 * length**2, 2e9)

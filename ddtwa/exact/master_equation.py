@@ -1,4 +1,4 @@
-"""Dynamics and steady states in a basis of the spins, with as many Fock states as the cavity needs."""
+"""Dynamics and steady states in a basis of the spins, with as many Fock states as each mode needs."""
 
 import math
 from collections.abc import Iterator
@@ -8,38 +8,37 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ddtwa.errors import SolverError
-from ddtwa.exact import costs, structure
-from ddtwa.exact.bases import DickeBasis, ProductBasis
+from ddtwa.exact import costs, fock, structure
+from ddtwa.exact.bases import DickeBasis, Operator, ProductBasis
 from ddtwa.exact.linear import reachable, restrict
 from ddtwa.exact.propagation import Propagator
 from ddtwa.exact.sites import identical_sites
 from ddtwa.exact.states import DensityMatrices
 from ddtwa.exact.stationary import steady_estimates
 from ddtwa.exact.system import Measurement, System
+from ddtwa.model import Model
 from ddtwa.model.timeline import Interval, intervals, settling_time
+from ddtwa.outputs.base import Correlated
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.problem import Problem
 
-_AUTOMATIC_TAIL = 1e-7
-"""The automatic truncation grows until the last Fock state holds less than this."""
 _RADIANS_BETWEEN_CHECKS = 30
 
 
 class _Run:
-    """Evolves a state, and enlarges its Fock space whenever the last Fock state fills."""
+    """Evolves a state, and enlarges the Fock space of a mode whenever its last Fock state fills."""
 
     def __init__(self, problem: Problem, algorithm: str, fock_states: int | None) -> None:
         self.problem, self.algorithm = problem, algorithm
         self.automatic = fock_states is None
         model = problem.model
         basis = DickeBasis(model) if algorithm == "permutation" else ProductBasis(model)
-        self.system = System(
-            problem, basis, (fock_states or costs.first_fock_states(model)) if model.cavity else 1
-        )
-        self.state = self.system.initial_state()
+        counts = (fock_states,) * len(model.modes) if fock_states else fock.first(model)
+        self.system = System(problem, basis, counts)
         self.time = self.tail = 0.0
-        self._accept(self.state)
+        self.state = self.system.initial_state()
+        while not self._accept(self.state):
+            self.state = self.system.initial_state()
 
     def _accept(self, state: np.ndarray) -> bool:
         """Takes `state` as the current one, and returns True.
@@ -47,32 +46,17 @@ class _Run:
         If the truncation has spoilt it, this keeps the earlier state in a larger Fock space, and returns
         False.
         """
-        if self.problem.model.cavity:
-            distribution = self.system.photon_distribution(state)
-            if self.automatic and distribution[-1] > _AUTOMATIC_TAIL:
-                self._enlarge(distribution)
+        if self.system.fock:
+            distributions = self.system.photon_distributions(state)
+            tail = max(each[-1] for each in distributions)
+            if self.automatic and tail > fock.AUTOMATIC_TAIL:
+                smaller, counts = self.system, fock.enlarged(self.problem, self.algorithm, distributions)
+                self.system = System(self.problem, smaller.basis, counts)
+                self.state = self.system.adopt(self.state, smaller)
                 return False
-            self.tail = max(self.tail, distribution[-1])
+            self.tail = max(self.tail, tail)
         self.state = state
         return True
-
-    def _enlarge(self, distribution: np.ndarray) -> None:
-        """Moves the state into a Fock space large enough for the tail of the photon `distribution`."""
-        smaller, present = self.system, len(distribution)
-        # Follow the tail down to the threshold. It steepens further out, so this errs on the high side.
-        fall = math.log(max(distribution[-4] / distribution[-1], 1.01)) / 3
-        missing = math.ceil(math.log(distribution[-1] / _AUTOMATIC_TAIL) / fall)
-        wanted = present + min(max(missing + 1, 3, present // 6), present)
-        while wanted > present and not costs.fits(self.problem, self.algorithm, wanted):
-            wanted -= 1
-        if wanted == present:
-            raise SolverError(
-                f"The cavity needs more than {present} Fock states (the last holds {distribution[-1]:.1e} of "
-                "the population), and more would not fit the exact solver. Use fewer spins, a weaker drive "
-                "or a larger kappa."
-            )
-        self.system = System(self.problem, smaller.basis, wanted)
-        self.state = self.system.adopt(self.state, smaller)
 
     def advance(self, stops: list[float]) -> Iterator[float]:
         """Evolves the state, and yields at each of `stops`. No breakpoint may lie before the last."""
@@ -80,10 +64,10 @@ class _Run:
             yield self.time
         while self.time < stops[-1]:
             grid = np.array([stop for stop in stops if stop > self.time])
-            if self.problem.model.cavity:
+            if self.system.fock:
                 # A burst of photons may come and go between two output times.
                 spacing = _RADIANS_BETWEEN_CHECKS / max(self.system.rate(self.time, stops[-1]), 1e-300)
-                grid = _subdivided(self.time, grid, spacing)
+                grid = _subdivided(self.time, grid, min(spacing, _part_of_a_loop(self.problem.model)))
             wanted = np.isin(grid, stops)
             for index, state in enumerate(self.system.evolve(self.state, self.time, grid)):
                 if not self._accept(state):
@@ -110,7 +94,7 @@ class _Run:
     def settle(self) -> None:
         """Moves to the steady state of the generator that holds from now on."""
         model = self.problem.model
-        damping, is_banded = max(structure.damping_rates(model)), costs.is_banded(model, self.algorithm)
+        damping, is_banded = structure.final_damping(model), costs.is_banded(model, self.algorithm)
         while True:
             system = self.system
             for estimate in steady_estimates(system.generator_at(self.time), self.state, damping, is_banded):
@@ -121,34 +105,61 @@ class _Run:
             else:
                 return
 
-    def field_correlations(self, delays: np.ndarray, *, steady: bool) -> dict[str, np.ndarray]:
-        """Returns the cavity's normal and symmetric correlations at `delays`, by the regression theorem.
+    def _fluctuation(self, of: Correlated) -> Operator:
+        """Returns A − ⟨A⟩ in the current state."""
+        states, operator = self.system.states, self.system.correlated(of)
+        assert isinstance(states, DensityMatrices)
+        mean = (states.functional(operator) @ self.state)[0]
+        return operator - mean * sparse.eye_array(operator.shape[0])
 
-        a† is evolved in the Heisenberg picture, so that one evolution serves both orderings.
+    def _make_room_for_delays(self, of: Correlated, longest: float, *, steady: bool) -> None:
+        """Enlarges the Fock spaces for all that the regression theorem evolves, and keeps the state."""
+        origin, state, time = self.system, self.state, self.time
+        if of.operator is not None or not structure.has_plain_cavity(self.problem.model):
+            # A may put the modes on a wider orbit. The states after A and A† bound Aρ and ρA.
+            states, change = origin.states, self._fluctuation(of)
+            assert isinstance(states, DensityMatrices)
+            kicked = states.after_jump(change, state) + states.after_jump(change.conj().T, state)
+            if (weight := states.populations(kicked).sum()) > 1e-12:
+                self.state = (state + kicked / weight) / 2
+        elif steady:
+            return
+        list(self.advance([time + longest]))
+        self.state, self.time = self.system.adopt(state, origin), time
+
+    def correlations(self, of: Correlated, delays: np.ndarray, *, steady: bool) -> dict[str, np.ndarray]:
+        """Returns the normal and symmetric correlations of A at `delays`, by the regression theorem.
+
+        A† is evolved in the Heisenberg picture, so that one evolution serves both orderings.
         """
-        origin, state = self.system, self.state
-        if not steady:
-            list(self.advance([self.time + delays[-1]]))  # only to find the Fock states that the delays need
-        system, state = self.system, self.system.adopt(state, origin)
+        if self.system.fock:
+            self._make_room_for_delays(of, delays[-1], steady=steady)
+        system, state, change = self.system, self.state, self._fluctuation(of)
         states = system.states
         assert isinstance(states, DensityMatrices)
-        amplitude = system.measure(state)["mode"][0][0]
-        change = system.mode - amplitude * sparse.eye_array(system.mode.shape[0])
         # cρ and ρc, each from the Hermitian matrices bρ + ρb† for b = c, ic or c†, ic†.
         before, after = (
             (states.anticommutator(b) @ state + sign * 1j * (states.anticommutator(1j * b) @ state)) / 2
             for b, sign in ((change, -1), (change.conj().T, 1))
         )
-        generator = system.generator_at(self.time)
+        generator = system.generator_at(self.time + delays[-1])
         kept = reachable(generator, np.abs(before) + np.abs(after))
         propagate = Propagator(restrict(generator, kept).T.tocsr())
-        creation = states.functional(system.mode.T).toarray()[0, kept]
+        creation = states.functional(system.correlated(of).conj().T).toarray()[0, kept]
         sources = np.array([before[kept], (before + after)[kept] / 2])
         parts = zip(
             propagate(creation.real.copy(), delays), propagate(creation.imag.copy(), delays), strict=True
         )
         normal, symmetric = np.array([sources @ (real + 1j * imaginary) for real, imaginary in parts]).T
         return {"normal_correlation": normal, "symmetric_correlation": symmetric}
+
+
+def _part_of_a_loop(model: Model) -> float:
+    """Returns a time within which no mode can swing out and come back to the vacuum unseen."""
+    if structure.has_plain_cavity(model):
+        return math.inf  # its many Fock states keep the checks close enough
+    fastest = max(abs(mode.detuning) + np.abs(mode.g).max() * mode.operator_size for mode in model.modes)
+    return 1.5 / max(float(fastest) + math.hypot(*model.field_peaks), 1e-300)
 
 
 def _subdivided(start: float, stops: np.ndarray, spacing: float) -> np.ndarray:
@@ -169,10 +180,11 @@ def solve(problem: Problem, *, steady: bool, algorithm: str, fock_states: int | 
 
     fields = _collect(problem, measurements)
     details: dict[str, int | float | str] = {}
-    if model.cavity:
-        if problem.needs.delays:
-            fields |= run.field_correlations(np.array(problem.needs.delays), steady=steady)
-        details["fock_states"] = run.system.fock_states
+    if problem.needs.delays:
+        of = problem.needs.correlated or Correlated()
+        fields |= run.correlations(of, np.array(problem.needs.delays), steady=steady)
+    if model.modes:
+        details["fock_states"] = max(run.system.fock)
         details["fock_tail"] = float(run.tail)
     return Expectations(**fields, details=details)
 
@@ -205,11 +217,10 @@ def _collect(problem: Problem, measurements: list[Measurement]) -> dict[str, Any
         fields["decaying"] = means("decaying").real
     if problem.needs.coherences:
         fields["coherences"] = np.array([moments["lowering"][1] for moments in measurements])
-    if problem.model.cavity:
-        mode = products("mode")
+    if modes := [f"mode {index}" for index in range(len(problem.model.modes))]:
         fields |= {
-            "amplitude": means("mode")[:, :1],
-            "photons": mode[:, 0, :1],
-            "photon_pairs": mode[:, 1, 1:],
+            "amplitude": np.column_stack([means(mode)[:, 0] for mode in modes]),
+            "photons": np.column_stack([products(mode)[:, 0, 0] for mode in modes]),
+            "photon_pairs": np.column_stack([products(mode)[:, 1, 1] for mode in modes]),
         }
     return fields

@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ddtwa.exact import closed_form
 from ddtwa.exact.choice import arguments, choose
 from ddtwa.exact.classes import as_spins, by_class
@@ -34,7 +36,8 @@ def solve(
     # The limit comes after the import, because scipy loads a BLAS of its own.
     with one_blas_thread():
         result = by_class(run(), problem)
-    return replace(result, details={"algorithm": algorithm, **result.details})
+    times = np.full(len(problem.times), np.inf) if steady else None
+    return replace(result, times=times, details={"algorithm": algorithm, **result.details})
 
 
 def compute(problem: Problem, options: dict[str, Any], *_: object) -> tuple[Arrays, dict[str, Any]]:

@@ -91,6 +91,11 @@ class DensityMatrices:
             (data, (rows.astype(np.int32), columns.astype(np.int32))), shape=(self.size,) * 2
         )
 
+    def after_jump(self, operator: Operator, state: np.ndarray) -> np.ndarray:
+        """Returns operator ρ operator†, for the ρ of `state`."""
+        operator = _compact(operator)
+        return np.asarray(self._sandwich(operator, operator) @ state)
+
     def anticommutator(self, operator: Operator) -> Operator:
         """Returns the map ρ → operator ρ + ρ operator†."""
         operator, identity = _compact(operator), sparse.eye_array(len(self._diagonal), format="csr")

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ddtwa.model import AllToAll, Coupling, LatticeCoupling, Model
+from ddtwa.exact.supported_terms import schedule_of
+from ddtwa.model import AllToAll, Coupling, LatticeCoupling, Model, Schedule
 from ddtwa.model.channels import Channel
 from ddtwa.model.timeline import Interval
 from ddtwa.problem import Problem
@@ -39,19 +40,34 @@ def mixes_total_spins(model: Model) -> bool:
     return model.polarization.min() < 1 or any(not channel.is_collective for channel in model.all(Channel))
 
 
-def damping_rates(model: Model) -> list[float]:
-    """Returns the typical rate of each dissipative channel that is present."""
-    rates = [float(channel.rate.mean()) for channel in model.all(Channel)]
-    return [*rates, model.cavity.kappa] if model.cavity and model.cavity.kappa else rates
+def _dampings(model: Model) -> list[tuple[float, Schedule | None]]:
+    """Returns the typical rate of each channel and lossy mode at its highest, with its schedule."""
+    channels = [(float(channel.rate.mean()), schedule_of(channel)) for channel in model.all(Channel)]
+    return channels + [(mode.kappa, mode.kappa_schedule) for mode in model.modes if mode.kappa]
+
+
+def is_ever_damped(model: Model) -> bool:
+    return bool(_dampings(model))
+
+
+def final_damping(model: Model) -> float:
+    """Returns the largest typical rate that is left once all schedules have ended, or 0 if none is."""
+    rates = (rate * float(shape.values[-1]) if shape else rate for rate, shape in _dampings(model))
+    return max(rates, default=0.0)
 
 
 def starts_mixed(model: Model) -> bool:
-    return bool(model.polarization.min() < 1 or (model.cavity and model.cavity.thermal_photons))
+    return bool(model.polarization.min() < 1 or any(mode.thermal_photons for mode in model.modes))
 
 
 def stays_pure(problem: Problem) -> bool:
     """Returns whether a state vector is enough. Two-time correlations always need a density matrix."""
-    return not (damping_rates(problem.model) or starts_mixed(problem.model) or problem.needs.delays)
+    return not (is_ever_damped(problem.model) or starts_mixed(problem.model) or problem.needs.delays)
+
+
+def has_plain_cavity(model: Model) -> bool:
+    """Returns whether there is one mode, which only exchanges excitations with the spins."""
+    return len(model.modes) == 1 and model.modes[0].exchanges_excitations
 
 
 def pulse_frames(timeline: list[Interval]) -> np.ndarray:

@@ -1,23 +1,34 @@
 """The terms that each exact algorithm takes. It refuses any other."""
 
-from ddtwa.model import Cavity, ColoredNoise, Coupling, Field, Polarization, Pulse, Term
+import numpy as np
+
+from ddtwa.model import Cavity, ColoredNoise, Coupling, Field, Mode, Polarization, Pulse, Schedule, Term
 from ddtwa.model.channels import Channel, CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
+from ddtwa.model.jumps import CollectiveJump, Jump
+from ddtwa.model.levels import PAULI, SIGMA_MINUS
 from ddtwa.model.radiation import DecayMatrix
 
-JUMPS: dict[type[Channel], tuple[int, float]] = {
-    Dephasing: (0, 2.0),
-    CollectiveDephasing: (0, 2.0),
-    Decay: (-1, 1.0),
-    CollectiveDecay: (-1, 1.0),
-    DecayMatrix: (-1, 1.0),
-    Pump: (1, 1.0),
+JUMPS: dict[type[Channel], np.ndarray] = {
+    Dephasing: PAULI[2] / np.sqrt(2),
+    CollectiveDephasing: PAULI[2] / np.sqrt(2),
+    Decay: SIGMA_MINUS,
+    CollectiveDecay: SIGMA_MINUS,
+    DecayMatrix: SIGMA_MINUS,
+    Pump: SIGMA_MINUS.T,
 }
-"""The (step, factor) of each channel, which is factor × rate × D[c].
+"""The traceless one-atom matrix L of each channel, which is Σ_i rate_i D[L_i] or else rate D[Σ_i L_i]."""
 
-c is σ⁻, σᶻ/2 or σ⁺ for step = −1, 0 or 1, and a sum of those for a collective channel.
-"""
-
-MASTER_EQUATION: set[type[Term]] = {Field, Coupling, Cavity, Polarization, Pulse, *JUMPS}
+MASTER_EQUATION: set[type[Term]] = {
+    Field,
+    Coupling,
+    Cavity,
+    Mode,
+    Polarization,
+    Pulse,
+    Jump,
+    CollectiveJump,
+    *JUMPS,
+}
 CLOSED_FORM: set[type[Term]] = {
     Field,
     Coupling,
@@ -29,3 +40,13 @@ CLOSED_FORM: set[type[Term]] = {
     Decay,
     Pump,
 }
+
+
+def operator_of(channel: Channel) -> np.ndarray:
+    """Returns the channel's jump operator on one atom."""
+    return channel.operator if isinstance(channel, Jump) else JUMPS[type(channel)]
+
+
+def schedule_of(channel: Channel) -> Schedule | None:
+    """Returns the schedule that multiplies the channel, or None if it is constant."""
+    return channel.schedule if isinstance(channel, Jump | DecayMatrix) else None

@@ -1,7 +1,9 @@
-"""A model's master equation in a basis of the spins, times a truncated Fock space."""
+"""A model's master equation in a basis of the spins, times a truncated Fock space for each mode."""
 
+import math
 from collections.abc import Iterator
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -10,110 +12,142 @@ from scipy.special import gammaln, xlogy
 
 from ddtwa.exact import structure
 from ddtwa.exact.bases import Basis, Operator, ProductBasis
+from ddtwa.exact.costs import Fock
 from ddtwa.exact.linear import norm_bound, reachable, restrict, scatter
 from ddtwa.exact.propagation import Propagator, ramp
 from ddtwa.exact.states import DensityMatrices, MomentReader, StateVectors
-from ddtwa.exact.supported_terms import JUMPS
-from ddtwa.model import Field, Pulse, Schedule
+from ddtwa.exact.supported_terms import operator_of, schedule_of
+from ddtwa.model import Field, Mode, Pulse, Schedule
 from ddtwa.model.channels import Channel
+from ddtwa.model.levels import PAULI, SIGMA_MINUS, SPIN_HALF
 from ddtwa.model.radiation import DecayMatrix
+from ddtwa.outputs.base import Correlated
 from ddtwa.problem import Problem
 
 Measurement = dict[str | int, tuple[np.ndarray, np.ndarray]]
-"""First and second moments: of S ("spin"), a and a² ("mode"), each σᵏ_i (k), and more by name."""
+"""First and second moments: of S ("spin"), a and a² ("mode 0", …), each σᵏ_i (k), and more by name."""
+
+_SPIN = SPIN_HALF.spin_matrices
+
+
+@dataclass
+class _Part:
+    """The terms of H and the jump operators that one schedule multiplies."""
+
+    schedule: Schedule | None
+    hamiltonian: list[Operator] = field(default_factory=list)
+    jumps: list[Operator] = field(default_factory=list)
 
 
 class System:
-    """The generator Σ_k f_k(t) A_k and the observables. Without a cavity, `fock_states` is 1."""
+    """The generator Σ_k f_k(t) A_k and the observables. `fock` has the Fock states of each mode."""
 
-    def __init__(self, problem: Problem, basis: Basis, fock_states: int) -> None:
-        self.problem, self.basis, self.fock_states = problem, basis, fock_states
-        blocks = basis.blocks * fock_states
+    def __init__(self, problem: Problem, basis: Basis, fock: Fock) -> None:
+        self.problem, self.basis, self.fock = problem, basis, fock
+        blocks = basis.blocks * math.prod(fock)
         self.states = StateVectors(blocks) if structure.stays_pure(problem) else DensityMatrices(blocks)
-        lowering = sparse.diags_array(
-            np.sqrt(np.arange(1.0, fock_states)), offsets=1, shape=(fock_states,) * 2
-        )
-        self.mode = sparse.kron(sparse.eye_array(len(basis.initial)), lowering, format="csr")
+        self._shape = (len(basis.initial), *fock)
+        self.modes = [self._annihilator(index) for index in range(len(fock))]
         self.spin = [self._lift(component) for component in basis.total]
 
-        terms = self._hamiltonian()
-        constant = sum((operator for operator, schedule in terms if schedule is None), 0 * self.spin[2])
-        self._schedules = [schedule for _, schedule in terms if schedule]
-        self._generators = [self.states.generator(constant, self._jumps())]
-        self._generators += [self.states.generator(operator) for operator, schedule in terms if schedule]
+        parts, zero = self._parts(), 0 * self.spin[2]
+        self._schedules = [part.schedule for part in parts if part.schedule]
+        self._generators = [self.states.generator(sum(part.hamiltonian, zero), part.jumps) for part in parts]
         self._bounds = np.array([norm_bound(generator) for generator in self._generators])
 
+    def _annihilator(self, index: int) -> Operator:
+        count = self.fock[index]
+        lowering = sparse.diags_array(np.sqrt(np.arange(1.0, count)), offsets=1, shape=(count, count))
+        before, after = math.prod(self._shape[: index + 1]), math.prod(self.fock[index + 1 :])
+        among_modes = sparse.kron(lowering, sparse.eye_array(after), format="csr")
+        return sparse.kron(sparse.eye_array(before), among_modes, format="csr")
+
     def _lift(self, operator: Operator) -> Operator:
-        """Returns an operator on the spins as one on the spins and the cavity."""
-        if self.fock_states == 1:
+        """Returns an operator on the spins as one on the spins and the modes."""
+        if not self.fock:
             return operator
-        return sparse.kron(operator, sparse.eye_array(self.fock_states), format="csr")
+        return sparse.kron(operator, sparse.eye_array(math.prod(self.fock)), format="csr")
 
-    def _hamiltonian(self) -> list[tuple[Operator, Schedule | None]]:
-        """Returns the terms of H, each with the schedule that multiplies it, or None if it is constant."""
-        model, basis = self.problem.model, self.basis
-        terms = [(basis.interaction(coupling), coupling.schedule) for coupling in model.couplings]
-        for field in model.all(Field):
-            terms.append((basis.weighted(field.axis, field.static), None))
-            if field.schedule:
-                terms.append((basis.weighted(field.axis, field.profile), field.schedule))
-        terms = [(self._lift(operator), schedule) for operator, schedule in terms]
-        if cavity := model.cavity:
-            a, g = self.mode, cavity.g / np.sqrt(model.spins)
-            absorption = self._lowering(g).T.tocsr() @ a
-            terms.append((absorption + absorption.conj().T + cavity.detuning * a.T @ a, None))
-            drive = cavity.drive
+    def _summed(self, operator: np.ndarray, weights: np.ndarray | None = None) -> Operator:
+        """Returns Σ_i weights_i operator_i, on the spins and the modes."""
+        return self._lift(self.basis.summed(operator, weights))
+
+    def _parts(self) -> list[_Part]:
+        """Returns the constant part of the master equation, and then one for each distinct schedule."""
+        parts: dict[object, _Part] = {None: _Part(None)}
+
+        def part(schedule: Schedule | None) -> _Part:
+            key = schedule and (tuple(schedule.times), tuple(schedule.values), schedule.linear)
+            return parts.setdefault(key, _Part(schedule))
+
+        for operator, schedule in self._hamiltonian():
+            part(schedule).hamiltonian.append(operator)
+        for operator, schedule in self._jumps():
+            part(schedule).jumps.append(operator)
+        return list(parts.values())
+
+    def _hamiltonian(self) -> Iterator[tuple[Operator, Schedule | None]]:
+        """Yields the terms of H, each with the schedule that multiplies it, or None if it is constant."""
+        model = self.problem.model
+        for coupling in model.couplings:
+            yield self._lift(self.basis.interaction(coupling)), coupling.schedule
+        for term in model.all(Field):
+            yield self._summed(_SPIN[term.axis], term.static), None
+            if term.schedule:
+                yield self._summed(_SPIN[term.axis], term.profile), term.schedule
+        for mode, a in zip(model.modes, self.modes, strict=True):
+            absorption = self._summed(mode.operator.conj().T, mode.g / math.sqrt(model.spins)) @ a
+            yield absorption + absorption.conj().T, mode.g_schedule
+            yield mode.detuning * a.T @ a, mode.detuning_schedule
             for quadrature, part in ((a.T + a, np.real), (1j * (a.T - a), np.imag)):
-                if isinstance(drive, Schedule):
-                    terms.append((quadrature, Schedule(drive.times, part(drive.values), drive.linear)))
-                else:
-                    terms.append((part(drive) * quadrature, None))
-        return terms
+                if not isinstance(mode.drive, Schedule):
+                    yield part(mode.drive) * quadrature, None
+                elif (values := part(mode.drive.values)).any():
+                    yield quadrature, replace(mode.drive, values=values)
 
-    def _jumps(self) -> list[Operator]:
-        model, (x, y, z) = self.problem.model, self.spin
-        jumps = []
-        if cavity := model.cavity:
-            exchanges = ((cavity.thermal_photons + 1, self.mode), (cavity.thermal_photons, self.mode.T))
-            jumps = [
-                np.sqrt(2 * cavity.kappa * n) * operator for n, operator in exchanges if cavity.kappa * n
-            ]
+    def _jumps(self) -> Iterator[tuple[Operator, Schedule | None]]:
+        """Yields the jump operators, each with the schedule that multiplies its dissipator, or None."""
+        model = self.problem.model
+        for mode, a in zip(model.modes, self.modes, strict=True):
+            for photons, jump in ((mode.thermal_photons + 1, a), (mode.thermal_photons, a.T)):
+                if rate := 2 * mode.kappa * photons:
+                    yield math.sqrt(rate) * jump, mode.kappa_schedule
         for channel in model.all(Channel):
-            step, factor = JUMPS[type(channel)]
+            operator = operator_of(channel)
             if isinstance(channel, DecayMatrix):
-                rates, modes = np.linalg.eigh(channel.rates.matrix)
-                bright = (modes * np.sqrt(np.abs(rates))).T[rates > 1e-14 * rates[-1]]
-                jumps += map(self._lowering, bright)
+                rates, vectors = np.linalg.eigh(channel.rates.matrix)
+                bright = (vectors * np.sqrt(np.abs(rates))).T[rates > 1e-14 * rates[-1]]
+                jumps = [self._summed(operator, weights) for weights in bright]
             elif channel.is_collective:
-                jumps.append(np.sqrt(factor * channel.rate[0]) * (x + step * 1j * y if step else z))
+                jumps = [self._summed(operator, np.sqrt(channel.rate))]
             else:
-                jumps += map(self._lift, self.basis.individual_jumps(step, factor * channel.rate))
-        return jumps
+                jumps = [self._lift(jump) for jump in self.basis.individual_jumps(operator, channel.rate)]
+            yield from ((jump, schedule_of(channel)) for jump in jumps)
+
+    def correlated(self, of: Correlated) -> Operator:
+        """Returns the operator A of a two-time correlation."""
+        return self.modes[of.mode] if of.operator is None else self._summed(of.operator)
 
     def initial_state(self) -> np.ndarray:
         if structure.starts_mixed(self.problem.model):
             return self._mixed_state()
-        cavity, photons = self.problem.model.cavity, np.arange(self.fock_states)
-        alpha = complex(cavity.initial) if cavity else 0j
-        logarithms = xlogy(photons, abs(alpha)) - gammaln(photons + 1) / 2
-        phases = np.cumprod(np.full(self.fock_states, alpha / abs(alpha) if alpha else 1.0))
-        coherent = np.exp(logarithms - logarithms.max()) * phases
-        return self.states.from_ket(np.kron(self.basis.initial, coherent / np.linalg.norm(coherent)))
+        coherent = map(_coherent_state, self.problem.model.modes, self.fock)
+        return self.states.from_ket(reduce(np.kron, coherent, self.basis.initial))
 
     def _mixed_state(self) -> np.ndarray:
         """Returns a mixed initial state: a diagonal one, turned to each spin's direction and displaced."""
-        model, cavity = self.problem.model, self.problem.model.cavity
-        thermal, alpha = (cavity.thermal_photons, complex(cavity.initial)) if cavity else (0.0, 0j)
-        photons = (thermal / (1 + thermal)) ** np.arange(self.fock_states)
+        model = self.problem.model
+        thermal = map(_thermal_populations, model.modes, self.fock)
         assert isinstance(self.states, DensityMatrices)
         state = self.states.from_populations(
-            np.kron(self.basis.populations(model.polarization), photons / photons.sum())
+            reduce(np.kron, thermal, self.basis.populations(model.polarization))
         )
         x, y, z = model.initial.T
         theta, phi = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
-        turn = self.basis.weighted(0, -theta * np.sin(phi)) + self.basis.weighted(1, theta * np.cos(phi))
-        displacement = 1j * (alpha * self.mode.T - alpha.conjugate() * self.mode)
-        state = self._transformed(state, self._lift(turn) + displacement)
+        change = self._summed(_SPIN[0], -theta * np.sin(phi)) + self._summed(_SPIN[1], theta * np.cos(phi))
+        for mode, a in zip(model.modes, self.modes, strict=True):
+            change = change + 1j * (mode.initial * a.T - mode.initial.conjugate() * a)
+        state = self._transformed(state, change)
         # A half turn leaves rounding errors, which would hide the state's symmetries.
         return np.where(np.abs(state) > 1e-14, state, 0.0)
 
@@ -156,37 +190,54 @@ class System:
         )
 
     def _weighted(self, weights: np.ndarray) -> list[Operator]:
-        return [self._lift(self.basis.weighted(axis, weights)) for axis in range(3)]
+        return [self._summed(component, weights) for component in _SPIN]
 
-    def _lowering(self, weights: np.ndarray) -> Operator:
-        """Returns the operator Σ_i weights_i σ⁻_i."""
-        return self._lift(self.basis.weighted(0, weights) - 1j * self.basis.weighted(1, weights))
-
-    def photon_distribution(self, state: np.ndarray) -> np.ndarray:
-        return self.states.populations(state).reshape(-1, self.fock_states).sum(axis=0)
+    def photon_distributions(self, state: np.ndarray) -> list[np.ndarray]:
+        """Returns the population of each Fock state of each mode."""
+        joint = self.states.populations(state).reshape(self._shape).sum(axis=0)
+        return [
+            np.moveaxis(joint, axis, 0).reshape(count, -1).sum(axis=1) for axis, count in enumerate(self.fock)
+        ]
 
     def adopt(self, state: np.ndarray, smaller: "System") -> np.ndarray:
         """Returns the state of a system with fewer Fock states as a state of this one."""
-        kept = np.arange(self.mode.shape[0]) % self.fock_states < smaller.fock_states
-        return scatter(state, self.states.components(kept), self.states.size)
+        kept = np.zeros(self._shape, bool)
+        kept[(slice(None), *map(slice, smaller.fock))] = True
+        return scatter(state, self.states.components(kept.ravel()), self.states.size)
 
     @cached_property
     def _readers(self) -> dict[str | int, MomentReader]:
+        problem, basis = self.problem, self.basis
         groups: dict[str | int, list[Operator]] = {"spin": self.spin}
-        if self.problem.model.cavity:
-            groups["mode"] = [self.mode, self.mode @ self.mode]
-        if self.problem.needs.sites and isinstance(self.basis, ProductBasis):
-            groups |= {k: [self._lift(2 * site[k]) for site in self.basis.sites] for k in range(3)}
-        if len(weights := self.problem.group_weights) and isinstance(self.basis, ProductBasis):
-            groups["groups"] = [operator for row in weights for operator in self._weighted(row)]
-        if decays := self.problem.uneven_decays:
-            groups["decaying"] = [self._lift(self.basis.weighted(2, rates)) for rates in decays]
-        if self.problem.needs.coherences:
-            groups["lowering"] = list(map(self._lowering, np.eye(self.problem.model.sites)))
+        groups |= {f"mode {index}": [a, a @ a] for index, a in enumerate(self.modes)}
+        if isinstance(basis, ProductBasis):
+            sites = range(problem.model.sites)
+            if problem.needs.sites:
+                groups |= {k: [self._lift(basis.on_site(PAULI[k], site)) for site in sites] for k in range(3)}
+            if len(problem.group_weights):
+                groups["groups"] = [each for row in problem.group_weights for each in self._weighted(row)]
+            if problem.needs.coherences:
+                groups["lowering"] = [self._lift(basis.on_site(SIGMA_MINUS, site)) for site in sites]
+        if problem.uneven_decays:
+            groups["decaying"] = [self._summed(_SPIN[2], rates) for rates in problem.uneven_decays]
         return {name: self.states.moment_reader(operators) for name, operators in groups.items()}
 
     def measure(self, state: np.ndarray) -> Measurement:
         return {name: read(state) for name, read in self._readers.items()}
+
+
+def _coherent_state(mode: Mode, count: int) -> np.ndarray:
+    """Returns the mode's initial ket in `count` Fock states."""
+    alpha, photons = complex(mode.initial), np.arange(count)
+    logarithms = xlogy(photons, abs(alpha)) - gammaln(photons + 1) / 2
+    phases = np.cumprod(np.full(count, alpha / abs(alpha) if alpha else 1.0))
+    ket = np.exp(logarithms - logarithms.max()) * phases
+    return np.asarray(ket / np.linalg.norm(ket))
+
+
+def _thermal_populations(mode: Mode, count: int) -> np.ndarray:
+    populations = (mode.thermal_photons / (1 + mode.thermal_photons)) ** np.arange(count)
+    return np.asarray(populations / populations.sum())
 
 
 def _flow(generator: Operator, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:

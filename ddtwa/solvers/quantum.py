@@ -21,7 +21,7 @@ class _Quantum(Solver):
     algorithm: Literal["auto", "closed_form", "permutation", "full"] = Field(
         "auto", description="`auto` picks the cheapest that applies."
     )
-    fock_states: AutoCount = Field("auto", description="Where the cavity's Hilbert space is cut.")
+    fock_states: AutoCount = Field("auto", description="Where the Hilbert space of each mode is cut.")
 
     source, terms, records = "ddtwa.exact.solve", CLOSED_FORM | MASTER_EQUATION | {Classes}, ALL_NEEDS
 

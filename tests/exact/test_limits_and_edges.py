@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from ddtwa.outputs.cavity import Spectrum
 from exact_models import ALONG_X, EVERYTHING, UP, at, dicke, ising, observables, spins
 from exact_qutip import Reference, assert_same, directions, random_model
 from hypothesis import given, settings
@@ -29,6 +28,7 @@ from ddtwa.model import (
     Schedule,
     per_spin,
 )
+from ddtwa.outputs.spectrum import Spectrum
 from ddtwa.solvers.quantum import ExactSolver
 
 EACH_ALGORITHM = pytest.mark.parametrize("algorithm", ALGORITHMS)

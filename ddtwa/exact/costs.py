@@ -55,14 +55,16 @@ def _jump_entries(channel: Channel, algorithm: str, spins: int) -> float:
     flips, keeps = int(operator[0, 1] != 0) + int(operator[1, 0] != 0), int(operator[0, 0] != 0)
     steps = flips + keeps
     if algorithm == "full" and channel.is_collective:
-        count = 3 * (spins * flips / 2) * (spins * flips / 2 + 2 * keeps)
+        flipped = spins * flips / 2
+        count = flipped * ((4 - flips) * flipped + 4 * keeps)
     elif algorithm == "full":
         count = spins * (flips**2 / 4 + 2 * flips * keeps)
     else:
         # Lρ L† has each pair of steps in m, for each step in j. L†L adds their differences.
-        count = (1 if channel.is_collective else 3) * steps**2 - keeps + 4 * (steps - 1)
+        count = (1 if channel.is_collective else 3) * steps**2 - keeps
+        count += 4 * (steps - 1 if channel.is_collective else flips * keeps)
     # Complex entries tie the real parts of ρ to the imaginary ones.
-    return count * (2 if operator.real.any() and operator.imag.any() else 1)
+    return count * (2 if (operator.real * operator.imag).any() else 1)
 
 
 def entries(problem: Problem, algorithm: str, fock: Fock, spins: int) -> float:
@@ -158,7 +160,7 @@ def master_equation_cost(
     if delays:
         products += 3.6 * rate * delays[-1] + 40 * len(delays)
     # Several modes start small, and the generator is built again whenever one of them grows.
-    builds = 1 if len(fock) < 2 else 3
+    builds = 1 if len(fock) < 2 else 2
     seconds = BASE_SECONDS + 2e-7 * builds * stored + products * product_seconds(stored)
     memory = 80 * stored + _output_bytes(problem)
     if steady:

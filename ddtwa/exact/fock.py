@@ -20,7 +20,7 @@ AUTOMATIC_TAIL = 1e-7
 def _states_for(model: Model, mode: Mode, amplitude: float) -> int:
     photons = min(amplitude, 1e9) ** 2
     # The truncations of several modes multiply, so none gets states to spare.
-    spare = 8 if len(model.modes) == 1 else 3 + 2 * min(photons, 1) ** 0.25
+    spare = 8 if len(model.modes) == 1 else 2.5 + 2.5 * min(photons, 1) ** 0.25
     return costs.fock_states_for(photons, mode.thermal_photons, spare)
 
 

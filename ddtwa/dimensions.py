@@ -41,6 +41,8 @@ class Dimension:
 
 SHARED = ("solver", "case", "time")
 """These belong to the sweep as a whole. Every other dimension that is not varied belongs to an output."""
+OF_THE_RUN = ("dt", "trajectories", "realizations", "time_unit")
+"""These variables describe how a solver ran. They have no error, and no dimension of an output."""
 
 
 def _displacement(axis: str) -> Dimension:

@@ -37,6 +37,9 @@ MAX_MODES = 1024
 MAX_MODE_COUPLINGS = 2**26
 """Modes times sites, if any mode couples unevenly: 512 MiB in float64."""
 
+MAX_FORMULAS = 64
+MAX_FORMULA_NAME_LENGTH = 60
+"""With `_err`, so many characters of any script fit into a name in NetCDF."""
 MAX_FORMULA_LENGTH = 5000
 MAX_INLINE_VALUES = 2**24
 """In an array that stands in a spec, and so in its result: a matrix for 4,096 spins."""

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
 import numpy as np
@@ -11,6 +11,7 @@ from ddtwa.model import Model
 from ddtwa.outputs import OUTPUTS
 from ddtwa.outputs.base import Needs, Output, Variable
 from ddtwa.outputs.expectations import Expectations
+from ddtwa.outputs.formulas import Formula, Formulas
 from ddtwa.outputs.samples import Samples
 from ddtwa.outputs.sites import sites_and_holes
 from ddtwa.statistics.blocks import BLOCKS, SITE_BLOCKS, Blocks
@@ -29,6 +30,7 @@ class Problem:
     """The outputs that were asked for, beyond those that the model implies."""
     average_from: int | None = None
     """The index of an output time. Each later output is the mean over the outputs from this one up to it."""
+    asked_formulas: Formulas = field(default_factory=Formulas)
 
     @cached_property
     def outputs(self) -> list[Output]:
@@ -65,7 +67,28 @@ class Problem:
 
     @cached_property
     def variables(self) -> dict[str, Variable]:
-        """What a solver reports, without the dimensions that the model lacks, such as dz in a plane."""
+        """What a solver reports: the variables of the outputs, and then the formulas."""
+        return self.output_variables | {name: formula.variable for name, formula in self.formulas.items()}
+
+    @property
+    def formulas(self) -> dict[str, Formula]:
+        """The formulas whose inputs it has."""
+        return self._resolved_formulas[0]
+
+    @property
+    def lacking(self) -> dict[str, str]:
+        """For each other formula, the message that says what it lacks."""
+        return self._resolved_formulas[1]
+
+    @cached_property
+    def _resolved_formulas(self) -> tuple[dict[str, Formula], dict[str, str]]:
+        return self.asked_formulas.resolved(
+            self.output_variables, self.coordinates, self.times, self.model.spins
+        )
+
+    @cached_property
+    def output_variables(self) -> dict[str, Variable]:
+        """What the outputs report, without the dimensions that the model lacks, such as dz in a plane."""
         present = {"time", *self.coordinates}
         return {
             variable.name: replace(

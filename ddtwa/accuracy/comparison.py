@@ -1,7 +1,7 @@
 """Trajectories beside an exact solver: on the whole model if a budget allows, and otherwise on cuts of it."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from ddtwa.limits import MAX_SPINS_IN_CLASSES
 from ddtwa.model import Classes
 from ddtwa.model.single_spins import fair_sample, with_single_spins
 from ddtwa.outputs.base import Output, thinned
+from ddtwa.outputs.formulas import Formulas
 from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import Solver
 
@@ -87,11 +88,17 @@ def compare(
         later = _compare(replace(problem, observe=delayed), solvers, budget.times(0.6), photons)
     except Unchecked:
         return found
-    return {label: _with_spectrum(own, later[label]) for label, own in found.items()}
+    others = replace(problem, observe=prompt).formulas
+    return {label: _with_spectrum(own, later[label], others) for label, own in found.items()}
 
 
-def _with_spectrum(own: Comparison, later: Comparison) -> Comparison:
-    added = {name: gap.at_the_end(len(own.times)) for name, gap in later.gaps.items() if name not in own.gaps}
+def _with_spectrum(own: Comparison, later: Comparison, others: Collection[str]) -> Comparison:
+    """Returns `own` with the gaps that only `later` has, but for the `others`, which are of no spectrum."""
+    added = {
+        name: gap.at_the_end(len(own.times))
+        for name, gap in later.gaps.items()
+        if name not in own.gaps and name not in others
+    }
     return replace(
         own,
         gaps=own.gaps | added,
@@ -169,6 +176,8 @@ class _Cuts:
         self._is_at_the_limit = all(
             distance_from_the_limit(problem, solver) < NEGLIGIBLE / 10 for solver in solvers.values()
         )
+        # A formula may hold sizes or sites of the full model, and so mean something else on a cut.
+        problem = replace(problem, asked_formulas=Formulas())
         problem = _spin_by_spin(problem) if problem.model.classes else problem
         self._problem, self._budget, self._wanted = problem, budget, wanted
         # Vacuum noise weighs on a cut as it does on the full model, whose cavity holds more light.

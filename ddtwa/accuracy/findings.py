@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -51,7 +51,9 @@ def compared(
     is_rest_vouched_for: bool = True,
 ) -> Finding:
     """Returns the finding from a comparison. The rest is whatever comes after `comparison.until`."""
-    model = subject.problem.model
+    model, formulas = subject.problem.model, subject.problem.formulas
+    left_out = (name for name, each in formulas.items() if each.inputs and name not in comparison.gaps)
+    subject = replace(subject, by_inputs=tuple(left_out))
     is_whole = comparison.sizes == (model.spins,)
     found = subject.judge(comparison.gaps, on_a_cut=not is_whole and not comparison.is_complete)
     basis = _basis(comparison, model.spins)
@@ -70,7 +72,7 @@ def compared(
         "gaps": {name: float(f"{gap.largest:.3g}") for name, gap in found.items()},
         "large": [gap.variable for gap in large],
         "constant": [name for name, gap in found.items() if gap.is_constant],
-        "not_compared": [name for name in subject.judged if name not in found],
+        "not_compared": [name for name in (*subject.judged, *subject.by_inputs) if name not in found],
     }
     if comparison.until < math.inf:
         details["until"] = subject.in_spec_units(comparison.until)
@@ -141,6 +143,7 @@ def _scope(subject: Subject, comparison: Comparison, found: dict[str, Gap]) -> I
         for output in problem.outputs
         if any(v.name in found and not found[v.name].is_constant for v in output.reported(problem.model))
     ]
+    outputs += [name for name in problem.formulas if name in found and not found[name].is_constant]
     if outputs:
         yield f"Compared: {', '.join(dict.fromkeys(outputs))}."
     constant = [
@@ -150,6 +153,12 @@ def _scope(subject: Subject, comparison: Comparison, found: dict[str, Gap]) -> I
         yield f"Constant, and so no evidence: {_listed(constant)}."
     if missing := _not_compared(subject, found):
         yield f"Not compared: {_listed(missing)}."
+    if subject.by_inputs:
+        inputs = [name for name in subject.stand_ins if name in found]
+        instead = (
+            f" Their inputs were judged instead, and a formula can magnify a gap in those: {_listed(inputs)}."
+        )
+        yield f"Formulas not compared: {_listed(list(subject.by_inputs))}.{instead if inputs else ''}"
     if comparison.until < math.inf:
         until = subject.in_spec_units(comparison.until)
         yield f"Times after {until:.3g} were not compared, because a few spins revive where many do not."

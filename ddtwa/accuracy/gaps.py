@@ -97,7 +97,8 @@ def gaps(
     raised to `photons`.
     """
     found = {}
-    for variable in variables:
+    for each in variables:
+        variable = replace(each, scale=each.scale_given(exact)) if each.scale_given else each
         if variable.scale and (gap := _gap(variable, sampled[variable.name], exact, spins, photons)):
             values, start = exact[variable.name], initial.get(variable.name)
             slack = _ROUNDING * variable.scale.of(values, spins)

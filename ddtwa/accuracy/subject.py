@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -23,6 +24,13 @@ class Subject:
     """The names that the spec's plot shows."""
     result: Mapping[str, np.ndarray] = field(default_factory=dict)
     """The values that the run found."""
+    by_inputs: tuple[str, ...] = ()
+    """The formulas that were not compared themselves. Their inputs are judged in their place."""
+
+    @cached_property
+    def stand_ins(self) -> list[str]:
+        """The inputs of those formulas."""
+        return list(dict.fromkeys(n for name in self.by_inputs for n in self.problem.formulas[name].inputs))
 
     @property
     def photons(self) -> float:
@@ -31,14 +39,23 @@ class Subject:
 
     @cached_property
     def plotted(self) -> list[str]:
-        return [name for name in dict.fromkeys(self.in_plot) if name in self.problem.variables]
+        shown = (
+            self.problem.formulas[name].inputs if name in self.by_inputs else [name] for name in self.in_plot
+        )
+        return [name for name in dict.fromkeys(chain.from_iterable(shown)) if name in self.problem.variables]
 
     @cached_property
     def requested(self) -> set[str]:
         """The variables that the spec plots or observes. Radiation is there to be seen in the emission."""
         model = self.problem.model
         observed = (variable.name for output in self.problem.observe for variable in output.reported(model))
-        return {*self.plotted, *observed, *(["emission"] if model.decay_matrix else [])}
+        return {
+            *self.plotted,
+            *observed,
+            *self.problem.formulas,
+            *self.stand_ins,
+            *(["emission"] if model.decay_matrix else []),
+        }
 
     @cached_property
     def judged(self) -> list[str]:
@@ -49,11 +66,13 @@ class Subject:
             for ending in ESTIMATORS
             if name.endswith(ending)
         }
+        named = {*self.plotted, *self.problem.formulas, *self.stand_ins}
         return [
             name
             for name, variable in self.problem.variables.items()
             if variable.scale
-            and (name in self.plotted or not (name in replaced or name.endswith(tuple(ESTIMATORS))))
+            and name not in self.by_inputs
+            and (name in named or not (name in replaced or name.endswith(tuple(ESTIMATORS))))
         ]
 
     def judge(self, found: Mapping[str, Gap], *, on_a_cut: bool = False) -> dict[str, Gap]:

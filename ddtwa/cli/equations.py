@@ -1,14 +1,19 @@
 """A model's master equation, written out so that its conventions can be seen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pydantic import BaseModel
 
-from ddtwa.model import AXES
+from ddtwa.cli.operator_text import as_factor, operator_text
+from ddtwa.model import AXES, Mode
 from ddtwa.model.channels import CHANNELS
+from ddtwa.model.levels import SPIN_HALF
 from ddtwa.parsing.base import is_sum
-from ddtwa.spec.schema.model import CouplingSpec, ModelSpec
+from ddtwa.parsing.inline import InlineArray
+from ddtwa.parsing.operators import Written, matrix_of
+from ddtwa.spec.schema.model import CouplingSpec, JumpSpec, ModelSpec
+from ddtwa.spec.schema.modes import CavitySpec, ModeSetSpec
 from ddtwa.spec.schema.pulses import unrolled
 from ddtwa.spec.schema.radiation import RateMatrix
 from ddtwa.spec.schema.values import BaseSchedule, Waveform
@@ -17,26 +22,41 @@ _PAULI = {"x": "σˣ", "y": "σʸ", "z": "σᶻ"}
 _OPERATORS = {"flip_flop": "(σ⁺_i σ⁻_j + σ⁻_i σ⁺_j)", "nn": "n_i n_j"}
 _DISSIPATOR = "Σ Γ_mn (σ⁻_n ρ σ⁺_m − ½{σ⁺_m σ⁻_n, ρ})"
 _REMARKS = {"xy": "; for the XY model use flip_flop", "nn": "; n = (1 + σᶻ)/2"}
+_MOST_MODES, _MOST_JUMPS = 4, 12
+"""Those beyond are counted, and not written out."""
 
 
-def equations(model: ModelSpec) -> list[tuple[str, str]]:
-    """Returns the master equation as rows, each of a term and its values."""
-    terms = list(_hamiltonian(model))
+def equations(model: ModelSpec, modes: Sequence[Mode]) -> list[tuple[str, str]]:
+    """Returns the master equation as rows, each of a term and its values. `modes` are those built from it."""
+    terms = list(_hamiltonian(model, modes))
     rows = [(f"{'  +' if index else 'H ='} {term}", values) for index, (term, values) in enumerate(terms)]
     rows = rows or [("H = 0", "")]
     for channel in CHANNELS:
         if isinstance(rate := getattr(model, channel.name), RateMatrix):
-            rows.append((channel.name, f"{rate.file} is Γ_mn, in {_DISSIPATOR}."))
+            factor = "" if rate.rate == 1 else f"{_factor(rate.rate)} × "
+            rows.append((channel.name, f"{factor}{rate.file} is Γ_mn, in {_DISSIPATOR}."))
         elif rate:
             rows.append((channel.name, f"{_value(rate)} is {channel.description}"))
     if radiation := model.radiation:
-        rows.append(("radiation", f"Γ_nn = {radiation.rate:g} and the Γ_mn of free space, in {_DISSIPATOR}."))
+        rows.append(
+            ("radiation", f"Γ_nn = {_value(radiation.rate)} and the Γ_mn of free space, in {_DISSIPATOR}.")
+        )
+    rows += [(f"jumps.{index}", _jump(jump)) for index, jump in enumerate(model.jumps[:_MOST_JUMPS])]
+    if len(model.jumps) > _MOST_JUMPS:
+        rows.append(("jumps", f"and {len(model.jumps) - _MOST_JUMPS:,} more"))
     if times := [time for time, _, _ in unrolled(model.pulses)]:
         rows.append(("pulses", f"{len(times):,}, from t = {min(times):g} to {max(times):g}"))
     return rows
 
 
-def _hamiltonian(model: ModelSpec) -> Iterator[tuple[str, str]]:
+def _jump(jump: JumpSpec) -> str:
+    operator = operator_text(matrix_of(jump.operator, SPIN_HALF), "_i")
+    if jump.collective:
+        return f"γ D[Σ_i {as_factor(operator)}], with γ = {_value(jump.rate)}"
+    return f"Σ_i γ_i D[{operator}], with γ_i = {_value(jump.rate)}"
+
+
+def _hamiltonian(model: ModelSpec, modes: Sequence[Mode]) -> Iterator[tuple[str, str]]:
     for axis in AXES:
         if field := getattr(model.field, axis):
             terms = field if isinstance(field, tuple) and is_sum(field) else [field]
@@ -52,17 +72,73 @@ def _hamiltonian(model: ModelSpec) -> Iterator[tuple[str, str]]:
             "½ Σ_i Ω_i (exp(ik·r_i + iφ) σ⁺_i + h.c.)",
             f"{wave}, k along {_direction(laser.direction)}, φ = {laser.phase:g}",
         )
-    if cavity := model.cavity:
-        yield (
-            "Σ_i (g_i/√N)(σ⁺_i a + σ⁻_i a†)",
-            f"g_i = {_value(cavity.g)}; photons are lost at {2 * cavity.kappa:g}",
-        )
-        if cavity.detuning:
-            yield "Δ a†a", f"Δ = {cavity.detuning:g}"
-        if cavity.drive:
-            yield "η a† + η* a", f"η = {_value(cavity.drive)}"
+    if model.cavity:
+        yield from _mode(model.cavity, "a")
+    names = list(model.modes)
+    for name, given in list(model.modes.items())[:_MOST_MODES]:
+        if isinstance(given, ModeSetSpec):
+            own = [
+                mode for mode in modes if mode.label not in names and mode.label.rpartition("_")[0] == name
+            ]
+            yield from _mode_set(given, own)
+        else:
+            yield from _mode(given, f"a_{name}")
+    if rest := names[_MOST_MODES:]:
+        yield "…", f"{len(rest):,} more under modes: {_first_to_last(rest)}"
     if noise := model.colored_noise:
         yield "½ Σ_i ξ_i(t) σᶻ_i", f"noise with σ = {noise.sigma:g} and τ = {noise.tau:g}"
+
+
+def _mode(given: CavitySpec, a: str) -> Iterator[tuple[str, str]]:
+    loss = f"{2 * given.kappa:g}" if isinstance(given.kappa, float) else f"2 × {_factor(given.kappa)}"
+    bath = f"; the bath holds {given.thermal_photons:g}" if given.thermal_photons else ""
+    yield (
+        f"Σ_i (g_i/√N){_exchange(given.operator, a)}",
+        f"g_i = {_value(given.g)}; photons are lost at {loss}{bath}",
+    )
+    if given.detuning:
+        yield f"Δ {a}†{'' if a == 'a' else ' '}{a}", f"Δ = {_value(given.detuning)}"
+    if given.drive:
+        yield f"η {a}† + η* {a}", f"η = {_value(given.drive)}"
+
+
+def _mode_set(given: ModeSetSpec, modes: Sequence[Mode]) -> Iterator[tuple[str, str]]:
+    counted = (
+        f"{len(modes):,} mode{'s' * (len(modes) > 1)} m, {_first_to_last([mode.label for mode in modes])}"
+    )
+    vectors = "as given" if isinstance(given.vectors.file, InlineArray) else f"from {given.vectors.file}"
+    loss = _span([2 * mode.kappa for mode in modes])
+    bath = (
+        f"; the baths hold {_span([mode.thermal_photons for mode in modes])}" if given.thermal_photons else ""
+    )
+    yield (
+        f"Σ_im g_i b_im {_exchange(given.operator, 'a_m').strip()}",
+        f"{counted}; g_i = {_value(given.g)}; b_im {vectors}; photons are lost at {loss}{bath}",
+    )
+    if given.detuning or given.frame:
+        detuning = given.detuning
+        own = _span(detuning) if isinstance(detuning, tuple) else _value(detuning)
+        frame = f"; μ = {_value(given.frame)}" if given.frame else ""
+        yield f"Σ_m {'(Δ_m − μ)' if given.frame else 'Δ_m'} a_m† a_m", f"Δ_m = {own}{frame}"
+
+
+def _exchange(operator: Written, a: str) -> str:
+    """Returns A†a + Aa† for the amplitude with the symbol `a`."""
+    matrix = matrix_of(operator, SPIN_HALF)
+    own, adjoint = (as_factor(operator_text(each, "_i")) for each in (matrix, matrix.conj().T))
+    return f" {own} ({a} + {a}†)" if own == adjoint else f"({adjoint} {a} + {own} {a}†)"
+
+
+def _first_to_last(names: Sequence[str]) -> str:
+    return " to ".join(dict.fromkeys([names[0], names[-1]]))
+
+
+def _span(values: Sequence[float]) -> str:
+    return _first_to_last([f"{min(values):g}", f"{max(values):g}"])
+
+
+def _factor(value: Any) -> str:
+    return _value(value) if isinstance(value, float) else f"({_value(value)})"
 
 
 def _direction(given: Any) -> str:

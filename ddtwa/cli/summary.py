@@ -39,7 +39,9 @@ def summarise(spec: Spec) -> str:
         ("times", _listed(times) + unit),
     ]
     first = sweep.points[0]
-    model = (f"At {first.label}:\n" if first.label else "") + _aligned(equations(first.experiment.model))
+    model = (f"At {first.label}:\n" if first.label else "") + _aligned(
+        equations(first.experiment.model, build(first.experiment).model.modes)
+    )
     by_solver = {label: [task for task in tasks if task.label == label] for label in spec.solvers}
     rows = [_row(label, own) for label, own in by_solver.items()]
     for label, own in by_solver.items():

@@ -65,6 +65,8 @@ class Variable:
     """It is undefined where all of these variables are zero within their errors."""
     scale: Scale | None = OWN_PEAK
     """None for what is no expectation value, and so is neither compared nor expected to settle."""
+    scale_given: Callable[[Mapping[str, np.ndarray]], Scale] | None = None
+    """Given all exact values, returns the scale that the cross-check takes in place of `scale`."""
     is_local: bool = False
     """Whether a few wrong spins spoil some entry of it. Otherwise they count by their share of all spins."""
     compared_at: Callable[[Mapping[str, np.ndarray]], np.ndarray] | None = None
@@ -176,6 +178,8 @@ class Output:
     """All that it can report."""
     smaller: ClassVar[str] = ""
     """Completes "use …" when the output is too large."""
+    comes_with: ClassVar[str] = "other models"
+    """Completes "it comes with …" if it has no keys, and a formula asks for it in vain."""
     takes_classes: ClassVar[bool] = False
     """Whether it may be asked for where a site holds several spins."""
 

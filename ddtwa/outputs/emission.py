@@ -114,7 +114,7 @@ class Emission(Output):
 class FalseEmission(Output):
     """The part of a decay matrix's emission that takes no excitation from the spins: the method's error."""
 
-    name = "a matrix of decay rates"
+    name, comes_with = "a matrix of decay rates", "model.radiation, or a matrix of collective_decay"
     variables = (
         Variable(
             "false_emission",

@@ -99,6 +99,7 @@ class _Photons(Output):
 
 class CavityPhotons(_Photons):
     name, prefix, variables = "the cavity's photons", "", _variables("", ("time",), "the cavity")
+    comes_with = "model.cavity. Other modes have variables such as mode_photons(NAME)"
 
     @classmethod
     def implied_by(cls, model: Model) -> Self | None:
@@ -114,7 +115,7 @@ class ModePhotons(_Photons):
         "mode_",
         _variables("mode_", ("time", "mode"), "each mode"),
     )
-    smaller = "fewer modes"
+    smaller, comes_with = "fewer modes", "model.modes"
 
     @classmethod
     def implied_by(cls, model: Model) -> Self | None:

@@ -4,7 +4,6 @@ The text is never run as code. Numbers are floating point, so that no power take
 """
 
 import ast
-import copy
 import operator
 import re
 import threading
@@ -52,6 +51,9 @@ _NEVER_ARITHMETIC = re.compile(r"""[#'"\\]|(?<!\w)\d[\w.]*?(and|else|i[fns]|not|
 _PARAMETERS: ContextVar[Mapping[str, float]] = ContextVar("parameters")
 _EVALUATING = threading.Lock()
 _MOST_LISTED = 12
+_TOO_DEEP = "this arithmetic is too large or too deep, or takes no complex numbers; simplify it"
+
+Labels = tuple[str, ...]
 
 
 class NotArithmetic(ValueError):
@@ -104,6 +106,30 @@ def split_at_calls(text: str, functions: Collection[str]) -> list[str]:
     return re.split(rf"(?<![\w.])((?:{names})\s*\([^()]*\))", text) if functions else [text]
 
 
+def references(text: str) -> list[tuple[str, Labels | None]]:
+    """Returns each name in `text` that is no function, with its labels if it has any. Raises ValueError."""
+    found: dict[tuple[str, Labels | None], None] = {}
+    pending: list[ast.AST] = [_parse(text)]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, ast.Name):
+            found[node.id, None] = None
+        elif not isinstance(node, ast.Call):
+            pending += reversed(list(ast.iter_child_nodes(node)))
+        elif (name := ast.unparse(node.func)) in FUNCTIONS:
+            pending += reversed(node.args)
+        else:
+            found[name, _labels(node)] = None
+    return list(found)
+
+
+def _labels(call: ast.Call) -> Labels:
+    try:
+        return tuple(ast.unparse(argument).replace(" ", "") for argument in call.args)
+    except RecursionError:
+        raise ValueError(_TOO_DEEP) from None
+
+
 def evaluate(
     text: str,
     time: np.ndarray | None = None,
@@ -121,7 +147,10 @@ def evaluate(
     if time is not None:
         names[TIME] = time
     if labelled:
-        tree = _LookUp(labelled, names).visit(copy.deepcopy(tree))
+        try:
+            tree = _LookUp(labelled, names).visit(_parse.__wrapped__(text))  # a copy, as this changes it
+        except RecursionError:
+            raise ValueError(_TOO_DEEP) from None
     _check_names(tree, names, known, further)
     for number, letter in re.findall(r"(?<![\w.])([\d.]+(?:e[-+]?\d+)?)([jJ])\b", text):
         if letter in known:
@@ -135,9 +164,7 @@ def evaluate(
             evaluator.names = names
             return evaluator.eval(text, tree)
     except (OverflowError, TypeError, RecursionError):
-        raise ValueError(
-            "this arithmetic is too large or too deep, or takes no complex numbers; simplify it"
-        ) from None
+        raise ValueError(_TOO_DEEP) from None
 
 
 class _LookUp(ast.NodeTransformer):
@@ -152,8 +179,7 @@ class _LookUp(ast.NodeTransformer):
         assert isinstance(call.func, ast.Name)
         if call.func.id not in self._labelled:
             return self.generic_visit(call)
-        labels = tuple(ast.unparse(argument).replace(" ", "") for argument in call.args)
-        self._names[name := ast.unparse(call)] = self._labelled[call.func.id](labels)
+        self._names[name := ast.unparse(call)] = self._labelled[call.func.id](_labels(call))
         return ast.Name(name, ast.Load())
 
 

@@ -27,6 +27,9 @@ MOST_MARKERS = 41
 MOST_MARKERS_ALONE = 64
 """The most markers on a curve without an exact line. A longer one becomes a line with a band."""
 
+MOST_IN_A_LEGEND = 12
+"""More named values than this, such as the modes of a crystal, get a colour bar."""
+
 REDUCTIONS = {"min": "smallest ", "max": "largest ", "late_mean": "late-time mean of "}
 
 
@@ -151,7 +154,7 @@ def curves_of(axes: Axes, view: View, names: Names, order: np.ndarray) -> list[C
 def _colors(axes: Axes, view: View, names: Names, count: int) -> tuple[list[Any], bool]:
     """Returns a colour for each curve, and whether they need a legend.
 
-    Many values of one number get a colour bar instead, which is added to the figure here.
+    Many values of one dimension get a colour bar instead, which is added to the figure here.
     """
     if count <= len(style.PALETTE):
         return list(style.PALETTE[:count]), True
@@ -159,8 +162,14 @@ def _colors(axes: Axes, view: View, names: Names, count: int) -> tuple[list[Any]
     colormap = ListedColormap(mpl.colormaps[style.SEQUENTIAL](np.linspace(0, 0.9, 256)))
     dim = next(iter(view.curves), None)
     values = names.dataset[dim].values[view.positions[dim]] if dim else np.array([])
-    if dim is None or len(values) != count or scales.are_categories(values):
+    if dim is None or len(values) != count or (scales.are_categories(values) and count <= MOST_IN_A_LEGEND):
         return list(colormap(np.linspace(0, 1, count))), True
+    if scales.are_categories(values):
+        colors = ScalarMappable(Normalize(0, count - 1), colormap)
+        named = np.linspace(0, count - 1, scales.FEW_TICKS).round().astype(int)
+        bar = axes.figure.colorbar(colors, ax=axes, label=names.axis(dim), pad=0.02)
+        bar.set_ticks(named.tolist(), labels=[names.tick(dim, value) for value in values[named].tolist()])
+        return list(colors.to_rgba(np.arange(count))), False
     scale = LogNorm if is_geometric(values.tolist()) else Normalize
     colors = ScalarMappable(scale(values.min(), values.max()), colormap)
     axes.figure.colorbar(colors, ax=axes, label=names.axis(dim), pad=0.02)

@@ -17,6 +17,9 @@ SMALLEST_MAP_SIDE = 3
 FEW_VARIABLES = 12
 """Up to this many variables that a user picked from a result are all drawn."""
 
+FEW_MODES = 7
+"""Up to this many modes get a curve each. More go on an axis."""
+
 MEANS = ["Sx", "Sy", "Sz"]
 VARIANCES = ["var_Sx", "var_Sy", "var_Sz"]
 
@@ -28,6 +31,8 @@ ON_REQUEST = (
     "path_",
     "group_var_",
     "group_cov_",
+    "mode_g2",
+    "mode_amplitude_",
     "spectrum_symmetric",
     "field_correlation_",
 )
@@ -172,11 +177,13 @@ def _resolved_output(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> 
 
 
 def _main_outputs(outline: Outline) -> list[str]:
-    return [
+    resolved = [
         name
         for name in _by_default_estimator(outline)
         if (outline.own_dimensions(name) or name == "staggered_var_Sz") and not name.startswith(ON_REQUEST)
     ]
+    # Later formulas build on earlier ones, and so are more likely the aim.
+    return [name for name in resolved if name not in outline.formulas] + [*outline.formulas[-FEW_VARIABLES:]]
 
 
 def _of_variable(name: str, plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> Plot:
@@ -187,7 +194,8 @@ def _of_variable(name: str, plot: Plot, outline: Outline, sizes: Mapping[str, in
         return _with_map_axes(plot.model_copy(update={"color": [name]}), outline, sizes, ("plot",))
     if sides and all(outline.describe(dim).cut_at_zero for dim in sides):
         sides = [max(sides, key=sizes.__getitem__)]
-    spreads = len(sides) == 1 and outline.describe(sides[0]).drawn == "map"
+    sides = sides or [dim for dim in outline.own_dimensions(name) if dim == "mode" and sizes[dim] > FEW_MODES]
+    spreads = len(sides) == 1 and (outline.describe(sides[0]).drawn == "map" or sides == ["mode"])
     if spreads and "time" in outline.variables[name] and _evolves(plot, outline, sizes):
         sides.append("time")
     if len(sides) > 1:

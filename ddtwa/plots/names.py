@@ -22,6 +22,7 @@ _GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa mu nu xi rho sigma
 GREEK = (*_GREEK.split(), "Gamma", "Delta", "Theta", "Lambda", "Xi", "Sigma", "Phi", "Psi", "Omega")
 ACRONYMS = {"ddtwa": "DDTWA"}
 
+_MODE = r"(?:cavity|modes\.[^.]+)"
 RATES = {
     r"field\.x(\.mean)?": r"\Omega",
     r"field\.([yz])(\.mean)?": r"\Omega_\1",
@@ -29,10 +30,13 @@ RATES = {
     r"couplings\.nn\.strength": "V",
     r"couplings\.flip_flop\.strength": "J",
     r"couplings\.(..)\.strength": r"J_{\1}",
-    r"cavity\.g": "g",
-    r"cavity\.kappa": r"\kappa",
-    r"cavity\.detuning": r"\Delta",
-    r"cavity\.drive": r"\eta",
+    rf"{_MODE}\.g": "g",
+    rf"{_MODE}\.kappa": r"\kappa",
+    rf"{_MODE}\.detuning": r"\Delta",
+    rf"{_MODE}\.drive": r"\eta",
+    rf"{_MODE}\.frame": r"\mu",
+    r"jumps\.\d+\.rate": r"\gamma",
+    r"collective_decay\.rate": r"\Gamma^\mathrm{C}",
     **{channel.name: channel.symbol for channel in CHANNELS},
     r"radiation\.rate": r"\Gamma",
     r"laser\.rabi": r"\Omega",
@@ -42,6 +46,7 @@ DURATIONS = {r"colored_noise\.tau": r"\tau_c"}
 NUMBERS = {
     r"spins(\.total)?": "N",
     "n_spins": "N",
+    rf"{_MODE}\.thermal_photons": r"\bar{n}",
     r"couplings\.\w+\.exponent": r"\alpha",
 }
 COUNTED = ("1", "lattice spacings")
@@ -51,6 +56,7 @@ IN_SYMBOL = ("x", "y", "z", "g", "kappa", "sigma", "tau", "couplings", "mean", "
 """Parts of a key that need no spelling out beside its symbol."""
 PHRASES = {
     r"^spins\.": "",
+    r"^modes\.": "mode ",
     r"^couplings\.(\w+)": r"\1 coupling",
     r"\btheta\b": "θ",
     r"\bphi\b": "φ",
@@ -95,17 +101,30 @@ def _in_words(key: str) -> str:
 
     Things in a list count from 1, and sites from 0 as they do in the dataset.
     """
-    words = re.sub(r"\b(pulse|value|time)s\.(\d+)", lambda item: f"{item[1]} {int(item[2]) + 1}", key)
+    words = re.sub(r"\b(pulse|value|time|jump)s\.(\d+)", lambda item: f"{item[1]} {int(item[2]) + 1}", key)
     words = re.sub(r"\blattice\.([012])", lambda side: f"sites along {'xyz'[int(side[1])]}", words)
     for pattern, phrase in PHRASES.items():
         words = re.sub(pattern, phrase, words)
     return words
 
 
+def _of_one_among_several(key: str, units: str, symbol: str) -> Dimension:
+    """Describes a key of a mode or a jump. The symbol says which, since a legend shows nothing else."""
+    section, name, part = key.split(".")
+    name = str(int(name) + 1) if section == "jumps" else name
+    if not re.fullmatch(r"[A-Za-z0-9_]+", name):
+        return Dimension(_in_words(key), units)
+    index = name.replace("_", r"\_")
+    word = {"g": "coupling", "kappa": "decay rate", "rate": "jump rate"}.get(part, part.replace("_", " "))
+    return Dimension(_in_words(key), units, rf"{symbol}_\mathrm{{{index}}}", word)
+
+
 def _of_key(key: str, *, is_real: bool) -> Dimension:
     """Describes a varied key of the model: by its symbol if it has one, or else in words."""
     for table, units in ((RATES, "rate unit"), (DURATIONS, "1 / rate unit"), (NUMBERS, "1")):
         if symbol := _symbol(table, key):
+            if key.startswith(("modes.", "jumps.")):
+                return _of_one_among_several(key, units, symbol)
             words = [word for word in re.split("[._]", key) if word not in IN_SYMBOL]
             return Dimension(_in_words(key), units, symbol, " ".join(words))
     if key in LENGTHS or key.endswith(".max_distance"):

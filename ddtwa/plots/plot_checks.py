@@ -10,6 +10,7 @@ from ddtwa.parsing.base import Section
 from ddtwa.plots.layout import arrange, arrange_panel
 from ddtwa.query.outline import Misfit, Outline, joined_labels, ranked_dimensions
 from ddtwa.spec.build.experiment import build, output_times, spin_count
+from ddtwa.spec.build.observe import check_formulas
 from ddtwa.spec.load.sweep import Sweep, expand
 from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.experiment import Experiment
@@ -53,12 +54,13 @@ def _check_traceable(spec: Spec, key: Key) -> None:
 def _kind(experiment: Experiment) -> tuple[object, ...]:
     """Returns all that decides which variables a point reports, so that one point of a kind is built.
 
-    That is its sites, `observe`, and which sections its model has, such as a cavity or a matrix of rates.
+    That is its sites, `observe`, its modes, and which sections its model has, such as a cavity.
     """
     sections = {
         key: type(value) for key, value in vars(experiment.model).items() if isinstance(value, Section)
     }
-    return experiment.model.spins, repr(experiment.observe), *sections.items()
+    modes = tuple((name, getattr(mode, "vectors", None)) for name, mode in experiment.model.modes.items())
+    return experiment.model.spins, repr(experiment.observe), modes, *sections.items()
 
 
 def outline_of(spec: Spec, sweep: Sweep | None = None, *, quick: bool = False) -> Outline:
@@ -69,17 +71,21 @@ def outline_of(spec: Spec, sweep: Sweep | None = None, *, quick: bool = False) -
     kinds = {_kind(point.experiment): point for point in sweep.points}
     sizes = np.reshape([spin_count(p.experiment) for p in sweep.points], list(map(len, sweep.dims.values())))
     variables: dict[str, tuple[str, ...]] = {}
+    lacking = []
     for point in kinds.values():
         problem = build(point.experiment)
+        lacking.append(problem.lacking)
         for dim, values in problem.coordinates.items():
             inner[dim] = joined_labels(inner.get(dim, values), values)
         for name, variable in problem.variables.items():
             variables[name] = max(variables.get(name, ()), (*outer, *variable.dimensions), key=len)
+    check_formulas(spec, lacking)
     return Outline(
         outer | {dim: values.tolist() for dim, values in inner.items()},
-        {name: variables[name] for name in VARIABLES if name in variables},
+        {name: variables[name] for name in (*VARIABLES, *spec.observe.formulas) if name in variables},
         sweep.keys,
         {label: solver.method for label, solver in spec.solvers.items()},
         quick,
         ranked_dimensions(sizes, sweep.dims),
+        tuple(spec.observe.formulas),
     )

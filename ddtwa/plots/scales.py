@@ -1,5 +1,6 @@
 """The scale, range and ticks of a panel's axes."""
 
+from math import ceil
 from typing import Literal
 
 import numpy as np
@@ -7,12 +8,15 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
+from ddtwa.outputs import VARIABLES
 from ddtwa.plots.layout import View
 from ddtwa.plots.names import Names
 from ddtwa.query.outline import Misfit, is_numeric
 
 Direction = Literal["x", "y"]
 PADDING = 0.05
+MOST_TICKS, FEW_TICKS = 16, 6
+"""An axis with more names than the first shows only as many as the second."""
 LONG_ERROR_BAR = 0.15
 """The fraction of the data's range from which an error bar may leave the panel."""
 SQUEEZING_CEILING = {"linear": 5, "log": 100}
@@ -42,7 +46,8 @@ def set_axis(
     if are_categories(names.dataset[shown].values.ravel()):
         order = np.arange(len(values))
         labels = [names.tick(dim, value) for value in values.tolist()]
-        axis.set_ticks(order, labels)
+        every = ceil(len(labels) / FEW_TICKS) if len(labels) > MOST_TICKS else 1
+        axis.set_ticks(order[::every], labels[::every])
         if direction == "x" and sum(map(len, labels)) > 36:
             for label in axis.get_ticklabels():
                 label.set(rotation=30, horizontalalignment="right")
@@ -77,7 +82,8 @@ def set_value_axis(axes: Axes, view: View, values: np.ndarray, errors: np.ndarra
         visible &= values > 0
         axes.set_yscale("log")
     ceiling = SQUEEZING_CEILING["log" if logarithmic else "linear"]
-    if all(name.startswith("xi2") for name in view.variables) and (visible & (values < ceiling / 2)).any():
+    is_squeezing = all(name.startswith("xi2") and name in VARIABLES for name in view.variables)
+    if is_squeezing and (visible & (values < ceiling / 2)).any():
         values = np.minimum(values, ceiling)
     if "y" in view.plot.limits:
         axes.set_ylim(view.plot.limits["y"])

@@ -1,4 +1,4 @@
-"""A sketch of a sweep's system: its spins on a lattice, and the cavity around them if it has one."""
+"""A sketch of a sweep's system: its spins on a lattice, the cavity around them, and its other modes."""
 
 import itertools
 from functools import partial
@@ -35,6 +35,8 @@ def _draw(model: Model, axes: Axes) -> None:
     axes.set_axis_off()
     if model.cavity:
         _cavity(axes)
+    if count := len(model.modes) - bool(model.cavity):
+        _modes(axes, count)
     _spins(axes, model)
     sides = (
         " × ".join(map(str, model.lattice.shape)) + " = "
@@ -77,6 +79,14 @@ def _cavity(axes: Axes) -> None:
     axes.text(2.52, 0.25, r"$2\kappa$", ha="center")
     _arrow(axes, (-1.75, 0), (-1.05, 0), color=style.INK, arrowstyle="<|-|>")
     axes.text(-1.4, 0.15, "$g$", ha="center")
+
+
+def _modes(axes: Axes, count: int) -> None:
+    """Draws a standing wave above the spins, with the number of modes that it stands for."""
+    along = np.linspace(-1, 1, 81)
+    for sign in (-1, 1):
+        axes.plot(along, 1.3 + sign * 0.1 * np.sin(2 * np.pi * along), color=style.PALETTE[2], lw=0.9)
+    axes.text(0, 1.45, f"{count:,} mode{'s' * (count > 1)}", ha="center", va="bottom")
 
 
 def _arrow(axes: Axes, start: Any, end: Any, **look: Any) -> None:

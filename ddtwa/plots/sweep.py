@@ -25,7 +25,8 @@ def plot_sweep(result: xr.Dataset | xr.DataArray, plot: Plot | None = None) -> F
         plot = _fitted(stored, outline, selected_dimensions(result))
     views = arrange(plot, outline)
     if not plot.y and not plot.color:
-        trimmed = [_worth_drawing(dataset, view) for view in views]
+        # A formula was asked for by name, so it is news if it vanishes.
+        trimmed = [v if v.variables[0] in outline.formulas else _worth_drawing(dataset, v) for v in views]
         views = [view for view in trimmed if view.variables] or views
     # Each variable gets a row where its panels fit into one.
     across = sum(view.variables == views[0].variables for view in views)

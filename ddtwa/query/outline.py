@@ -89,6 +89,8 @@ class Outline:
     """Whether the quick preset has dropped values, so that selections make do with those that are left."""
     spins_vary_along: tuple[str, ...] = ()
     """The dimensions of `n_spins`. The first, along which it takes the most values, gives its axis."""
+    formulas: tuple[str, ...] = ()
+    """The variables that come from `observe.formulas`."""
 
     @classmethod
     def of_dataset(cls, dataset: "xr.Dataset") -> "Outline":
@@ -106,6 +108,11 @@ class Outline:
             ranked_dimensions(dataset["n_spins"].values, dataset["n_spins"].dims)
             if "n_spins" in dataset
             else (),
+            tuple(
+                str(name)
+                for name, variable in dataset.data_vars.items()
+                if "formula_dimensions" in variable.attrs and f"{name}_err" in dataset
+            ),
         )
 
     def describe(self, dim: str) -> Dimension:

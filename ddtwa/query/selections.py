@@ -4,12 +4,9 @@ import json
 
 import xarray as xr
 
-from ddtwa.dimensions import DIMENSIONS
+from ddtwa.dimensions import DIMENSIONS, OF_THE_RUN
 from ddtwa.errors import InputError
 from ddtwa.outputs import VARIABLES
-
-OF_THE_RUN = ("dt", "trajectories", "realizations", "time_unit")
-"""These variables describe how a solver ran, and have no error."""
 
 
 def with_full_layout(part: xr.Dataset | xr.DataArray) -> xr.Dataset:
@@ -52,7 +49,7 @@ def selected_dimensions(part: xr.Dataset | xr.DataArray) -> list[str]:
 def _expanded(name: str, variable: xr.Variable, of_the_sweep: list[str], selected: list[str]) -> xr.Variable:
     """Returns the variable with `solver` first, and with those of the selected dimensions that it had."""
     declared = VARIABLES.get(name.removesuffix("_err"))
-    own = declared.dimensions if declared else ()
+    own = declared.dimensions if declared else variable.attrs.get("formula_dimensions", "").split()
     lost = [*of_the_sweep, *(dim for dim in selected if dim in own)]
     dims = list(dict.fromkeys(["solver", *map(str, variable.dims), *lost]))
     # The dimensions of the output come last, in their declared order.

@@ -10,6 +10,7 @@ import xarray as xr
 
 from ddtwa.dimensions import describe
 from ddtwa.outputs import VARIABLES
+from ddtwa.outputs.base import Variable
 from ddtwa.query.outline import joined_labels
 from ddtwa.query.units import PER_TIME, named_unit, unit_attributes
 from ddtwa.spec.build.experiment import output_times
@@ -50,8 +51,9 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
     axes = {"time": output_times(spec.times), **_joined_axes(records)}
 
     variables: dict[str, Any] = {}
+    formulas = spec.written_formulas
     for name in dict.fromkeys(name for record in records for name in record.estimates):
-        variable = VARIABLES[name]
+        variable = Variable(name, formulas[name], name) if name in formulas else VARIABLES[name]
         holders = [(place, r) for place, r in zip(places, records, strict=True) if name in r.estimates]
         inner = max((record.dimensions[name] for _, record in holders), key=len)
         value, error = np.full((2, *outer_shape, *(len(axes[dim]) for dim in inner)), np.nan)
@@ -66,6 +68,8 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
             (f"{name}_err", error, f"standard error of {variable.long_name}"),
         ):
             variables[key] = ((*outer, *inner), array, _attributes(long_name, unit))
+            if name in formulas:  # No table has these, and a selection may lose them.
+                variables[key][2]["formula_dimensions"] = " ".join(inner)
         if variable.comment:
             variables[name][2]["comment"] = variable.comment
 

@@ -11,6 +11,7 @@ from ddtwa.runner.overhead import cost_of_a_realization, setup_seconds, with_ove
 from ddtwa.runner.work import Work
 from ddtwa.solvers.protocol import Cost, Solver
 from ddtwa.spec.build.experiment import build
+from ddtwa.spec.build.observe import check_formulas
 from ddtwa.spec.load.rephasing import rephasing
 from ddtwa.spec.load.seeds import shared_seeds
 from ddtwa.spec.load.sweep import Point, Sweep, expand
@@ -85,6 +86,8 @@ class _PointCosts:
     blocks_bytes: float = 0.0
     doubts: tuple[Doubt, ...] = ()
     """About the model itself."""
+    lacking: dict[str, str] = field(default_factory=dict)
+    """What the formulas lack that it cannot give."""
     costs: dict[str, list[Cost]] = field(default_factory=dict)
     """For each solver, its cost in each of those realisations."""
 
@@ -100,6 +103,7 @@ def _point_costs(spec: Spec, sweep: Sweep, build: Builder) -> list[_PointCosts]:
         for point, planned in zip(sweep.points, costs, strict=True):
             if index < planned.realizations:
                 _plan_realization(spec, sweep, point.experiment, index, planned, build)
+    check_formulas(spec, [planned.lacking for planned in costs])
     return costs
 
 
@@ -113,7 +117,7 @@ def _plan_realization(
         _check_size(spec, len(sweep.points), problem.value_count)
         _check_names(spec, sweep, problem)
         planned.realizations = min(realizations, int(_PLANNING_SECONDS / setup))
-        planned.blocks_bytes = problem.blocks_bytes
+        planned.blocks_bytes, planned.lacking = problem.blocks_bytes, problem.lacking
         planned.doubts = (*shared_seeds(experiment), *rephasing(experiment, problem))
     for label, solver in spec.solvers.items():
         with experiment.origin.blaming("solvers", label):
@@ -125,7 +129,11 @@ def _plan_realization(
 
 
 def _check_names(spec: Spec, sweep: Sweep, problem: Problem) -> None:
-    """Raises InputError if a varied parameter is named like a variable or coordinate of the result."""
+    """Raises InputError if a varied key is named like a variable or coordinate of the result."""
+    for name in spec.observe.formulas:
+        if name in sweep.dims:
+            message = f"the varied key {sweep.keys[name]} has this name in the result; rename the formula"
+            raise spec.origin.error(("observe", "formulas", name), message)
     if sweep.parameters:
         variables = problem.variables
         taken = {

@@ -13,7 +13,7 @@ from ddtwa.errors import InputError, SolverError
 from ddtwa.problem import Problem
 from ddtwa.runner.realizations import compute_realizations
 from ddtwa.spec.build.experiment import build
-from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.experiment import Experiment, ObserveSpec
 from ddtwa.store.shards import Shard
 
 
@@ -38,7 +38,7 @@ class Work:
         so they add its `arithmetic`. That has sorted keys, since an order that matters shows in `numbers`.
         """
         as_read = self.experiment.model_copy(update={"parameters": {}})
-        form = {"numbers": json.loads(as_read.model_dump_json(exclude_defaults=True))}
+        form = {"numbers": _for_solvers(as_read)}
         if self.experiment.parameters:
             written = {"parameters": self.experiment.parameters, "model": self.experiment.written["model"]}
             form["arithmetic"] = json.loads(json.dumps(written, sort_keys=True))
@@ -49,7 +49,7 @@ class Work:
 
         Defaults are left out, because Snakemake prints it with the command of a failed job.
         """
-        experiment = json.loads(self.experiment.model_dump_json(exclude_defaults=True))
+        experiment = _for_solvers(self.experiment)
         return {"where": self.where, "source": self.source, "options": self.options, "experiment": experiment}
 
     @classmethod
@@ -61,6 +61,15 @@ class Work:
             fields["source"],
             fields["where"],
         )
+
+
+def _for_solvers(experiment: Experiment) -> dict[str, Any]:
+    """Returns an experiment as plain data, without defaults or formulas. No shard depends on a formula."""
+    data: dict[str, Any] = json.loads(experiment.model_dump_json(exclude_defaults=True))
+    data.get("observe", {}).pop("formulas", None)
+    if experiment.observe.model_copy(update={"formulas": {}}) == ObserveSpec():
+        data.pop("observe", None)
+    return data
 
 
 def compute(

@@ -161,6 +161,19 @@ class Blocks:
             arrays[name] = arrays[name][0], pooled[None]
         return Blocks(np.ones(1, np.int64), arrays)
 
+    def coarsened(self) -> "Blocks":
+        """Returns the same samples with every moment in SITE_BLOCKS blocks."""
+        fine = {name: each for name, each in self.arrays.items() if each[0][0] == "block"}
+        merged, *others = (
+            Blocks(
+                self.counts[part], {name: (dims, each[part].copy()) for name, (dims, each) in fine.items()}
+            )
+            for part in (slice(k, k + SITE_BLOCKS) for k in range(0, len(self.counts), SITE_BLOCKS))
+        )
+        for other in others:
+            merged.merge(other)
+        return Blocks(merged.counts, self.arrays | merged.arrays)
+
     def at_times(self, times: slice) -> "Blocks":
         """Returns a view of the moments at some of the output times."""
         arrays = {

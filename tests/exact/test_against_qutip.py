@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 import qutip as qt
+from ddtwa.outputs.cavity import Spectrum
 from exact_models import EVERYTHING, at, ising
 from exact_qutip import OPTIONS, Reference, assert_same, random_model
 from qutip import piqs
 
 from ddtwa.exact.solve import solve
-from ddtwa.outputs.cavity import Spectrum
 
 TIMES = (0, 0.01, 0.5, 1.2, 2)
 ALGORITHMS = pytest.mark.parametrize("algorithm", ["permutation", "full"])

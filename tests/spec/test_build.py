@@ -102,7 +102,7 @@ def test_mean_coupling_scales_outputs_pulses_and_schedules():
         ({"spins": {"lattice": [9]}, "couplings": {"zz": {"exponent": 1, "cutoff": 3}}}, {}, "every pair"),
         ({}, {"times": {"stop": 1, "unit": "mean_coupling"}}, "the mean coupling is zero"),
         ({"spins": 1000}, {"times": {"stop": 1}, "observe": {"pairs": ["zz"]}}, "at most 9 output times"),
-        ({}, {"observe": {"spectrum": SPECTRUM}}, "needs a cavity"),
+        ({}, {"observe": {"spectrum": SPECTRUM}}, "write of: sigma_minus for the light of the spins"),
         (CAVITY, {"observe": {"spectrum": SPECTRUM | {"delays": 5}}}, "set delays to at least 8"),
         (
             CAVITY | {"pulses": [{"time": 2, "axis": "x", "angle": 1}]},

@@ -22,6 +22,7 @@ DATA_FILES = {
     "shot1.csv": "0,0\n1,0\n0.5,0.9\n",
     "shot2.csv": "0,0\n1.1,0\n0.4,1\n",
     "bloch.csv": "0.9,0,0\n0,0.9,0\n0,0,0.9\n",
+    "vectors.csv": "0.577,0.707\n0.577,0\n0.577,-0.707\n",
     "rates.csv": "1,0.5,0\n0.5,1,0.5\n0,0.5,1\n",
     "qubits.csv": "detuning,T1\n0.1,20\n-0.2,25\n0.3,22\n",
     "ramp.csv": "time,rabi\n0,0\n1,2\n2,0\n",

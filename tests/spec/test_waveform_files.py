@@ -79,7 +79,7 @@ def test_a_complex_drive_displaces_an_empty_cavity_by_its_area():
         ("0 1\n1 3\n", {"spacing": 1}, "If the first holds the times, remove spacing"),
         ("t,a\n0,1\n1,3\n", {"spacing": 1, "column": "a"}, "column 1 't' may hold the times"),
         ("Q,I,t\n0,1,0\n1,3,1\n", {"column": ["I", "Q"]}, "column 3 't' may hold the times"),
-        ("0 1j\n1 3\n", {}, "model.field.x: this waveform is complex, which only cavity.drive"),
+        ("0 1j\n1 3\n", {}, "model.field.x: this waveform is complex, which only a mode's drive"),
         ("0 1\n1+1j 3\n", {}, ":2: 1+1j in column 1 cannot be used here"),
         ("0 1j 1\n1 3 1\n", {"column": [2, 3]}, "a real and an imaginary part cannot be complex"),
         ("0 1 1\n1 3 1\n", {"column": [1, 2]}, "put the times first"),

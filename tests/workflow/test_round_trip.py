@@ -46,6 +46,21 @@ def random_spec(seed, file):
         ],
         dephasing=[ABSENT, None, 0, "a^2", "0*b"],
         cavity=[ABSENT, ABSENT, some(g=[1, "b"], detuning=[ABSENT, *numbers], drive=[ABSENT, "0.1j", "-a"])],
+        jumps=[
+            ABSENT,
+            [{"operator": [[0, "1j"], ["b", 0]]}, {"operator": "sigma(g, e) + b", "rate": "b*t^2"}],
+            [{"operator": "sigma_x", "rate": "a^2", "collective": True}],
+        ],
+        modes=[
+            ABSENT,
+            some(
+                z=[{"g": "b*t", "operator": "sigma_x", "kappa": "1 + sin(t)"}, {"g": {"std": 0.1}}],
+                y=[
+                    {"g": 1, "vectors": [[1, 0], [0, 1], [1, 1], [1, -1]], "detuning": [1, "b"], "frame": "t"}
+                ],
+                x=[ABSENT, {"g": "a", "vectors": {"file": file}, "operator": [[1, 0], [0, -1]]}],
+            ),
+        ],
         pulses=[
             ABSENT,
             [],
@@ -61,6 +76,8 @@ def random_spec(seed, file):
             ABSENT,
             {},
             {"sites": False},
+            {"formulas": {"z": "b*Sz + t", "y": "z^2"}},
+            {"sites": True, "formulas": {"up": "(1 + site_z(2*b - 2*b))/2"}},
             {"pairs": ["zz", "xx"], "groups": {"right": [2, 3], "left": [0]}},
             {"tomography": {"axis": {"theta": 1, "phi": 2}, "angles": [0, "pi/3"]}},
         ],
@@ -93,9 +110,9 @@ def test_a_job_keeps_its_identity_and_its_numbers(first, tmp_path):
             for work in (once, sent(once)):
                 assert task_key(work, shard_digest(work.source)) == task.key, spec
             ours, theirs = (_with_drawn_parameters(work.experiment, 1) for work in (task.work, once))
-            assert (ours.model, ours.times, ours.observe) == (theirs.model, theirs.times, theirs.observe), (
-                spec
-            )
+            for_solvers = ours.observe.model_copy(update={"formulas": {}})
+            assert (ours.model, ours.times, for_solvers) == (theirs.model, theirs.times, theirs.observe), spec
+            assert list(ours.model.modes) == list(theirs.model.modes) == list(spec["model"].get("modes", {}))
 
 
 def drawn(**changes):
@@ -108,6 +125,28 @@ def drawn(**changes):
 def test_a_drawn_job_has_one_identity_however_its_keys_are_ordered():
     assert drawn() == drawn(observe={})
     assert drawn() == drawn(model={"field": {"x": "1 + a"}, "realizations": 5, "spins": 2})
+
+
+@pytest.mark.parametrize("parameters", [{"a": 0.1}, {"a": {"std": 0.1}}])
+@pytest.mark.parametrize("observe", [{}, {"sites": True}])
+def test_a_formula_changes_the_dataset_and_no_solver_job(parameters, observe):
+    model = {"spins": 2, "realizations": 2, "field": {"x": "1 + a", "z": {"std": 1}}}
+    plans = [
+        plan_sweep(
+            load_spec({"parameters": parameters, "model": model, "times": [1], "observe": given}), "full"
+        )
+        for given in (observe, observe | {"formulas": {"f": "Sz"}}, observe | {"formulas": {"f": "2*Sz"}})
+    ]
+    assert len({(plan.tasks[0].key, json.dumps(plan.tasks[0].work.to_dict())) for plan in plans}) == 1
+    assert len({plan.made_from(cross_checked=False) for plan in plans}) == 3
+
+
+def test_the_order_of_the_modes_is_part_of_a_job():
+    first, second = {"a": {"g": "1 + a"}}, {"b": {"g": 2}}
+    keys = {
+        drawn(model={"spins": 2, "realizations": 2, "modes": m}) for m in (first | second, second | first)
+    }
+    assert len(keys) == 2
 
 
 def test_drawn_jobs_that_agree_only_at_the_middle_of_the_draw_differ():

@@ -132,6 +132,41 @@ The model:
           kappa: 0.5
           drive: {times: [0, 1, 2], values: [2, 2j, 0], shape: step}
       times: {stop: 10}
+  "`model.modes` as a set":
+    class: ModeSetSpec
+    name: mode set
+    example: |
+      model:
+        spins: 2
+        initial: +x
+        modes:
+          probe: {g: 0.1, kappa: 1}  # one mode, with the keys of cavity
+          phonon:                    # two modes, phonon_0 and phonon_1
+            vectors: [[0.7071, 0.7071], [0.7071, -0.7071]]
+            detuning: [10, 9.5]
+            frame: 11
+            g: 0.2
+            operator: sigma_z
+      times: {stop: 10}
+  "`model.modes.NAME.vectors`":
+    class: ModeVectors
+    name: mode vectors
+    example: |
+      model:
+        spins: 3
+        modes:
+          phonon: {vectors: {file: vectors.csv}, g: 0.2, operator: sigma_z, detuning: 1}
+      times: {stop: 10}
+  "`model.jumps`":
+    class: JumpSpec
+    name: jump
+    example: |
+      model:
+        spins: 10
+        jumps:
+          - {operator: sigma_x, rate: 0.1*sin(t)^2}
+          - {operator: [[0, 1], [0, 0]], rate: 0.01, collective: true}  # σ⁺
+      times: {stop: 5}
   "`model.radiation`":
     class: RadiationSpec
     example: |
@@ -239,6 +274,7 @@ Further output:
         sites: true
         pairs: [xx]
         groups: {ends: [0, 7]}
+        formulas: {contrast: 2*sqrt(Sx^2 + Sy^2)/n_spins, edge: group_Sx(ends)}
   "`observe.wave_vectors`":
     class: WaveVectors
     example: |

@@ -1,6 +1,7 @@
 """From the `observe` of a spec to what solvers are asked for."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ddtwa.model import Model
 from ddtwa.model.radiation import Emitters
 from ddtwa.outputs import OUTPUTS
 from ddtwa.outputs.base import Setup
+from ddtwa.outputs.formulas import Formulas
 from ddtwa.problem import Problem
 from ddtwa.spec.build.radiation import in_space
 from ddtwa.spec.build.values import Values
@@ -28,9 +30,30 @@ def with_outputs(values: Values, model: Model, times: np.ndarray) -> Problem:
                 f"classes of spins have no {refused[0]}; observe sites or groups, or use single spins",
                 key=(refused[0],),
             )
-    problem = Problem(model, times, outputs, _first_averaged(experiment))
+    formulas = Formulas(experiment.observe.formulas, (times, np.array(experiment.times.grid)))
+    problem = Problem(model, times, outputs, _first_averaged(experiment), formulas)
     _check_size(experiment, problem)
+    if formulas.texts:
+        _check_formula_sizes(experiment, problem)
     return problem
+
+
+def check_formulas(experiment: Experiment, lacking: Sequence[Mapping[str, str]]) -> None:
+    """Raises InputError if no point of a sweep has the inputs of a formula, given what each point lacks."""
+    for name, message in lacking[0].items():
+        if all(name in each for each in lacking):
+            raise experiment.origin.error(("observe", "formulas", name), message)
+
+
+def _check_formula_sizes(experiment: Experiment, problem: Problem) -> None:
+    for name, formula in problem.formulas.items():
+        count = formula.size * (len(problem.times) if formula.has_time else 1)
+        if count > MAX_RESOLVED_VALUES:
+            raise experiment.origin.error(
+                ("observe", "formulas", name),
+                f"along {' and '.join(formula.variable.dimensions)} it has {count:,} values, past the "
+                f"limit of {MAX_RESOLVED_VALUES:,}; pick entries by their labels, as in site_z(3)",
+            )
 
 
 def _emitters(values: Values) -> Emitters | None:

@@ -19,16 +19,22 @@ from ddtwa.parsing.base import Section
 from ddtwa.parsing.grids import TimesValue
 from ddtwa.parsing.numbers import NonNegative
 from ddtwa.spec.origin import Origin
+from ddtwa.spec.schema.formulas import FormulaTexts
 from ddtwa.spec.schema.model import ModelSpec
 from ddtwa.spec.schema.parameters import Parameters, values_of
 from ddtwa.spec.tree import plain
 
 
-class _Averaging(Section):
+class _AfterSolving(Section):
     average_from: NonNegative | None = Field(
         None,
         description="For a steady state: each later output is the mean over the output times from this "
         "time up to it. `g2` and `xi2` are formed from averaged moments. In the unit of the output times.",
+    )
+    formulas: FormulaTexts = Field(
+        default_factory=dict,
+        description="Named arithmetic on the result's variables, earlier formulas, parameters, `n_spins` and "
+        "`t`. Each becomes a variable with an error. A label picks an entry, as in `group_Sz(left)`.",
     )
 
 
@@ -36,7 +42,7 @@ class _Averaging(Section):
 _KEYS = [kind.Keys for kind in reversed(OUTPUTS) if kind.Keys.model_fields]
 
 
-class ObserveSpec(_Averaging, *_KEYS):  # type: ignore[misc]
+class ObserveSpec(_AfterSolving, *_KEYS):  # type: ignore[misc]
     """Output beyond the collective moments."""
 
 

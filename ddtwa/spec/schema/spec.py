@@ -105,6 +105,14 @@ class Spec(Experiment):
         """The text of `times.unit`, with its arithmetic unevaluated."""
         return str(self.times.unit if isinstance(self.times.unit, str) else self.written["times"]["unit"])
 
+    @property
+    def written_formulas(self) -> dict[str, str]:
+        """The text of each formula, with the names of its parameters."""
+        if not (self.parameters and self.observe.formulas):
+            return dict(self.observe.formulas)
+        texts = [str(text) for text in self.written["observe"]["formulas"].values() if text is not None]
+        return dict(zip(self.observe.formulas, texts, strict=True))
+
     def overridden(self, changes: dict[str, Any]) -> "Spec":
         """Returns the spec with `changes` merged into it. Unlike `model_copy`, this keeps arithmetic."""
         spec = Spec.model_validate(merge(self.model_dump(mode="json", exclude_none=True), changes))

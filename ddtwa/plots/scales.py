@@ -48,7 +48,7 @@ def set_axis(
         labels = [names.tick(dim, value) for value in values.tolist()]
         every = ceil(len(labels) / FEW_TICKS) if len(labels) > MOST_TICKS else 1
         axis.set_ticks(order[::every], labels[::every])
-        if direction == "x" and sum(map(len, labels)) > 36:
+        if direction == "x" and sum(map(len, labels[::every])) > 36:
             for label in axis.get_ticklabels():
                 label.set(rotation=30, horizontalalignment="right")
         axes.set(**{f"{direction}lim": (-0.5, len(values) - 0.5)})

@@ -117,6 +117,19 @@ def read_mode_vectors(source: Source, sites: int) -> Reading:
     if table.doubt:
         raise InputError(table.doubt)
     vectors, account = table.take(table.data_columns)
+    if len(vectors) == sites + 1 and np.array_equal(vectors[0], np.arange(vectors.shape[1])):
+        raise table.error(0, "this row seems to number the modes; start it with #, or remove it")
+    is_bare_text = table.lines is not None and not table.names
+    if (
+        is_bare_text
+        and sites > 2
+        and vectors.shape[1] > 1
+        and table.counts_rows(first := table.data_columns[0])
+    ):
+        raise InputError(
+            f"{table.path}: column {first + 1} seems to number the spins, and would be taken for a mode; "
+            "remove it, or save the vectors as .npy if it is one"
+        )
     if len(vectors) != sites:
         raise InputError(
             f"{table.path} has {len(vectors):,} rows of {vectors.shape[1]:,} for {sites:,} spins; give a row "

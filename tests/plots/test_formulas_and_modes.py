@@ -49,7 +49,9 @@ def test_formulas_and_modes_reach_the_tables_and_claims(stored, tmp_path):
     write_output(result, tmp_path / "out.csv", ())
     for file, column in (("out", "contrast_err"), ("out.sites", "up"), ("out.modes", "mode_photons")):
         assert column in (tmp_path / f"{file}.csv").read_text().splitlines()[0].split(",")
-    assert measure(Check(of="contrast", select={"time": 0}), result).item() == pytest.approx(1)
+    assert measure(
+        Check(name="full", sweep="a", at_least=1, of="contrast", select={"time": 0}), result
+    ).item() == pytest.approx(1)
 
 
 @pytest.mark.parametrize(

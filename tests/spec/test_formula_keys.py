@@ -62,8 +62,29 @@ def test_a_faulty_formula_is_refused_with_its_name(text, expected):
 
 @pytest.mark.parametrize(
     "name",
-    ["Sz", "photons", "time", "site", "method", "n_spins", "dt", "t", "pi", "sin", "a_err", "k", "decay"]
-    + ["a b", "a/b", "1a", "_a", "lambda", "", "a" * 61],
+    [
+        "Sz",
+        "photons",
+        "time",
+        "site",
+        "method",
+        "n_spins",
+        "dt",
+        "t",
+        "pi",
+        "sin",
+        "a_err",
+        "file",
+        "k",
+        "decay",
+        "a b",
+        "a/b",
+        "1a",
+        "_a",
+        "lambda",
+        "",
+        "a" * 61,
+    ],
 )
 def test_a_name_that_is_taken_or_cannot_be_stored_is_refused(name):
     spec = spec_of(observe={"formulas": {name: "Sx"}}, parameters={"k": 1}, vary={"decay": [0, 1]})

@@ -123,6 +123,15 @@ def test_a_set_of_modes_from_files_is_accounted_for(tmp_path):
         assert part in summary
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [("1 .5\n2 .5\n3 .5\n4 .5\n", "number the spins"), ("0 1\n" + ".5 .5\n" * 4, "number the modes")],
+)
+def test_a_numbering_is_not_taken_for_a_mode_or_a_spin(tmp_path, text, expected):
+    vectors = {"file": write(tmp_path, text, "b.txt")}
+    assert expected in refusal(spec_of({"modes": {"a": {"g": 1, "vectors": vectors}}}))
+
+
 def test_draws_in_modes_and_jumps_follow_classes_and_realisations():
     draw = {"mean": 1, "std": 0.1}
     terms = {"modes": {"a": {"g": draw}, "b": {"g": draw}}, "jumps": [{"operator": "s_minus", "rate": draw}]}

@@ -130,12 +130,12 @@ def checked(formulas, model, observe=None, **keys):
 
 
 @pytest.mark.parametrize("exact", [{}, {"exact": {}}])
-def test_the_cross_check_finds_a_gap_that_only_a_formula_magnifies(exact):
-    formulas = {"contrast": CONTRAST, "zero": "Sz/n_spins", "excess": "var_Sx - var_Sx_same_site"}
+def test_the_cross_check_tells_a_wrong_formula_from_right_and_vanishing_ones(exact):
+    formulas = {"contrast": CONTRAST, "zero": "Sz/n_spins", "wrong": "4*var_Sx/n_spins"}
     solvers = {"ddtwa": {"trajectories": 4000}} | exact
     _, found = checked(formulas, TWISTING | {"spins": 4}, solvers=solvers, times=[0, 0.5, 1])
     assert formulas.keys() <= found["gaps"].keys()
-    assert "excess" in found["large"] and not {"contrast", "zero"} & set(found["large"])
+    assert "wrong" in found["large"] and not {"contrast", "zero"} & set(found["large"])
 
 
 def test_on_a_cut_the_inputs_of_a_formula_are_judged_and_that_is_said():

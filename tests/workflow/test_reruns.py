@@ -85,3 +85,20 @@ def test_a_bad_config_stops_snakemake_before_any_job(tmp_path, config, message):
     assert re.search(message, output), output
     assert "Traceback" not in output and ".smk" not in output
     assert not (tmp_path / "results").exists()
+
+
+@pytest.mark.slow
+def test_a_new_formula_only_merges_the_shards_of_modes_and_jumps_again(tmp_path):
+    project = Project(tmp_path)
+    modes = {"z": {"g": "sin(t)", "operator": [[0, 1], [1, 0]]}, "a": {"g": 1, "vectors": [[0.5]] * 4}}
+    model = {"modes": modes, "jumps": [{"operator": "sigma(g, e)", "rate": "t"}]}
+    spec = merge(small_spec(), {"model": model})
+    project.configure(spec)
+    project.snakemake(RESULT)
+
+    formulas = {"total": "mode_photons(z) + mode_photons(a_0)", "each": "total/n_spins"}
+    spec = merge(spec, {"observe": {"formulas": formulas}})
+    project.configure(spec)
+    assert job_counts(project.snakemake(RESULT)) == {"aggregate": 1}
+    assert project.result().mode.values.tolist() == ["z", "a_0"]
+    assert_same_numbers(project.result(), run_spec(load_spec(spec), threads=1))

@@ -22,6 +22,7 @@ from ddtwa.parsing.arithmetic import (
 )
 from ddtwa.parsing.base import did_you_mean
 from ddtwa.parsing.numbers import shown, tidy
+from ddtwa.spec.tree import ARRAY_KEYS
 
 _EXAMPLE = "2*sqrt(Sx^2 + Sy^2)/n_spins"
 
@@ -63,6 +64,7 @@ def _check_name(name: str, earlier: list[str]) -> None:
         "a variable": word in VARIABLES or word in OF_THE_RUN,
         "a dimension or coordinate of results": word in DIMENSIONS or word == "method",
         "something in arithmetic": word in BUILT_IN or word in FUNCTIONS,
+        "the path of a data file": word in ARRAY_KEYS,
         "a parameter": is_parameter(word),
         "another formula": word in earlier,
         "a standard error, by its ending": word.endswith("_err"),

@@ -153,9 +153,10 @@ def dumped(value: Written) -> Any:
     return value if isinstance(value, str) else [list(map(dump_complex, row)) for row in value]
 
 
+_ROW = {"type": "array", "items": {"anyOf": [{"type": "number"}, {"type": "string"}]}}
 Operator = Annotated[
     Written,
     PlainValidator(written),
     PlainSerializer(dumped),
-    WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "array"}}]}),
+    WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": _ROW}]}),
 ]

@@ -160,6 +160,10 @@ The model:
   "`model.jumps`":
     class: JumpSpec
     name: jump
+    text: >-
+      An operator, here and in a mode, is a matrix whose first row belongs to +z, or arithmetic in which `*` and `^`
+      are matrix products. Its names are `sigma_x`, `sigma_y`, `sigma_z`, `sigma_plus` and `sigma_minus`, the spin
+      operators `s_x` to `s_minus`, and `sigma(a, b)` for |a⟩⟨b| with the levels `g` and `e`.
     example: |
       model:
         spins: 10

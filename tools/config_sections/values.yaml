@@ -97,6 +97,32 @@ Values that change in time:
         spins: 10
         field: {x: {waveform: {file: ramp.csv, column: rabi}}}
       times: {stop: 2}
+  Scaled function:
+    name: scaled function
+    forms: [formula of t, scaled schedule, scaled waveform]
+    text: >-
+      A rate or a mode's `g` that changes in time and may differ between spins: a formula of `t`, a
+      [scaled schedule](#scaled-schedule) or a [scaled waveform](#scaled-waveform). A rate must not turn negative.
+    example: |
+      model: {spins: 10, initial: +z, decay: 0.5*step(t - 1)}
+      times: {stop: 5}
+  Scaled schedule:
+    class: ScaledSchedule
+    name: scaled schedule
+    example: |
+      model:
+        spins: 3
+        pump: {times: [0, 1], values: [1, 0], shape: step, profile: [1, 0.5, 0]}
+      times: {stop: 2}
+  Scaled waveform:
+    class: ScaledWaveform
+    name: scaled waveform
+    example: |
+      model:
+        spins: 3
+        initial: +z
+        cavity: {g: {waveform: sin(t)**2, profile: [0.8, 1, 0.8]}}
+      times: {stop: pi}
   Field term:
     name: field term
     forms: [per spin, formula of t, field schedule, field waveform]

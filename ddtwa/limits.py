@@ -32,7 +32,10 @@ MAX_TERMS = 64
 """In one list of fields or couplings that are added."""
 
 MAX_LEVELS = 32
+MAX_LEVEL_ENTRIES = 500_000_000
+"""The numbers that hold all atoms with levels in one batch of trajectories: 2 GB in float32."""
 MAX_JUMPS = 1024
+"""And likewise the terms of `local`."""
 MAX_MODES = 1024
 MAX_MODE_COUPLINGS = 2**26
 """Modes times sites, if any mode couples unevenly: 512 MiB in float64."""

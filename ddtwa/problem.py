@@ -54,6 +54,16 @@ class Problem:
         return np.array(rows, float).reshape(len(rows), self.model.sites)
 
     @cached_property
+    def operators(self) -> list[np.ndarray]:
+        """What is measured on atoms with levels: each population, any s_x, s_y and s_z, and `needs`."""
+        levels = self.model.levels
+        return [
+            *map(np.diag, np.eye(levels.count, dtype=complex)),
+            *levels.spin_matrices,
+            *self.needs.operators,
+        ]
+
+    @cached_property
     def uneven_decays(self) -> list[np.ndarray]:
         """The rates of each of `Model.decays` that differ between sites. Each needs its own sum."""
         return [rates for rates, _ in self.model.decays(collective=False) if len(rates) > 1]
@@ -107,7 +117,8 @@ class Problem:
     @property
     def resolved_values(self) -> int:
         """How many site-resolved values the statistics keep at each output time."""
-        each_spin = 3 * sites_and_holes(self.model) if self.needs_each_spin else 0
+        each_site = len(self.operators) if self.model.atoms else 3
+        each_spin = each_site * sites_and_holes(self.model) if self.needs_each_spin else 0
         return each_spin + sum(output.size(self.model) for output in self.outputs)
 
     @property

@@ -80,7 +80,9 @@ class Rules:
         """Whether this Snakemake runs inside a submission."""
         environment = session.folder / "environment.yml"
         self.environment = str(environment) if environment.exists() else None
-        self.kernels = f"{self.shards}/kernels.{shard_digest(DdtwaSolver.source)}.{{precision}}.compiled"
+        self._kernel = f"{self.shards}/kernels.{shard_digest(DdtwaSolver.source)}"
+        # The pattern states its own choices, which override those in the rules that a project has copied.
+        self.kernels = f"{self._kernel}.{{precision,(?:single|double)(?:-levels)?}}.compiled"
         """The file that marks the engine as compiled."""
         self.command = unrecorded(f"{shlex.quote(sys.executable)} -I -S {shlex.quote(handover.__file__)}")
         """Runs a job, with the arguments of `python -m ddtwa.workflow`."""
@@ -96,7 +98,7 @@ class Rules:
         if self._session.starts_jobs and not self._session.is_local:
             self._project.jobs.write_ticket(wildcards.task)
         precision = self._project.jobs.cost(wildcards.task).kernels
-        return undated(self.kernels.format(precision=precision)) if precision else []
+        return undated(f"{self._kernel}.{precision}.compiled") if precision else []
 
     def inputs(self, wildcards: Wildcards) -> dict[str, Any]:
         """Returns the inputs of a sweep's dataset, a figure or a table.

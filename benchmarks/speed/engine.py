@@ -53,7 +53,7 @@ def _per_step() -> Iterator[tuple[str, ...]]:
 def _coupling_field() -> tuple[str, ...]:
     problem, settings = problems.fig7(), Settings()
     planned, strengths = plan(problem, settings), problem.model.couplings[0].strengths
-    program, layout = assemble(problem, settings, planned), planned.layout
+    program, layout = assemble(problem, settings, planned).program, planned.layout
     spins = np.random.default_rng(0).uniform(-1, 1, layout.shape).astype(np.float32)
     source, field = aligned_zeros((2, layout.capacity, 16), "float32")
     source[...] = layout.pack(spins.ravel())

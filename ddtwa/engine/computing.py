@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
+from ddtwa.engine.mean_field import mean_field
 from ddtwa.engine.plan.automatic import has_decay_noise, settings_for
 from ddtwa.engine.plan.planner import plan
-from ddtwa.engine.simulate import mean_field, simulate
+from ddtwa.engine.simulate import simulate
 from ddtwa.problem import Problem
 from ddtwa.statistics.blocks import Arrays
 

@@ -1,4 +1,4 @@
-"""Runs the engine: many trajectories on threads, one mean-field trajectory, or a few in full."""
+"""Runs the engine: many trajectories on threads, or a few in full."""
 
 import contextlib
 import itertools
@@ -7,17 +7,20 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial, reduce
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from ddtwa.engine.pack.program import assemble
+from ddtwa.engine.level_worker import LevelWorker
+from ddtwa.engine.pack.program import Packed, assemble
 from ddtwa.engine.plan.planner import Plan, plan
-from ddtwa.engine.settings import Precision, Settings
+from ddtwa.engine.settings import Settings
+from ddtwa.engine.spin_worker import SpinWorker
 from ddtwa.engine.worker import Worker
 from ddtwa.model import Model
-from ddtwa.outputs.expectations import Expectations, independent_groups
-from ddtwa.outputs.samples import Samples, same_site_correction
+from ddtwa.model.atoms import Atoms
+from ddtwa.model.levels import Levels
+from ddtwa.outputs.samples import Samples
 from ddtwa.outputs.sites import SiteMeans
 from ddtwa.problem import Problem
 from ddtwa.process import one_blas_thread
@@ -39,9 +42,9 @@ def simulate(
 ) -> Blocks:
     """Returns the moments of the trajectories start … stop − 1. `progress` is told how many more are done."""
     planned = planned or plan(problem, settings)
-    program = assemble(problem, settings, planned)
+    packed = assemble(problem, settings, planned)
     shares = _shares(start, stop, planned.layout.batch, threads)
-    workers = [Worker(problem, planned, program) for _ in shares]
+    workers = [_worker(problem, planned, packed) for _ in shares]
     batches = math.ceil(stop / planned.layout.batch) - start // planned.layout.batch
     all_steps = planned.runs * max(planned.steps, 1) * batches
     reported = 0.0
@@ -69,51 +72,29 @@ def simulate(
         return reduce(Blocks.merge, _in_threads(tasks, workers, report))
 
 
-def mean_field(problem: Problem, settings: Settings) -> Expectations:
-    """Solves the damped mean-field equations, whose state is a product of spins and displaced modes."""
-    model, rest = problem.model, dict[str, Any]()
-    # The variance of a group or of classes follows from the single sites.
-    observe = (*problem.observe, SiteMeans()) if problem.needs.groups or model.classes else problem.observe
-    samples = _samples(replace(problem, observe=observe), replace(settings, mean_field=True), 1)
-    if samples.amplitude is not None:
-        coherent, thermal = (
-            np.abs(samples.amplitude[0]) ** 2,
-            np.array([mode.thermal_photons for mode in model.modes]),
-        )
-        pairs = coherent**2 + 4 * coherent * thermal + 2 * thermal**2
-        rest |= {"amplitude": samples.amplitude[0], "photons": coherent + thermal, "photon_pairs": pairs}
-    same_site = samples.same_site[0]
-    if samples.sites is not None:
-        sites = samples.sites[0]
-        rest |= {"sites": sites, **independent_groups(sites, problem.group_weights, model.multiplicity)}
-        if model.classes:
-            same_site = np.hstack([sites * sites, sites * np.roll(sites, -1, axis=1)])
-            same_site = (same_site * model.multiplicity).sum(axis=-1)
-    return Expectations(
-        spin=samples.spin[0],
-        covariance=same_site_correction(same_site, model.spins),
-        decaying=None if samples.decaying is None else samples.decaying[0],
-        spin_length=same_site[:, :3].sum(axis=-1) / model.spins,
-        **rest,
-    )
-
-
 def trace(problem: Problem, settings: Settings, trajectories: int) -> np.ndarray:
     """Every spin of the first few trajectories, shaped (trajectory, time, component, spin)."""
-    sites = _samples(replace(problem, observe=(SiteMeans(),)), settings, trajectories).sites
+    sites = samples_of(replace(problem, observe=(SiteMeans(),)), settings, trajectories).sites
     assert sites is not None
     return sites.astype(float)
 
 
-def compile_kernels(precision: Precision) -> None:
-    """Fills the cache on disk. One kernel for each precision serves every model."""
-    one_spin = Problem(Model(1, initial=np.array([[0.0, 0.0, 1.0]])), times=np.zeros(1))
-    _samples(one_spin, Settings(precision=precision), 1)
+def compile_kernels(name: str) -> None:
+    """Fills the cache on disk with the kernel that a Cost names, such as `double` or `single-levels`."""
+    precision, _, for_levels = name.partition("-")
+    atoms = (Atoms(Levels(0.5), (), np.eye(1, 2), np.zeros(1)),) if for_levels else ()
+    one_spin = Problem(Model(1, np.array([[0.0, 0.0, 1.0]]), atoms), times=np.zeros(1))
+    samples_of(one_spin, Settings(precision="double" if precision == "double" else "single"), 1)
 
 
-def _samples(problem: Problem, settings: Settings, trajectories: int) -> Samples:
+def _worker(problem: Problem, planned: Plan, packed: Packed) -> Worker:
+    return (LevelWorker if problem.model.atoms else SpinWorker)(problem, planned, packed)
+
+
+def samples_of(problem: Problem, settings: Settings, trajectories: int) -> Samples:
+    """Returns the records of the first few trajectories."""
     planned = plan(problem, settings)
-    worker = Worker(problem, planned, assemble(problem, settings, planned))
+    worker = _worker(problem, planned, assemble(problem, settings, planned))
     return _in_threads([partial(worker.run, 0, trajectories)], [worker], lambda finished: None)[0]
 
 

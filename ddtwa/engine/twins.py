@@ -9,8 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ddtwa.engine.kernel import records
+from ddtwa.engine.kernel.level_records import KICKS_ATOMS
 from ddtwa.engine.kernel.records import Program
 from ddtwa.model import Pulse
+from ddtwa.model.axes import hermitian_parts, spread
 from ddtwa.model.pauli import pauli_parts
 from ddtwa.problem import Problem
 
@@ -31,8 +33,16 @@ def twins(problem: Problem, program: Program) -> Iterator[tuple[Program, complex
             yield program._replace(segments=segments), 1 / (len(_DISPLACEMENTS) * shift.conjugate())
         return
     # With A = X − iY, a twin that is turned by exp(−iθX) finds ∂⟨B⟩/∂θ = i⟨[X, B]⟩.
-    _, vector = pauli_parts(of.operator)
     size = _LARGEST_ANGLE * min(1.0, math.sqrt(_FEW_SPINS / problem.model.spins))
+    if problem.model.atoms:
+        # The kernel turns by exp(−i kick X/2), and a Pauli matrix has the spread 2.
+        for part, direction, factor in zip(hermitian_parts(of.operator), (1, 1j), (-1j, -1.0), strict=True):
+            for angle in np.array([2 * size, -2 * size]) / spread(part) if spread(part) else ():
+                segments = program.segments.copy()
+                segments["kick"][at_origin], segments["kicked_mode"] = direction * angle, KICKS_ATOMS
+                yield program._replace(segments=segments), factor / angle
+        return
+    _, vector = pauli_parts(of.operator)
     segments = program.segments.copy()
     segments["pulses"][at_origin] += 1  # No pulse comes later, so theirs end the list.
     for part, factor in ((vector.real, -1j), (-vector.imag, -1.0)):

@@ -7,11 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from ddtwa.model.atoms import Atoms, LevelJump, slowest_relaxation
 from ddtwa.model.channels import Channel, CollectiveDecay, Decay, Pump
 from ddtwa.model.classes import Classes
 from ddtwa.model.couplings import AllToAll, Coupling
 from ddtwa.model.jumps import Jump
 from ddtwa.model.lattice import Lattice
+from ddtwa.model.levels import PAULI, SPIN_HALF, Levels
 from ddtwa.model.modes import Cavity, Mode
 from ddtwa.model.radiation import DecayMatrix
 from ddtwa.model.schedule import Schedule
@@ -40,6 +42,20 @@ class Model:
     def classes(self) -> Classes | None:
         return _only(self.all(Classes))
 
+    @cached_property
+    def atoms(self) -> Atoms | None:
+        """The term that gives the atoms their `levels`, or None for plain spins ½."""
+        return _only(self.all(Atoms))
+
+    @property
+    def levels(self) -> Levels:
+        return self.atoms.levels if self.atoms else SPIN_HALF
+
+    @property
+    def axes(self) -> tuple[np.ndarray, ...]:
+        """The operators that fields and couplings refer to by number."""
+        return self.atoms.axes if self.atoms else tuple(PAULI)
+
     @property
     def multiplicity(self) -> PerSpin:
         """The number of spins on each site."""
@@ -58,15 +74,40 @@ class Model:
         """Returns the summed rate of the channels of this kind, each at its highest. It is 0 without any."""
         return per_spin(sum(term.rate for term in self.all(channel)))
 
-    @property
+    @cached_property
     def coherence_loss(self) -> PerSpin:
-        """The rate at which all channels together damp a spin's ⟨σˣ⟩, when each is at its weakest."""
+        """The rate at which all channels together damp a spin's ⟨σˣ⟩, when each is at its weakest.
+
+        For atoms with levels it is the slowest rate of a lone atom, under the constant fields that all share.
+        """
+        if self.atoms:
+            even = [each for each in self.all(Field) if len(each.static) == 1]
+            hamiltonian = sum(
+                (each.static[0] / 2 * self.axes[each.axis] for each in even), 0 * np.eye(self.levels.count)
+            )
+            jumps = [
+                np.sqrt(each.least_rate.min()) * each.operator
+                for each in self.all(LevelJump)
+                if not each.is_collective
+            ]
+            return per_spin(slowest_relaxation(hamiltonian, jumps))
         return per_spin(sum(term.coherence_loss * term.least_rate for term in self.all(Channel)))
+
+    @cached_property
+    def fastest_damping(self) -> float:
+        """A bound on the rate at which all channels together act on any one spin."""
+        if jumps := self.all(LevelJump):
+            losses = sum(each.rate.max() * each.operator.conj().T @ each.operator for each in jumps)
+            return float(np.linalg.norm(losses, 2))
+        return float(self.rate(Channel).max())
 
     @property
     def flips(self) -> PerSpin:
         """The summed rate of the channels on single spins that do more than dephase them."""
-        jumps = [each for each in self.all(Jump) if not (each.is_collective or each.ellipse.is_line)]
+        jumps: list[Channel] = [
+            each for each in self.all(Jump) if not (each.is_collective or each.ellipse.is_line)
+        ]
+        jumps += [each for each in self.all(LevelJump) if not each.is_collective and each.hermitian is None]
         return per_spin(self.rate(Decay) + self.rate(Pump) + sum(each.rate for each in jumps))
 
     def decays(self, *, collective: bool) -> list[tuple[PerSpin, Schedule | None]]:
@@ -89,8 +130,8 @@ class Model:
 
     @property
     def field_peaks(self) -> list[float]:
-        """A bound on |Ω_i(t)| along x, y and z."""
-        return [sum(field.peak for field in self.fields_along(axis)) for axis in range(3)]
+        """A bound on |Ω_i(t)| along each of the `axes`."""
+        return [sum(field.peak for field in self.fields_along(axis)) for axis in range(len(self.axes))]
 
     @cached_property
     def polarization(self) -> PerSpin:

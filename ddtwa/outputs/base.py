@@ -127,6 +127,8 @@ class Needs:
     """Whose correlation that is."""
     paths: int = 0
     """The number of trajectories whose first spin is followed."""
+    operators: tuple[np.ndarray, ...] = ()
+    """For atoms with levels: Hermitian operators whose sums are needed. They end `Problem.operators`."""
 
     def __or__(self, other: "Needs") -> "Needs":
         return Needs(
@@ -137,6 +139,7 @@ class Needs:
             self.delays or other.delays,
             self.correlated or other.correlated,
             max(self.paths, other.paths),
+            self.operators + other.operators,
         )
 
     @property

@@ -18,7 +18,14 @@ class Expectations:
     photon_pairs: np.ndarray | None = None
     """⟨a†a†aa⟩."""
     sites: np.ndarray | None = None
-    """⟨σᵏ_i⟩, shaped (time, 3, spin)."""
+    """⟨σᵏ_i⟩, shaped (time, 3, spin). Atoms with levels have `Problem.operators` in the place of σᵏ."""
+    sums: np.ndarray | None = None
+    """For atoms with levels: the means of `Samples.sums`, shaped (time, 1 + group, operator).
+
+    `spin` and `covariance` are then those of a spin S, and have empty last axes for named levels.
+    """
+    sum_variances: np.ndarray | None = None
+    """Their variances, in the same shape."""
     pairs: dict[int, np.ndarray] = field(default_factory=dict)
     """⟨σᵏ_i σᵏ_j⟩ − ⟨σᵏ_i⟩⟨σᵏ_j⟩ for each k. Without an entry, distinct spins have no correlation."""
     coherences: np.ndarray | None = None

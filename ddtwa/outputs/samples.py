@@ -28,13 +28,18 @@ class Samples:
 
     times: np.ndarray
     spin: np.ndarray
-    """S_k, shaped (trajectory, time, 3)."""
-    same_site: np.ndarray
+    """S_k, shaped (trajectory, time, 3). For named levels the last axis is empty."""
+    same_site: np.ndarray | None = None
     """Σ_i sᵏ_i sˡ_i, shaped (trajectory, time, 6) in the order xx, yy, zz, xy, yz, zx."""
     amplitude: np.ndarray | None = None
     """α, shaped (trajectory, time, mode)."""
     sites: np.ndarray | None = None
-    """sᵏ_i, shaped (trajectory, time, 3, N)."""
+    """sᵏ_i, shaped (trajectory, time, 3, N). Atoms with levels have `Problem.operators` for σᵏ."""
+    sums: np.ndarray | None = None
+    """For atoms with levels: the sums of `Problem.operators`, shaped (trajectory, time, 1 + group, operator).
+
+    The first is over all atoms, and the others are weighted by the rows of `Problem.group_weights`.
+    """
     later: np.ndarray | None = None
     """A(t₀ + τ) of a two-time correlation, shaped (trajectory, delay)."""
     commutator: np.ndarray | None = None

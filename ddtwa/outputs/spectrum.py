@@ -10,7 +10,6 @@ from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_TIMES
 from ddtwa.model import Model
-from ddtwa.model.levels import SPIN_HALF
 from ddtwa.outputs.base import Correlated, Needs, Output, Scale, Setup, Values, Variable, complex_parts
 from ddtwa.outputs.expectations import Expectations
 from ddtwa.outputs.modes import FEW_PHOTONS
@@ -194,7 +193,7 @@ def _correlated(given: Written | None, model: Model) -> Correlated:
     if given is None or given in labels:
         return Correlated(labels.index(str(given or "cavity")))
     try:
-        return Correlated(operator=matrix_of(given, SPIN_HALF))
+        return Correlated(operator=matrix_of(given, model.levels))
     except ValueError as error:
         modes = f". Or name a mode, such as {labels[0]}" if labels else ""
         raise InputError(f"{error}{modes}", key=("spectrum", "of")) from None

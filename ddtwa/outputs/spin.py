@@ -117,6 +117,7 @@ class CollectiveSpin(Output):
 
     def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
         blocks.add_covariance("spin", _VECTOR, samples.spin)
+        assert samples.same_site is not None
         squares = blocks.means_of(samples.same_site, "block")
         blocks.arrays["spin_length"] = _VECTOR[:2], squares[..., :3].sum(axis=-1) / model.spins
         if samples.strings is None:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field
 
 from ddtwa.engine.plan.automatic import has_decay_noise, settings_for
+from ddtwa.engine.plan.level_split import LEVEL_TERMS
 from ddtwa.engine.plan.own_fields import kept_twist
 from ddtwa.engine.plan.partners import MANY_PARTNERS
 from ddtwa.engine.plan.planner import plan
@@ -96,12 +97,13 @@ class _OnTheEngine(Solver):
             seconds=planned.seconds_per_trajectory,
             memory_mb=planned.memory_mb,
             batch=planned.layout.batch,
-            kernels="single" if settings.dtype == "float32" else "double",
+            kernels=("single" if settings.dtype == "float32" else "double")
+            + ("-levels" if problem.model.atoms else ""),
             dt=planned.dt,
             warnings=tuple(warnings),
             outliers=planned.step_rule.outliers(planned.segment_steps) if is_automatic else None,
             decay_noise=settings.decay_noise if self.samples and has_decay_noise(problem.model) else None,
-            keeps_spin_length=not settings.has_clusters,
+            keeps_spin_length=not (settings.has_clusters or problem.model.atoms),
         )
 
 
@@ -138,7 +140,7 @@ class DdtwaSolver(_OnTheEngine):
     )
     shard_size: AutoCount = Field("auto", description="Trajectories in one job of the workflow.")
 
-    role, rule, terms, records = "sampled", "simulate", TERMS, ALL_NEEDS
+    role, rule, terms, records = "sampled", "simulate", TERMS | LEVEL_TERMS, ALL_NEEDS
 
     def for_a_cut(self, model: Model) -> Self:
         """Returns the solver with the model's noise, and with clusters as large as the median spin's."""
@@ -161,7 +163,7 @@ class MeanFieldSolver(_OnTheEngine):
     dt: AutoStep = Field("auto", description="The largest time step.")
     step_scale: Positive = Field(1.0, description="Multiplies the step.")
 
-    rule, terms, records = "mean_field", MEAN_FIELD_TERMS, ALL_NEEDS - {"delays", "correlated"}
+    rule, terms, records = "mean_field", MEAN_FIELD_TERMS | LEVEL_TERMS, ALL_NEEDS - {"delays", "correlated"}
 
     def plan(self, problem: Problem) -> Cost:
         if problem.model.colored_noise:

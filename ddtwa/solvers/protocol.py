@@ -47,7 +47,7 @@ class Cost:
     fixed_seconds: float = 0.0
     """What a shard takes however few trajectories or realisations it has."""
     kernels: str | None = None
-    """The precision of the engine's kernels, if they are needed."""
+    """The engine's kernel, if one is needed: its precision, followed by `-levels` for atoms with levels."""
     dt: float | None = None
     warnings: tuple[Doubt, ...] = ()
     outliers: Outliers | None = None

@@ -90,7 +90,20 @@ def merge(base: Any, override: Any) -> Any:
     """Returns `base` with `override` applied. Mappings merge key by key, and anything else replaces."""
     if not (isinstance(base, Mapping) and isinstance(override, Mapping)) or _other_form(base, override):
         return override
-    return {**base, **{key: merge(base.get(key), value) for key, value in override.items()}}
+    changed = {
+        key: value if _is_a_ket(key, value) else merge(base.get(key), value)
+        for key, value in override.items()
+    }
+    return {**base, **changed}
+
+
+def _is_a_ket(key: str, value: Any) -> bool:
+    """Returns whether a value gives the amplitudes of a state, which must not be merged with others."""
+    return (
+        key == "initial"
+        and isinstance(value, Mapping)
+        and not {"theta", "phi", "file", "array"} & value.keys()
+    )
 
 
 def _other_form(base: Mapping[str, Any], override: Mapping[str, Any]) -> bool:

@@ -11,9 +11,10 @@ from physics import ALL_TO_ALL_ZZ, SIGMAS, agrees, assert_law, by_ddtwa, by_mean
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
+from ddtwa.engine.mean_field import mean_field
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
-from ddtwa.engine.simulate import mean_field, trace
+from ddtwa.engine.simulate import trace
 from ddtwa.errors import InputError, SolverError
 from ddtwa.model import Cavity, Coupling, DenseMatrix, Field, Schedule
 from ddtwa.model.channels import CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump

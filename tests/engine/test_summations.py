@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from physics import SIGMAS, by_ddtwa, pose
 
+from ddtwa.engine.mean_field import mean_field
 from ddtwa.engine.plan.planner import plan
 from ddtwa.engine.settings import Settings
-from ddtwa.engine.simulate import mean_field, trace
+from ddtwa.engine.simulate import trace
 from ddtwa.model import AllToAll, Coupling, DenseMatrix, Lattice, LatticeCoupling, PowerLaw
 from ddtwa.outputs.sites import SiteMeans
 from ddtwa.problem import Problem

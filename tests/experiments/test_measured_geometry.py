@@ -9,9 +9,9 @@ from spec_files import model_of, problems, refusal, spec_of, write
 
 import ddtwa
 from ddtwa.cli.summary import summarise
+from ddtwa.engine.mean_field import mean_field
 from ddtwa.engine.plan.partition import form_clusters
 from ddtwa.engine.settings import Settings
-from ddtwa.engine.simulate import mean_field
 from ddtwa.spec.build.experiment import geometry_of
 from ddtwa.spec.load.data_files import data_files
 

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from ddtwa import load_spec
+from ddtwa.engine.mean_field import mean_field
 from ddtwa.engine.settings import Settings
-from ddtwa.engine.simulate import mean_field, simulate
+from ddtwa.engine.simulate import simulate
 from ddtwa.exact.solve import solve
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.solvers.estimates import from_blocks

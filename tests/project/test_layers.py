@@ -57,7 +57,9 @@ ENGINE_LAYERS = [
     {"plan", "kernel"},
     {"pack", "twins"},
     {"worker"},
+    {"spin_worker", "level_worker"},
     {"simulate"},
+    {"mean_field"},
     {"computing"},
 ]
 """The same rule inside the engine. Only `pack` and what follows know both the plan and the kernel."""

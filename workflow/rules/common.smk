@@ -14,4 +14,3 @@ wildcard_constraints:
     task="[0-9a-f]+",
     start=r"\d+",
     stop=r"\d+",
-    precision="single|double",

@@ -29,7 +29,7 @@ def _lost(dose: Lanes) -> Lanes:
 
 
 @inline
-def _without_denormals(value: Lanes) -> Lanes:
+def without_denormals(value: Lanes) -> Lanes:
     """Returns `value`, or zero where it is negligible.
 
     A component that decays for ever would end in denormal numbers, which many CPUs handle slowly.
@@ -158,8 +158,8 @@ def jump_decay(spin: Spin, pole: float, chance: Lanes, fresh: tuple[Lanes, Lanes
     shrink = (coherence_loss - probability) * renormalised
     jumps = chance < probability
     return (
-        where(jumps, fresh_survival * fresh[0], _without_denormals(x - shrink * x)),
-        where(jumps, fresh_survival * fresh[1], _without_denormals(y - shrink * y)),
+        where(jumps, fresh_survival * fresh[0], without_denormals(x - shrink * x)),
+        where(jumps, fresh_survival * fresh[1], without_denormals(y - shrink * y)),
         where(jumps, like(z, pole), z + 2.0 * pole * probability * (1.0 - excited) * renormalised),
     )
 
@@ -174,7 +174,7 @@ def damp(spin: Spin, factors: Factors) -> Spin:
     """Returns the spin after damping without noise: ṡ_k = −rate_k s_k, plus a drift along z."""
     (x, y, z), (x_loss, y_loss, loss, gain) = spin, factors
     return (
-        _without_denormals(x - x_loss * x),
-        _without_denormals(y - y_loss * y),
-        _without_denormals(z + (gain - loss * z)),
+        without_denormals(x - x_loss * x),
+        without_denormals(y - y_loss * y),
+        without_denormals(z + (gain - loss * z)),
     )

@@ -55,12 +55,12 @@ def run_rotation(
         source, weight = SOURCE, 0.5
 
     # 2. External fields, 3. the modes and 4. noise add their angles.
-    shared = _add_external_fields(spins, program, stage, dt, ends, fraction)
+    shared = add_external_fields(spins, program, stage, dt, ends, fraction)
     if stage.couples_to_modes:
         shared += exchange_with_modes(state, program, stage.axis, source, weight, dt, ends, fraction)
         if len(state.own_amplitudes):
             take_off_own_fields(state, program, stage.axis, source, weight * dt, ends, fraction)
-    shared += _add_noise(state, program, stage, dt)
+    shared += add_noise(state, program, stage, dt)
 
     # 5. The other spins add the field 2 Σ_j J_ij s_j (Eq. 4). An all-to-all sum includes the spin itself,
     # with the factor `own`, which the turn takes out again.
@@ -97,7 +97,7 @@ def _decay_and_pump(state: State, program: Program, stage: Struct, dt: float) ->
 
 
 @pasted
-def _add_external_fields(
+def add_external_fields(
     spins: np.ndarray, program: Program, stage: Struct, dt: float, ends: np.ndarray, fraction: float
 ) -> Lanes:
     """Adds the angles of the static and the scheduled field to ANGLE, and returns what all spins share."""
@@ -110,7 +110,7 @@ def _add_external_fields(
 
 
 @pasted
-def _add_noise(state: State, program: Program, stage: Struct, dt: float) -> Lanes:
+def add_noise(state: State, program: Program, stage: Struct, dt: float) -> Lanes:
     """Adds individual noise to ANGLE, and returns the angle from collective noise."""
     spins, streams, rows, shared = state.spins, state.streams, program.system[0].rows, widen(0.0)
     if stage.diffusion.value:

@@ -19,7 +19,7 @@ from ddtwa.simd.lanes import Lanes, like, sqrt, store, where, widen
 
 
 @inline
-def _fluctuation(stream: Stream, system: Struct, precision: Lanes) -> tuple[Lanes, Stream]:
+def fluctuation(stream: Stream, system: Struct, precision: Lanes) -> tuple[Lanes, Stream]:
     """Returns a spin's component across its direction: ±1, a normal deviate, or 0 in mean field."""
     if not system.samples:
         return like(precision, 0.0), stream
@@ -50,8 +50,8 @@ def sample_spins(spins: np.ndarray, streams: np.ndarray, tables: np.ndarray, sys
         sin_theta = parameter(system.sin_theta, tables, row)
         cos_phi = parameter(system.cos_phi, tables, row)
         sin_phi = parameter(system.sin_phi, tables, row)
-        polar, stream = _fluctuation(stream, system, cos_theta)
-        azimuthal, stream = _fluctuation(stream, system, cos_theta)
+        polar, stream = fluctuation(stream, system, cos_theta)
+        azimuthal, stream = fluctuation(stream, system, cos_theta)
         length, size = parameter(system.polarization, tables, row), parameter(system.fluctuation, tables, row)
         along, stream = _along_its_direction(stream, system, length, size)
         polar, azimuthal = size * polar, size * azimuthal

@@ -21,12 +21,12 @@ from ddtwa.engine.kernel.records import (
     State,
 )
 from ddtwa.engine.kernel.rng import seed_streams
-from ddtwa.engine.kernel.rows import keep_padding_empty, total, total_of_products
+from ddtwa.engine.kernel.rows import keep_padding_empty, put, total, total_of_products
 from ddtwa.engine.kernel.signals import read_signal
 from ddtwa.engine.kernel.stage import run_stage
 from ddtwa.simd import LANES
-from ddtwa.simd.jit import entry_point, inline, loop, pasted
-from ddtwa.simd.lanes import Lanes, in_lane, load, store
+from ddtwa.simd.jit import entry_point, loop, pasted
+from ddtwa.simd.lanes import load, store
 
 _NOTICE = "Compiling the engine for this computer. That takes up to a minute, once for each precision."
 
@@ -49,7 +49,7 @@ def integrate(
             if not _take_steps(state, program, segment.steps, segment.dt, program.schedules[index]):
                 return
             for pulse in range(segment.first_pulse, segment.first_pulse + segment.pulses):
-                turn_own_amplitudes(state.own_amplitudes, program.modes, program.pulses[pulse])
+                turn_own_amplitudes(state.own_amplitudes, program.mode_parts, program.pulses[pulse])
                 if len(clusters.sizes):
                     pulse_clusters(state, clusters, across_spins, program.tables, program.pulses[pulse])
                 else:
@@ -113,27 +113,21 @@ def _record(
     spins, alpha, lanes = state.spins, state.alpha, 1 if across_spins else LANES
     record = records[:, batch * lanes : (batch + 1) * lanes, time]
     for k in range(3):
-        _put(record[SUMS + k], 0.5 * total(spins[k], across_spins))
-        _put(record[SAME_SITE + k], total_of_products(spins[k], spins[k], across_spins))
-        _put(record[SAME_SITE + 3 + k], total_of_products(spins[k], spins[(k + 1) % 3], across_spins))
+        put(record[SUMS + k], 0.5 * total(spins[k], across_spins))
+        put(record[SAME_SITE + k], total_of_products(spins[k], spins[k], across_spins))
+        put(record[SAME_SITE + 3 + k], total_of_products(spins[k], spins[(k + 1) % 3], across_spins))
     for row in range(len(alpha)):
-        _put(record[AMPLITUDES + row], load(alpha, row))
+        put(record[AMPLITUDES + row], load(alpha, row))
     rest = record[AMPLITUDES + len(alpha) :]
     for entry in range(3 * len(weights)):
         weighted = total_of_products(weights[entry // 3], spins[entry % 3], across_spins)
-        _put(rest[entry], 0.5 * weighted)
+        put(rest[entry], 0.5 * weighted)
     excesses, sums = rest[3 * len(weights) :], 3 * len(clusters.weights)
     for first in range(sums):
         for second in range(first + 1):
             excess = 0.25 * total_excess(state.strings, clusters, across_spins, first, second)
-            _put(excesses[first * sums + second], excess)
-            _put(excesses[second * sums + first], excess)
-
-
-@inline
-def _put(by_trajectory: np.ndarray, values: Lanes) -> None:
-    for lane in range(len(by_trajectory)):
-        by_trajectory[lane] = in_lane(values, lane)
+            put(excesses[first * sums + second], excess)
+            put(excesses[second * sums + first], excess)
 
 
 @loop

@@ -47,17 +47,15 @@ def exchange_with_modes(
         return shared
     summed = total(spins[source], system.across_spins != 0) if system.has_even_modes else shared
     for index in range(len(program.modes)):
-        mode = program.modes[index]
-        if mode.parts[axis] == 0:
+        mode, part = program.modes[index], program.mode_parts[axis, index]
+        if part == 0:
             continue
         if mode.emission.table == ABSENT:
             dipole = (weight * mode.emission.value) * summed
         else:
             table = program.tables[mode.emission.table]
             dipole = weight * total_of_products(table, spins[source], system.across_spins != 0)
-        area = exchange(
-            state.alpha, index, mode.parts[axis], dipole, dt * scheduled(mode.g_schedule, ends, at).real
-        )
+        area = exchange(state.alpha, index, part, dipole, dt * scheduled(mode.g_schedule, ends, at).real)
         shared += add_field(spins, system.rows, program.tables, mode.coupling, 2.0 * area)
     return shared
 
@@ -85,7 +83,7 @@ def _exchange_by_matrices(
             mode.emission.value * widen(load(by_mode, index)),
             dt * scheduled(mode.g_schedule, ends, at).real,
         )
-        store(by_mode, index, exchange(state.alpha, index, mode.parts[axis], dipole, time))
+        store(by_mode, index, exchange(state.alpha, index, program.mode_parts[axis, index], dipole, time))
     add_dense_field(state.spins[ANGLE], by_mode, program.to_spins, 2.0)
 
 

@@ -43,10 +43,10 @@ def evolve_own_amplitudes(state: State, program: Program, dt: float, ends: np.nd
 
 
 @loop
-def turn_own_amplitudes(own: np.ndarray, modes: np.ndarray, pulse: Struct) -> None:
+def turn_own_amplitudes(own: np.ndarray, mode_parts: np.ndarray, pulse: Struct) -> None:
     """Keeps that share of each amplitude which still belongs to the mode's operator after a global pulse."""
     for index in range(len(own) if pulse.targets == ABSENT else 0):
-        parts, overlap, norm = modes[index].parts, 0j, 1e-300
+        parts, overlap, norm = mode_parts[:, index], 0j, 1e-300
         for k in range(3):
             norm += abs(parts[k]) ** 2
             for m in range(3):
@@ -70,8 +70,8 @@ def take_off_own_fields(
     for row in range(len(fields)):
         store(fields, row, 0.0)
     for index in range(len(own)):
-        mode = program.modes[index]
-        size = mode.parts[axis].real ** 2 + mode.parts[axis].imag ** 2
+        mode, part = program.modes[index], program.mode_parts[axis, index]
+        size = part.real**2 + part.imag**2
         amplitude = (own[index, 0] + own[index, 1] + own[index, 2]).real
         area = 4 * dt * scheduled(mode.g_schedule, ends, at).real * size * mode.own_scale * amplitude
         for row in range(len(fields)):

@@ -18,7 +18,9 @@ MATRIX = np.dtype([("summation", "i8"), ("index", "i8"), ("factor", "f8"), ("wei
 
 Unless `weights` is ABSENT, that table multiplies the vector first. It counts the spins of unequal classes."""
 
-ROTATION, MODE_FLOW, IMPROVED_DECAY, JUMP_DECAY, CLUSTER_RESETS, DAMPING, SQUEEZED_DECAY = range(7)
+ROTATION, MODE_FLOW, IMPROVED_DECAY, JUMP_DECAY, CLUSTER_RESETS, DAMPING, SQUEEZED_DECAY, JUMP_NOISE = range(
+    8
+)
 """The kinds of stage."""
 NO_DECAY, BY_STANDARD_NOISE, BY_RESETS, BY_EINSTEIN_NOISE = range(4)
 """The ways to decay inside a rotation about z."""
@@ -82,7 +84,6 @@ MODE = np.dtype(
     [
         ("coupling", PARAMETER),
         ("emission", PARAMETER),
-        ("parts", "c16", (3,)),
         *((name, "f8") for name in ("kappa", "detuning", "spread")),
         *((name, "c16") for name in ("drive", "offset", "initial")),
         *((f"{name}_schedule", "i8") for name in ("g", "kappa", "detuning", "drive")),
@@ -91,10 +92,10 @@ MODE = np.dtype(
         ("own_scale", "f8"),
     ]
 )
-"""`coupling` is g_i/√N, and `emission` that of a whole class. Its operator is `parts`·σ plus a multiple of 1.
+"""`coupling` is g_i/√N, and `emission` that of a whole class, or else a factor on `Program.to_modes`.
 
-That multiple drives the mode by `offset`. `spread` is the standard deviation of a quadrature of α in its
-bath, and 0 in mean field. With `Program.to_modes`, `emission` is only a factor on that matrix."""
+The multiple of 1 in its operator drives the mode by `offset`. `spread` is the standard deviation of a
+quadrature of α in its bath, and 0 in mean field."""
 
 FLOW = np.dtype([("dt", "f8"), ("factor", "c16"), ("shift", "c16"), ("spread", "f8")])
 """In the time `dt`, a mode's α becomes `factor` α + `shift`, with noise of `spread` in each quadrature."""
@@ -197,6 +198,8 @@ class Program(NamedTuple):
     fourier_tables: FourierTables
     clusters: ClusterTables
     modes: np.ndarray
+    mode_parts: np.ndarray
+    """(axis, mode): the complex coefficient of each axis in the operator of each mode."""
     to_modes: np.ndarray
     """If it has rows: the matrix from the spins to the modes' dipoles, packed like one of `matrices`."""
     to_spins: np.ndarray

@@ -5,7 +5,7 @@ import numpy as np
 from ddtwa.engine.block_sizes import ROW_GROUP
 from ddtwa.engine.kernel.records import ABSENT, ANGLE, GUIDE, Program, Struct
 from ddtwa.simd.jit import inline, loop
-from ddtwa.simd.lanes import Lanes, like, load, store, sum_of_lanes, widen
+from ddtwa.simd.lanes import Lanes, in_lane, like, load, store, sum_of_lanes, widen
 
 _ROWS_PER_PARTIAL_SUM = 128
 """Sums run in the state's precision for this many rows, and in float64 beyond."""
@@ -50,6 +50,13 @@ def has_guides(spins: np.ndarray) -> bool:
 @inline
 def add_to(array: np.ndarray, row: int, value: Lanes) -> None:
     store(array, row, load(array, row) + value)
+
+
+@inline
+def put(by_trajectory: np.ndarray, values: Lanes) -> None:
+    """Writes the lanes of a sum into a record, which takes one for each trajectory of a batch."""
+    for lane in range(len(by_trajectory)):
+        by_trajectory[lane] = in_lane(values, lane)
 
 
 @inline

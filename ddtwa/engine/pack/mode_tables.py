@@ -13,7 +13,6 @@ from ddtwa.engine.plan.own_fields import own_shares, takes_off_own_fields
 from ddtwa.engine.plan.spin_layout import Layout
 from ddtwa.engine.settings import Settings
 from ddtwa.model import Model, Schedule
-from ddtwa.model.pauli import pauli_parts
 from ddtwa.simd import LANES
 from ddtwa.simd.arrays import aligned_zeros
 
@@ -36,7 +35,6 @@ def mode_structs(
         fields = {
             "coupling": felt,
             "emission": emitted,
-            "parts": pauli_parts(mode.operator)[1],
             "kappa": mode.kappa,
             "detuning": mode.detuning,
             "drive": 1.0 if isinstance(mode.drive, Schedule) else mode.drive,

@@ -1,13 +1,16 @@
 """Turns a planned problem into the arrays that the kernel runs."""
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
 from ddtwa.engine.kernel import records
+from ddtwa.engine.kernel.level_records import LevelTables
 from ddtwa.engine.kernel.records import ABSENT, Program
 from ddtwa.engine.pack.cluster_tables import cluster_tables
 from ddtwa.engine.pack.coupling_tables import CouplingTables
+from ddtwa.engine.pack.level_tables import LevelStageTable
 from ddtwa.engine.pack.mode_tables import mode_matrices, mode_structs, own_squares
 from ddtwa.engine.pack.site_tables import SiteTables
 from ddtwa.engine.pack.stage_table import Fields, StageTable, fill
@@ -25,25 +28,35 @@ def recorded_weights(problem: Problem) -> list[np.ndarray]:
     """Returns the weights w of the sums ½ Σ_i w_i s_i that a record ends in.
 
     They are those of the groups, then any uneven decay rates, and then the numbers of spins in classes.
+    Atoms with levels have those numbers first, and then the groups.
     """
+    if problem.model.atoms:
+        return [each * problem.model.multiplicity for each in (np.ones(1), *problem.group_weights)]
     weights = [*problem.group_weights, *problem.uneven_decays]
     if problem.model.classes:
         return [each * problem.model.multiplicity for each in (*weights, np.ones(1))]
     return weights
 
 
-def assemble(problem: Problem, settings: Settings, plan: Plan) -> Program:
+class Packed(NamedTuple):
+    program: Program
+    levels: LevelTables | None
+    """What atoms with levels need beside it."""
+
+
+def assemble(problem: Problem, settings: Settings, plan: Plan) -> Packed:
     """Returns all that the kernel needs to run `problem` as planned."""
     model, layout = problem.model, plan.layout
     tables, couplings = SiteTables(layout, settings.dtype), CouplingTables(layout, settings)
-    stage_table = StageTable(tables, couplings, model.schedules)
+    levels = LevelStageTable(tables, couplings, problem, settings) if model.atoms else None
+    stage_table = levels or StageTable(tables, couplings, model)
     stages = stage_table.pack(plan.cycle)
     system = np.zeros(1, records.SYSTEM)
     fill(system[0], {"rows": layout.rows, "across_spins": layout.across_spins})
     fill(system[0], _initial_state(model, settings, tables))
     modes = np.zeros(0, records.MODE)
     if model.modes:
-        field = typical_field(model, float(plan.step_rule.ends[-1]))
+        field = np.zeros(3) if model.atoms else typical_field(model, float(plan.step_rule.ends[-1]))
         modes = mode_structs(model, settings, layout, tables, field)
         evenness = {
             "has_even_modes": ABSENT in modes["emission"]["table"],
@@ -58,7 +71,7 @@ def assemble(problem: Problem, settings: Settings, plan: Plan) -> Program:
     system["first_weights"] = len(tables)
     for weights in recorded_weights(problem):
         tables.add(weights)
-    return Program(
+    program = Program(
         system,
         stages,
         segments,
@@ -71,9 +84,11 @@ def assemble(problem: Problem, settings: Settings, plan: Plan) -> Program:
         *couplings.fouriers(),
         cluster_tables(plan.clusters, layout, stage_table.bonded, problem.group_weights),
         modes,
+        stage_table.mode_parts(),
         *mode_matrices(model, layout, settings.dtype),
         own_squares(model, settings, layout),
     )
+    return Packed(program, levels.level_tables(pulses) if levels else None)
 
 
 def _initial_state(model: Model, settings: Settings, tables: SiteTables) -> Fields:

@@ -37,7 +37,8 @@ from ddtwa.engine.plan.stages import (
     SqueezedDecay,
     Stage,
 )
-from ddtwa.model import AllToAll, PerSpin, Schedule, Strengths, per_spin
+from ddtwa.model import AllToAll, Model, PerSpin, Schedule, Strengths, per_spin
+from ddtwa.model.pauli import pauli_parts
 
 Fields = dict[str, Any]
 """The values of some fields of a struct, by name."""
@@ -46,8 +47,8 @@ Fields = dict[str, Any]
 class StageTable:
     """Packs stages, and adds the tables and matrices that they need to `tables` and `couplings`."""
 
-    def __init__(self, tables: SiteTables, couplings: CouplingTables, schedules: list[Schedule]) -> None:
-        self._tables, self._couplings, self._schedules = tables, couplings, schedules
+    def __init__(self, tables: SiteTables, couplings: CouplingTables, model: Model) -> None:
+        self._tables, self._couplings, self._model = tables, couplings, model
         self.bonded: list[Strengths] = []
         """The couplings between spins, in the order in which the field `bonds` counts them."""
 
@@ -59,6 +60,11 @@ class StageTable:
         for struct, (stage, start, duration) in zip(structs, timed, strict=True):
             fill(struct, records.IDLE_STAGE | fields[stage] | {"start": start, "duration": duration})
         return structs
+
+    def mode_parts(self) -> np.ndarray:
+        """Returns `Program.mode_parts`, once the stages have been packed."""
+        parts = [pauli_parts(mode.operator)[1] for mode in self._model.modes]
+        return np.reshape(parts, (-1, 3)).T.astype(complex, order="C")
 
     def _stage(self, stage: Stage) -> Fields:
         parameter = self._tables.parameter
@@ -169,7 +175,7 @@ class StageTable:
         return summation, index, largest * factor, self._tables.parameter(multiplicity / largest)[1]
 
     def _schedule(self, schedule: Schedule | None) -> int:
-        return schedule_number(schedule, self._schedules)
+        return schedule_number(schedule, self._model.schedules)
 
 
 def schedule_number(schedule: Schedule | complex | None, schedules: list[Schedule]) -> int:

@@ -33,6 +33,6 @@ def has_squeezed_jumps(model: Model) -> bool:
 
 
 def _decay_noise(model: Model, settings: Settings) -> DecayNoise:
-    if model.classes or has_squeezed_jumps(model):
+    if model.classes or model.atoms or has_squeezed_jumps(model):
         return "einstein"
     return "reset" if settings.has_clusters or partners(model) < MANY_PARTNERS * (1 - 1e-9) else "einstein"

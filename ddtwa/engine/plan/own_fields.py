@@ -17,7 +17,12 @@ def takes_off_own_fields(model: Model, settings: Settings) -> bool:
     A class feels its own field in full. A single mode with σ⁻ keeps the paper's equations.
     """
     modes = model.modes
-    if settings.mean_field or model.classes or (len(modes) == 1 and modes[0].exchanges_excitations):
+    if (
+        settings.mean_field
+        or model.classes
+        or model.atoms
+        or (len(modes) == 1 and modes[0].exchanges_excitations)
+    ):
         return False
     return any(map(_lies_along_the_axes, modes))
 
@@ -62,7 +67,7 @@ def kept_twist(model: Model, duration: float) -> float:
 
     For a single mode or a class it is zero, because their error falls with the number of spins.
     """
-    kept = [mode for mode in model.modes if not _lies_along_the_axes(mode)]
+    kept = [mode for mode in model.modes if model.atoms or not _lies_along_the_axes(mode)]
     if len(kept) < 2 or model.classes:
         return 0.0
     twists = (

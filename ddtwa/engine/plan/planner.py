@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ddtwa.engine.plan.level_split import needs_matrices, split_levels
 from ddtwa.engine.plan.modes import uneven_modes
 from ddtwa.engine.plan.palindrome import TimedSubstep, palindrome
 from ddtwa.engine.plan.partition import Clusters, form_clusters
@@ -15,9 +16,9 @@ from ddtwa.engine.plan.step_rule import StepRule
 from ddtwa.engine.plan.time_grid import record_times, step_counts
 from ddtwa.engine.settings import Settings
 from ddtwa.errors import InputError
-from ddtwa.limits import MAX_STEPS, MAX_STRINGS
-from ddtwa.model import LatticeCoupling
-from ddtwa.model.pauli import pauli_parts
+from ddtwa.limits import MAX_LEVEL_ENTRIES, MAX_STEPS, MAX_STRINGS
+from ddtwa.model import LatticeCoupling, Model
+from ddtwa.model.axes import hermitian_parts, spread
 from ddtwa.problem import Problem
 from ddtwa.simd import LANES
 
@@ -62,7 +63,8 @@ class Plan:
 def plan(problem: Problem, settings: Settings) -> Plan:
     """Returns the plan of a run. Raises InputError if the run would pass a limit."""
     layout = choose_layout(problem.model, settings)
-    substeps = split(problem.model, settings)
+    substeps = (split_levels if problem.model.atoms else split)(problem.model, settings)
+    _check_level_entries(problem.model, settings, layout)
     stages = [stage for substep in substeps for stage in substep]
     clusters = _clusters(problem, settings, layout)
     rule = StepRule(problem, stages)
@@ -117,8 +119,22 @@ def _twin_count(problem: Problem) -> int:
     """Returns how many kicked twins each trajectory has: two for each Hermitian part of a spectrum's A."""
     if (of := problem.needs.correlated) is None:
         return 0
-    parts = np.ones(1) + 1j if of.operator is None else pauli_parts(of.operator)[1]
-    return 2 * (int(parts.real.any()) + int(parts.imag.any()))
+    return 4 if of.operator is None else sum(2 for part in hermitian_parts(of.operator) if spread(part))
+
+
+def _level_entries(model: Model, settings: Settings, layout: Layout) -> int:
+    """Returns how many numbers hold the atoms with levels in one batch of trajectories."""
+    count = model.levels.count if model.atoms else 0
+    return (2 * count**2 if needs_matrices(model, settings) else 4 * count) * layout.rows * LANES
+
+
+def _check_level_entries(model: Model, settings: Settings, layout: Layout) -> None:
+    if (entries := _level_entries(model, settings, layout)) > MAX_LEVEL_ENTRIES:
+        fitting = model.sites * MAX_LEVEL_ENTRIES // entries
+        raise InputError(
+            f"these atoms take {entries:,} numbers in a batch of trajectories, and the limit is "
+            f"{MAX_LEVEL_ENTRIES:,}. Use classes, or at most {fitting:,} atoms."
+        )
 
 
 def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters | None:
@@ -134,19 +150,24 @@ def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters 
     return clusters
 
 
+def _measured(problem: Problem) -> int:
+    """Returns how many operators are recorded of each spin."""
+    return len(problem.operators) if problem.model.atoms else 3
+
+
 def _chunk(problem: Problem, layout: Layout, clusters: Clusters | None) -> tuple[int, float]:
     """Returns the trajectories of a chunk, and the size of their records."""
     sums = 1 + problem.needs.groups
     record = (
         _RECORD_VALUES
         + 4 * max(len(problem.model.modes) - 1, 0)
-        + 3 * sums
+        + _measured(problem) * sums
         + ((3 * sums) ** 2 if clusters else 0)
     )
     per_batch = 8.0 * layout.batch * len(record_times(problem)) * record
     if problem.needs_each_spin:
         rows = layout.capacity * ((1 + clusters.largest) / 2 if clusters and problem.needs.pairs else 1)
-        per_batch += 8 * LANES * len(problem.times) * 3 * rows
+        per_batch += 8 * LANES * len(problem.times) * _measured(problem) * rows
     # Every chunk passes over all blocks, so large blocks need large chunks.
     batches = min(math.ceil(max(_CHUNK_BYTES, problem.blocks_bytes / 4) / per_batch), _LONGEST_CHUNK)
     return batches * layout.batch, batches * per_batch
@@ -171,7 +192,8 @@ def _stage_cost(stage: Stage, layout: Layout, settings: Settings) -> float:
 def _record_cost(problem: Problem) -> float:
     """Returns the rough nanoseconds per site to record and gather one output time."""
     outputs = sum(output.nanoseconds(problem.model) for output in problem.outputs)
-    return 0.3 + 100 / (problem.model.sites + _OVERHEAD_SITES) + (20 if problem.needs.sites else 0) + outputs
+    each = 0.3 + 100 / (problem.model.sites + _OVERHEAD_SITES) + (20 if problem.needs.sites else 0)
+    return each * _measured(problem) / 3 + outputs
 
 
 def _memory_bytes(
@@ -181,6 +203,7 @@ def _memory_bytes(
     itemsize, sites = np.dtype(settings.dtype).itemsize, problem.model.sites
     array = layout.capacity * LANES * itemsize
     total = (16.0 + problem.needs.groups) * array + 2.5 * problem.blocks_bytes
+    total += itemsize * _level_entries(problem.model, settings, layout)
     total += 16 * sites * problem.needs.groups + 8 * 3 * problem.needs.paths * len(problem.times) * sites
     total += sum(output.working_bytes(problem.model) for output in problem.outputs)
     if uneven_modes(problem.model) > 1:
@@ -188,7 +211,7 @@ def _memory_bytes(
     if problem.model.decay_matrix:
         total += 50 * sites**2
     if problem.needs_each_spin:
-        total += 8 * 3 * len(record_times(problem)) * array
+        total += 8 * _measured(problem) * len(record_times(problem)) * array
     if clusters:
         tables = (len(substeps) * clusters.largest + problem.needs.groups + 2) * clusters.members.size
         total += layout.batch * (itemsize * clusters.strings + 24 * tables) + 4 * problem.blocks_bytes

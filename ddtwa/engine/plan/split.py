@@ -97,12 +97,12 @@ class _Draft:
 def _add_fields(draft: _Draft, model: Model, settings: Settings) -> None:
     """Adds the first field along each axis to that axis' rotation. Each further one gets its own."""
     for axis in (X, Y, Z):
-        first, *further = map(_parts_of, model.fields_along(axis))
+        first, *further = map(field_parts, model.fields_along(axis))
         draft.about[axis] += first
         draft.others += [Rotation(axis, tuple(parts)) for parts in further if parts]
 
 
-def _parts_of(field: Field) -> list[Contribution]:
+def field_parts(field: Field) -> list[Contribution]:
     """Returns the static and the scheduled part of a field, each unless it is one zero for all spins."""
     parts: list[Contribution] = []
     if field.static.any():
@@ -116,9 +116,7 @@ def _add_couplings(draft: _Draft, model: Model, settings: Settings) -> None:
     """Adds the first coupling along each axis to that axis' rotation. Each further one gets its own."""
     for coupling in model.couplings:
         k, m = coupling.axes
-        if settings.mean_field and model.classes and isinstance(coupling.strengths, DenseMatrix):
-            coupling = replace(coupling, strengths=_without_self(coupling.strengths.matrix, model))
-        field = CouplingField(coupling, model.multiplicity, settings.mean_field or not model.classes)
+        field = coupling_field(coupling, model, settings)
         if k != m:
             # σᵖσᵠ + σᵠσᵖ = σᵘσᵘ − σᵛσᵛ, where u and v are the diagonals between the axes p and q.
             normal = 3 - k - m
@@ -129,6 +127,13 @@ def _add_couplings(draft: _Draft, model: Model, settings: Settings) -> None:
             draft.others.append(Rotation(k, (field,)))
         else:
             draft.about[k].append(field)
+
+
+def coupling_field(coupling: Coupling, model: Model, settings: Settings) -> CouplingField:
+    """Returns the field of a coupling. A sampled class feels its own in full, and nothing else does."""
+    if settings.mean_field and model.classes and isinstance(coupling.strengths, DenseMatrix):
+        coupling = replace(coupling, strengths=_without_self(coupling.strengths.matrix, model))
+    return CouplingField(coupling, model.multiplicity, settings.mean_field or not model.classes)
 
 
 def _without_self(matrix: np.ndarray, model: Model) -> DenseMatrix:

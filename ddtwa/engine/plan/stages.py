@@ -37,6 +37,7 @@ class Effort(NamedTuple):
 
     has_decay_matrix: bool = False
     has_coupling: bool = False
+    has_jump_noise: bool = False
     has_collective_decay: bool = False
     moves_spins_apart: bool = False
     moves_spins: bool = False

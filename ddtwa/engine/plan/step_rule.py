@@ -12,7 +12,6 @@ from ddtwa.engine.plan.contributions import StaticField
 from ddtwa.engine.plan.frequencies import Motion, motion
 from ddtwa.engine.plan.stages import Rotation, Stage
 from ddtwa.engine.plan.time_grid import record_times, step_counts
-from ddtwa.model.channels import Channel
 from ddtwa.model.timeline import stops
 from ddtwa.problem import Problem
 
@@ -50,7 +49,7 @@ class StepRule:
         self.ends = stops(model, record_times(problem))
         self._duration = float(self.ends[-1])
         self._motion = spins = motion(model, stages, self._duration)
-        per_time = np.full(len(spins.shares), model.rate(Channel).max() / _DECAY_PER_STEP)
+        per_time = np.full(len(spins.shares), model.fastest_damping / _DECAY_PER_STEP)
         if not _is_one_exact_flow(stages):
             loss = max((mode.kappa for mode in model.modes), default=0.0)
             turning = np.hypot(spins.total, loss) / _PHASE_PER_STEP
@@ -92,7 +91,7 @@ class StepRule:
         if not too_fast.any():
             return None
         longest = np.argsort(-lengths, kind="stable")[: min(np.count_nonzero(lengths), _MOST_STEP_LENGTHS)]
-        errors = _errors(spins, steps[longest, None], self._problem.model.rate(Channel).max())
+        errors = _errors(spins, steps[longest, None], self._problem.model.fastest_damping)
         bend, phase = (
             np.where(too_fast, np.average(error, axis=0, weights=lengths[longest]), 0.0) for error in errors
         )
@@ -109,7 +108,7 @@ class StepRule:
     def outruns_float32(self) -> bool:
         """Returns whether spins turn so far that rounding their frequencies to float32 shows."""
         spins = self._motion
-        if _is_one_exact_flow(self._stages):
+        if _is_one_exact_flow(self._stages) and not self._problem.model.atoms:
             # A field that all spins share loses its whole turns in float64, and few steps remain.
             rest = [_without_uniform_field(stage) for stage in self._stages]
             spins = motion(self._problem.model, rest, self._duration)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ddtwa.model import Field, Term
+from ddtwa.model import Field, PerSpin, Schedule, Term
 from ddtwa.model.channels import CHANNELS
 from ddtwa.model.jumps import jump_terms
 from ddtwa.model.levels import SPIN_HALF
@@ -32,12 +32,18 @@ def _channels(values: Values) -> Iterator[Term]:
 
 def _jumps(values: Values) -> Iterator[Term]:
     for index, jump in enumerate(values.spec.jumps):
-        key = ("jumps", str(index))
-        operator = values.operator(*key, "operator")
-        rate, schedule = values.peak_and_shape(*key, "rate", is_rate=True)
-        if jump.collective and len(rate) > 1:
-            raise values.origin.error(
-                ("model", *key, "rate"),
-                "a collective jump has one rate; give a number or a waveform, or use a matrix of rates",
-            )
+        operator, (rate, schedule) = (
+            values.operator("jumps", str(index), "operator"),
+            jump_rate(values, index),
+        )
         yield from jump_terms(operator, rate, schedule, summed_over=values.spins if jump.collective else None)
+
+
+def jump_rate(values: Values, index: int) -> tuple[PerSpin, Schedule | None]:
+    """Returns the highest rate of one of `jumps` on each site, and its schedule."""
+    key = ("jumps", str(index), "rate")
+    rate, schedule = values.peak_and_shape(*key, is_rate=True)
+    if values.spec.jumps[index].collective and len(rate) > 1:
+        message = "a collective jump has one rate; give a number or a waveform, or use a matrix of rates"
+        raise values.origin.error(("model", *key), message)
+    return rate, schedule

@@ -13,6 +13,7 @@ from ddtwa.parsing.base import first_fault
 from ddtwa.parsing.directions import unit_vector
 from ddtwa.parsing.grids import Times
 from ddtwa.problem import Problem
+from ddtwa.spec.build.atoms import atom_terms
 from ddtwa.spec.build.dissipation import dissipation
 from ddtwa.spec.build.hamiltonian import fields, interactions, mean_coupling
 from ddtwa.spec.build.modes import modes
@@ -35,20 +36,31 @@ def build(experiment: Experiment, realization: int = 0) -> Problem:
     """
     values = values_for(experiment, realization)
     experiment, geometry = values.experiment, values.geometry
-    couplings, shifts = interactions(values)
-    channels, pushes = dissipation(values)
-    others = [*shifts, *laser_fields(values), *pushes]
-    terms: list[Term] = [*(field for axis in range(3) for field in fields(values, axis, others)), *couplings]
-    terms += [*_surroundings(values), *channels, *_pulses(values), *filter(None, [values.classes])]
-    directions, lengths = values.initial()
-    if (lengths := per_spin(lengths * values.between(0, 1, "polarization"))).min() < 1:
-        terms.append(Polarization(lengths))
+    directions, terms = (
+        (np.array([[0.0, 0.0, 1.0]]), atom_terms(values)) if values.spec.levels else _spins(values)
+    )
+    terms += [*_surroundings(values), *_pulses(values), *filter(None, [values.classes])]
     unit = experiment.times.factor
     if experiment.times.unit == "mean_coupling":
         unit = 1 / mean_coupling(values)
         terms = _stretched(terms, unit)
     model = Model(geometry.sites, directions, tuple(terms), geometry.lattice)
     return with_outputs(values, model, output_times(experiment.times) * unit)
+
+
+def _spins(values: Values) -> tuple[PerSpin, list[Term]]:
+    """Returns the initial directions of spins ½, and their fields, couplings, channels and polarisation."""
+    for name, instead in (("local", "field"), ("interactions", "couplings")):
+        if getattr(values.spec, name):
+            message = f"this needs levels; add levels: {{spin: 1/2}}, or use {instead}, which is faster"
+            raise values.origin.error(("model", name), message)
+    (couplings, shifts), (channels, pushes) = interactions(values), dissipation(values)
+    others = [*shifts, *laser_fields(values), *pushes]
+    terms = [*(field for axis in range(3) for field in fields(values, axis, others)), *couplings, *channels]
+    directions, lengths = values.initial()
+    if (lengths := per_spin(lengths * values.between(0, 1, "polarization"))).min() < 1:
+        terms.append(Polarization(lengths))
+    return directions, terms
 
 
 def output_times(times: Times) -> np.ndarray:
@@ -124,6 +136,7 @@ def _outline(experiment: Experiment) -> tuple[object, ...]:
         spins.sites,
         spin_count(experiment),
         spins.lattice and spins.lattice.grid,
+        model.levels,
         experiment.times,
         experiment.observe,
     )

@@ -42,7 +42,7 @@ class _Part(NamedTuple):
 def _parts(values: Values) -> Iterator[_Part]:
     """Yields each term of `couplings`, and then the exchange of `radiation` as one more of `flip_flop`."""
     for key, coupling in values.spec.couplings.terms():
-        scale, schedule = _strength(values, *key, "strength")
+        scale, schedule = scale_and_schedule(values, *key, "strength")
         with values.origin.blaming("model", *key):
             built = strengths(coupling, values.geometry, values.classes, _pauli_factor(key[1]) * scale)
         yield _Part(key[1], schedule, built, coupling.strength != 0)
@@ -76,7 +76,7 @@ def interactions(values: Values) -> tuple[list[Coupling], list[Field]]:
     return couplings, shifts
 
 
-def _strength(values: Values, *key: str) -> tuple[float, Schedule | None]:
+def scale_and_schedule(values: Values, *key: str) -> tuple[float, Schedule | None]:
     """Splits a coupling's strength into a factor for J_ij and a schedule that peaks near 1, or None.
 
     In SI units 1/r⁶ alone can overflow single precision, so J_ij takes the size of the schedule. The factor
@@ -91,6 +91,9 @@ def _strength(values: Values, *key: str) -> tuple[float, Schedule | None]:
 
 def mean_coupling(values: Values) -> float:
     """Returns J̄, the largest |Σ_ij J_ij| / N among the keys of `couplings`. The terms of a key are added."""
+    if values.spec.levels:
+        message = "atoms with levels have no mean coupling; give the unit as a number or arithmetic"
+        raise values.origin.error(("times", "unit"), message)
     parts: dict[tuple[str, Schedule | None], list[Strengths]] = defaultdict(list)
     for part in _parts(values):
         if part.is_on:
@@ -133,7 +136,16 @@ def fields(values: Values, axis: int, implied: list[Field]) -> list[Field]:
     implied = [field for field in implied if field.axis == axis]
     if isinstance(value, float) and not implied:
         return [Field(per_spin(value), axis=axis)] if value else []
-    keys: list[Key] = [key]
+    terms = [*written_fields(values, key), *implied]
+    first, *others = [term for term in terms if term.schedule] or [Field()]
+    static = per_spin(sum(term.static for term in terms))
+    summed = [replace(first, static=static), *(replace(term, static=per_spin()) for term in others)]
+    return [replace(field, axis=axis) for field in summed if field.peak or field.schedule]
+
+
+def written_fields(values: Values, key: Key) -> list[Field]:
+    """Returns each term of the value at `key`, which is anything that a component of `field` can be."""
+    value, keys = lookup(values.spec, key), [key]
     if isinstance(value, tuple) and is_sum(value):
         is_bare = all(isinstance(term, float | str) for term in value)
         numbers = sum(isinstance(term, float) for term in value)
@@ -144,11 +156,7 @@ def fields(values: Values, axis: int, implied: list[Field]) -> list[Field]:
                 "and a waveform on some spins as {waveform: FORMULA, profile: [1, 0, …]}",
             )
         keys = [(*key, str(index)) for index in range(len(value))]
-    terms = [*(_field(values, *key) for key in keys), *implied]
-    first, *others = [term for term in terms if term.schedule] or [Field()]
-    static = per_spin(sum(term.static for term in terms))
-    summed = [replace(first, static=static), *(replace(term, static=per_spin()) for term in others)]
-    return [replace(field, axis=axis) for field in summed if field.peak or field.schedule]
+    return [_field(values, *key) for key in keys]
 
 
 def _field(values: Values, *key: str) -> Field:

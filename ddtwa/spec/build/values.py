@@ -10,7 +10,7 @@ import numpy as np
 from ddtwa.errors import InputError
 from ddtwa.limits import MAX_SPINS_IN_CLASSES
 from ddtwa.model import Classes, PerSpin, Schedule, per_spin
-from ddtwa.model.levels import SPIN_HALF
+from ddtwa.model.levels import SPIN_HALF, Levels
 from ddtwa.parsing.arithmetic import evaluate
 from ddtwa.parsing.directions import unit_vector
 from ddtwa.parsing.operators import matrix_of
@@ -21,6 +21,7 @@ from ddtwa.spec.build.waveforms import fitted
 from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.draws import Disorder, Draw, generator
 from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.levels import levels_of
 from ddtwa.spec.schema.spins import ClassesSpec
 from ddtwa.spec.schema.values import BlochVectors, DataFile, ScheduleSpec, Waveform, WaveformFile
 from ddtwa.spec.tree import lookup
@@ -63,6 +64,10 @@ class Values:
                 raise InputError("with other holes, each realisation would have another N; give one number")
         return Classes(counts, total)
 
+    @cached_property
+    def levels(self) -> Levels:
+        return levels_of(self.spec.levels) if self.spec.levels else SPIN_HALF
+
     @property
     def spins(self) -> int:
         """The physical number of spins N."""
@@ -97,7 +102,7 @@ class Values:
         initial = self.spec.initial
         with self.origin.blaming("model", "initial"):
             if not isinstance(initial, BlochVectors):
-                named = self._one_each(initial) if isinstance(initial, tuple) else [initial]
+                named = self.one_each(initial) if isinstance(initial, tuple) else [initial]
                 return self.geometry.of_spins(np.array(list(map(unit_vector, named)))), per_spin(1.0)
             vectors = read_bloch_vectors(
                 Source.at(initial.file, initial.array), self.geometry.sites_and_holes
@@ -180,7 +185,7 @@ class Values:
     def operator(self, *key: str) -> np.ndarray:
         """Returns the one-atom operator at `key` as a matrix."""
         try:
-            return matrix_of(lookup(self.spec, key), SPIN_HALF)
+            return matrix_of(lookup(self.spec, key), self.levels)
         except ValueError as error:
             raise self.origin.error(("model", *key), str(error)) from None
 
@@ -198,9 +203,10 @@ class Values:
         with self.origin.blaming("model", *key):
             if isinstance(value, DataFile):
                 return read_column(Source.at(value.file, value.array), value.column, count).values.copy()
-            return np.array(self._one_each(value))
+            return np.array(self.one_each(value))
 
-    def _one_each(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
+    def one_each(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
+        """Returns a list after checking that it has one entry for each site."""
         count = self.geometry.sites_and_holes
         if len(values) != count:
             what, each = (

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ddtwa.errors import Doubt
+from ddtwa.model.axes import spread
 from ddtwa.problem import Problem
 from ddtwa.spec.build.classes import draws_in
 from ddtwa.spec.build.experiment import time_unit, values_for
@@ -28,8 +29,13 @@ def rephasing(experiment: Experiment, problem: Problem) -> Iterator[Doubt]:
     values, duration = values_for(experiment, 0), problem.times[-1] + max(problem.needs.delays, default=0.0)
     loss = float(problem.model.coherence_loss.min())
     remembered = min(duration, _FORGOTTEN / loss) if loss else duration
-    for key, _ in draws_in(experiment.model.field, ("field",)):
+    for key, _ in (
+        *draws_in(experiment.model.field, ("field",)),
+        *draws_in(experiment.model.local, ("local",)),
+    ):
         frequencies = values.per_spin(*key)
+        if key[0] == "local":
+            frequencies = frequencies * spread(values.operator(*key[:2], "operator"))
         if key[-1] == "profile":
             frequencies = frequencies * values.real_schedule(*key[:-1]).peak
         spacing = float(np.median(np.diff(np.sort(frequencies)))) if len(frequencies) > 1 else 0.0

@@ -19,7 +19,7 @@ from ddtwa.spec.schema.spec import Spec
 from ddtwa.spec.tree import assign, contains, lookup, merge, plain
 
 _COUNT = re.compile(r"spins(\.(lattice.*|random|dimensions))?|realizations|.*\.(seed|count)")
-_NEVER_NUMBERS = ("modes", "jumps")
+_NEVER_NUMBERS = ("modes", "jumps", "levels", "local", "interactions")
 """A parameter may share the name of one of these keys of a model, unless the model uses the key."""
 
 

@@ -1,9 +1,17 @@
 """The `model` of a spec: spins, Hamiltonian, dissipation and initial state."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, create_model, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    ValidationInfo,
+    create_model,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from ddtwa.limits import MAX_JUMPS, MAX_REALIZATIONS
 from ddtwa.model import AXES
@@ -18,6 +26,7 @@ from ddtwa.parsing.numbers import (
 )
 from ddtwa.parsing.operators import Operator
 from ddtwa.spec.origin import Key
+from ddtwa.spec.schema.levels import AtomStates, LevelsValue, LocalSpec, levels_of
 from ddtwa.spec.schema.modes import CavitySpec, Modes
 from ddtwa.spec.schema.pulses import Pulses
 from ddtwa.spec.schema.radiation import CollectiveRates, Lasers, LaserSpec, RadiationSpec, Vector, normalised
@@ -116,6 +125,19 @@ class CouplingsSpec(Section):
                 yield ("couplings", name), given
 
 
+class InteractionSpec(CouplingSpec):
+    """A term between atoms with `levels`. Its J_ij takes the keys of a coupling."""
+
+    operator: Operator | None = Field(None, description="A Hermitian A, in Σ_{i<j} J_ij A_i A_j.")
+    exchange: Operator | None = Field(None, description="Any A, in Σ_{i<j} J_ij (A_i† A_j + A_j† A_i).")
+
+    @model_validator(mode="after")
+    def _one_operator(self) -> Self:
+        if (self.operator is None) == (self.exchange is None):
+            raise ValueError("an interaction has either an operator or an exchange; give one of them")
+        return self
+
+
 PAULI_PARTS = {
     **{a + b: [((k, m), 1.0)] for k, a in enumerate(AXES) for m, b in enumerate(AXES) if k <= m},
     "flip_flop": [((0, 0), 0.5), ((1, 1), 0.5)],
@@ -132,10 +154,13 @@ class JumpSpec(Section):
     collective: bool = Field(False, description="One jump operator for all spins instead of one for each.")
 
 
-def _few_jumps(jumps: tuple[JumpSpec, ...]) -> tuple[JumpSpec, ...]:
-    if len(jumps) > MAX_JUMPS:
-        raise ValueError(f"{len(jumps):,} jumps are past the limit of {MAX_JUMPS:,}; use fewer")
-    return jumps
+def _few(noun: str) -> AfterValidator:
+    def check(entries: tuple[Any, ...]) -> tuple[Any, ...]:
+        if len(entries) > MAX_JUMPS:
+            raise ValueError(f"{len(entries):,} {noun} are past the limit of {MAX_JUMPS:,}; use fewer")
+        return entries
+
+    return AfterValidator(check)
 
 
 class ColoredNoiseSpec(Section):
@@ -163,25 +188,48 @@ class _WithoutChannels(Section):
         description="Average over this many draws of positions, holes and values. Each gets all the "
         "trajectories.",
     )
+    levels: LevelsValue | None = Field(
+        None, description="Makes each spin an atom with these named levels, or with those of a larger spin."
+    )
     initial: Initial = Field(
-        "-z", description="The product state at t = 0: one direction or Bloch vector, or one for each spin."
+        "-z",
+        description="The product state at t = 0: one direction or Bloch vector, or one for each spin. With "
+        "`levels`: a level, amplitudes such as `{g: 1, e: 1j}` or a direction, and by default the lowest.",
     )
     polarization: PerSpinFraction = Field(
         1.0, description="Shortens each initial Bloch vector by this factor."
     )
     field: FieldSpec = Field(default_factory=FieldSpec, description="Drives and detunings.")
     couplings: CouplingsSpec = Field(default_factory=CouplingsSpec, description="Spin–spin interactions.")
+    local: Annotated[tuple[LocalSpec, ...], _few("terms")] = Field(
+        (), description="With `levels`: the terms of the Hamiltonian that act on single atoms."
+    )
+    interactions: Annotated[tuple[InteractionSpec, ...], AfterValidator(few_terms)] = Field(
+        (), description="With `levels`: the terms between two atoms."
+    )
     cavity: CavitySpec | None = Field(None, description="A cavity mode coupled to the spins.")
     modes: Modes = Field(
         default_factory=dict, description="Further modes, such as phonons, each under a name of your choice."
     )
-    jumps: Annotated[tuple[JumpSpec, ...], AfterValidator(_few_jumps)] = Field(
+    jumps: Annotated[tuple[JumpSpec, ...], _few("jumps")] = Field(
         (), description="Dissipation with any jump operator on one atom."
     )
     radiation: RadiationSpec | None = Field(None, description="Collective decay and exchange in free space.")
     laser: Lasers | None = Field(None, description="A drive whose phase follows the positions.")
     colored_noise: ColoredNoiseSpec | None = Field(None, description="Dephasing with a memory.")
     pulses: Pulses = Field((), description="Rotations. Those at one time act in the order given.")
+
+    @field_validator("initial", mode="wrap")
+    @classmethod
+    def _by_the_levels(cls, given: Any, handler: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        if "levels" not in info.data or (isinstance(given, str) and given == "-z"):
+            return "-z"  # Faulty levels have their own message.
+        levels = info.data["levels"]
+        return AtomStates.of(given, levels_of(levels)) if levels else handler(given)
+
+    @field_serializer("initial", mode="wrap")
+    def _with_atom_states(self, initial: Any, handler: Any) -> Any:
+        return initial.dumped if isinstance(initial, AtomStates) else handler(initial)
 
     @property
     def lasers(self) -> dict[Key, LaserSpec]:

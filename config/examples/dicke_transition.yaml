@@ -13,11 +13,11 @@ sweeps:
     solvers:
       ddtwa: {trajectories: 1000}
     vary:
-      cavity.g: [0.2, 0.3, 0.4, 0.45, 0.5, 0.53, 0.55, 0.56, 0.57, 0.58, 0.6, 0.63, 0.67, 0.72, 0.8, 0.9, 1]
+      cavity.g: [0.2, 0.3, 0.4, 0.45, 0.5, 0.53, 0.55, 0.56, 0.57, 0.58, 0.6, 0.63, 0.67, 0.72, 0.8, 0.9]
     plot:
       x: cavity.g
       y: photons
       log: y
       limits: {y: [0.005, 2e4]}
       references:
-        - {label: "mean field, from the critical coupling 0.559", y: 1e4 * t^2 / 1.25 * (1 - (1.25/4)^2 / t^4)}
+        - {label: "mean field, above the critical 0.559", y: 1e4 * t^2 / 1.25 * (1 - (1.25/4)^2 / t^4)}

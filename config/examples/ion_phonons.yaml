@@ -6,10 +6,12 @@ sweeps:
   ion_phonons:
     parameters: {g: 2*pi*2.5}
     model: {spins: 50, initial: +x}
-    times: {stop: 0.6, points: 61}
+    times: {stop: 0.45, points: 46}
+    observe:
+      formulas: {squeezing_dB: -10*log10(xi2), contrast: 2*Sx/n_spins}
     units: {time: ms}
     solvers:
-      ddtwa: {trajectories: 4000}
+      ddtwa: {trajectories: 8000}
     cases:
       50 phonon modes:
         modes:
@@ -21,6 +23,6 @@ sweeps:
             operator: sigma_z
       Ising model:
         couplings: {zz: {file: ion_phonons_ising.csv, strength: g^2/1000}}
-    plot: {x: time, y: [xi2, Sx]}
+    plot: {x: time, y: [squeezing_dB, contrast], labels: {squeezing_dB: squeezing (dB)}}
     quick:
       times: {stop: 0.1, points: 11}

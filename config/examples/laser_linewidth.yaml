@@ -6,7 +6,7 @@ sweeps:
   laser_linewidth:
     model:
       spins: {total: 1e5}
-      initial: +x # already lasing, which shortens the wait for the steady state
+      initial: +z # so that each trajectory starts to lase with a phase of its own
       decay: 1
       collective_decay: 1e-3
     times: [10]
@@ -15,7 +15,7 @@ sweeps:
       formulas:
         linewidth: 2 * log(field_correlation_re(5) / field_correlation_re(15)) / 10
     solvers:
-      ddtwa: {trajectories: 1000}
+      ddtwa: {trajectories: 2000}
     vary:
       pump: [1.5, 2, 3, 5, 10, 20, 40, 60, 75, 85, 92]
     acknowledge: [short-delay]

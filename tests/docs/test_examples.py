@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from physics import pose
+from physics import exactly, pose
 from scipy.integrate import cumulative_trapezoid
 from scipy.stats import norm
 
@@ -238,3 +238,33 @@ def test_a_laser_follows_mean_field_between_its_thresholds_and_is_dark_outside()
     expected = 5e9 * (pump - 1 - (pump + 1) ** 2 / 100)
     np.testing.assert_allclose(light[1:3], expected[1:3], rtol=0.01)
     assert (light[[0, 3]] < 1e7).all()
+
+
+def test_the_dicke_model_has_its_critical_fluctuations_and_then_its_mean_field():
+    g, critical = np.array([0.45, 0.53, 0.63, 0.8]), np.sqrt(1.25) / 2
+    end = example("dicke_transition", vary={"cavity.g": g.tolist()}).squeeze().isel(time=-1)
+    # Below the transition, the photons are those of two coupled oscillators.
+    expected = np.where(
+        g < critical, g**2 / 2 / (1 - (g / critical) ** 2), 1e4 * g**2 / 1.25 * (1 - (critical / g) ** 4)
+    )
+    assert fitting_factors(end.photons, end.photons_err, expected, 0.01) == [1]
+
+
+def test_the_ions_follow_the_exact_ising_model_once_the_centre_of_mass_has_closed_its_loop():
+    shorter = {"times": {"stop": 0.1, "points": 3}, "solvers": {"ddtwa": {"trajectories": 2000}}}
+    ions = example("ion_phonons", **shorter).sel(case="50 phonon modes").squeeze()
+    ising = {
+        "zz": {"file": CONFIG / "examples/ion_phonons_ising.csv", "strength": (2 * np.pi * 2.5) ** 2 / 1000}
+    }
+    exact = exactly(pose([0.05, 0.1], spins=50, initial="+x", couplings=ising))["xi2"]
+    halfway, closed = ions.isel(time=1), ions.isel(time=2)
+    assert fitting_factors(closed.xi2, closed.xi2_err, exact[1], 0.02) == [1]
+    assert halfway.xi2 > exact[0] + 5 * halfway.xi2_err
+
+
+def test_the_laser_has_the_linewidth_of_a_diffusing_phase():
+    w = np.array([10.0, 40.0])
+    changes = {"vary": {"pump": w.tolist()}, "solvers": {"ddtwa": {"trajectories": 1000}}}
+    end = example("laser_linewidth", **changes).squeeze()
+    expected = 1e-3 * (w + 1) * (w + 101) / (200 * (w - 1) - 2 * (w + 1) ** 2)
+    assert fitting_factors(end.linewidth, end.linewidth_err, expected, 0.0) == [1]

@@ -23,6 +23,7 @@ nav:
   - Guides:
       - Describing an experiment: models.md
       - Operators, jumps and modes: operators.md
+      - Atoms with more levels: levels.md
       - Measurements: measurements.md
       - Can I trust it?: accuracy.md
       - Plots, figures and claims: plots.md

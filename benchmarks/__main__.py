@@ -62,6 +62,7 @@ def sections(images: Path | None) -> dict[str, tuple[str | None, Callable[[], Ta
             "cross_check": cross_check.table,
             "many_spins": many_spins.table,
             "blind_check": blind_check.table,
+            "blind_operators": blind_check.operator_table,
         },
         None: {
             "path_choice": lattices.summation_choice,

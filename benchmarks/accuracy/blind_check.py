@@ -3,12 +3,13 @@
 import json
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 import ddtwa
-from benchmarks.accuracy.random_models import Spec, random_spec, spin_count
+from benchmarks.accuracy.random_models import Spec, random_operator_spec, random_spec, spin_count
 from benchmarks.shared.timing import Table
 from ddtwa.accuracy.comparison import Budget
 from ddtwa.accuracy.cross_check import on_cuts
@@ -21,6 +22,8 @@ from ddtwa.spec.load.sweep import expand
 
 SEEDS = range(2000, 2420)
 """The check was tuned on other seeds than these."""
+OPERATOR_SEEDS = range(5000, 5050)
+"""For models with general jumps, modes and waveforms. The same holds of them."""
 WRONG, BETWEEN, FINE = "Off by over 10% of its range", "In between", "All within the thresholds"
 HEADER = ("The plotted variable is", "Models", "Warned", "Named that variable")
 _TRAJECTORIES = 40_000
@@ -36,11 +39,19 @@ class Truth:
 
 
 def table() -> Table:
+    return counted(random_spec, SEEDS)
+
+
+def operator_table() -> Table:
+    return counted(random_operator_spec, OPERATOR_SEEDS)
+
+
+def counted(draw: Callable[[int], Spec], seeds: range) -> Table:
     """Returns the counts, and prints each miss and false alarm."""
     outcomes: dict[str, list[tuple[bool, bool]]] = {WRONG: [], BETWEEN: [], FINE: []}
     longest = 0.0
-    for seed in SEEDS:
-        spec = random_spec(seed)
+    for seed in seeds:
+        spec = draw(seed)
         known, start = truth(spec), time.process_time()
         warning, large = verdict(spec, known.result)
         longest = max(longest, time.process_time() - start)

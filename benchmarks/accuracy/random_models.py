@@ -20,6 +20,26 @@ def random_spec(seed: int) -> Spec:
     return {"model": model, "times": times, "observe": observe, "plot": {"y": variable}}
 
 
+def random_operator_spec(seed: int) -> Spec:
+    """Returns such a spec with general jumps, modes or waveforms."""
+    random = np.random.default_rng(seed)
+    families = (_jumping_array, _collective_jumps, _dicke, _force, _ions, _ramp, _fluorescence)
+    model, stop = families[seed % len(families)](random)
+    observe, variable = _output(random, model)
+    if "modes" in model and random.random() < 0.25:
+        observe, variable = {}, "mode_photons"
+    if families[seed % len(families)] is _fluorescence:
+        spectrum = {
+            "of": "sigma_minus",
+            "max_delay": 3,
+            "delays": 16,
+            "frequencies": {"start": -2, "stop": 2, "points": 5},
+        }
+        observe, variable = {"spectrum": spectrum}, "field_correlation_re"
+    times = {"stop": stop, "points": int(random.choice([2, 11, 21]))}
+    return {"model": model, "times": times, "observe": observe, "plot": {"y": variable}}
+
+
 def spin_count(model: Spec) -> int:
     spins = model["spins"]
     return spins if isinstance(spins, int) else spins.get("random") or math.prod(spins["lattice"])
@@ -120,6 +140,73 @@ def _radiating(random: np.random.Generator) -> tuple[Spec, float]:
     spins = {"lattice": _pick(random, [8], [2, 4]), "spacing": _between(random, 0.15, 2)}
     model = {"spins": spins, "radiation": {"rate": 1}, "field": {"x": _pick(random, 0, 0, 0.5, 4)}}
     return model | {"initial": _pick(random, "+z", _initial(random, model))}, _between(random, 0.2, 4)
+
+
+def _jump_operator(random: np.random.Generator) -> str:
+    squeezed = f"sigma_minus + {_between(random, 0.2, 0.8)}*sigma_plus"
+    return _pick(random, "sigma_x", "sigma_plus", "s_z + 1j*s_x", squeezed, squeezed)
+
+
+def _jumping_array(random: np.random.Generator) -> tuple[Spec, float]:
+    model = _array(random, {"lattice": [8]}, {"lattice": [2, 4]})
+    model["jumps"] = [{"operator": _jump_operator(random), "rate": _between(random, 0.05, 3)}]
+    return model, _between(random, 0.1, 2)
+
+
+def _collective_jumps(random: np.random.Generator) -> tuple[Spec, float]:
+    count, is_collective = _pick(random, 8, 16, 24), _pick(random, True, True, False)
+    rate = _between(random, 0.1, 3) / (count if is_collective else 3)
+    model = {"spins": count, "initial": _direction(random), "field": {"x": _pick(random, 0, 0.5, 2)}}
+    model["couplings"] = _pick(random, {}, _couplings(random, {"divide_by_n": True}))
+    model["jumps"] = [{"operator": _jump_operator(random), "rate": rate, "collective": is_collective}]
+    return model, _between(random, 0.5, 12)
+
+
+def _dicke(random: np.random.Generator) -> tuple[Spec, float]:
+    mode = {"operator": "sigma_x", "g": _between(random, 0.2, 0.8), "detuning": _pick(random, 1, 2)}
+    mode["kappa"] = _pick(random, 0, 0.5, 1)
+    model = {"spins": _pick(random, 8, 10), "initial": _direction(random), "field": {"z": 1}}
+    return model | _pick(random, {"cavity": mode}, {"modes": {"light": mode}}), _between(random, 1, 10)
+
+
+def _force(random: np.random.Generator) -> tuple[Spec, float]:
+    count, detuning = _pick(random, 8, 16, 40), _between(random, 1.5, 8)
+    mode = {"operator": _pick(random, "sigma_z", "sigma_z", "sigma_minus"), "g": 0.7, "detuning": detuning}
+    model = {"spins": count, "initial": _direction(random), "field": {"x": _pick(random, 0, 0.2, 1)}}
+    return model | {"modes": {"motion": mode}}, round(detuning * _between(random, 0.5, 8), 2)
+
+
+def _ions(random: np.random.Generator) -> tuple[Spec, float]:
+    """Two of the standing waves of a chain of eight, which the exact solver can just take."""
+    orders, detuning = _pick(random, (0, 1), (0, 2), (1, 3)), _between(random, 2, 8)
+    vectors = np.cos(np.outer(np.arange(8) + 0.5, orders) * np.pi / 8)
+    phonon = {"vectors": (vectors / np.linalg.norm(vectors, axis=0)).tolist(), "operator": "sigma_z"}
+    phonon |= {"g": 0.7, "detuning": [detuning, 1.5 * detuning]}
+    model = {"spins": 8, "field": {"x": _pick(random, 0, 0.2, 1)}, "modes": {"phonon": phonon}}
+    return model | {"initial": _initial(random, model)}, round(detuning * _between(random, 0.5, 4), 2)
+
+
+def _ramp(random: np.random.Generator) -> tuple[Spec, float]:
+    stop, count = _between(random, 2, 10), _pick(random, 8, 16)
+
+    def rising(peak: float) -> Spec:
+        return {"times": [_pick(random, 0, stop / 2), stop], "values": [0, peak]}
+
+    model = {"spins": count, "initial": _direction(random)}
+    twisting = {"field": {"x": _pick(random, 0, 1)}, "couplings": {"zz": {"divide_by_n": True}}}
+    return model | _pick(
+        random,
+        {"field": {"z": 1}, "cavity": {"operator": "sigma_x", "g": rising(0.9), "detuning": 1, "kappa": 0}},
+        twisting | {"decay": rising(_between(random, 0.1, 2))},
+        twisting | {"collective_decay": rising(_between(random, 0.3, 3) / count)},
+    ), stop
+
+
+def _fluorescence(random: np.random.Generator) -> tuple[Spec, float]:
+    count = _pick(random, 8, 12)
+    model = {"spins": count, "decay": 1, "collective_decay": _between(random, 0.3, 6) / count}
+    source = _pick(random, {"field": {"x": _between(random, 0.5, 5)}}, {"pump": _between(random, 0.5, 4)})
+    return model | source, _between(random, 1, 4)
 
 
 def _output(random: np.random.Generator, model: Spec) -> tuple[Spec, str]:

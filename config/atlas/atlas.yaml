@@ -227,3 +227,43 @@ sweeps:
       Radiating array, 3λ, to Γt = 4: {spins: {spacing: 3}, radiation: {rate: 4}}
       Radiating array, 0.2λ, drive 3Γ: {initial: -z, radiation: {rate: 4}, laser: {rabi: 12, direction: x}}
       Radiating array, 0.2λ, drive Γ/5: {initial: -z, radiation: {rate: 4}, laser: {rabi: 0.8, direction: x}}
+
+  jumps:
+    model: {initial: +x}
+    times: {stop: 3, points: 31}
+    observe: *sites
+    solvers: *solvers
+    cross_check: false
+    acknowledge: *failures
+    cases:
+      Ising, all-to-all, σˣ jumps: {spins: 24, couplings: *collective, jumps: &flips [{operator: sigma_x, rate: 0.1}]}
+      Ising, nearest neighbours, σˣ jumps: {spins: {lattice: [8]}, couplings: {zz: *nearest}, jumps: *flips}
+      Ising, all-to-all, squeezed jumps:
+        {spins: 24, couplings: *collective, jumps: [{operator: &squeezed sigma_minus + 0.5*sigma_plus, rate: 0.3}]}
+      Squeezed collective jump: {spins: 40, initial: -z, jumps: [{operator: *squeezed, rate: 0.05, collective: true}]}
+
+  # The Dicke model turns superradiant at g = 0.559.
+  modes:
+    model: {initial: -z}
+    times: *long
+    solvers: *solvers
+    cross_check: false
+    acknowledge: *failures
+    cases:
+      Open Dicke model, below the transition:
+        {spins: 12, field: {z: 1}, cavity: &dicke {operator: sigma_x, g: 0.35, detuning: 1, kappa: 0.5}}
+      Open Dicke model, above the transition: {spins: 10, field: {z: 1}, cavity: {<<: *dicke, g: 0.8}}
+      Closed Dicke model, ramp through the transition:
+        {spins: 20, field: {z: 1}, cavity: {<<: *dicke, kappa: 0, g: {times: [0, 8], values: [0, 0.9]}}}
+      Spin-dependent force, transverse field:
+        {spins: 20, initial: +x, field: {x: 0.5}, modes: {centre: {operator: sigma_z, g: 0.6, detuning: 2}}}
+      Three ions, three modes: &three_ions
+        spins: 3
+        initial: +x
+        modes:
+          phonon:
+            vectors: [[0.5774, 0.7071, 0.4082], [0.5774, 0, -0.8165], [0.5774, -0.7071, 0.4082]]
+            g: 0.7
+            operator: sigma_z
+            detuning: [2, 3, 4.5]
+      Three ions, three modes, transverse field: {<<: *three_ions, field: {x: 0.5}}

@@ -5,6 +5,7 @@ from ddtwa.accuracy.comparison import Budget, Comparison, Unchecked, compare
 from ddtwa.accuracy.gaps import Gap
 from ddtwa.accuracy.subject import Subject
 from ddtwa.engine.plan.automatic import has_decay_noise, settings_for
+from ddtwa.errors import InputError
 from ddtwa.outputs.base import ESTIMATORS
 from ddtwa.solvers.classical import DdtwaSolver
 from ddtwa.solvers.protocol import Solver
@@ -55,8 +56,10 @@ def cluster_advice(subject: Subject, solver: Solver, failed: str, budget: Budget
             f"cluster_size: {n}": solver.model_copy(update={"clusters": (), "cluster_size": n}) for n in sizes
         }
         try:
+            for each in tried.values():
+                each.plan(subject.problem)  # A cut may take clusters where the model itself refuses them.
             found = compare(subject.problem, {"own": own, **tried}, budget, subject.photons)
-        except Unchecked:
+        except (Unchecked, InputError):
             sizes.pop()  # The largest clusters need the largest cut, which may be out of reach.
             continue
         return _worded(subject, failed, found.pop("own"), found)

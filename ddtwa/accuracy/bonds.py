@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ddtwa.accuracy.mediation import collective_rate, mode_noise
 from ddtwa.model import AllToAll, DenseMatrix, Lattice, LatticeCoupling, Model
-from ddtwa.model.channels import CollectiveDecay
 
 Local = DenseMatrix | LatticeCoupling
 
@@ -74,8 +74,7 @@ class Bonds:
         The method's error grows with it. In a collective model it falls as 1/N.
         """
         model = self.model
-        total = float(model.rate(CollectiveDecay)[0]) ** 2 * model.spins / 2
-        total += 2 * float(np.mean(model.cavity.g**2)) / model.spins if model.cavity else 0.0
+        total = collective_rate(model) ** 2 * model.spins / 2 + mode_noise(model, sites)
         total += 4 * common_bond(model) ** 2 * (model.spins - 1)
         local = self.strength(sites[:, None], self.around(sites, 4 * _NEAR)) ** 2
         return total + 4 * float(local.sum(axis=1).mean())

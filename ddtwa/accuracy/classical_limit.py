@@ -6,10 +6,9 @@ import numpy as np
 
 from ddtwa.accuracy.bonds import Bonds
 from ddtwa.accuracy.cutting import largest_phase
+from ddtwa.accuracy.mediation import collective_rate, fastest_exchange
 from ddtwa.accuracy.regions import Survey
 from ddtwa.engine.plan.automatic import settings_for
-from ddtwa.model import Model
-from ddtwa.model.channels import CollectiveDecay, Decay, Pump
 from ddtwa.model.radiation import DecayMatrix
 from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import Solver
@@ -27,8 +26,18 @@ def has_own_step(solver: Solver) -> bool:
 def has_biased_decay(problem: Problem, solver: Solver, start: float = 0.0) -> bool:
     """Returns whether spins decay after `start`, by a process whose error does not fall with their number."""
     model = problem.model
-    flips = model.mean(model.rate(Decay) + model.rate(Pump)) * max(float(problem.times[-1]) - start, 0.0)
+    flips = model.mean(model.flips) * max(_end(problem) - start, 0.0)
     return flips >= NEGLIGIBLE and settings_for(solver.options, model).decay_noise != "einstein"
+
+
+def changes_unseen(problem: Problem, solver: Solver, start: float) -> bool:
+    """Returns whether a waveform changes the model after `start`, where single spins have time to matter."""
+    for schedule in problem.model.schedules:
+        changes = np.diff(schedule.values) != 0
+        begins = schedule.times[:-1] if schedule.linear else schedule.times[1:]
+        if (changes & (schedule.times[1:] >= start) & (begins < problem.times[-1])).any():
+            return distance_from_the_limit(problem, solver) >= NEGLIGIBLE
+    return False
 
 
 def distance_from_the_limit(problem: Problem, solver: Solver) -> float:
@@ -36,7 +45,7 @@ def distance_from_the_limit(problem: Problem, solver: Solver) -> float:
 
     It is infinite if the solver has an error that more spins would not remove.
     """
-    model, duration = problem.model, float(problem.times[-1])
+    model, duration = problem.model, _end(problem)
     if (
         has_own_step(solver)
         or has_biased_decay(problem, solver)
@@ -46,13 +55,11 @@ def distance_from_the_limit(problem: Problem, solver: Solver) -> float:
     bonds = Bonds(model)
     typical = [region.anchors for region in Survey(bonds, duration).regions]
     anchors = np.concatenate([*typical, *([each.row_bounds.argmax()] for each in bonds.matrices)])
-    return largest_phase(bonds, anchors, duration) + _decay_of_one_spin(model) * duration
+    from_light = collective_rate(model) + float(model.rate(DecayMatrix).max())
+    from_light += fastest_exchange(model, duration)
+    return largest_phase(bonds, anchors, duration, surely=True) + from_light * duration
 
 
-def _decay_of_one_spin(model: Model) -> float:
-    """Returns the fastest rate at which one spin decays through the cavity and through collective decay."""
-    rate = float((model.rate(CollectiveDecay) + model.rate(DecayMatrix)).max())
-    if (cavity := model.cavity) and cavity.g.any():
-        width = math.hypot(cavity.kappa, math.sqrt(model.mean(cavity.g**2)))
-        rate += 2 * float((cavity.g**2).max()) / model.spins / width
-    return rate
+def _end(problem: Problem) -> float:
+    """Returns the last time that any output depends on. A spectrum goes on after the last output time."""
+    return float(problem.times[-1]) + max(problem.needs.delays, default=0.0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,10 +10,12 @@ import numpy as np
 from ddtwa.accuracy import trials
 from ddtwa.accuracy.bonds import Bonds
 from ddtwa.accuracy.classical_limit import NEGLIGIBLE, distance_from_the_limit
-from ddtwa.accuracy.cutting import cut, faithful_times
+from ddtwa.accuracy.cutting import cut, faithful_times, keeps_the_modes
+from ddtwa.accuracy.elimination import without_far_modes
 from ddtwa.accuracy.gaps import Gap, combined
 from ddtwa.accuracy.regions import MOST_SPINS, Region, Survey
 from ddtwa.accuracy.trials import Trial
+from ddtwa.engine.plan.modes import uneven_modes
 from ddtwa.engine.plan.partners import MANY_PARTNERS
 from ddtwa.exact.supported_terms import MASTER_EQUATION
 from ddtwa.limits import MAX_SPINS_IN_CLASSES
@@ -71,12 +74,14 @@ class Comparison:
     """Whether no bond was cut."""
     seconds: float = 0.0
     """Estimated, for all solvers together."""
+    replaced: tuple[str, ...] = ()
+    """The labels of the modes whose effective couplings stood for them."""
 
 
 def compare(
     problem: Problem, solvers: Mapping[str, Solver], budget: Budget, photons: float
 ) -> dict[str, Comparison]:
-    """Returns a comparison for each solver, or raises Unchecked. `photons` is the full run's peak."""
+    """Returns a comparison for each solver, or raises Unchecked. `photons` is as in `Subject`."""
     outputs = [each for each in problem.observe if any(v.scale for v in each.reported(problem.model))]
     prompt = tuple(each for each in outputs if not each.needs.delays)
     delayed = tuple(each for each in outputs if each.needs.delays)
@@ -106,13 +111,44 @@ def _with_spectrum(own: Comparison, later: Comparison, others: Collection[str]) 
         spectrum_size=max(later.sizes) if added else None,
         is_complete=own.is_complete and later.is_complete,
         seconds=own.seconds + later.seconds,
+        replaced=tuple(dict.fromkeys((*own.replaced, *(later.replaced if added else ())))),
     )
 
 
 def _compare(
     problem: Problem, solvers: Mapping[str, Solver], budget: Budget, photons: float
 ) -> dict[str, Comparison]:
+    """Compares the model as it is if that can be done, and otherwise with couplings for its far modes."""
+    model, correlated = problem.model, problem.needs.correlated
+    if not model.modes or (correlated and correlated.operator is None):
+        return _whole_or_cut(problem, solvers, budget, photons)
+    simpler, replaced = without_far_modes(
+        model, float(problem.times[-1]) + max(problem.needs.delays, default=0)
+    )
+    if not replaced:
+        return _whole_or_cut(problem, solvers, budget, photons)
+    with suppress(Unchecked):
+        # Several uneven modes may add up to short bonds, which a fair sample of the spins would miss.
+        return _whole_or_cut(problem, solvers, budget, photons, may_cut=uneven_modes(model) < 2)
+    found = _whole_or_cut(
+        replace(problem, model=simpler, asked_formulas=Formulas()),
+        {label: solver.for_a_cut(model) for label, solver in solvers.items()},
+        budget,
+        photons,
+    )
+    labels = tuple(mode.label for mode in model.modes if mode in replaced)
+    return {label: replace(own, replaced=labels, is_complete=False) for label, own in found.items()}
+
+
+def _whole_or_cut(
+    problem: Problem, solvers: Mapping[str, Solver], budget: Budget, photons: float, *, may_cut: bool = True
+) -> dict[str, Comparison]:
     model = problem.model
+    if len(model.modes) > trials.MOST_MODES:
+        raise Unchecked(
+            f"{len(model.modes):,} modes are too many for an exact solver, and couplings can stand only for "
+            "spin-dependent forces that are far detuned and weakly excited"
+        )
     whole = _at_times(problem, thinned(problem.times, _MOST_TIMES))
     for fewest in (_ENOUGH_TRAJECTORIES, _FEWEST_TRAJECTORIES):
         wanted = range(min(fewest, budget.most_trajectories), budget.most_trajectories)
@@ -128,7 +164,7 @@ def _compare(
                 )
                 for label, found in trial.gaps(photons=0.0).items()
             }
-        if found := _Cuts(problem, solvers, budget, wanted, photons).compared():
+        if may_cut and (found := _Cuts(problem, solvers, budget, wanted, photons).compared()):
             return found
     if unknown := model.unknown_to({*MASTER_EQUATION, Classes}):
         raise Unchecked(f"no exact solver takes {unknown} together with the other terms of this model")
@@ -249,6 +285,8 @@ class _Cuts:
     def _cut(self, region: Region, size: int, seconds: float, *, is_half: bool = False) -> _Cut | None:
         problem, kept = self._problem, self._survey.kept(region, size)
         model = cut(problem.model, kept)
+        if region is self._survey.regions[0] and not keeps_the_modes(problem.model, model):
+            return None
         own, full = Bonds(model).noise(np.arange(size)), self._bonds.noise(kept)
         noise = own / full if full and not region.is_detached else 1.0
         if noise > _NOISIER and not is_half:

@@ -6,7 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ddtwa.accuracy import findings
-from ddtwa.accuracy.classical_limit import NEGLIGIBLE, distance_from_the_limit, has_biased_decay
+from ddtwa.accuracy.classical_limit import (
+    NEGLIGIBLE,
+    changes_unseen,
+    distance_from_the_limit,
+    has_biased_decay,
+)
 from ddtwa.accuracy.comparison import Budget, Comparison, Unchecked, compare
 from ddtwa.accuracy.findings import Finding
 from ddtwa.accuracy.gaps import gaps
@@ -67,10 +72,21 @@ def on_cuts(
             subject,
             solvers[label],
             own,
-            is_rest_vouched_for=not has_biased_decay(problem, solvers[label], own.until),
+            unseen=_unseen(problem, solvers[label], own.until),
         )
         for label, own in found.items()
     }, next(iter(found.values()))
+
+
+def _unseen(problem: Problem, solver: Solver, until: float) -> str:
+    """Returns what happens after `until` that the times before do not vouch for, or "" if nothing does."""
+    if has_biased_decay(problem, solver, until):
+        return (
+            "what decay and pump do later was not compared. They can bias variances at any number of spins."
+        )
+    if changes_unseen(problem, solver, until):
+        return "what the waveforms do later was not compared. Compare with the solver exact on a few spins."
+    return ""
 
 
 def of_the_first_realization(finding: Finding) -> Finding:

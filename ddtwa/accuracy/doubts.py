@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from ddtwa.accuracy.gaps import PHOTONS
 from ddtwa.engine.plan.step_rule import Outliers
 from ddtwa.errors import Doubt
 from ddtwa.model import AXES
@@ -95,7 +96,7 @@ def _unphysical(
 ) -> Iterator[Doubt]:
     half = size / 2
     # (lowest, highest, scale)
-    ranges = {"photons": (0.0, np.inf, 0.5), "g2": (0.0, np.inf, 1.0)}
+    ranges = dict.fromkeys(PHOTONS, (0.0, np.inf, 0.5)) | dict.fromkeys(("g2", "mode_g2"), (0.0, np.inf, 1.0))
     for k in AXES:
         ranges |= {f"S{k}": (-half, half, half), f"site_{k}": (-1, 1, 1)}
         for name in (f"var_S{k}", *{f"var_S{k}_same_site"}.intersection(plotted)):
@@ -107,7 +108,7 @@ def _unphysical(
         (low, high, scale), each, by_site = ranges[name], estimates[name], name.startswith("site_")
         if 0 < trajectories * (1 if by_site else size) < _FEWEST_SAMPLES:
             continue
-        if name == "photons" and trajectories:
+        if name in PHOTONS and trajectories:
             # A sample that lies too low by chance also has too small an error. The vacuum's is the least.
             each = Estimate(each.value, np.maximum(each.error, 0.5 / np.sqrt(trajectories)))
         excess = np.maximum(low - each.value, each.value - high) - _SLACK * scale

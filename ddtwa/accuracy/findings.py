@@ -8,7 +8,7 @@ import numpy as np
 
 from ddtwa.accuracy.advice import better_estimator, settings_to_try
 from ddtwa.accuracy.comparison import Comparison
-from ddtwa.accuracy.gaps import MEANS, VARIANCES, Gap, worst
+from ddtwa.accuracy.gaps import MEANS, PHOTONS, VARIANCES, Gap, worst
 from ddtwa.accuracy.subject import Subject
 from ddtwa.solvers.protocol import Solver
 
@@ -36,7 +36,9 @@ def skipped(subject: Subject, reason: str, *, is_vouched_for: bool) -> Finding:
     if is_vouched_for:
         summary += " No single bond has time to matter in this model, which is where the method works best."
         return Finding(summary, {"reason": reason}, is_skipped=True)
-    names = _listed(subject.plotted or [*MEANS, *({"photons"} & subject.problem.variables.keys())])
+    names = _listed(
+        subject.plotted or [*MEANS, *(name for name in PHOTONS if name in subject.problem.variables)]
+    )
     summary += f" Nothing vouches for {names} or the other variables."
     remedy = "Compare with the solver exact on fewer spins or a shorter time."
     return Finding(summary, {"reason": reason}, omission=f"{summary} {remedy}", is_skipped=True)
@@ -48,14 +50,16 @@ def compared(
     comparison: Comparison,
     *,
     has_exact: bool = False,
-    is_rest_vouched_for: bool = True,
+    unseen: str = "",
 ) -> Finding:
-    """Returns the finding from a comparison. The rest is whatever comes after `comparison.until`."""
+    """Returns the finding from a comparison. `unseen` words what is missed after `comparison.until`."""
     model, formulas = subject.problem.model, subject.problem.formulas
     left_out = (name for name, each in formulas.items() if each.inputs and name not in comparison.gaps)
     subject = replace(subject, by_inputs=tuple(left_out))
-    is_whole = comparison.sizes == (model.spins,)
-    found = subject.judge(comparison.gaps, on_a_cut=not is_whole and not comparison.is_complete)
+    is_whole = comparison.sizes == (model.spins,) and not comparison.replaced
+    found = subject.judge(
+        comparison.gaps, on_a_cut=comparison.sizes != (model.spins,) and not comparison.is_complete
+    )
     basis = _basis(comparison, model.spins)
     caveat = (
         ""
@@ -67,7 +71,7 @@ def compared(
     large = [gap for gap in found.values() if gap.is_large]
     details: dict[str, object] = {
         "spins": max(comparison.sizes),
-        "cuts": [] if is_whole else list(comparison.sizes),
+        "cuts": [] if comparison.sizes == (model.spins,) else list(comparison.sizes),
         "extrapolated": comparison.is_extrapolated,
         "gaps": {name: float(f"{gap.largest:.3g}") for name, gap in found.items()},
         "large": [gap.variable for gap in large],
@@ -76,7 +80,9 @@ def compared(
     }
     if comparison.until < math.inf:
         details["until"] = subject.in_spec_units(comparison.until)
-    omission = _omission(subject, solver, comparison, found, is_rest_vouched_for)
+    if comparison.replaced:
+        details["replaced_modes"] = list(comparison.replaced)
+    omission = _omission(subject, solver, comparison, found, unseen)
     severity = max((gap.severity for gap in found.values()), default=0.0)
     if not large:
         return Finding(summary, details, omission=omission, severity=severity)
@@ -112,6 +118,8 @@ def _basis(comparison: Comparison, spins: int) -> str:
         basis += ", and extrapolated to all"
     if comparison.spectrum_size not in (None, max(sizes)):
         basis += f" (a cut of {comparison.spectrum_size} for the spectrum)"
+    if count := len(comparison.replaced):
+        basis += f", with effective couplings in place of {count:,} far-detuned mode{'s' * (count > 1)}"
     return basis
 
 
@@ -119,7 +127,7 @@ def _foremost(subject: Subject, found: Iterable[Gap]) -> list[Gap]:
     """Returns the gaps by what a reader looks at first: the plot, then `observe`, then the mean spin."""
 
     def rank(gap: Gap) -> tuple[float, ...]:
-        kinds = subject.plotted, subject.requested, MEANS, ("photons", *VARIANCES)
+        kinds = subject.plotted, subject.requested, MEANS, (*PHOTONS, *VARIANCES)
         return *(gap.variable in kind for kind in kinds), gap.largest / gap.tolerance
 
     return sorted(found, key=rank, reverse=True)
@@ -153,6 +161,13 @@ def _scope(subject: Subject, comparison: Comparison, found: dict[str, Gap]) -> I
         yield f"Constant, and so no evidence: {_listed(constant)}."
     if missing := _not_compared(subject, found):
         yield f"Not compared: {_listed(missing)}."
+    if comparison.replaced:
+        names = (
+            "the modes"
+            if len(comparison.replaced) == len(problem.model.modes)
+            else _listed([*comparison.replaced])
+        )
+        yield f"The variables of {names} were not compared, nor what they do beyond their couplings."
     if subject.by_inputs:
         inputs = [name for name in subject.stand_ins if name in found]
         instead = (
@@ -172,12 +187,16 @@ def _not_compared(subject: Subject, found: dict[str, Gap]) -> list[str]:
         for output in subject.problem.observe
         if not any(variable.name in found for variable in output.reported(model))
     ]
-    variables = [name for name in (*subject.plotted, *({"g2"} & set(subject.judged))) if name not in found]
+    variables = [
+        name
+        for name in (*subject.plotted, *sorted({"g2", "mode_g2"} & set(subject.judged)))
+        if name not in found
+    ]
     return list(dict.fromkeys([*variables, *outputs]))
 
 
 def _omission(
-    subject: Subject, solver: Solver, comparison: Comparison, found: dict[str, Gap], is_rest_vouched_for: bool
+    subject: Subject, solver: Solver, comparison: Comparison, found: dict[str, Gap], unseen: str
 ) -> str:
     """Returns the warning for requested variables, or late times, that the comparison does not cover."""
     variables = subject.problem.variables
@@ -190,6 +209,11 @@ def _omission(
             f"{_listed(names)} could not be compared within the time of the check. "
             "Compare with the solver exact on a few spins."
         )
+    if comparison.replaced and (names := [name for name in wanted if "mode" in variables[name].dimensions]):
+        return (
+            f"{_listed(names)} could not be compared for {_listed([*comparison.replaced])}. "
+            "Compare with the solver exact on a few spins and modes."
+        )
     # A run with no more trajectories than the check shows that noise in its own error bars.
     noisy = [name for name in subject.plotted if name in found and found[name].is_lost_in_noise]
     if noisy and solver.samples > comparison.trajectories:
@@ -197,11 +221,9 @@ def _omission(
             f"{_listed(noisy)} was too noisy to compare, and may be off by {found[noisy[0]].amount}. "
             "Compare with the solver exact on a few spins, with many trajectories."
         )
-    if comparison.until < math.inf and not is_rest_vouched_for:
-        return (
-            f"no cut stands for this model after t = {subject.in_spec_units(comparison.until):.3g}, so what "
-            "decay and pump do later was not compared. They can bias variances at any number of spins."
-        )
+    if comparison.until < math.inf and unseen:
+        until = subject.in_spec_units(comparison.until)
+        return f"no cut stands for this model after t = {until:.3g}, so {unseen}"
     return ""
 
 

@@ -11,6 +11,7 @@ from ddtwa.statistics.jackknife import Estimate, Estimates
 
 MEANS = ("Sx", "Sy", "Sz")
 VARIANCES = ("var_Sx", "var_Sy", "var_Sz")
+PHOTONS = ("photons", "mode_photons")
 
 TOLERANCE_IF_REQUESTED = 0.07
 """No variable that a spec plots or observes is allowed a larger gap than this, whatever its scale says."""
@@ -115,6 +116,8 @@ def _gap(
     if scale.counts_photons and photons > scale.least:
         scale = replace(scale, name=f"{photons:.2g} photons", least=photons)
     truth, value, error = exact[variable.name], sampled.value, sampled.error
+    if variable.dimensions[-1] == "mode":  # A bright mode must not hide the gap of a dim one.
+        scale = replace(scale, least=np.full(truth.shape[-1], scale.least))
     if variable.dimensions[0] != "time":  # A spectrum belongs to the last time.
         truth, value, error = truth[None], value[None], error[None]
     if variable.compared_at:

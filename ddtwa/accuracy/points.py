@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from ddtwa.accuracy.gaps import MEANS, VARIANCES
+from ddtwa.accuracy.gaps import MEANS, PHOTONS, VARIANCES
 from ddtwa.statistics.jackknife import Estimates
 
 Index = tuple[int, ...]
@@ -21,7 +21,7 @@ def telling_points(
     indices = list(results)
     places = np.array(indices, float).reshape(len(indices), -1)
     places /= np.maximum(places.max(axis=0, initial=0), 1)
-    names = dict.fromkeys((*MEANS, *VARIANCES, "photons", *plotted))
+    names = dict.fromkeys((*MEANS, *VARIANCES, *PHOTONS, *plotted))
     outcomes = np.transpose([_extent(results, name) for name in names])
     spreads = [
         np.nan_to_num(sum(own[name].value for name in VARIANCES)).max() / spins

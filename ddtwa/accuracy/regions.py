@@ -134,7 +134,7 @@ class Survey:
         model, anchors = self._model, np.array([first])
         pool = np.union1d(self._bonds.around(anchors, _POOL), anchors)
         has_collective_channel = any(each.is_collective for each in model.all(Channel))
-        can_detach = not (common_bond(model) or model.cavity or has_collective_channel)
+        can_detach = not (common_bond(model) or model.modes or has_collective_channel)
         # Of equal pulls, that of an earlier site wins, and among its partners the one that differs from it.
         favour = 1 + 1e-3 * self._contrast(anchors, pool[None])[0]
         patch, pull, is_free = [first], np.zeros(len(pool)), pool != first

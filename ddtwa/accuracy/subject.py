@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from ddtwa.accuracy.gaps import TOLERANCE_IF_REQUESTED, Gap
+from ddtwa.accuracy.gaps import PHOTONS, TOLERANCE_IF_REQUESTED, Gap
 from ddtwa.outputs.base import ESTIMATORS
 from ddtwa.problem import Problem
 
@@ -34,8 +34,9 @@ class Subject:
 
     @property
     def photons(self) -> float:
-        """The most that the run found."""
-        return float(self.result["photons"].max()) if "photons" in self.result else 0.0
+        """The most that the run found in its dimmest mode."""
+        peaks = (self.result[name].max(axis=0).min() for name in PHOTONS if name in self.result)
+        return float(min(peaks, default=0.0))
 
     @cached_property
     def plotted(self) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ddtwa.accuracy.gaps import Gap, gaps
+from ddtwa.accuracy.gaps import PHOTONS, Gap, gaps
 from ddtwa.errors import InputError
 from ddtwa.exact.costs import BASE_SECONDS, fock_states_for
 from ddtwa.problem import Problem
@@ -16,6 +16,8 @@ from ddtwa.solvers.protocol import Solver
 from ddtwa.solvers.quantum import ExactSolver
 
 MOST_TRAJECTORIES = 16384
+MOST_MODES = 4
+"""No exact solver takes more in the time of a check."""
 _EXACT_SHARE = 0.6
 _HANDLING_SECONDS, _SECONDS_PER_BYTE = 0.012, 1e-8
 """What each solver takes on top of its estimate: to set up, and to find the errors of its blocks."""
@@ -58,11 +60,12 @@ def within(seconds: float, problem: Problem, solvers: Mapping[str, Solver], want
         solvers
     ) * _SECONDS_PER_BYTE * problem.blocks_bytes
     allowed = _EXACT_SHARE * (seconds - handling)
+    may_be_dim = 0 < len(problem.model.modes) <= MOST_MODES
     try:
         exact = ExactSolver().plan(problem).seconds - BASE_SECONDS
     except InputError:
-        exact = _WORTH_A_PILOT * allowed if problem.model.cavity else np.inf
-    if allowed <= 0 or exact > (_WORTH_A_PILOT if problem.model.cavity else 1) * allowed:
+        exact = _WORTH_A_PILOT * allowed if may_be_dim else np.inf
+    if allowed <= 0 or exact > (_WORTH_A_PILOT if may_be_dim else 1) * allowed:
         return None
     try:
         each = sum(solver.plan(problem).seconds for solver in solvers.values())
@@ -88,4 +91,5 @@ def _exact_seconds_in_dim_light(problem: Problem, solver: Solver, allowed: float
     if (in_the_dark := cost(0.0)) > allowed:
         return in_the_dark
     pilot = replace(problem, times=np.linspace(0, problem.times[-1], 41), observe=(), average_from=None)
-    return cost(max(float(solver.run(pilot, 128)["photons"].value.max()), 0.0))
+    found = solver.run(pilot, 128)
+    return cost(max(0.0, *(float(found[name].value.max()) for name in PHOTONS if name in found)))

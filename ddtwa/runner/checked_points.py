@@ -72,6 +72,12 @@ def _summaries(findings: Mapping[Task, Finding], points: int) -> Iterator[str]:
         task = max(tasks, key=lambda task: findings[task].severity)
         counted = f"{len(tasks)} of {points:,}" if len(tasks) < points else f"all {points:,}"
         among = "" if is_skipped or points == 1 else f" This is the worst of the points checked, {counted}."
+        others = [each for each in tasks if "replaced_modes" in findings[each].details]
+        if others and task not in others:
+            among += (
+                f" At {others[0].point.label}, effective couplings stood for far-detuned modes, whose own "
+                "variables were not compared."
+            )
         yield f"{task.work.where}: {findings[task].summary}{among}"
 
 

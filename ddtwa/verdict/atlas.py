@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import xarray as xr
 
-from ddtwa.accuracy.gaps import MEANS, VARIANCES, Gap, gaps
+from ddtwa.accuracy.gaps import MEANS, PHOTONS, VARIANCES, Gap, gaps
 from ddtwa.outputs import VARIABLES
 from ddtwa.outputs.spin import SQUEEZED
 from ddtwa.statistics.jackknife import Estimate
@@ -17,7 +17,7 @@ _COLUMNS = {
     "mean_gap": MEANS,
     "variance_gap": VARIANCES,
     "xi2_gap": ("xi2",),
-    "photon_gap": ("photons",),
+    "photon_gap": PHOTONS,
     "same_site_gap": tuple(f"{name}_same_site" for name in (*VARIANCES, "xi2")),
     "site_gap": ("site_x", "site_y", "site_z"),
 }

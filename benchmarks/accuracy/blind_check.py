@@ -22,7 +22,7 @@ from ddtwa.spec.load.sweep import expand
 
 SEEDS = range(2000, 2420)
 """The check was tuned on other seeds than these."""
-OPERATOR_SEEDS = range(5000, 5050)
+OPERATOR_SEEDS = range(5000, 5105)
 """For models with general jumps, modes and waveforms. The same holds of them."""
 WRONG, BETWEEN, FINE = "Off by over 10% of its range", "In between", "All within the thresholds"
 HEADER = ("The plotted variable is", "Models", "Warned", "Named that variable")

@@ -21,6 +21,8 @@ _MOST_LOST = 0.1
 """The share of a spin's coherence that all replaced modes together may hold or carry off."""
 _FAR = 5.0
 """A mode follows the spins if its detuning is this many times every rate at which its force changes."""
+_FALSE_DEPHASING = 0.1
+"""Vacuum noise makes a classical spin's turning uneven, as a loss at about this share of its pace would."""
 _MOST_SITES = 4096
 """Uneven modes make a matrix of all pairs."""
 _PIECES = 4
@@ -63,7 +65,8 @@ def _lost_coherence(mode: Mode, model: Model, duration: float, pace: float) -> n
     kicks = 1.0 + len(model.all(Pulse))
     kicks += float(np.abs(np.diff(mode.g_schedule.values)).sum()) / 2 if mode.g_schedule else 0.0
     squared_shift = (mode.operator_size * mode.g / mode.detuning) ** 2 / model.spins
-    return np.asarray(squared_shift * (2 * mode.thermal_photons + 1) * (2 * kicks**2 + mode.kappa * duration))
+    leaked = (mode.kappa + _FALSE_DEPHASING * pace) * duration
+    return np.asarray(squared_shift * (2 * mode.thermal_photons + 1) * (2 * kicks**2 + leaked))
 
 
 def _pace(model: Model, axis: int) -> float:

@@ -71,7 +71,9 @@ def checked(model, stop, **spec):
             False,
             id="flips of many",
         ),
-        pytest.param(collective(2, SQUEEZED) | {"initial": "+z"}, 3, True, id="squeezed bath of two"),
+        pytest.param(collective(1, SQUEEZED) | {"initial": "+z"}, 3, True, id="squeezed bath of one"),
+        pytest.param(collective(1000, SQUEEZED), 2, False, id="squeezed bath of many"),
+        pytest.param(collective(2, "sigma_plus"), 3, True, id="collective pump of two"),
         pytest.param(collective(1000, "sigma_plus"), 2, False, id="collective pump of many"),
         pytest.param(
             {"spins": 1, "field": {"z": 1}, "modes": {"a": DICKE | {"kappa": 0}}}, 8, True, id="Rabi"
@@ -110,13 +112,17 @@ def test_a_spectrum_of_the_spins_is_compared():
         crystal(20, np.linspace(10, 12, 20)),
         collective(20, "sigma_plus"),
         collective(20, SQUEEZED),
-        CHAIN | {"couplings": {"zz": {"exponent": 1, "cutoff": 1, "strength": 1e-6}}, "pump": RAMP},
         CHAIN | {"jumps": [{"operator": "sigma_z", "rate": 100, "collective": True}]},
     ],
-    ids=["force", "dispersive", "crystal", "pump", "squeezed", "resets", "collective noise"],
+    ids=["force", "dispersive", "crystal", "pump", "squeezed", "collective noise"],
 )
 def test_no_term_is_overlooked_in_vouching_for_a_model(model):
     assert distance_from_the_limit(problem_of(model, 100), DdtwaSolver()) > NEGLIGIBLE
+
+
+def test_resets_at_a_rate_that_changes_are_not_vouched_for():
+    problem = problem_of({"spins": 20, "pump": RAMP}, 10)
+    assert distance_from_the_limit(problem, DdtwaSolver(decay_noise="reset")) > NEGLIGIBLE
 
 
 def test_a_force_on_very_many_spins_is_vouched_for_unless_its_spectrum_goes_on_for_long():

@@ -39,16 +39,18 @@ class Worker(ABC):
         layout, program, clusters = plan.layout, packed.program, packed.program.clusters
         self._problem, self._layout, self._program = problem, layout, program
         self._times, self.chunk = record_times(problem), plan.chunk
-        dtype = program.tables.dtype.name
+        dtype, abreast = program.tables.dtype.name, plan.abreast
         self._state = State(
-            spins=aligned_zeros((records.GUIDE + 3 * plan.has_guides, layout.capacity, LANES), dtype),
-            strings=aligned_zeros((clusters.firsts[-1], LANES), dtype),
-            alpha=aligned_zeros((2 * len(program.modes), LANES), "float64"),
+            spins=aligned_zeros(
+                (abreast, records.GUIDE + 3 * plan.has_guides, layout.capacity, LANES), dtype
+            ),
+            strings=aligned_zeros((abreast, clusters.firsts[-1], LANES), dtype),
+            alpha=aligned_zeros((abreast, 2 * len(program.modes), LANES), "float64"),
             flows=np.array([(-1.0, 0, 0, 0)] * len(program.modes), records.FLOW),
             by_mode=aligned_zeros((ROW_GROUP * len(program.to_modes), LANES), dtype),
-            own_amplitudes=np.zeros((len(program.own_squares), 3), complex),
+            own_amplitudes=np.zeros((abreast, len(program.own_squares), 3), complex),
             own_fields=aligned_zeros(program.own_squares.shape[1:], dtype),
-            streams=aligned_zeros((STREAM_ROWS, LANES), "uint32"),
+            streams=aligned_zeros((abreast, STREAM_ROWS, LANES), "uint32"),
             scratch=aligned_zeros((max(map(scratch_size, program.stencils), default=0),), dtype),
             waves=aligned_zeros((max(map(scratch_rows, program.fouriers), default=0), LANES), dtype),
             signals=aligned_zeros((LANES,), "int64"),

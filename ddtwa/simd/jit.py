@@ -69,6 +69,17 @@ def keep_out_of_line(typing_context: Any) -> Any:
     return numba.types.none(), lower
 
 
+@intrinsic
+def keep_rolled(typing_context: Any) -> Any:
+    """Stops LLVM from unrolling the calling function's loops, which makes short ones slower."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        return context.get_dummy_value()
+
+    return numba.types.none(), lower
+
+
 def entry_point(function: Callable[..., Any], notice: str = "") -> Any:
     """Compiles a function that Python calls, and caches it on disk.
 

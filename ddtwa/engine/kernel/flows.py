@@ -84,18 +84,18 @@ def reset_factors(rate: Lanes, pump: Lanes, dt: float) -> Factors:
 
 
 @inline
-def reset(spin: Spin, first: Lanes, second: Lanes, factors: Factors) -> Spin:
+def reset(spin: Spin, first: Lanes, second: Lanes, factors: Factors, has_pump: bool) -> Spin:
     """Returns the spin after two Poisson clocks, each at half the rate: one sets s_z, the other all of it.
 
     The size of the uniform number `first` decides which clocks rang, and that of `second` picks the pole.
     Their signs are the fresh s_x and s_y.
     """
     (x, y, z), (any_clock, second_clock, upwards), one = spin, factors, like(first, 1.0)
-    chance = magnitude(first)
+    chance, down = magnitude(first), like(one, -1.0)
     return (
         where(chance < second_clock, with_sign_of(one, first), x),
         where(chance < second_clock, with_sign_of(one, second), y),
-        where(chance < any_clock, where(magnitude(second) < upwards, one, like(one, -1.0)), z),
+        where(chance < any_clock, where(magnitude(second) < upwards, one, down) if has_pump else down, z),
     )
 
 
@@ -137,6 +137,12 @@ def einstein(spin: Spin, guide: Spin, w: Spin, factors: Factors) -> tuple[Spin, 
         my + (_NEGLIGIBLE - y_loss * my),
         mz + (gain + _NEGLIGIBLE - loss * mz),
     )
+
+
+@inline
+def flip_chance(dose: Lanes) -> Lanes:
+    """Returns the chance of an odd number of flips, which leaves e^−dose of a coherence."""
+    return 0.5 * _lost(dose)
 
 
 @inline

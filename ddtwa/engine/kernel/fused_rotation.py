@@ -34,10 +34,10 @@ from ddtwa.engine.kernel.records import (
     Struct,
 )
 from ddtwa.engine.kernel.relaxation import decay_by_einstein_noise, decay_by_resets, decay_standard
-from ddtwa.engine.kernel.rotation import wrapped
+from ddtwa.engine.kernel.rotation import narrowed, wrapped
 from ddtwa.engine.kernel.rows import add_field, keep_padding_empty, scheduled
 from ddtwa.simd.jit import pasted
-from ddtwa.simd.lanes import Lanes, like, widen
+from ddtwa.simd.lanes import Lanes, widen
 
 
 @pasted
@@ -74,9 +74,8 @@ def run_rotation(
     if stage.collective_decay.summation != UNCOUPLED:
         shared += add_collective_decay(state, program, stage, wrapped(shared), own, dt)
 
-    # 7. The spins turn. Whole turns are removed before the angle is narrowed to the spins' precision, where
-    # they would crowd out the rest.
-    _turn_spins(state, program, stage, like(spins, wrapped(shared)), source, own, scale)
+    # 7. The spins turn.
+    _turn_spins(state, program, stage, narrowed(spins, shared), source, own, scale)
 
 
 @pasted

@@ -8,6 +8,7 @@ from ddtwa.engine.kernel.clusters import copy_excesses, pulse_clusters, set_clus
 from ddtwa.engine.kernel.initial_values import sample_colored_noise, sample_modes, sample_spins
 from ddtwa.engine.kernel.modes import displace
 from ddtwa.engine.kernel.own_fields import clear_own_amplitudes, turn_own_amplitudes
+from ddtwa.engine.kernel.plain_rotation import run_plain_rotation
 from ddtwa.engine.kernel.precession import apply_pulse
 from ddtwa.engine.kernel.records import (
     ABSENT,
@@ -19,13 +20,14 @@ from ddtwa.engine.kernel.records import (
     ClusterTables,
     Program,
     State,
+    Struct,
 )
 from ddtwa.engine.kernel.rng import seed_streams
-from ddtwa.engine.kernel.rows import keep_padding_empty, put, total, total_of_products
+from ddtwa.engine.kernel.rows import keep_padding_empty, of_batch, put, total, total_of_products
 from ddtwa.engine.kernel.signals import read_signal
 from ddtwa.engine.kernel.stage import run_stage
 from ddtwa.simd import LANES
-from ddtwa.simd.jit import entry_point, loop, pasted
+from ddtwa.simd.jit import entry_point, keep_rolled, loop, pasted
 from ddtwa.simd.lanes import load, store
 
 _NOTICE = "Compiling the engine for this computer. That takes up to a minute, once for each precision."
@@ -33,34 +35,46 @@ _NOTICE = "Compiling the engine for this computer. That takes up to a minute, on
 
 @partial(entry_point, notice=_NOTICE)
 def integrate(
-    state: State, program: Program, first_batch: int, records: np.ndarray, snapshots: np.ndarray
+    states: State, program: Program, first_batch: int, records: np.ndarray, snapshots: np.ndarray
 ) -> None:
-    """Runs one batch after another, until `records` (quantity, trajectory, time) is full or STOP is set.
+    """Runs a few batches at a time, until `records` (quantity, trajectory, time) is full or STOP is set.
 
     `snapshots` (batch, time, component, row, lane) receives the spins at as many times as it has room for.
     Any further rows receive `copy_excesses`.
     """
-    system, spins, clusters = program.system[0], state.spins, program.clusters
-    across_spins = system.across_spins != 0
-    for batch in range(len(snapshots)):
-        _start(state, program, first_batch + batch)
+    keep_rolled()
+    for first in range(0, len(snapshots), len(states.spins)):
+        count = min(len(states.spins), len(snapshots) - first)
+        for own in range(count):
+            _start(of_batch(states, own), program, first_batch + first + own)
         for index in range(len(program.segments)):
             segment = program.segments[index]
-            if not _take_steps(state, program, segment.steps, segment.dt, program.schedules[index]):
+            if not _take_steps(states, count, program, segment.steps, segment.dt, program.schedules[index]):
                 return
-            for pulse in range(segment.first_pulse, segment.first_pulse + segment.pulses):
-                turn_own_amplitudes(state.own_amplitudes, program.mode_parts, program.pulses[pulse])
-                if len(clusters.sizes):
-                    pulse_clusters(state, clusters, across_spins, program.tables, program.pulses[pulse])
-                else:
-                    apply_pulse(spins, system.rows, program.tables, program.pulses[pulse])
-            if segment.kick != 0:
-                displace(state.alpha, segment.kicked_mode, segment.kick)
-            if segment.record != ABSENT:
-                weights = program.tables[system.first_weights :]
-                _record(records, batch, segment.record, state, weights, clusters, across_spins)
-                if segment.record < snapshots.shape[1]:
-                    _copy_spins(snapshots[batch, segment.record], state, clusters)
+            for own in range(count):
+                _end_segment(of_batch(states, own), program, segment, records, snapshots, first + own)
+
+
+@pasted
+def _end_segment(
+    state: State, program: Program, segment: Struct, records: np.ndarray, snapshots: np.ndarray, batch: int
+) -> None:
+    """Applies the pulses and the kick at the end of a segment to one batch, and records it."""
+    system, clusters = program.system[0], program.clusters
+    across_spins = system.across_spins != 0
+    for pulse in range(segment.first_pulse, segment.first_pulse + segment.pulses):
+        turn_own_amplitudes(state.own_amplitudes, program.mode_parts, program.pulses[pulse])
+        if len(clusters.sizes):
+            pulse_clusters(state, clusters, across_spins, program.tables, program.pulses[pulse])
+        else:
+            apply_pulse(state.spins, system.rows, program.tables, program.pulses[pulse])
+    if segment.kick != 0:
+        displace(state.alpha, segment.kicked_mode, segment.kick)
+    if segment.record != ABSENT:
+        weights = program.tables[system.first_weights :]
+        _record(records, batch, segment.record, state, weights, clusters, across_spins)
+        if segment.record < snapshots.shape[1]:
+            _copy_spins(snapshots[batch, segment.record], state, clusters)
 
 
 @pasted
@@ -79,23 +93,39 @@ def _start(state: State, program: Program, batch: int) -> None:
 
 
 @pasted
-def _take_steps(state: State, program: Program, steps: int, dt: float, schedule_ends: np.ndarray) -> bool:
-    """Takes the steps of one segment, and returns False if it was told to stop.
+def _take_steps(states: State, count: int, program: Program, steps: int, dt: float, ends: np.ndarray) -> bool:
+    """Takes the steps of one segment in `count` batches, and returns False if it was told to stop.
 
     The outer stage of the Strang splitting straddles the ends of steps, so it is halved at a segment's ends.
+    Each stage of a small system waits for the one before, and the CPU fills that time with the other batches.
     """
+    half_share = 0.5 / max(steps, 1)
     for step in range(steps + 1):
-        if read_signal(state.signals, STOP):
+        if read_signal(states.signals, STOP):
             return False
         for index in range(len(program.stages)):
             stage = program.stages[index]
             begin, end = max(step + stage.start, 0.0), min(step + stage.start + stage.duration, float(steps))
-            if begin < end:
-                run_stage(
-                    state, program, stage, (end - begin) * dt, schedule_ends, (begin + end) / (2 * steps)
+            if begin >= end:
+                continue
+            time, fraction = (end - begin) * dt, (begin + end) * half_share
+            if stage.is_plain:
+                run_plain_rotation(
+                    states.spins[:count],
+                    states.alpha,
+                    program.modes,
+                    program.mode_parts,
+                    program.system[0],
+                    stage,
+                    time,
+                    ends,
+                    fraction,
                 )
+                continue
+            for own in range(count):
+                run_stage(of_batch(states, own), program, stage, time, ends, fraction)
         if step < steps:
-            state.signals[STEPS_DONE] += 1
+            states.signals[STEPS_DONE] += count
     return True
 
 

@@ -6,7 +6,7 @@ from ddtwa.engine.kernel.flows import without_denormals
 from ddtwa.engine.kernel.level_records import LevelTables
 from ddtwa.engine.kernel.records import Struct
 from ddtwa.engine.kernel.rotation import is_large, shear, shear_factors, wrapped
-from ddtwa.simd.jit import inline, keep_out_of_line, loop
+from ddtwa.simd.jit import inline, keep_out_of_line, keep_rolled, loop
 from ddtwa.simd.lanes import Lanes, any_lane, like, load, magnitude, store
 
 _MOST_PARTS = 2**24
@@ -19,14 +19,14 @@ def flow(atom: np.ndarray, scratch: np.ndarray, tables: LevelTables, generator: 
     if generator.is_planes:
         _turn_planes(atom, tables.planes, generator, angle)
     else:
-        starts = tables.starts[generator.first : generator.stop]
-        _sum_series(atom, scratch, starts, tables.sources, tables.values, generator.norm, like(atom, angle))
+        _sum_series(atom, scratch, tables.sources, tables.values, generator, like(atom, angle))
 
 
 @loop
 def _turn_planes(atom: np.ndarray, planes: np.ndarray, generator: Struct, angle: Lanes) -> None:
     """Applies a generator that only turns pairs of entries, as a diagonal operator does, by any angle."""
     keep_out_of_line()
+    keep_rolled()
     rate, parts, half_tangent, sine = 0.0, 1, like(atom, 0.0), like(atom, 0.0)
     for index in range(generator.first, generator.stop):
         plane = planes[index]
@@ -47,15 +47,15 @@ def _turn_planes(atom: np.ndarray, planes: np.ndarray, generator: Struct, angle:
 def _sum_series(
     atom: np.ndarray,
     scratch: np.ndarray,
-    starts: np.ndarray,
     sources: np.ndarray,
     values: np.ndarray,
-    norm: float,
+    generator: Struct,
     angle: Lanes,
 ) -> None:
     """Sums the Taylor series of exp(`angle` G) by Horner's rule, until the next term would be rounding."""
     keep_out_of_line()
-    size, parts = magnitude(angle) * norm, 1
+    keep_rolled()
+    size, parts = magnitude(angle) * generator.norm, 1
     while any_lane(size > 1.0) and parts < _MOST_PARTS:
         size, angle, parts = 0.5 * size, 0.5 * angle, 2 * parts
     order, left_out = 2, size * size * size * (1 / 6)
@@ -66,14 +66,43 @@ def _sum_series(
         inner = atom
         for term in range(order, 0, -1):
             target, factor = scratch[term % 2] if term > 1 else atom, angle * (1 / term)
-            for entry in range(len(starts) - 1):
-                first = second = like(atom, 0.0)
-                for index in range(starts[entry], starts[entry + 1]):
-                    first += values[index] * load(inner, sources[index])
-                    second += values[index] * load(inner, sources[index] + 1)
-                store(target, 2 * entry, load(atom, 2 * entry) + factor * first)
-                store(target, 2 * entry + 1, load(atom, 2 * entry + 1) + factor * second)
+            _add_product(target, atom, factor, inner, sources, values, generator)
             inner = target
+
+
+@inline
+def _add_product(
+    target: np.ndarray,
+    atom: np.ndarray,
+    factor: Lanes,
+    inner: np.ndarray,
+    sources: np.ndarray,
+    values: np.ndarray,
+    generator: Struct,
+) -> None:
+    """Writes `atom` + `factor` G `inner` into `target`, for both vectors."""
+    keep_rolled()
+    pair = np.uintp(3 * generator.first)
+    for entry in range(0, len(atom), 2):
+        first, second = _pair_of_terms(inner, sources, values, pair)
+        while sources[pair + np.uintp(2)]:
+            pair += np.uintp(3)
+            more = _pair_of_terms(inner, sources, values, pair)
+            first, second = first + more[0], second + more[1]
+        pair += np.uintp(3)
+        store(target, entry, load(atom, entry) + factor * first)
+        store(target, entry + 1, load(atom, entry + 1) + factor * second)
+
+
+@inline
+def _pair_of_terms(
+    inner: np.ndarray, sources: np.ndarray, values: np.ndarray, pair: np.uintp
+) -> tuple[Lanes, Lanes]:
+    following = pair + np.uintp(1)
+    a, b, one, other = values[pair], values[following], np.intp(sources[pair]), np.intp(sources[following])
+    return a * load(inner, one) + b * load(inner, other), a * load(inner, one + 1) + b * load(
+        inner, other + 1
+    )
 
 
 @inline
@@ -86,6 +115,7 @@ def drop_denormals(atom: np.ndarray) -> None:
 def measure(target: np.ndarray, atoms: np.ndarray, tables: LevelTables, functional: int) -> None:
     """Writes tr(A O) of every atom into `target`, for the operator O of a functional."""
     keep_out_of_line()
+    keep_rolled()
     first, stop = tables.functional_starts[functional], tables.functional_starts[functional + 1]
     sources, values = tables.functional_sources, tables.functional_values
     for row in range(len(atoms)):

@@ -32,6 +32,7 @@ from ddtwa.engine.kernel.records import (
 from ddtwa.engine.kernel.rng import seed_streams
 from ddtwa.engine.kernel.rows import (
     keep_padding_empty,
+    of_batch,
     parameter,
     put,
     scheduled,
@@ -40,7 +41,7 @@ from ddtwa.engine.kernel.rows import (
 )
 from ddtwa.engine.kernel.signals import read_signal
 from ddtwa.simd import LANES
-from ddtwa.simd.jit import entry_point, keep_out_of_line, loop, pasted
+from ddtwa.simd.jit import entry_point, keep_out_of_line, keep_rolled, loop, pasted
 from ddtwa.simd.lanes import Lanes, like, load, store, widen
 
 _NOTICE = "Compiling the engine for atoms with levels. That takes up to a minute, once for each precision."
@@ -48,7 +49,7 @@ _NOTICE = "Compiling the engine for atoms with levels. That takes up to a minute
 
 @partial(entry_point, notice=_NOTICE)
 def integrate_levels(
-    state: State,
+    states: State,
     program: Program,
     atoms: Atoms,
     tables: LevelTables,
@@ -61,7 +62,8 @@ def integrate_levels(
     A record holds all of `State.alpha`, and then the sum of each measured operator under each table of
     weights. `snapshots` (batch, time, operator, row, lane) receives single atoms, as far as it has room.
     """
-    system = program.system[0]
+    keep_rolled()
+    system, state = program.system[0], of_batch(states, 0)
     for batch in range(len(snapshots)):
         seed_streams(state.streams, system.seed, first_batch + batch, system.across_spins != 0)
         sample_atoms(atoms, tables, state.streams, program.tables, system)

@@ -10,7 +10,7 @@ from ddtwa.engine.kernel.level_records import ALONE, Atoms, LevelTables
 from ddtwa.engine.kernel.records import Program
 from ddtwa.engine.kernel.rng import INDIVIDUAL, close_stream, open_stream, two_increments
 from ddtwa.engine.kernel.rows import add_to, parameter, scheduled
-from ddtwa.simd.jit import inline, keep_out_of_line, loop
+from ddtwa.simd.jit import inline, keep_out_of_line, keep_rolled, loop
 from ddtwa.simd.lanes import Lanes, like, load, magnitude, sqrt, store, where
 
 
@@ -66,6 +66,7 @@ def add_jump_noise(
 ) -> None:
     """Adds the noise of all jumps to every atom's A."""
     keep_out_of_line()
+    keep_rolled()
     count, factor, drawn = tables.levels, atoms.scratch[0], atoms.scratch[1]
     stream = open_stream(streams, INDIVIDUAL)
     for row in range(len(atoms.entries)):

@@ -12,8 +12,8 @@ import numpy as np
 GENERATOR = np.dtype([("first", "i8"), ("stop", "i8"), ("is_planes", "i8"), ("norm", "f8")])
 """A sparse real matrix G, for steps exp(θG). `norm` bounds it.
 
-Its rows start at `LevelTables.starts[first:stop]`. If it `is_planes`, those count its rotations in planes
-instead, which are `LevelTables.planes[first:stop]`."""
+Its terms are the pairs `first` to `stop` of `LevelTables.sources` and `values`. If it `is_planes`, they are
+rotations in planes instead, from `LevelTables.planes`."""
 
 PLANE = np.dtype([("one", "i8"), ("other", "i8"), ("rate", "f8")])
 """Turns two entries of an atom by `rate` times θ."""
@@ -43,10 +43,9 @@ class LevelTables(NamedTuple):
     stages: np.ndarray
     generators: np.ndarray
     """Those of the stages, and then any of s_y and s_z, and of the X and Y of a spectrum."""
-    starts: np.ndarray
     sources: np.ndarray
     values: np.ndarray
-    """With `starts` and `sources`: the rows of all generators in turn."""
+    """The rows of all generators, as pairs of terms. After each, `sources` says whether its row goes on."""
     planes: np.ndarray
     functional_starts: np.ndarray
     functional_sources: np.ndarray

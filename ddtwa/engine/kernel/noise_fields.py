@@ -7,7 +7,7 @@ import numpy as np
 from ddtwa.engine.kernel.records import ABSENT, ANGLE, NOISE, Struct
 from ddtwa.engine.kernel.rng import INDIVIDUAL, SHARED, close_stream, increment, open_stream
 from ddtwa.engine.kernel.rows import add_to, table_row
-from ddtwa.simd.jit import inline, loop
+from ddtwa.simd.jit import inline, keep_rolled, loop
 from ddtwa.simd.lanes import Lanes, like, load, sqrt, store, widen
 
 
@@ -16,6 +16,7 @@ def add_white_noise(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
     """Adds a random angle to each spin, which for dephasing is √(2Γφ) dW (Eqs. 13–15)."""
+    keep_rolled()
     angles, table = spins[ANGLE], stage.diffusion.table
     spread = sqrt(like(spins, stage.diffusion.value * dt))
     stream = open_stream(streams, INDIVIDUAL)

@@ -5,7 +5,7 @@ import numpy as np
 from ddtwa.engine.kernel.records import ABSENT, ANGLE, GUIDE, Struct
 from ddtwa.engine.kernel.rotation import is_large, rotate, shear, shear_factors, small_part, wrapped
 from ddtwa.engine.kernel.rows import has_guides, load_spin, table_row
-from ddtwa.simd.jit import inline, keep_out_of_line, loop
+from ddtwa.simd.jit import inline, keep_out_of_line, keep_rolled, loop
 from ddtwa.simd.lanes import Lanes, any_lane, like, load, magnitude, store, where
 
 _ROUNDING = 1e-14
@@ -14,7 +14,8 @@ _ROUNDING = 1e-14
 @inline
 def plane(spins: np.ndarray, axis: int) -> tuple[np.ndarray, np.ndarray]:
     """Returns the two components that a rotation about `axis` mixes, in right-handed order."""
-    return spins[0 if axis == 2 else axis + 1], spins[2 if axis == 0 else axis - 1]
+    # Unsigned, so that no instruction asks whether they count from the end.
+    return spins[np.uintp(0 if axis == 2 else axis + 1)], spins[np.uintp(2 if axis == 0 else axis - 1)]
 
 
 @inline
@@ -26,13 +27,21 @@ def _vectors(spins: np.ndarray) -> range:
 @inline
 def precess_together(spins: np.ndarray, rows: int, axis: int, angle: Lanes) -> None:
     """Turns all spins of a trajectory by the same `angle` about `axis`, as in ṡ = Ω × s (Eq. 4)."""
+    keep_rolled()
     large = is_large(angle)
     half_tangent, sine = shear_factors(0.25 * wrapped(angle) if large else angle)
-    for start in _vectors(spins):
-        first, second = plane(spins[start:], axis)
-        for _ in range(4 if large else 1):
-            for row in range(rows):
-                _shear_row(first, second, row, half_tangent, sine)
+    for _ in range(4 if large else 1):
+        _shear_rows(spins, rows, axis, half_tangent, sine)
+        if has_guides(spins):
+            _shear_rows(spins[GUIDE:], rows, axis, half_tangent, sine)
+
+
+@inline
+def _shear_rows(vectors: np.ndarray, rows: int, axis: int, half_tangent: Lanes, sine: Lanes) -> None:
+    keep_rolled()
+    first, second = plane(vectors, axis)
+    for row in range(rows):
+        _shear_row(first, second, row, half_tangent, sine)
 
 
 @inline
@@ -52,6 +61,7 @@ def precess_apart(
     first pass has no branch and leaves any excess to the second.
     """
     keep_out_of_line()
+    keep_rolled()
     angles = spins[ANGLE]
     # Each call is compiled for its constant, so that spins without guides pay nothing for them.
     if has_guides(spins):
@@ -73,6 +83,7 @@ def _turn_by_small_parts(
     spins: np.ndarray, rows: int, axis: int, shared: Lanes, source: np.ndarray, own: float, guided: bool
 ) -> Lanes:
     """Leaves the rest of each angle in ANGLE, and returns what is not zero if any rest is not."""
+    keep_rolled()
     angles, (first, second) = spins[ANGLE], plane(spins, axis)
     first_of_guide, second_of_guide = plane(spins[GUIDE if guided else 0 :], axis)
     excess = like(angles, 0.0)

@@ -18,10 +18,9 @@ MATRIX = np.dtype([("summation", "i8"), ("index", "i8"), ("factor", "f8"), ("wei
 
 Unless `weights` is ABSENT, that table multiplies the vector first. It counts the spins of unequal classes."""
 
-ROTATION, MODE_FLOW, IMPROVED_DECAY, JUMP_DECAY, CLUSTER_RESETS, DAMPING, SQUEEZED_DECAY, JUMP_NOISE = range(
-    8
-)
-"""The kinds of stage."""
+ROTATION, MODE_FLOW, IMPROVED_DECAY, JUMP_DECAY, CLUSTER_RESETS = range(5)
+DAMPING, SQUEEZED_DECAY, FLIPS, JUMP_NOISE = range(5, 9)
+"""The kinds of stage. The last is only for atoms with levels."""
 NO_DECAY, BY_STANDARD_NOISE, BY_RESETS, BY_EINSTEIN_NOISE = range(4)
 """The ways to decay inside a rotation about z."""
 
@@ -39,6 +38,7 @@ STAGE = np.dtype(
         # A rotation, and its external fields.
         ("axis", "i8"),
         ("turns_spins_apart", "i8"),
+        ("is_plain", "i8"),
         ("field", PARAMETER),
         ("field_profile", PARAMETER),
         ("field_schedule", "i8"),
@@ -217,7 +217,11 @@ STEPS_DONE, STOP = 0, 1
 
 
 class State(NamedTuple):
-    """One thread's batch of trajectories."""
+    """One batch of trajectories.
+
+    A thread holds a few, whose stages it runs in turn. Then `spins`, `strings`, `alpha`, `own_amplitudes` and
+    `streams` have a further first axis, and the batches share the rest.
+    """
 
     spins: np.ndarray
     """The spins' x, y and z, then ANGLE and the others, as (array, row, lane)."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ddtwa.engine.kernel import flows
+from ddtwa.engine.kernel.precession import plane
 from ddtwa.engine.kernel.records import ABSENT, ANGLE, GUIDE, SOURCE, Struct
 from ddtwa.engine.kernel.rng import (
     INDIVIDUAL,
@@ -16,7 +17,7 @@ from ddtwa.engine.kernel.rng import (
 )
 from ddtwa.engine.kernel.rows import load_spin, parameter, store_spin, table_row
 from ddtwa.simd.jit import inline, keep_out_of_line, loop
-from ddtwa.simd.lanes import like, load, magnitude, store
+from ddtwa.simd.lanes import like, load, magnitude, store, where
 
 
 @loop
@@ -55,6 +56,23 @@ def decay_by_resets(
     leaves their moments up to the third alone.
     """
     keep_out_of_line()
+    # Each call is compiled for its constant, so that decay alone need not pick a pole.
+    if stage.pump_rate.value:
+        _apply_resets(spins, rows, streams, tables, stage, dt, True)
+    else:
+        _apply_resets(spins, rows, streams, tables, stage, dt, False)
+
+
+@inline
+def _apply_resets(
+    spins: np.ndarray,
+    rows: int,
+    streams: np.ndarray,
+    tables: np.ndarray,
+    stage: Struct,
+    dt: float,
+    has_pump: bool,
+) -> None:
     xs, ys, zs, source = spins[0], spins[1], spins[2], spins[SOURCE]
     varies = max(stage.relaxation_rate.table, stage.pump_rate.table) != ABSENT
     factors = flows.reset_factors(
@@ -70,7 +88,7 @@ def decay_by_resets(
             factors = flows.reset_factors(rate, pump, dt)
         z = load(zs, row)
         first, second, stream = two_uniforms(stream, z)
-        new_x, new_y, new_z = flows.reset((load(xs, row), load(ys, row), z), first, second, factors)
+        new_x, new_y, new_z = flows.reset((load(xs, row), load(ys, row), z), first, second, factors, has_pump)
         store(xs, row, new_x)
         store(ys, row, new_y)
         store(zs, row, new_z)
@@ -178,6 +196,24 @@ def decay_by_jumps(
         fresh_x, stream = random_sign(stream, uniform)
         fresh_y, stream = random_sign(stream, uniform)
         store_spin(spins, row, flows.jump_decay(spin, pole, magnitude(uniform), (fresh_x, fresh_y), factors))
+    close_stream(streams, INDIVIDUAL, stream)
+
+
+@loop
+def flip_at_random(
+    spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
+) -> None:
+    """Turns spins by π about the stage's axis at random times, at half of the rate at which that dephases."""
+    keep_out_of_line()
+    stream = open_stream(streams, INDIVIDUAL)
+    for row in range(rows):
+        if row == 0 or stage.relaxation_rate.table != ABSENT:
+            chance = flows.flip_chance(parameter(stage.relaxation_rate, tables, row) * dt)
+        uniform, stream = symmetric_uniform(stream, chance)
+        sign = where(magnitude(uniform) < chance, like(chance, -1.0), like(chance, 1.0))
+        for start in range(0, len(spins), GUIDE):
+            for component in plane(spins[start:], stage.axis):
+                store(component, row, sign * load(component, row))
     close_stream(streams, INDIVIDUAL, stream)
 
 

@@ -73,6 +73,13 @@ def wrapped(angle: Lanes) -> Lanes:
 
 
 @inline
+def narrowed(spins: np.ndarray, angle: Lanes) -> Lanes:
+    """Returns an angle in the precision of `spins`, without the whole turns that would crowd out the rest."""
+    narrow = like(spins, angle)
+    return like(spins, wrapped(angle)) if is_large(narrow) else narrow
+
+
+@inline
 def small_part(angle: Lanes) -> Lanes:
     """Returns `angle`, clipped to the range that `shear_factors` takes."""
     limit = like(angle, SMALL_ANGLE)

@@ -3,12 +3,30 @@
 import numpy as np
 
 from ddtwa.engine.block_sizes import ROW_GROUP
-from ddtwa.engine.kernel.records import ABSENT, ANGLE, GUIDE, Program, Struct
-from ddtwa.simd.jit import inline, loop
+from ddtwa.engine.kernel.records import ABSENT, ANGLE, GUIDE, Program, State, Struct
+from ddtwa.simd.jit import inline, keep_rolled, loop, pasted
 from ddtwa.simd.lanes import Lanes, in_lane, like, load, store, sum_of_lanes, widen
 
 _ROWS_PER_PARTIAL_SUM = 128
 """Sums run in the state's precision for this many rows, and in float64 beyond."""
+
+
+@pasted
+def of_batch(states: State, batch: int) -> State:
+    """Returns one of the batches that a thread holds."""
+    return State(
+        states.spins[batch],
+        states.strings[batch],
+        states.alpha[batch],
+        states.flows,
+        states.by_mode,
+        states.own_amplitudes[batch],
+        states.own_fields,
+        states.streams[batch],
+        states.scratch,
+        states.waves,
+        states.signals,
+    )
 
 
 @inline
@@ -73,12 +91,16 @@ def add_field(spins: np.ndarray, rows: int, tables: np.ndarray, field: Struct, a
 @inline
 def total(values: np.ndarray, across_spins: bool) -> Lanes:
     """Returns Σ_i values_i in float64, in every lane of its trajectory."""
-    result = widen(0.0)
-    for first in range(0, len(values), _ROWS_PER_PARTIAL_SUM):
-        a = b = c = d = like(values, 0.0)
-        for row in range(first, min(first + _ROWS_PER_PARTIAL_SUM, len(values)), ROW_GROUP):
+    keep_rolled()
+    result, row = widen(0.0), 0
+    while row < len(values):
+        stop = min(row + _ROWS_PER_PARTIAL_SUM, len(values))
+        a, b, c, d = load(values, row), load(values, row + 1), load(values, row + 2), load(values, row + 3)
+        row += ROW_GROUP
+        while row < stop:
             a, b = a + load(values, row), b + load(values, row + 1)
             c, d = c + load(values, row + 2), d + load(values, row + 3)
+            row += ROW_GROUP
         result += widen((a + b) + (c + d))
     return sum_of_lanes(result) if across_spins else result
 

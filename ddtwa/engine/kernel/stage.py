@@ -11,6 +11,7 @@ from ddtwa.engine.kernel.records import (
     ABSENT,
     CLUSTER_RESETS,
     DAMPING,
+    FLIPS,
     IMPROVED_DECAY,
     JUMP_DECAY,
     MODE_FLOW,
@@ -27,6 +28,7 @@ from ddtwa.engine.kernel.relaxation import (
     decay_by_resets,
     decay_improved,
     decay_squeezed,
+    flip_at_random,
 )
 from ddtwa.engine.kernel.rows import keep_padding_empty, scheduled
 from ddtwa.simd.jit import keep_out_of_line, loop, pasted
@@ -83,6 +85,8 @@ def _run_relaxation(state: State, program: Program, stage: Struct, dt: float) ->
         decay_by_jumps(spins, system.rows, state.streams, program.tables, stage, dt)
     elif stage.kind == SQUEEZED_DECAY:
         decay_squeezed(spins, system, state.streams, program.tables, stage, dt)
+    elif stage.kind == FLIPS:
+        flip_at_random(spins, system.rows, state.streams, program.tables, stage, dt)
     elif stage.kind == DAMPING:
         damp_without_noise(spins, system.rows, program.tables, stage, dt)
     for component in range(3):

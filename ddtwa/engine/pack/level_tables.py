@@ -130,37 +130,30 @@ def _with_derivatives(operator: np.ndarray, axis: np.ndarray) -> list[np.ndarray
 
 def _sparse(
     generators: list[np.ndarray], dtype: str
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Returns `LevelTables.generators`, `starts`, `sources`, `values` and `planes`."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Returns `LevelTables.generators`, `sources`, `values` and `planes`."""
     structs: list[tuple[int, int, bool, float]] = []
-    starts: list[int] = []
-    sources: list[int] = []
-    values: list[float] = []
+    pairs: list[tuple[Any, ...]] = []
     planes: list[tuple[int, int, float]] = []
     for generator in generators:
-        rows, columns = np.nonzero(generator)
-        if len(np.unique(rows)) == len(rows) and np.allclose(generator, -generator.T, rtol=1e-12, atol=0):
+        is_single = np.count_nonzero(generator, axis=1).max() <= 1
+        if is_single and np.allclose(generator, -generator.T, rtol=1e-12, atol=0):
             own = [(one, other, generator[other, one]) for other, one in np.argwhere(generator > 0)]
             structs.append((len(planes), len(planes) + len(own), True, 0.0))
             planes += sorted(own, key=lambda plane: plane[2])
             continue
-        sizes = np.abs(generator)
-        structs.append(
-            (
-                len(starts),
-                len(starts) + len(generator) + 1,
-                False,
-                np.sqrt(sizes.sum(axis=0).max() * sizes.sum(axis=1).max()),
-            )
-        )
-        starts += list(len(sources) + np.searchsorted(rows, np.arange(len(generator) + 1)))
-        sources += list(2 * columns)
-        values += list(generator[rows, columns])
+        first, sizes = len(pairs), np.abs(generator)
+        for row in generator:
+            terms = [(2 * int(column), float(row[column])) for column in np.flatnonzero(row)] or [(0, 0.0)]
+            terms += [(0, 0.0)] * (len(terms) % 2)
+            for index in range(0, len(terms), 2):
+                pairs.append((*terms[index], *terms[index + 1], index + 2 < len(terms), 0.0))
+        structs.append((first, len(pairs), False, np.sqrt(sizes.sum(axis=0).max() * sizes.sum(axis=1).max())))
+    sources, values = np.reshape(pairs, (-1, 2)).T
     return (
         np.array(structs, level_records.GENERATOR),
-        np.array(starts, np.uint32),
-        np.array(sources, np.uint32),
-        np.array(values, dtype),
+        sources.astype(np.uint32),
+        values.astype(dtype),
         np.array(planes, level_records.PLANE),
     )
 

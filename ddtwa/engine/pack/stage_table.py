@@ -30,6 +30,7 @@ from ddtwa.engine.plan.stages import (
     Adapted,
     ClusterResets,
     Damping,
+    Flips,
     ImprovedDecay,
     JumpDecay,
     ModeFlow,
@@ -47,8 +48,11 @@ Fields = dict[str, Any]
 class StageTable:
     """Packs stages, and adds the tables and matrices that they need to `tables` and `couplings`."""
 
-    def __init__(self, tables: SiteTables, couplings: CouplingTables, model: Model) -> None:
+    def __init__(
+        self, tables: SiteTables, couplings: CouplingTables, model: Model, has_clusters: bool = False
+    ) -> None:
         self._tables, self._couplings, self._model = tables, couplings, model
+        self._has_clusters = has_clusters
         self.bonded: list[Strengths] = []
         """The couplings between spins, in the order in which the field `bonds` counts them."""
 
@@ -70,11 +74,11 @@ class StageTable:
         parameter = self._tables.parameter
         match stage:
             case Rotation():
-                return self._rotation(stage)
+                return self._rotation(stage) | {"is_plain": self._is_plain(stage)}
             case Adapted(inner, frame, schedule):
                 axes, angles = np.pad(np.reshape(frame, (-1, 2)), [(0, 3 - len(frame)), (0, 0)]).T
                 turns = {"turns": len(frame), "turn_axes": axes, "turn_angles": angles}
-                return self._stage(inner) | turns | {"schedule": self._schedule(schedule)}
+                return self._stage(inner) | turns | {"schedule": self._schedule(schedule), "is_plain": False}
             case ModeFlow():
                 return {"kind": records.MODE_FLOW}
             case SqueezedDecay(rate, major, minor, has_noise):
@@ -85,6 +89,8 @@ class StageTable:
                     "squeezing": min(major**2 - minor**2, 0.5),
                     "drift": parameter(-4 * major * minor * rate),
                 }
+            case Flips(axis, rate):
+                return {"kind": records.FLIPS, "axis": axis, "relaxation_rate": parameter(rate)}
             case ImprovedDecay(rate, pole):
                 return {"kind": records.IMPROVED_DECAY, "relaxation_rate": parameter(rate), "pole": pole}
             case JumpDecay(rate, pole):
@@ -99,6 +105,13 @@ class StageTable:
                     "transverse_rate": parameter(transverse_rate),
                 }
         raise TypeError(f"the kernel has no stage for {type(stage).__name__}")
+
+    def _is_plain(self, rotation: Rotation) -> bool:
+        """Returns whether `run_plain_rotation` does all that `rotation` holds."""
+        is_even = not (rotation.turns_spins_apart or self._has_clusters or len(self._model.multiplicity) > 1)
+        return is_even and all(
+            type(each) in (StaticField, ScheduledField, ModeExchange) for each in rotation.contributions
+        )
 
     def _rotation(self, rotation: Rotation) -> Fields:
         fields: Fields = {

@@ -22,6 +22,7 @@ from ddtwa.model.axes import hermitian_parts, spread
 from ddtwa.problem import Problem
 from ddtwa.simd import LANES
 
+_CACHED_ROWS, _MOST_ABREAST = 64, 8
 _RECORD_VALUES = 8
 _SAMPLING_NANOSECONDS = 2.0
 _OVERHEAD_SITES = 8
@@ -45,6 +46,8 @@ class Plan:
     """How the couplings are summed, in the words that `ddtwa check` prints."""
     chunk: int
     """How many trajectories are run at a time, so that memory does not grow with their number."""
+    abreast: int
+    """How many batches of them take each stage in turn."""
     seconds_per_trajectory: float
     memory_mb: float
     """The memory of each thread, beyond that of the interpreter."""
@@ -102,6 +105,7 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         steps=int(counts.sum()),
         runs=runs,
         chunk=chunk,
+        abreast=_abreast(problem.model, settings, layout),
         summation=", ".join(sorted(summations)) or "uncoupled",
         seconds_per_trajectory=seconds * layout.batch if settings.mean_field else seconds + merging,
         memory_mb=(_memory_bytes(problem, settings, layout, substeps, clusters) + 2 * chunk_bytes) / 1e6,
@@ -148,6 +152,13 @@ def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters 
             f"{MAX_STRINGS:,}. Each spin less in a cluster cuts that to about a third."
         )
     return clusters
+
+
+def _abreast(model: Model, settings: Settings, layout: Layout) -> int:
+    """Returns how many batches fit the CPU's first cache together, as far as more of them help."""
+    if model.atoms or settings.has_clusters:
+        return 1
+    return min(max(_CACHED_ROWS * 4 // (layout.rows * np.dtype(settings.dtype).itemsize), 1), _MOST_ABREAST)
 
 
 def _measured(problem: Problem) -> int:

@@ -32,6 +32,7 @@ from ddtwa.engine.plan.stages import (
     Adapted,
     ClusterResets,
     Damping,
+    Flips,
     ImprovedDecay,
     JumpDecay,
     ModeFlow,
@@ -329,13 +330,19 @@ def _add_apart(draft: _Draft, channel: Jump | DecayMatrix, model: Model, setting
             Adapted(stage, (), channel.schedule) for stage in alone(replace(channel, schedule=None))
         ]
         return
-    upright, along = channel.upright, np.flatnonzero(channel.ellipse.pole)
-    is_plain_noise = isinstance(upright, Dephasing) and not (settings.mean_field or model.classes)
-    if is_plain_noise and len(along) == 1 and not channel.schedule:
-        draft.add_diffusion(int(along[0]), 2 * channel.rate)
-        return
-    stages = alone(upright) if upright else _squeezed_stages(channel, model, settings)
-    draft.others += [Adapted(stage, frame_of(channel.ellipse), channel.schedule) for stage in stages]
+    upright, along, frame = channel.upright, np.flatnonzero(channel.ellipse.pole), frame_of(channel.ellipse)
+    is_single = not (settings.mean_field or settings.has_clusters or model.classes)
+    stages: list[Stage]
+    if isinstance(upright, Dephasing) and is_single and frame:
+        # About z it stays what `dephasing` is.
+        stages, frame = (
+            ([Flips(int(along[0]), channel.rate)], ())
+            if len(along) == 1
+            else ([Flips(Z, channel.rate)], frame)
+        )
+    else:
+        stages = alone(upright) if upright else _squeezed_stages(channel, model, settings)
+    draft.others += [Adapted(stage, frame, channel.schedule) for stage in stages]
 
 
 def _squeezed_stages(jump: Jump, model: Model, settings: Settings) -> list[Stage]:

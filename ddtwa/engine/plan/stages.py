@@ -175,6 +175,17 @@ class ClusterResets(Relaxation):
 
 
 @dataclass(frozen=True, eq=False)
+class Flips(Relaxation):
+    """Dephasing about an axis by turns of π at random times. Unlike a diffusion, they keep values ±1."""
+
+    axis: int
+    rate: PerSpin
+    """That of the dephasing, which is twice that of the flips."""
+
+    nanoseconds, effort = _PASS_APART, Effort(moves_spins=True)
+
+
+@dataclass(frozen=True, eq=False)
 class SqueezedDecay(Relaxation):
     """Einstein noise for the jump operator `major` σˣ − i `minor` σʸ, whose squares add up to ½.
 

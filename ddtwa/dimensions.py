@@ -77,6 +77,8 @@ DIMENSIONS: dict[str, Dimension] = {
     "group": Dimension("group", table="groups", drawn="curves"),
     "other_group": Dimension("other group", table="group_pairs", follows="group", drawn="curves"),
     "mode": Dimension("mode", table="modes", drawn="curves"),
+    "level": Dimension("level", table="levels", drawn="curves"),
+    "operator": Dimension("operator", table="operators", drawn="curves"),
     **{f"q{axis}": _wave_number(axis) for axis in "xyz"},
     "angle": Dimension(
         "angle of the last pulse", "rad", r"\psi", "angle", table="tomography", drawn="axis", continuous=True

@@ -28,6 +28,8 @@ MAX_PULSES = 100_000
 
 MAX_REALIZATIONS = 1_000_000
 MAX_GROUPS = 64
+MAX_OPERATORS = 64
+"""Under `observe.operators`."""
 MAX_TERMS = 64
 """In one list of fields or couplings that are added."""
 

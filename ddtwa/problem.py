@@ -34,7 +34,7 @@ class Problem:
 
     @cached_property
     def outputs(self) -> list[Output]:
-        implied = (kind.implied_by(self.model) for kind in OUTPUTS)
+        implied = (kind.implied_by(self.model) for kind in OUTPUTS if kind.suits(self.model))
         return [*filter(None, implied), *self.observe]
 
     @cached_property

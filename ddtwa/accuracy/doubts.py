@@ -36,17 +36,23 @@ def doubts(
     plotted: Collection[str] = (),
     times: np.ndarray | None = None,
     keeps_spin_length: bool = True,
+    spin: float = 0.5,
 ) -> list[Doubt]:
     """Returns every doubt that one solver's result at one point raises.
 
     `trajectories` is zero for a deterministic solver. Same-site variances count only if they are `plotted`.
+    `spin` is the S of one atom, or 0 for named levels.
     """
     return [
-        *(_drifting_length(estimates, trajectories) if keeps_spin_length else ()),
+        *(
+            _drifting_length(estimates, trajectories)
+            if keeps_spin_length and "spin_length" in estimates
+            else ()
+        ),
         *_cut_off_correlation(estimates),
         *(() if times is None else _subradiant(estimates, times)),
-        *_unphysical(estimates, size, trajectories, realizations, plotted),
-        *(_unresolved(estimates, size, outliers) if outliers else ()),
+        *_unphysical(estimates, size, trajectories, realizations, plotted, spin),
+        *(_unresolved(estimates, size, outliers, spin) if outliers else ()),
     ]
 
 
@@ -91,21 +97,30 @@ def _subradiant(estimates: Estimates, times: np.ndarray) -> Iterator[Doubt]:
 
 
 def _unphysical(
-    estimates: Estimates, size: int, trajectories: int, realizations: int, plotted: Collection[str]
+    estimates: Estimates,
+    size: int,
+    trajectories: int,
+    realizations: int,
+    plotted: Collection[str],
+    spin: float,
 ) -> Iterator[Doubt]:
-    half = size / 2
+    full = size * spin
     # (lowest, highest, scale)
     ranges = {"photons": (0.0, np.inf, 0.5), "g2": (0.0, np.inf, 1.0)}
     for k in AXES:
-        ranges |= {f"S{k}": (-half, half, half), f"site_{k}": (-1, 1, 1)}
+        ranges |= {f"S{k}": (-full, full, full), f"site_{k}": (-1, 1, 1), f"site_S{k}": (-spin, spin, spin)}
         for name in (f"var_S{k}", *{f"var_S{k}_same_site"}.intersection(plotted)):
-            ranges[name] = (0, np.inf, size / 4)
+            ranges[name] = (0, np.inf, full / 2)
+    ranges |= {"population": (0, size, size), "site_population": (0, 1, 1)}
+    if groups := estimates.get("group_population"):
+        # A level can hold more than its whole group only if another is negative.
+        ranges["group_population"] = (0, np.inf, groups.value.sum(axis=-1, keepdims=True))
     if "spectrum" in estimates:
         # Cutting the correlation off leaves ripples of this size even in an exact spectrum.
         ranges["spectrum"] = (0, np.inf, np.abs(estimates["spectrum"].value).max() * 0.1 / _SLACK + 0.5)
     for name in filter(estimates.__contains__, ranges):
         (low, high, scale), each, by_site = ranges[name], estimates[name], name.startswith("site_")
-        if 0 < trajectories * (1 if by_site else size) < _FEWEST_SAMPLES:
+        if 0 < trajectories * (1 if name.startswith(("site_", "group_")) else size) < _FEWEST_SAMPLES:
             continue
         if name == "photons" and trajectories:
             # A sample that lies too low by chance also has too small an error. The vacuum's is the least.
@@ -137,13 +152,15 @@ def unlikely_errors(blocks: int, values: int) -> float:
     return float(-stdtrit(max(blocks - 1, 1), _FALSE_ALARMS / values))
 
 
-def _unresolved(estimates: Estimates, size: int, outliers: Outliers) -> Iterator[Doubt]:
-    error = max(np.nan_to_num(estimates[f"S{k}"].error).max() for k in AXES) / (size / 2)
+def _unresolved(estimates: Estimates, size: int, outliers: Outliers, spin: float) -> Iterator[Doubt]:
+    names, what = ([f"S{k}" for k in AXES], "the mean spin") if spin else (["population"], "a population")
+    error = max(np.nan_to_num(estimates[name].error).max() for name in names) / (size * (spin or 0.5))
+    scale = "NS" if spin > 0.5 else "N/2"
     by_site = any(name.startswith(("site_", "pair_")) for name in estimates)
     if by_site and outliers.worst > _SITE_ERROR:
         effect = f"the output for their sites can be off by {outliers.worst:.1g}"
     elif outliers.shift > max(4 * error, _SLACK):
-        effect = f"the mean spin can be off by {outliers.shift:.1%} of N/2, which the error bars do not cover"
+        effect = f"{what} can be off by {outliers.shift:.1%} of {scale}, which the error bars do not cover"
     else:
         return
     yield Doubt(

@@ -1,11 +1,19 @@
 """The matrix of a one-atom operator, written in the symbols of a master equation."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
+from ddtwa.model.levels import Levels
+from ddtwa.parsing.directions import Angles
+from ddtwa.parsing.operators import Written, matrix_of
+from ddtwa.spec.schema.levels import OneState, is_direction
+
 _ROUNDING = 1e-12
 _SIZE_OF_A_SPIN_HALF = 2
+_MOST_ENTRIES = 8
+"""An operator with more is not written out."""
 
 
 def operator_text(matrix: np.ndarray, site: str = "", levels: Sequence[str] = ()) -> str:
@@ -13,8 +21,12 @@ def operator_text(matrix: np.ndarray, site: str = "", levels: Sequence[str] = ()
 
     `site` follows each symbol, as in σˣ_i.
     """
+    return _sum(_terms(matrix, levels), site)
+
+
+def _sum(terms: list[tuple[complex, str]], site: str = "") -> str:
     text = ""
-    for factor, symbol in _terms(matrix, levels):
+    for factor, symbol in terms:
         is_negative = (factor.real or factor.imag) < 0 and not (factor.real and factor.imag)
         number = _number(-factor if is_negative else factor)
         term = (f"{number} " if number != "1" else "") + symbol + site if symbol else number
@@ -22,9 +34,42 @@ def operator_text(matrix: np.ndarray, site: str = "", levels: Sequence[str] = ()
     return text or "0"
 
 
+def written_text(given: Written, levels: Levels, site: str = "") -> str:
+    """Returns the text of an operator in a spec. Arithmetic stays as it is where its matrix would be long."""
+    matrix = matrix_of(given, levels)
+    if levels.spin and levels.count == _SIZE_OF_A_SPIN_HALF:
+        return operator_text(matrix, site)
+    is_short = np.count_nonzero(matrix) <= _MOST_ENTRIES
+    if isinstance(given, str) and (levels.spin or not is_short):
+        return f"({given}){site}" if site else given
+    if is_short:
+        return operator_text(matrix, site, _names(levels))
+    return f"(a matrix with {np.count_nonzero(matrix):,} entries){site}"
+
+
+def state_text(state: OneState, levels: Levels) -> str:
+    """Returns the initial state of one atom as a direction, or as a normalised sum of kets."""
+    if isinstance(state, Angles):
+        return f"along θ = {state.theta:g}, φ = {state.phi:g}"
+    if is_direction(state, levels):
+        return f"along {state}"
+    if isinstance(state, str):
+        return f"|{_names(levels)[0 if state == '-z' else levels.index(state)]}⟩"
+    largest = max(abs(amplitude) for _, amplitude in state)
+    norm = largest * np.linalg.norm([amplitude / largest for _, amplitude in state])
+    return _sum(
+        [(complex(each / norm), f"|{_names(levels)[levels.index(label)]}⟩") for label, each in state if each]
+    )
+
+
+def _names(levels: Levels) -> Sequence[str]:
+    return levels.names or [str(Fraction(m)) for m in levels.labels]
+
+
 def as_factor(text: str) -> str:
     """Returns an operator's text with brackets, unless it can stand in a product without them."""
-    return f"({text})" if " + " in text or "−" in text else text
+    is_bracketed = text.startswith("(") and text.endswith(")_i")
+    return f"({text})" if (" + " in text or "−" in text) and not is_bracketed else text
 
 
 def _terms(matrix: np.ndarray, levels: Sequence[str]) -> list[tuple[complex, str]]:

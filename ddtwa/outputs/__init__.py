@@ -5,6 +5,8 @@ from ddtwa.outputs.coverage import Coverage
 from ddtwa.outputs.displacements import Displacements
 from ddtwa.outputs.emission import Directions, Emission, FalseEmission
 from ddtwa.outputs.groups import Groups
+from ddtwa.outputs.levels.operators import Operators
+from ddtwa.outputs.levels.populations import GroupPopulations, Populations, SitePopulations
 from ddtwa.outputs.modes import CavityPhotons, ModePhotons
 from ddtwa.outputs.pairs import Pairs
 from ddtwa.outputs.singles import Paths, Shots
@@ -28,4 +30,4 @@ register(CollectiveSpin, Emission, FalseEmission, CavityPhotons, ModePhotons, Cr
 register(
     SiteMeans, Pairs, Displacements, Groups, StructureFactor, Tomography, Directions, Shots, Spectrum, Paths
 )
-register(Coverage)
+register(Populations, SitePopulations, GroupPopulations, Operators, Coverage)

@@ -185,9 +185,18 @@ class Output:
     """Completes "it comes with …" if it has no keys, and a formula asks for it in vain."""
     takes_classes: ClassVar[bool] = False
     """Whether it may be asked for where a site holds several spins."""
+    takes_levels: ClassVar[bool] = False
+    """Whether it applies to all atoms with `levels`."""
+    takes_any_spin: ClassVar[bool] = False
+    """Whether it applies at least to those whose levels are a spin S."""
 
     class Keys(Section):
         """Its keys under `observe`."""
+
+    @classmethod
+    def suits(cls, model: Model) -> bool:
+        """Returns whether it applies to the atoms of `model`. If not, it is neither implied nor asked for."""
+        return not model.atoms or cls.takes_levels or (cls.takes_any_spin and bool(model.levels.spin))
 
     @classmethod
     def asked(cls, keys: Any, setup: Setup) -> Self | None:

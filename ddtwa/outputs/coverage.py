@@ -33,7 +33,7 @@ class Coverage(Output):
     """The keys of the outputs whose entries it counts."""
 
     name, variables = "the realisations behind each entry", tuple(_BY_KEY.values())
-    takes_classes = True
+    takes_classes = takes_levels = True
 
     @classmethod
     def asked(cls, keys: Any, setup: Setup) -> Self | None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ddtwa.dimensions import DIMENSIONS
 from ddtwa.outputs import OUTPUTS
-from ddtwa.outputs.base import OWN_PEAK, Scale, Variable
+from ddtwa.outputs.base import ESTIMATORS, OWN_PEAK, Scale, Variable
 from ddtwa.parsing.arithmetic import CONSTANTS, TIME, Labels, evaluate, references, spelling
 from ddtwa.parsing.base import did_you_mean
 
@@ -214,7 +214,7 @@ def _own(variable: Variable) -> tuple[str, ...]:
 
 def _use(name: str, labels: Labels | None, known: Mapping[str, Variable], coordinates: Named) -> Use:
     if name not in known:
-        raise Lacking(f"the result has no {name}; {_source_of(name)}")
+        raise Lacking(f"the result has no {name}; {_source_of(name, has_levels='level' in coordinates)}")
     variable = known[name]
     if labels is None:
         return Use(variable)
@@ -227,11 +227,21 @@ def _use(name: str, labels: Labels | None, known: Mapping[str, Variable], coordi
     return Use(variable, labels, tuple(index))
 
 
-def _source_of(name: str) -> str:
+def _source_of(name: str, *, has_levels: bool) -> str:
     """Returns how to get the variable `name` into a result."""
     kind = next((kind for kind in OUTPUTS if any(each.name == name for each in kind.variables)), None)
     if kind is None:
         return "no point has both that formula and the other inputs of this one, so change one of them"
+    is_of_plain_spins = name == "spin_length" or name.endswith(tuple(ESTIMATORS))
+    shared = (
+        each for other in OUTPUTS if other.takes_levels or other.takes_any_spin for each in other.variables
+    )
+    if has_levels and (is_of_plain_spins or all(each.name != name for each in shared)):
+        return "atoms with levels do not have it, so use population or observe.operators"
+    if name.startswith(("site_", "group_")) and (kind.takes_levels or has_levels):
+        key = "sites" if name.startswith("site_") else "groups"
+        other = "observe.operators" if "operator" in name else "model.levels"
+        return f"it needs observe.{key} and {'levels: {spin: S}' if name[-2] == 'S' else other}"
     if name.startswith("staggered_"):
         return "ask for observe.structure_factor on a bipartite lattice"
     keys = list(kind.Keys.model_fields)

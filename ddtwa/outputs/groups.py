@@ -22,7 +22,8 @@ from ddtwa.statistics.jackknife import Means
 
 _VECTOR = ("block", "time", "group_axis")
 """The last dimension runs over x, y and z of the first group, then of the second, and so on."""
-_SMALL_GROUP = 16
+SMALL_GROUP = 16
+"""A few wrong spins spoil a group up to this size."""
 
 
 def _named_groups(groups: Any) -> Any:
@@ -76,7 +77,8 @@ class Groups(Output):
     class Keys(Output.Keys):
         groups: Annotated[dict[str, Sites], BeforeValidator(_named_groups)] = Field(
             default_factory=dict,
-            description="Named sets of sites: `group_Sx`, `group_var_Sx`, `group_cov_Sx_Sy` and so on.",
+            description="Named sets of sites: `group_Sx`, `group_var_Sx`, `group_cov_Sx_Sy` and so on. With "
+            "`levels`: `group_population` and `group_var_population`.",
         )
 
     @classmethod
@@ -107,18 +109,23 @@ class Groups(Output):
             rows.append(marks[model.lattice.site_numbers] if model.lattice else marks)
         return rows if self.signs is None else [*rows, self.signs]
 
-    def reported(self, model: Model) -> list[Variable]:
+    def spins(self, model: Model) -> np.ndarray:
+        """Returns the number of spins in each named group. With holes, it is the number to be expected."""
         spins = (
             np.array([len(sites) for sites in self.members.values()]) * model.spins / sites_and_holes(model)
         )
         if len(model.multiplicity) > 1 and not has_holes(model):
             spins = np.array([row @ model.multiplicity for row in self.weights(model)[: len(spins)]])
+        return np.asarray(spins)
+
+    def reported(self, model: Model) -> list[Variable]:
+        spins = self.spins(model)
         scales = {"staggered_S": FULL_SPIN, "staggered_var": SHOT_NOISE} if self.signs is not None else {}
         if self.members:
             scales["group_S"] = Scale("a group's N/2", spins / 2, tolerance=FULL_SPIN.tolerance)
             scales["group_var"] = Scale("a group's N/4", spins / 4)
             scales["group_cov"] = Scale("a group's N/4", np.sqrt(np.outer(spins, spins)) / 4)
-        has_small_group = bool((spins <= _SMALL_GROUP).any())
+        has_small_group = bool((spins <= SMALL_GROUP).any())
         return [
             replace(variable, scale=scale, is_local=has_small_group and "group" in variable.dimensions)
             for variable in self.variables

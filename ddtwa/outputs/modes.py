@@ -61,6 +61,7 @@ def _variables(prefix: str, dimensions: tuple[str, ...], whose: str) -> tuple[Va
 
 class _Photons(Output):
     prefix: ClassVar[str]
+    takes_levels = True
 
     def chosen(self, model: Model) -> int | slice:
         """Returns which of the model's modes it reports."""

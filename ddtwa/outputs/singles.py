@@ -48,6 +48,7 @@ class _Singles(Output):
 
 class Shots(_Singles):
     name, dimension, smaller, takes_classes = "shots", "shot", "fewer shots", True
+    takes_any_spin = True
     variables = tuple(
         Variable(
             f"shot_S{a}",

@@ -96,7 +96,9 @@ class SiteMeans(Output):
 
     class Keys(Output.Keys):
         sites: bool = Field(
-            False, description="The mean of each spin or class: `site_x`, `site_y` and `site_z`."
+            False,
+            description="The mean of each spin or class: `site_x`, `site_y` and `site_z`. With "
+            "`levels`: `site_population`, and for a spin `site_Sx` and so on.",
         )
 
     @classmethod

@@ -65,7 +65,7 @@ class Spectrum(Output):
     frequencies: np.ndarray
     of: Correlated = field(default_factory=Correlated)
 
-    name, takes_classes = "spectrum", True
+    name, takes_classes, takes_levels = "spectrum", True, True
     variables = (
         *complex_parts(
             "field_correlation",
@@ -185,8 +185,10 @@ def _correlated(given: Written | None, model: Model) -> Correlated:
     labels = [mode.label for mode in model.modes]
     if given is None and not model.cavity:
         mode = f"of: {labels[0]} for that mode" if labels else "add a cavity"
+        names, lowering = model.levels.names, "s_minus" if model.atoms else "sigma_minus"
+        lowering = f'"sigma({names[0]}, {names[1]})"' if names else lowering
         raise InputError(
-            f"without a cavity, a spectrum needs to know whose it is; write of: sigma_minus for the light of "
+            f"without a cavity, a spectrum needs to know whose it is; write of: {lowering} for the light of "
             f"the spins, or {mode}",
             key=("spectrum",),
         )

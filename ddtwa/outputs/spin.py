@@ -1,6 +1,6 @@
 """The collective spin: its mean, its covariance and what follows from them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
@@ -51,7 +51,10 @@ def spin_covariance(means: Means, ending: str = "") -> np.ndarray:
 
 
 def squeezing(spin: np.ndarray, covariance: np.ndarray, spins: int) -> np.ndarray:
-    """Returns Wineland's ξ² (Eq. 31): N times the least variance across the mean spin, over its length²."""
+    """Returns Wineland's ξ² (Eq. 31): N times the least variance across the mean spin, over its length².
+
+    A spin S counts as 2S `spins`, so that any coherent state has ξ² = 1.
+    """
     x, y, z = np.moveaxis(spin, -1, 0)
     theta, phi = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     polar = np.stack([np.cos(theta) * np.cos(phi), np.cos(theta) * np.sin(phi), -np.sin(theta)], axis=-1)
@@ -74,7 +77,8 @@ def _moment_name(k: int, m: int) -> str:
 def _squeezing_from(ending: str, values: Mapping[str, np.ndarray], model: Model) -> np.ndarray:
     spin = np.stack([values[f"S{axis}"] for axis in AXES], axis=-1)
     entries = [values[_moment_name(k, m) + ending] for k in range(3) for m in range(3)]
-    return squeezing(spin, np.stack(entries, axis=-1).reshape(*spin.shape, 3), model.spins)
+    halves = model.spins * (model.levels.count - 1)
+    return squeezing(spin, np.stack(entries, axis=-1).reshape(*spin.shape, 3), halves)
 
 
 def _telling_squeezing(exact: Mapping[str, np.ndarray]) -> np.ndarray:
@@ -108,7 +112,29 @@ def _spin_variables() -> Iterator[Variable]:
     )
 
 
-class CollectiveSpin(Output):
+def _of_the_spin(variables: Iterable[Variable], model: Model) -> list[Variable]:
+    """Returns the `variables` that apply. Atoms with levels have one estimator, and scales of their own."""
+    if not model.atoms:
+        return list(variables)
+    scales: dict[Scale | None, Scale] = {
+        FULL_SPIN: replace(FULL_SPIN, name="NS", least=model.levels.spin),
+        SHOT_NOISE: replace(SHOT_NOISE, name="NS/2", least=model.levels.spin / 2),
+    }
+    return [
+        replace(each, scale=scales.get(each.scale, each.scale))
+        for each in variables
+        if each.name != "spin_length" and not each.name.endswith(tuple(ESTIMATORS))
+    ]
+
+
+class _OfTheSpin(Output):
+    takes_any_spin, comes_with = True, "spins ½, and with levels: {spin: S}"
+
+    def reported(self, model: Model) -> list[Variable]:
+        return _of_the_spin(self.variables, model)
+
+
+class CollectiveSpin(_OfTheSpin):
     name, variables = "the collective spin", tuple(_spin_variables())
 
     @classmethod
@@ -117,6 +143,8 @@ class CollectiveSpin(Output):
 
     def add_trajectories(self, blocks: Blocks, samples: Samples, model: Model) -> None:
         blocks.add_covariance("spin", _VECTOR, samples.spin)
+        if model.atoms:
+            return
         assert samples.same_site is not None
         squares = blocks.means_of(samples.same_site, "block")
         blocks.arrays["spin_length"] = _VECTOR[:2], squares[..., :3].sum(axis=-1) / model.spins
@@ -128,11 +156,14 @@ class CollectiveSpin(Output):
 
     def add_state(self, blocks: Blocks, state: Expectations, model: Model) -> None:
         blocks.put_covariance("spin", _VECTOR, state.spin, state.covariance)
+        if model.atoms:
+            return
         length = np.full(len(state.spin), 3.0) if state.spin_length is None else state.spin_length
         blocks.put("spin_length", _VECTOR[:2], length)
 
     def values(self, means: Means, model: Model) -> Values:
-        yield "spin_length", means["spin_length"]
+        if not model.atoms:
+            yield "spin_length", means["spin_length"]
         yield from zip((f"S{axis}" for axis in AXES), np.moveaxis(means["spin"], -1, 0), strict=True)
         for ending in _ENDINGS:
             covariance = spin_covariance(means, ending)
@@ -148,7 +179,7 @@ def _cross_variables() -> Iterator[Variable]:
         )
 
 
-class CrossCovariances(Output):
+class CrossCovariances(_OfTheSpin):
     """The rest of the covariance matrix that `CollectiveSpin` gathers."""
 
     name, variables = CollectiveSpin.name, tuple(_cross_variables())
@@ -171,7 +202,7 @@ class TomographySpec(Section):
 
 
 @dataclass(frozen=True, eq=False)
-class Tomography(Output):
+class Tomography(_OfTheSpin):
     """The variance of Sz after a pulse about `axis` by each of `angles`."""
 
     axis: tuple[float, float, float]
@@ -208,6 +239,6 @@ class Tomography(Output):
 
     def values(self, means: Means, model: Model) -> Values:
         measured = np.array([Pulse(0.0, self.axis, angle).rotation[2] for angle in self.angles])
-        for ending in ("", "_same_site"):
+        for ending in ("",) if model.atoms else ("", "_same_site"):
             variance = np.einsum("ak,...kl,al->...a", measured, spin_covariance(means, ending), measured)
             yield f"rotated_var_Sz{ending}", variance

@@ -100,7 +100,9 @@ def draw_curves(axes: Axes, view: View, names: Names, styles: style.SolverStyles
             drawn.solvers[names.solver(label)] = Line2D([], [], **look)
 
     if not drawn.colored_by_solver:
-        drawn.colors = {c.label: Line2D([], [], color=c.color, lw=2) for c in curves if c.label}
+        # Points of a sweep may have different levels.
+        present = [c for c in curves if "level" not in view.curves or np.isfinite(c.value).any()]
+        drawn.colors = {c.label: Line2D([], [], color=c.color, lw=2) for c in present if c.label}
     for number, reference in enumerate(view.plot.references):
         _draw_reference(axes, reference, number, x, drawn)
     axes.set_ylabel(REDUCTIONS.get(view.reduce or "", "") + names.variables(view.variables))

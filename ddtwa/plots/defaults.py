@@ -18,14 +18,20 @@ FEW_VARIABLES = 12
 """Up to this many variables that a user picked from a result are all drawn."""
 
 FEW_MODES = 7
-"""Up to this many modes get a curve each. More go on an axis."""
+"""Up to this many modes, or levels, get a curve each. More go on an axis."""
 
 MEANS = ["Sx", "Sy", "Sz"]
 VARIANCES = ["var_Sx", "var_Sy", "var_Sz"]
+POPULATIONS = ["population", "var_population"]
 
 ON_REQUEST = (
     "site_x",
     "site_y",
+    "site_Sx",
+    "site_Sy",
+    "var_population",
+    "operator_var",
+    "group_operator_var",
     "shot_Sx",
     "shot_Sy",
     "path_",
@@ -52,9 +58,23 @@ def complete(plot: Plot, outline: Outline, sizes: Mapping[str, int], key: Key) -
     names = [name for name in _by_default_estimator(outline) if plot.x in _own_axes(name, outline)]
     if names:
         return [plot.model_copy(update={"y": [name for name in names if "pair" not in name] or names})]
-    if not {*MEANS, *VARIANCES, "xi2"} <= outline.variables.keys():
+    has_spin = {*MEANS, *VARIANCES, "xi2"} <= outline.variables.keys()
+    has_levels = set(POPULATIONS) <= outline.variables.keys()
+    if has_levels and plot.x == "level":
+        return [plot.model_copy(update={"y": POPULATIONS})]
+    if not (has_spin or has_levels):
         return _of_picked_variables(plot, outline, sizes)
-    return _overview(plot, outline, sizes) + (_resolved_output(plot, outline, sizes) if not plot.x else [])
+    plots = _of_atoms(plot, outline, sizes, has_spin=has_spin) if has_levels else []
+    plots += _overview(plot, outline, sizes) if has_spin else []
+    return plots + (_resolved_output(plot, outline, sizes) if not plot.x else [])
+
+
+def _of_atoms(plot: Plot, outline: Outline, sizes: Mapping[str, int], *, has_spin: bool) -> list[Plot]:
+    """Returns the plots of the populations. Without a spin, their variances and the light follow."""
+    names = POPULATIONS[:1] if has_spin else [*POPULATIONS, *{"photons"}.intersection(outline.variables)]
+    if plot.x:
+        return [plot.model_copy(update={"y": names})]
+    return [_of_variable(name, plot, outline, sizes) for name in names]
 
 
 def _of_picked_variables(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Plot]:
@@ -173,7 +193,10 @@ def _overview(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Pl
 def _resolved_output(plot: Plot, outline: Outline, sizes: Mapping[str, int]) -> list[Plot]:
     """Returns a plot for each main variable of the outputs that the spec's `observe` asked for."""
     plain = plot.model_copy(update={"log": [], "limits": {}})
-    return [_of_variable(name, plain, outline, sizes) for name in _main_outputs(outline)]
+    # The overview has the populations, and a spin's sites are told best by one map of s_z.
+    shown = [*POPULATIONS, *(["site_population"] if "site_Sz" in outline.variables else [])]
+    names = [name for name in _main_outputs(outline) if name not in shown]
+    return [_of_variable(name, plain, outline, sizes) for name in names]
 
 
 def _main_outputs(outline: Outline) -> list[str]:
@@ -190,12 +213,16 @@ def _of_variable(name: str, plot: Plot, outline: Outline, sizes: Mapping[str, in
     """Returns the plot that suits a variable's dimensions: a heat map if it spans two, or else curves."""
     sides = [dim for dim in _own_axes(name, outline) if sizes[dim] > 1]
     parameters = [dim for dim in _parameters(plot, outline, sizes) if is_numeric(outline.coordinates[dim])]
-    if not outline.own_dimensions(name) and len(parameters) > 1 and sizes[parameters[1]] >= SMALLEST_MAP_SIDE:
+    is_collective = outline.own_dimensions(name) in ([], ["level"], ["operator"])
+    if is_collective and len(parameters) > 1 and sizes[parameters[1]] >= SMALLEST_MAP_SIDE:
         return _with_map_axes(plot.model_copy(update={"color": [name]}), outline, sizes, ("plot",))
     if sides and all(outline.describe(dim).cut_at_zero for dim in sides):
         sides = [max(sides, key=sizes.__getitem__)]
-    sides = sides or [dim for dim in outline.own_dimensions(name) if dim == "mode" and sizes[dim] > FEW_MODES]
-    spreads = len(sides) == 1 and (outline.describe(sides[0]).drawn == "map" or sides == ["mode"])
+    many = [
+        dim for dim in outline.own_dimensions(name) if dim in ("mode", "level") and sizes[dim] > FEW_MODES
+    ]
+    sides = sides or many
+    spreads = len(sides) == 1 and (outline.describe(sides[0]).drawn == "map" or sides == many)
     if spreads and "time" in outline.variables[name] and _evolves(plot, outline, sizes):
         sides.append("time")
     if len(sides) > 1:

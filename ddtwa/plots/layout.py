@@ -180,6 +180,9 @@ def _split(view: View, comfortable: int, key: Key) -> list[View]:
             extra.append(free.pop(0))
     while _count(selected, asked + extra) > comfortable and _count(selected, extra) > 1:
         longest = max(extra, key=lambda dim: (len(selected[dim]), dim != "solver"))
+        # A missing level would mislead more than a missing solver.
+        if longest == "level" and "solver" in extra and len(selected["solver"]) > 1:
+            longest = "solver"
         selected[longest] = _thinned(selected[longest])
     dims = [dim for dim in selected if dim in asked + extra]
     if _count(selected, dims) > MAX_PANELS:

@@ -2,7 +2,8 @@
 
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -46,6 +47,7 @@ DURATIONS = {r"colored_noise\.tau": r"\tau_c"}
 NUMBERS = {
     r"spins(\.total)?": "N",
     "n_spins": "N",
+    r"levels\.spin": "S",
     rf"{_MODE}\.thermal_photons": r"\bar{n}",
     r"couplings\.\w+\.exponent": r"\alpha",
 }
@@ -101,7 +103,10 @@ def _in_words(key: str) -> str:
 
     Things in a list count from 1, and sites from 0 as they do in the dataset.
     """
-    words = re.sub(r"\b(pulse|value|time|jump)s\.(\d+)", lambda item: f"{item[1]} {int(item[2]) + 1}", key)
+    words = re.sub(
+        r"\b(pulse|value|time|jump|interaction)s\.(\d+)", lambda item: f"{item[1]} {int(item[2]) + 1}", key
+    )
+    words = re.sub(r"^local\.(\d+)", lambda item: f"local term {int(item[1]) + 1}", words)
     words = re.sub(r"\blattice\.([012])", lambda side: f"sites along {'xyz'[int(side[1])]}", words)
     for pattern, phrase in PHRASES.items():
         words = re.sub(pattern, phrase, words)
@@ -199,6 +204,8 @@ class Names:
         attributes = self.dataset[dim].attrs
         if "key" in attributes or dim == "n_spins":
             return _of_key(attributes.get("key", dim), is_real=self.dataset[dim].dtype.kind == "f")
+        if dim == "level" and self.dataset[dim].dtype.kind == "f":
+            return replace(DIMENSIONS[dim], symbol="m", word="level")
         if dim in DIMENSIONS:
             return DIMENSIONS[dim]
         return Dimension(attributes.get("long_name", describe(dim).long_name), written_unit(attributes, "1"))
@@ -258,7 +265,9 @@ class Names:
         )
 
     def equation(self, dim: str, value: Any) -> str:
-        if isinstance(value, float):
+        if isinstance(value, float) and self.describe(dim).table == "levels":
+            text = str(Fraction(value)).replace("-", "−")
+        elif isinstance(value, float):
             text = f"{value:.4g}".replace("-", "−").replace("inf", "∞")
         elif isinstance(value, int) and value >= 10**5 and len(str(value).rstrip("0")) <= 4:
             digits, power = f"{float(value):.3e}".split("e")

@@ -45,7 +45,10 @@ def check_figure(
 def _check_traceable(spec: Spec, key: Key) -> None:
     if not any(solver.role == "sampled" for solver in spec.solvers.values()):
         raise Misfit(key, "trajectories need a ddtwa solver. Add one to the sweep.")
-    if len(expand(spec).points) > MAX_TRACED_POINTS:
+    points = expand(spec).points
+    if any(point.experiment.model.levels for point in points):
+        raise Misfit(key, "trajectories are drawn for spins ½. For atoms with levels, plot population.")
+    if len(points) > MAX_TRACED_POINTS:
         raise Misfit(
             key, f"trajectories are drawn for up to {MAX_TRACED_POINTS} points. Use a smaller sweep."
         )
@@ -54,13 +57,13 @@ def _check_traceable(spec: Spec, key: Key) -> None:
 def _kind(experiment: Experiment) -> tuple[object, ...]:
     """Returns all that decides which variables a point reports, so that one point of a kind is built.
 
-    That is its sites, `observe`, its modes, and which sections its model has, such as a cavity.
+    That is its sites, its levels, `observe`, its modes, and which sections its model has, such as a cavity.
     """
     sections = {
         key: type(value) for key, value in vars(experiment.model).items() if isinstance(value, Section)
     }
     modes = tuple((name, getattr(mode, "vectors", None)) for name, mode in experiment.model.modes.items())
-    return experiment.model.spins, repr(experiment.observe), modes, *sections.items()
+    return experiment.model.spins, experiment.model.levels, repr(experiment.observe), modes, *sections.items()
 
 
 def outline_of(spec: Spec, sweep: Sweep | None = None, *, quick: bool = False) -> Outline:

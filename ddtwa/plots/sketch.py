@@ -43,7 +43,8 @@ def _draw(model: Model, axes: Axes) -> None:
         if model.lattice and len(model.lattice.shape) > 1
         else ""
     )
-    axes.text(0, -1.85, f"$N$ = {sides}{model.spins:,}", ha="center", va="center")
+    levels = f", {model.levels.count} levels" if model.atoms else ""
+    axes.text(0, -1.85, f"$N$ = {sides}{model.spins:,}{levels}", ha="center", va="center")
 
 
 def _spins(axes: Axes, model: Model) -> None:
@@ -55,13 +56,24 @@ def _spins(axes: Axes, model: Model) -> None:
     for first, second in itertools.combinations(range(len(sites)), 2):
         if np.abs(sites[first] - sites[second]).sum() == 1:
             axes.plot(*places[[first, second]].T, color=style.NEUTRAL, lw=0.4, zorder=2)
-    x, y, z = model.initial[0]
+    x, y, z = _direction(model)
     half = 0.2 * np.array([x + 0.5 * y, z + 0.4 * y])
     for site, place in zip(sites, places, strict=True):
         color = style.lighter(style.PALETTE[0]) if site[2] else style.PALETTE[0]
         order = 3 + MOST_DRAWN - site[2]
         axes.plot(*place, "o", color=color, ms=5, zorder=order)
-        _arrow(axes, place - 0.8 * half, place + 1.25 * half, color=color, zorder=order)
+        if np.hypot(*half) > 1e-9:
+            _arrow(axes, place - 0.8 * half, place + 1.25 * half, color=color, zorder=order)
+
+
+def _direction(model: Model) -> np.ndarray:
+    """Returns the first atom's initial mean spin over S. Named levels have none, and so get no arrow."""
+    if not model.atoms:
+        return np.asarray(model.initial[0])
+    ket, levels = model.atoms.initial[0], model.levels
+    return np.asarray(
+        (levels.spin_matrices @ ket @ ket.conj()).real / levels.spin if levels.spin else np.zeros(3)
+    )
 
 
 def _cavity(axes: Axes) -> None:

@@ -30,6 +30,8 @@ CAMERA = np.array([_RIGHT, np.cross(_TOWARDS, _RIGHT), _TOWARDS])
 
 def trajectory_panels(dataset: xr.Dataset, panel: Panel) -> list[Picture]:
     """Returns one panel for each point of the sweep, from the first solver that has single trajectories."""
+    if "population" in dataset:
+        raise InputError(f"{panel.sweep} has atoms with levels, which lie on no sphere. Plot population.")
     if "path_x" not in dataset or not dataset["path_x"].count():
         raise InputError(
             f"{panel.sweep} holds no single trajectories. Run it with observe.paths and a ddtwa solver."

@@ -63,9 +63,17 @@ def joined_labels(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Returns the labels that either point has along one dimension. Names keep the order of the spec."""
     if np.array_equal(first, second):
         return first
-    if not is_numeric(first.tolist()):
-        return np.array(list(dict.fromkeys([*first.tolist(), *second.tolist()])))
-    return np.union1d(first, second)
+    both = [*first.tolist(), *second.tolist()]
+    if not is_numeric(both):
+        return np.array(list(dict.fromkeys(map(shown, both))))
+    # The levels of a spin run downwards.
+    is_falling = first[0] > first[-1] and second[0] > second[-1]
+    return np.union1d(first, second)[:: -1 if is_falling else 1]
+
+
+def as_on(axis: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Returns a point's `labels` as they stand on a joined `axis`, where the m of a spin may be text."""
+    return labels if is_numeric(axis[:1].tolist()) else np.array(list(map(shown, labels.tolist())))
 
 
 def ranked_dimensions(values: np.ndarray, dims: Iterable[Any]) -> tuple[str, ...]:

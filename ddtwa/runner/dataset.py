@@ -11,7 +11,7 @@ import xarray as xr
 from ddtwa.dimensions import describe
 from ddtwa.outputs import VARIABLES
 from ddtwa.outputs.base import Variable
-from ddtwa.query.outline import joined_labels
+from ddtwa.query.outline import as_on, joined_labels
 from ddtwa.query.units import PER_TIME, named_unit, unit_attributes
 from ddtwa.spec.build.experiment import output_times
 from ddtwa.spec.load.sweep import Sweep
@@ -132,9 +132,8 @@ def _cells(
     along = []
     for dim in inner:
         order = np.argsort(axes[dim], kind="stable")
-        along.append(
-            order[np.searchsorted(axes[dim][order], own[dim] if dim in record.dimensions[name] else [0])]
-        )
+        labels = as_on(axes[dim], own[dim]) if dim in record.dimensions[name] else np.zeros(1, int)
+        along.append(order[np.searchsorted(axes[dim][order], labels)])
     return np.ix_(*along), [len(positions) for positions in along]
 
 

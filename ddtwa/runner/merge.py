@@ -87,6 +87,7 @@ def _record(
         plotted=plotted,
         times=output_times(task.point.experiment.times),
         keeps_spin_length=cost.keeps_spin_length,
+        spin=problem.model.levels.spin,
     )
     seen += few_realizations(estimates, realizations)
     seen += drifting_window(estimates, problem, realizations if task.work.is_ensemble else solver.samples)

@@ -18,8 +18,8 @@ BLOCKS = 64
 SITE_BLOCKS = 16
 """Site-resolved moments are large, so they are kept in fewer blocks."""
 _BLOCKS_ALONG = {"block": BLOCKS, "site_block": SITE_BLOCKS}
-COVARIANCE, RANK = "_covariance", "_rank"
-"""Endings of the arrays that accompany a mean vector, and single samples."""
+COVARIANCE, VARIANCES, RANK = "_covariance", "_variances", "_rank"
+"""Endings of the arrays that accompany a mean vector, separate means, and single samples."""
 BY_TRAJECTORY = "by_trajectory."
 """The prefix of an ensemble's second set of blocks, whose samples are all of its trajectories."""
 _SHORT_VECTOR = 3
@@ -57,6 +57,13 @@ class Blocks:
         """Stores the mean and the covariance of a vector in a deterministic state."""
         self.put(name, dimensions, mean)
         self.put(name + COVARIANCE, _of_a_matrix(dimensions), covariance)
+
+    def put_variances(
+        self, name: str, dimensions: Dimensions, means: np.ndarray, variances: np.ndarray
+    ) -> None:
+        """Stores the mean and the variance of each entry of an array in a deterministic state."""
+        self.put(name, dimensions, means)
+        self.put(name + VARIANCES, dimensions, variances)
 
     def add_mean(
         self,
@@ -103,6 +110,14 @@ class Blocks:
         for k in range(vectors.shape[-1]):
             centred[..., k] = vectors[..., k] - means[..., k][blocks]
         self.add_products(name + COVARIANCE, dimensions, centred)
+
+    def add_variances(self, name: str, dimensions: Dimensions, values: np.ndarray) -> None:
+        """Stores the mean and the variance of each entry of `values`, centred as in `add_covariance`."""
+        self.add_mean(name, dimensions, values)
+        means = self.arrays[name][1]
+        centred = means[(self.first + np.arange(len(values))) % len(means)]
+        centred -= values
+        self.add_mean(name + VARIANCES, dimensions, np.square(centred, out=centred))
 
     def keep(self, name: str, dimensions: Dimensions, values: np.ndarray, ranks: np.ndarray) -> None:
         """Stores single samples. `ranks` gives their order among those of other shards."""
@@ -158,6 +173,9 @@ class Blocks:
                 vectors = by_block[name.removesuffix(COVARIANCE)]
                 gaps = vectors - np.tensordot(shares, vectors, 1)
                 pooled += (shares * gaps.transpose(1, 2, 0)) @ gaps.transpose(1, 0, 2)
+            elif name.endswith(VARIANCES):
+                centres = by_block[name.removesuffix(VARIANCES)]
+                pooled += np.tensordot(shares, (centres - np.tensordot(shares, centres, 1)) ** 2, 1)
             arrays[name] = arrays[name][0], pooled[None]
         return Blocks(np.ones(1, np.int64), arrays)
 
@@ -240,6 +258,9 @@ def _mix(mine: dict[str, np.ndarray], theirs: dict[str, np.ndarray], shares: dic
             vector = name.removesuffix(COVARIANCE)
             gap = theirs[vector] - mine[vector]
             covariance += outer((1 - shares[vector]) * gap, gap)
+        elif name.endswith(VARIANCES):
+            mean = name.removesuffix(VARIANCES)
+            covariance += (1 - shares[mean]) * (theirs[mean] - mine[mean]) ** 2
     for name, step in theirs.items():
         step -= mine[name]
         step *= shares[name]

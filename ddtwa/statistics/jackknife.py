@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ddtwa.statistics.blocks import COVARIANCE, RANK, Blocks, outer, weights_for
+from ddtwa.statistics.blocks import COVARIANCE, RANK, VARIANCES, Blocks, outer, weights_for
 
 _ALL = slice(None)
 
@@ -58,6 +58,12 @@ class Means:
         within = self.blocks.arrays[name + COVARIANCE][1][..., rows, columns]
         about_centre = self.resample(within + outer(gaps[..., rows], gaps[..., columns]))
         return np.asarray(about_centre - outer(shifts[..., rows], shifts[..., columns]))
+
+    def variances(self, name: str) -> np.ndarray:
+        """Returns the variance of each entry of `name`, before `unbiased`."""
+        centre = (means := self[name])[0]
+        gaps, within = self.blocks.arrays[name][1] - centre, self.blocks.arrays[name + VARIANCES][1]
+        return np.asarray(self.resample(within + gaps**2) - (means - centre) ** 2)
 
     def unbiased(self, covariance: np.ndarray) -> np.ndarray:
         """Returns a covariance of the samples with Bessel's correction, where that applies."""

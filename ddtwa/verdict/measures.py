@@ -13,6 +13,7 @@ from ddtwa.spec.build.experiment import spin_count
 from ddtwa.spec.load.sweep import expand
 from ddtwa.spec.origin import Key
 from ddtwa.spec.schema.claims import Check
+from ddtwa.spec.schema.levels import SpinSpec
 from ddtwa.spec.schema.spec import Spec
 
 
@@ -48,7 +49,7 @@ def _measure(
     ]
     scale: Any = 1.0
     if check.scale == "spin":
-        sizes = spin_counts(dataset.attrs["spec"])
+        sizes = spin_counts(dataset.attrs["spec"], in_halves=True)
         positions = outline.select(selection, (*key, "select"))
         scale = sizes.isel({dim: positions[dim] for dim in positions if dim in sizes.dims}, drop=True) / 2
 
@@ -88,9 +89,12 @@ def _oscillation(curves: np.ndarray) -> np.ndarray:
 
 
 @lru_cache
-def spin_counts(stored_spec: str) -> xr.DataArray:
-    """Returns the number of spins N at each point of a stored spec's sweep."""
+def spin_counts(stored_spec: str, *, in_halves: bool = False) -> xr.DataArray:
+    """Returns the N of each point of a stored spec's sweep. `in_halves`, a spin S counts as 2S."""
     sweep = expand(Spec.model_validate_json(stored_spec))
     sizes = [spin_count(point.experiment) for point in sweep.points]
+    for index, point in enumerate(sweep.points):
+        if in_halves and isinstance(levels := point.experiment.model.levels, SpinSpec):
+            sizes[index] *= round(2 * levels.spin)
     shape = [len(values) for values in sweep.dims.values()]
     return xr.DataArray(np.reshape(sizes, shape), sweep.dims, list(sweep.dims))

@@ -81,6 +81,11 @@ PAST = {
     "MAX_GROUPS": (spec(observe={"groups": {str(n): [0] for n in range(65)}}), "64"),
     "MAX_TERMS": (spec(model={"field": {"x": ["t"] * 65}}), "64"),
     "MAX_LEVELS": (spec(model={"jumps": [{"operator": np.eye(33).tolist()}]}), "32"),
+    "MAX_LEVEL_ENTRIES": (
+        spec(model={"spins": 10**6, "levels": {"spin": 9.5}, "jumps": [{"operator": "s_minus"}]}),
+        "500,000,000",
+    ),
+    "MAX_OPERATORS": (spec(observe={"operators": {f"o{n}": "s_z" for n in range(65)}}), "64"),
     "MAX_JUMPS": (spec(model={"jumps": [{"operator": "sigma_x"}] * 1025}), "1,024"),
     "MAX_MODES": (spec(model={"modes": {"a": {"g": 1, "vectors": [[1] * 1025] * 2}}}), "1,024"),
     "MAX_MODE_COUPLINGS": (

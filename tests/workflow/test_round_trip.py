@@ -17,7 +17,7 @@ from ddtwa.spec.schema.spec import Spec
 ABSENT = object()
 
 
-def random_spec(seed, file):
+def random_spec(seed, file, has_levels):
     """Returns a spec whose keys are left out, at their defaults, numbers or arithmetic, in any order."""
     rng = random.Random(seed)
 
@@ -67,23 +67,60 @@ def random_spec(seed, file):
             [some(time=[0, "b/2"], axis=["x", {"theta": "b", "phi": 1}], angle=["pi/2", "(1 + a)*pi"])],
         ],
     )
+    observe = [
+        {"formulas": {"z": "b*Sz + t", "y": "z^2"}},
+        {"sites": True, "formulas": {"up": "(1 + site_z(2*b - 2*b))/2"}},
+        {"pairs": ["zz", "xx"], "groups": {"right": [2, 3], "left": [0]}},
+        {"tomography": {"axis": {"theta": 1, "phi": 2}, "angles": [0, "pi/3"]}},
+    ]
+    cases = {"plain": {}, "pumped": {"pump": "b"}}
+    vary = {"decay": [0, 0.1]}
+    if has_levels:
+        is_spin = rng.random() < 0.5
+        low, high = ("-1", "1") if is_spin else ("a", "2")
+        down, number = f"sigma({low}, {high})", f"sigma({high}, {high})"
+        matrix = [[0, "1j*b", 0], ["-1j*b", 0, 0], [0, 0, 1]]
+        directions = ["+x", {"theta": "b", "phi": 1}] if is_spin else []
+        model = {key: model[key] for key in ("spins", "realizations") if key in model} | some(
+            levels=[{"spin": "2*b/(2*b)"} if is_spin else ["a", "e", 2]],
+            initial=[
+                ABSENT,
+                high,
+                {high: "b", low: "0.5j"},
+                [low, high, {low: 1, high: -1}, low],
+                *directions,
+            ],
+            local=[
+                ABSENT,
+                [{"operator": matrix}, {"operator": number, "strength": rng.choice([*numbers, "b*sin(t)"])}],
+                [
+                    {
+                        "operator": number,
+                        "strength": rng.choice([{"std": "b"}, {"file": file}, [1, 2, 3, "a"]]),
+                    }
+                ],
+            ],
+            interactions=[
+                ABSENT,
+                [{"exchange": down, "strength": "a"}, {"operator": matrix, "divide_by_n": True}],
+            ],
+            jumps=[ABSENT, [{"operator": down, "rate": "b"}]],
+            cavity=[ABSENT, {"g": 1, "operator": down}],
+        )
+        observe = [
+            {"operators": {"z": f"b*{number}", "y": matrix}, "groups": {"left": [0]}, "sites": True},
+            {"formulas": {"share": f"population({low})/n_spins"}},
+        ]
+        cases = {"plain": {}, "mixed": {"initial": {low: 1, high: "b"}}}
+        vary = {"multiplicity": [1, 100]}
     return some(
         parameters=[parameters],
         model=[model],
         times=[[1], [0, 0.5], {"stop": 1}, {"stop": 1, "points": 3, "unit": "b"}],
-        observe=[
-            ABSENT,
-            ABSENT,
-            {},
-            {"sites": False},
-            {"formulas": {"z": "b*Sz + t", "y": "z^2"}},
-            {"sites": True, "formulas": {"up": "(1 + site_z(2*b - 2*b))/2"}},
-            {"pairs": ["zz", "xx"], "groups": {"right": [2, 3], "left": [0]}},
-            {"tomography": {"axis": {"theta": 1, "phi": 2}, "angles": [0, "pi/3"]}},
-        ],
+        observe=[ABSENT, ABSENT, {}, {"sites": False}, *observe],
         solvers=[{"ddtwa": {"trajectories": 16}}, {"mean_field": {}}],
-        vary=[ABSENT, {"decay": [0, 0.1]}],
-        cases=[ABSENT, {"plain": {}, "pumped": {"pump": "b"}}],
+        vary=[ABSENT, vary],
+        cases=[ABSENT, cases],
     )
 
 
@@ -91,12 +128,12 @@ def sent(work):
     return Work.from_dict(json.loads(json.dumps(work.to_dict())))
 
 
-@pytest.mark.parametrize("first", range(0, 120, 40))
-def test_a_job_keeps_its_identity_and_its_numbers(first, tmp_path):
+@pytest.mark.parametrize(("first", "has_levels"), [(0, False), (40, False), (80, False), (120, True)])
+def test_a_job_keeps_its_identity_and_its_numbers(first, has_levels, tmp_path):
     file = tmp_path / "détunings.txt"
     np.savetxt(file, [0.1, 0.2, 0.3, 0.4])
     for seed in range(first, first + 40):
-        spec = random_spec(seed, str(file))
+        spec = random_spec(seed, str(file), has_levels)
         loaded = load_spec(spec)
         # The job that merges the shards gets the whole spec, and plans it again.
         merging = Spec.model_validate_json(loaded.model_dump_json())
@@ -156,5 +193,7 @@ def test_drawn_jobs_that_agree_only_at_the_middle_of_the_draw_differ():
         drawn(parameters={"a": {"std": 0.2}}),
         drawn(observe={"groups": {"one": [0], "two": [1]}}),
         drawn(observe={"groups": {"two": [1], "one": [0]}}),
+        drawn(observe={"operators": {"one": "s_x", "two": "s_z"}}),
+        drawn(observe={"operators": {"two": "s_z", "one": "s_x"}}),
     ]
     assert len(set(keys)) == len(keys)

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 import report_browser
-from workflow_project import ROOT, Project, job_counts, snapshot
+from workflow_project import ROOT, Project, assert_same_numbers, job_counts, small_spec, snapshot
 
+import ddtwa
 from ddtwa.spec.load.config import load_config
 from ddtwa.store.netcdf import open_result
 
@@ -54,3 +55,24 @@ def test_the_rules_are_formatted():
     command = [Path(sys.executable).with_name("snakefmt"), "--check", "Snakefile", "workflow"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.slow
+def test_atoms_with_levels_give_the_numbers_of_a_run_in_one_process(tmp_path):
+    spec = small_spec(
+        model={
+            "spins": 4,
+            "levels": ["g", "e", "r"],
+            "initial": {"g": 1, "r": "1j"},
+            "local": [{"operator": "sigma(g, e) + sigma(e, g)"}],
+            "interactions": [{"operator": "sigma(r, r)"}],
+            "jumps": [{"operator": "sigma(g, e)"}],
+        },
+        solvers={"ddtwa": {"trajectories": 200, "shard_size": 80}, "mean_field": {}},
+        observe={"operators": {"x": "sigma(g, r) + sigma(r, g)"}, "sites": True, "groups": {"two": [0, 1]}},
+    )
+    project = Project(tmp_path)
+    project.configure(spec)
+    assert {"compile", "simulate", "aggregate"} <= set(job_counts(project.snakemake()))
+    assert_same_numbers(project.result(), ddtwa.run(spec))
+    assert project.pending() == {}

@@ -114,6 +114,42 @@ The model:
             - {strength: 1, max_distance: 1}  # nearest neighbours
             - {strength: -0.5, divide_by_n: true}  # plus all-to-all
       times: {stop: 2}
+  "`model.levels` of a spin":
+    class: SpinSpec
+    name: spin
+    text: >-
+      `field` and `pulses` then act as Ω·s, and `initial` may be a direction. A list such as `[g, e, r]` names the
+      levels instead.
+    example: |
+      model: {spins: 10, levels: {spin: 3}, initial: +x, field: {z: 1}}
+      times: {stop: 5}
+  "`model.local`":
+    class: LocalSpec
+    name: local term
+    example: |
+      model:
+        spins: 10
+        levels: [g, e, r]
+        initial: {g: 1, r: 1j}
+        local:
+          - {operator: "sigma(g, e) + sigma(e, g)", strength: 0.5*sin(t)}
+          - {operator: "sigma(r, r)", strength: {std: 0.1}}
+      times: {stop: 5}
+      observe:
+        operators: {coherence: "sigma(g, e) + sigma(e, g)"}
+  "`model.interactions`":
+    class: InteractionSpec
+    name: interaction
+    besides: CouplingSpec
+    example: |
+      model:
+        spins: {lattice: [4, 4]}
+        levels: [g, e, r]
+        initial: {g: 1, e: 1, r: 1}
+        interactions:
+          - {operator: "sigma(r, r)", strength: 2, exponent: 6}
+          - {exchange: "sigma(g, e)", exponent: 3}
+      times: {stop: 1}
   "`model.cavity`":
     class: CavitySpec
     example: |
@@ -163,7 +199,8 @@ The model:
     text: >-
       An operator, here and in a mode, is a matrix whose first row belongs to +z, or arithmetic in which `*` and `^`
       are matrix products. Its names are `sigma_x`, `sigma_y`, `sigma_z`, `sigma_plus` and `sigma_minus`, the spin
-      operators `s_x` to `s_minus`, and `sigma(a, b)` for |a⟩⟨b| with the levels `g` and `e`.
+      operators `s_x` to `s_minus`, and `sigma(a, b)` for |a⟩⟨b| with the levels `g` and `e`. With `levels`, the rows of a
+      matrix and the names a and b are those levels.
     example: |
       model:
         spins: 10

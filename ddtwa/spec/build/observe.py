@@ -15,7 +15,7 @@ from ddtwa.outputs.formulas import Formulas
 from ddtwa.problem import Problem
 from ddtwa.spec.build.radiation import in_space
 from ddtwa.spec.build.values import Values
-from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.experiment import Experiment, ObserveSpec
 from ddtwa.spec.schema.radiation import normalised
 
 
@@ -24,7 +24,9 @@ def with_outputs(values: Values, model: Model, times: np.ndarray) -> Problem:
     experiment, geometry = values.experiment, values.geometry
     with experiment.origin.blaming("observe"):
         setup = Setup(model, times, experiment.model.realizations, geometry.points, _emitters(values))
-        outputs = tuple(filter(None, (kind.asked(experiment.observe, setup) for kind in OUTPUTS)))
+        _check_keys(experiment.observe, model)
+        asked = (kind.asked(experiment.observe, setup) for kind in OUTPUTS if kind.suits(model))
+        outputs = tuple(filter(None, asked))
         if refused := [each.name for each in outputs if model.classes and not each.takes_classes]:
             raise InputError(
                 f"classes of spins have no {refused[0]}; observe sites or groups, or use single spins",
@@ -36,6 +38,20 @@ def with_outputs(values: Values, model: Model, times: np.ndarray) -> Problem:
     if formulas.texts:
         _check_formula_sizes(experiment, problem)
     return problem
+
+
+def _check_keys(observe: ObserveSpec, model: Model) -> None:
+    """Raises InputError for a key of `observe` whose outputs do not apply to the atoms of `model`."""
+    taken = {key for kind in OUTPUTS if kind.suits(model) for key in kind.Keys.model_fields}
+    for kind in OUTPUTS:
+        for key, field in kind.Keys.model_fields.items():
+            if key not in taken and getattr(observe, key) != field.get_default(call_default_factory=True):
+                lacking = (
+                    "named levels have no spin, and so no"
+                    if kind.takes_any_spin
+                    else "atoms with levels have no"
+                )
+                raise InputError(f"{lacking} {key}; observe operators, sites or groups", key=(key,))
 
 
 def check_formulas(experiment: Experiment, lacking: Sequence[Mapping[str, str]]) -> None:

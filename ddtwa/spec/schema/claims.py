@@ -31,7 +31,7 @@ class Check(Section):
     scale: Literal["reference", "peak", "spin"] | None = Field(
         None,
         description="Divide by the reference at each point, by the largest size of the reference along "
-        "`over`, or by N/2. The result is shown in percent.",
+        "`over`, or by N/2 (NS for a spin S). The result is shown in percent.",
     )
     over: Names = Field(default_factory=list, description="The dimensions that `measure` reduces.")
     measure: Measure = Field(

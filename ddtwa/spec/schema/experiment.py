@@ -38,8 +38,8 @@ class _AfterSolving(Section):
     )
 
 
-# Pydantic lists the fields of the last base class first.
-_KEYS = [kind.Keys for kind in reversed(OUTPUTS) if kind.Keys.model_fields]
+# Pydantic lists the fields of the last base class first. Some outputs share their keys.
+_KEYS = list(dict.fromkeys(kind.Keys for kind in OUTPUTS if kind.Keys.model_fields))[::-1]
 
 
 class ObserveSpec(_AfterSolving, *_KEYS):  # type: ignore[misc]

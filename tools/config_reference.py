@@ -74,11 +74,34 @@ def editor_schema() -> Schema:
     sweeps["propertyNames"] = {"pattern": f"^{NAME_PATTERN}$"}
     solvers["minProperties"] = 1
     cases["additionalProperties"] = _or_null({"$ref": "#/$defs/ModelSpec"})
+    _allow_states_of_atoms(classes)
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "A ddtwa config or spec",
         "anyOf": [{"$ref": "#/$defs/Config"}, {"$ref": "#/$defs/Spec", "required": ["model", "times"]}],
         "$defs": classes,
+    }
+
+
+def _allow_states_of_atoms(classes: dict[str, Schema]) -> None:
+    """Lets `initial` be levels and amplitudes, except in a spec that can have no `levels`."""
+    initial, scalar = classes["ModelSpec"]["properties"]["initial"], {"type": ["string", "number"]}
+    of_spins = {"anyOf": initial["anyOf"]}
+    amplitudes = {"type": "object", "additionalProperties": scalar}
+    initial["anyOf"] = [
+        *initial["anyOf"],
+        scalar,
+        amplitudes,
+        {"type": "array", "items": {"anyOf": [scalar, amplitudes]}},
+    ]
+    with_levels = [
+        {"properties": {"model": {"required": ["levels"]}}},
+        {"required": ["cases"]},
+        {"required": ["vary"]},
+    ]
+    classes["Spec"] |= {
+        "if": {"anyOf": with_levels},
+        "else": {"properties": {"model": {"properties": {"initial": of_spins}}}},
     }
 
 

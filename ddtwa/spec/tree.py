@@ -91,7 +91,7 @@ def merge(base: Any, override: Any) -> Any:
     if not (isinstance(base, Mapping) and isinstance(override, Mapping)) or _other_form(base, override):
         return override
     changed = {
-        key: value if _is_a_ket(key, value) else merge(base.get(key), value)
+        key: value if _is_a_ket(key, value) or _is_a_ket(key, base.get(key)) else merge(base.get(key), value)
         for key, value in override.items()
     }
     return {**base, **changed}

@@ -75,6 +75,11 @@ def test_a_varied_amplitude_or_state_labels_its_dimension():
     assert expand(ddtwa.load_spec(spec(SPIN, vary={"initial": [-1, 0]}))).dims == {"initial": [-1, 0]}
 
 
+def test_a_case_may_put_a_direction_in_the_place_of_amplitudes():
+    (model,) = models(spec(SPIN | {"initial": {"0": 1}}, cases={"up": {"initial": {"theta": 0}}}))
+    np.testing.assert_allclose(model.atoms.initial, [[1, 0, 0]])
+
+
 def energies(model, time=0.0):
     """Returns the energy of e above g on each site."""
     total = np.zeros(model.sites)
@@ -197,7 +202,10 @@ def test_a_faulty_model_is_refused_by_name(model, message):
         ({"formulas": {"a": "Sz"}}, "no Sz.*levels: {spin: S}"),
         ({"formulas": {"a": "emission"}}, "atoms with levels do not have it"),
         ({"formulas": {"a": "site_population(0, e)"}}, "needs observe.sites"),
-        ({"spectrum": {"max_delay": 1, "frequencies": [0]}}, r'of: "sigma\(g, e\)"'),
+        (
+            {"spectrum": {"max_delay": 1, "frequencies": {"start": 0, "stop": 1, "points": 2}}},
+            r'of: "sigma\(g, e\)"',
+        ),
     ],
 )
 def test_a_faulty_output_is_refused_by_name(observe, message):
@@ -207,7 +215,7 @@ def test_a_faulty_output_is_refused_by_name(observe, message):
 
 def test_a_varied_parameter_cannot_take_the_name_of_the_levels():
     given = spec({"local": [{"operator": N_E, "strength": "level"}]}, parameters={"level": 1})
-    with pytest.raises(InputError, match="level"):
+    with pytest.raises(InputError, match="has its own level; rename"):
         plan_sweep(ddtwa.load_spec(given | {"vary": {"level": [1, 2]}}), "full")
 
 

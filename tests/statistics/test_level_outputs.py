@@ -70,7 +70,8 @@ def test_realisations_with_holes_average_each_site_over_those_that_fill_it():
 
 
 def test_populations_are_averaged_over_time():
-    result = run(RABI, observe={"average_from": 0.7, "formulas": {"up": "population(e)"}}).isel(time=-1)
+    with pytest.warns(ddtwa.AccuracyWarning, match="not steady: population"):
+        result = run(RABI, observe={"average_from": 0.7, "formulas": {"up": "population(e)"}}).isel(time=-1)
     assert_near(result, "population", 6 * SHARES[1:].mean(axis=0))
     assert_near(result, "up", 6 * UP[1:].mean())
 
@@ -122,7 +123,12 @@ def test_a_sweep_may_mix_names_spins_and_plain_spins():
 
 def test_a_spectrum_of_one_transition_starts_at_its_population():
     model = RABI | {"local": [], "jumps": [{"operator": "sigma(g, e)"}, {"operator": "sigma(e, g)"}]}
-    spectrum = {"of": "sigma(g, e)", "max_delay": 5, "delays": 11, "frequencies": [0]}
+    spectrum = {
+        "of": "sigma(g, e)",
+        "max_delay": 5,
+        "delays": 11,
+        "frequencies": {"start": 0, "stop": 1, "points": 2},
+    }
     result = run(model, {"ddtwa": {"trajectories": 4000}}, times=[6], observe={"spectrum": spectrum})
     assert_near(result, "field_correlation_re", 3 * np.exp(-result.delay.values))
 

@@ -13,6 +13,7 @@ from ddtwa.spec.load.messages import validate
 from ddtwa.spec.load.value_names import value_names
 from ddtwa.spec.origin import Key, Origin
 from ddtwa.spec.schema.experiment import Experiment
+from ddtwa.spec.schema.levels import AtomStates, levels_of
 from ddtwa.spec.schema.model import ModelSpec
 from ddtwa.spec.schema.parameters import is_drawn, names_used, values_of
 from ddtwa.spec.schema.spec import Spec
@@ -90,8 +91,9 @@ def expand(spec: Spec) -> Sweep:
             chosen = list(itertools.compress(zip(axes, index, strict=True), active))
             experiment = _experiment(spec, overridden, case, chosen, label)
             for axis, i, seen in zip(axes, index, parsed, strict=True):
-                if contains(experiment, axis.key):
-                    _note_value(seen, i, axis, experiment)
+                held = _with_plain_states(experiment) if axis.key[1] == "initial" else experiment
+                if contains(held, axis.key):
+                    _note_value(seen, i, axis, held)
             if experiment.parameters and not is_drawn(experiment.parameters):
                 # Its shards then depend on its numbers alone, however they were arrived at.
                 experiment = experiment.model_copy(update={"parameters": {}})
@@ -100,6 +102,15 @@ def expand(spec: Spec) -> Sweep:
     dims |= {axis.dim: _coordinates(spec, axis, seen) for axis, seen in zip(axes, parsed, strict=True)}
     parameters = [axis.dim for axis in axes if axis.key[0] == "parameters"]
     return Sweep(dims, {axis.dim: ".".join(axis.key[1:]) for axis in axes}, points, parameters)
+
+
+def _with_plain_states(experiment: Experiment) -> Experiment:
+    """Returns `experiment` with the initial state of atoms with levels as data that a key can reach into."""
+    model = experiment.model
+    if not isinstance(model.initial, AtomStates):
+        return experiment
+    initial = model.initial.as_numbers(levels_of(model.levels))
+    return experiment.model_copy(update={"model": model.model_copy(update={"initial": initial})})
 
 
 def _note_value(seen: dict[int, Any], index: int, axis: _Axis, experiment: Experiment) -> None:

@@ -112,6 +112,17 @@ class AtomStates:
 
         return list(map(plain, self.states)) if self.is_list else plain(self.states[0])
 
+    def as_numbers(self, levels: Levels) -> Any:
+        """Returns the states in the shape that they were given, with amplitudes and each m as numbers."""
+
+        def plain(state: OneState) -> Any:
+            if isinstance(state, tuple):
+                return dict(state)
+            is_m = isinstance(state, str) and levels.spin and not is_direction(state, levels)
+            return float(levels.labels[levels.index(str(state))]) if is_m else state
+
+        return list(map(plain, self.states)) if self.is_list else plain(self.states[0])
+
 
 def is_direction(state: OneState, levels: Levels) -> bool:
     return isinstance(state, Angles) or (bool(levels.spin) and state in _DIRECTIONS)

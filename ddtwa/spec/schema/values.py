@@ -252,13 +252,8 @@ def _may_be_direction(value: Any) -> bool:
 
 
 _Initial = Axis | Angles | tuple[Direction, ...] | BlochVectors
-_OfAnAtom = str | float | dict[str, float | str]
-"""With `levels`: a level or amplitudes. `AtomStates` checks those."""
 Initial = Annotated[
     _Initial,
     ByShape("+x … -z, {theta, phi}, a list with one for each spin, Bloch vectors or {file: PATH}"),
-    BeforeValidator(
-        _vectors_as_table,
-        json_schema_input_type=_Initial | list[float] | list[list[float]] | _OfAnAtom | list[_OfAnAtom],
-    ),
+    BeforeValidator(_vectors_as_table, json_schema_input_type=_Initial | list[float] | list[list[float]]),
 ]

@@ -94,14 +94,20 @@ def _allow_states_of_atoms(classes: dict[str, Schema]) -> None:
         amplitudes,
         {"type": "array", "items": {"anyOf": [scalar, amplitudes]}},
     ]
-    with_levels = [
-        {"properties": {"model": {"required": ["levels"]}}},
-        {"required": ["cases"]},
-        {"required": ["vary"]},
-    ]
+    without_levels, strict = (
+        {"not": {"type": "object", "required": ["levels"]}},
+        {"properties": {"initial": of_spins}},
+    )
+    varied = {"propertyNames": {"not": {"pattern": r"^(model\.)?levels"}}}
     classes["Spec"] |= {
-        "if": {"anyOf": with_levels},
-        "else": {"properties": {"model": {"properties": {"initial": of_spins}}}},
+        "if": {
+            "properties": {
+                "model": without_levels,
+                "cases": {"additionalProperties": without_levels},
+                "vary": varied,
+            }
+        },
+        "then": {"properties": {"model": strict, "cases": {"additionalProperties": strict}}},
     }
 
 

@@ -54,7 +54,7 @@ class DickeBasis:
         )
         self._j = np.repeat((self.blocks - 1) / 2, self.blocks)
         self._m = np.concatenate([np.arange(width) for width in self.blocks]) - self._j
-        self.total = [self.summed(component) for component in SPIN_HALF.spin_matrices]
+        self._total = [self.summed(component) for component in SPIN_HALF.spin_matrices]
 
         down, up, phase = _amplitudes(model.initial[0])
         raised = np.arange(spins + 1)
@@ -108,7 +108,7 @@ class DickeBasis:
 
     def interaction(self, coupling: Coupling) -> Operator:
         """Returns the coupling's Hamiltonian, up to a constant."""
-        first, second = (self.total[k] for k in coupling.axes)
+        first, second = (self._total[k] for k in coupling.axes)
         product = first @ first if first is second else first @ second + second @ first
         return 2 * (structure.common_strength(coupling, self._sites) or 0.0) * product
 
@@ -132,7 +132,6 @@ class ProductBasis:
     def __init__(self, model: Model) -> None:
         self.qubits = qubits = model.sites
         self.blocks = np.array([2**qubits])
-        self.total = [self.summed(component) for component in SPIN_HALF.spin_matrices]
         spinors = map(_amplitudes, np.broadcast_to(model.initial, (qubits, 3))[::-1])
         self.initial = reduce(np.kron, [np.array([down, up * phase], complex) for down, up, phase in spinors])
 

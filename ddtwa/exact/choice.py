@@ -112,6 +112,8 @@ def _closed_form(problem: Problem, steady: bool) -> Choice:
     """Returns the cost of the closed form. Raises _Unsuitable if it does not apply."""
     model = problem.model
     couplings = model.couplings
+    if model.atoms:
+        raise _Unsuitable("allows no atoms with levels")
     if unknown := model.unknown_to(CLOSED_FORM):
         raise _Unsuitable(f"allows no {unknown}")
     if problem.needs.delays:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ddtwa.errors import InputError
+from ddtwa.exact.atoms.identical import identical_atoms, squares
 from ddtwa.exact.structure import what_tells_spins_apart
 from ddtwa.model import Model
 from ddtwa.model.single_spins import fair_sample, with_single_spins, without_classes
@@ -41,9 +42,10 @@ def as_spins(problem: Problem) -> Problem:
         return problem
     if _are_alike(model):
         # Their sites and groups follow from the collective spin, so nothing as long as N is needed.
-        asked = _AsAsked(
-            Needs(delays=problem.needs.delays, correlated=problem.needs.correlated), problem.group_weights[:0]
-        )
+        needs = problem.needs
+        operators = needs.operators + squares(problem) if model.atoms else ()
+        wanted = Needs(delays=needs.delays, correlated=needs.correlated, operators=operators)
+        asked = _AsAsked(wanted, problem.group_weights[:0])
         return replace(problem, model=without_classes(model), observe=(asked,))
     if model.spins > (most := _MOST_WITH_A_MATRIX if model.has_matrix else _MOST_WRITTEN_OUT):
         raise InputError(
@@ -60,6 +62,9 @@ def by_class(found: Expectations, problem: Problem) -> Expectations:
     model = problem.model
     if not model.classes:
         return found
+    if _are_alike(model) and model.atoms:
+        assert found.sums is not None and found.sum_variances is not None
+        return replace(found, **identical_atoms(problem, found.sums[:, 0], found.sum_variances[:, 0]))
     if _are_alike(model):
         groups: dict[str, Any] = identical_groups(
             found.spin, found.covariance, problem.group_weights, model.multiplicity

@@ -6,8 +6,10 @@ from typing import TypeAlias
 import numpy as np
 
 from ddtwa.exact import structure
+from ddtwa.exact.atoms import sizes
 from ddtwa.exact.supported_terms import operator_of, schedule_of
 from ddtwa.model import Mode, Model, Pulse
+from ddtwa.model.atoms import LevelJump
 from ddtwa.model.channels import Channel
 from ddtwa.model.pauli import Ellipse
 from ddtwa.model.timeline import settling_time
@@ -36,6 +38,8 @@ def fock_states_for(photons: float, thermal: float, spare: float = 8) -> int:
 def unknowns(problem: Problem, algorithm: str, fock: Fock, spins: int) -> float:
     """Returns the length of the state's vector, if the problem had this many `spins`."""
     of_modes = min(math.prod(map(float, fock)), 1e60)  # the cap keeps the square finite
+    if problem.model.atoms:
+        return sizes.unknowns(problem, algorithm, of_modes, spins)
     if algorithm == "permutation" and structure.mixes_total_spins(problem.model):
         return math.comb(spins + 3, 3) * of_modes**2
     dimension = of_modes * (spins + 1.0 if algorithm == "permutation" else 2.0 ** min(spins, 200))
@@ -73,6 +77,9 @@ def entries(problem: Problem, algorithm: str, fock: Fock, spins: int) -> float:
     Only as many modes count as `fock` has entries.
     """
     model = problem.model
+    if model.atoms:
+        per_row = sizes.entries_per_row(problem, algorithm, len(fock), spins)
+        return per_row * unknowns(problem, algorithm, fock, spins)
     modes, channels = model.modes[: len(fock)], model.all(Channel)
     of_modes = [_flips_and_shifts(mode) for mode in modes]
     flips = sum(peak > 0 for peak in model.field_peaks[:2]) + sum(count for count, _ in of_modes)
@@ -101,7 +108,10 @@ def entries(problem: Problem, algorithm: str, fock: Fock, spins: int) -> float:
 
 def fits(problem: Problem, algorithm: str, fock: Fock, spins: int | None = None) -> bool:
     """Returns whether the generators stay within MAX_ENTRIES, for the model's own or this many `spins`."""
-    return entries(problem, algorithm, fock, spins or problem.model.spins) <= MAX_ENTRIES
+    spins = spins or problem.model.spins
+    if problem.model.atoms and not sizes.keeps_precision(problem.model, algorithm, spins):
+        return False
+    return entries(problem, algorithm, fock, spins) <= MAX_ENTRIES
 
 
 def _fastest_rate(model: Model, fock: Fock) -> float:
@@ -110,8 +120,12 @@ def _fastest_rate(model: Model, fock: Fock) -> float:
     rate += 0.3 * model.spins * sum(term.strengths.row_bound * term.peak for term in model.couplings)
     for term in model.all(Channel):
         # A collective jump that is Hermitian damps four times as fast as S⁻ does.
-        _, major, minor = Ellipse.of(operator_of(term))
-        per_rate = 0.05 * model.spins * (4 - 3 * abs(minor) / major) if term.is_collective else 0.3
+        if isinstance(term, LevelJump):
+            roundness = float(term.hermitian is None)
+        else:
+            _, major, minor = Ellipse.of(operator_of(term))
+            roundness = abs(minor) / major
+        per_rate = 0.05 * model.spins * (4 - 3 * roundness) if term.is_collective else 0.3
         rate += model.spins * per_rate * float(term.rate.max())
     for mode, count in zip(model.modes, fock, strict=True):
         g = float(np.abs(mode.g).max()) * (mode.operator_size + abs(np.trace(mode.operator)))
@@ -132,7 +146,7 @@ def damping_degree(rate: float, damping: float) -> int:
 
 def is_banded(model: Model, algorithm: str) -> bool:
     """Returns whether the unknowns form a grid of up to three dimensions, whose LU factors stay sparse."""
-    return algorithm == "permutation" and not model.modes
+    return algorithm == "permutation" and not model.modes and not model.atoms
 
 
 def factorisation_seconds(length: float, *, is_banded: bool) -> float:

@@ -32,7 +32,7 @@ def first(model: Model) -> Fock:
 def likely(model: Model, duration: float) -> Fock:
     """Returns the numbers of Fock states at which the automatic truncation probably ends."""
     counts = [_states_for(model, mode, _largest_amplitude(model, mode, duration)) for mode in model.modes]
-    if len(counts) > 1 and _gains_no_excitations(model):
+    if len(counts) > 1 and not model.atoms and _gains_no_excitations(model):
         return tuple(min(count, model.spins + 2) for count in counts)
     return tuple(counts)
 
@@ -54,7 +54,12 @@ def _largest_amplitude(model: Model, mode: Mode, duration: float) -> float:
     """Returns about the largest |a| that the mode reaches."""
     kappa, detuning, root = mode.least_kappa, mode.least_detuning, math.sqrt(model.spins)
     slowest = max(1 / max(duration, 1e-12), 1e-12)
-    if mode.exchanges_excitations:
+    if model.atoms and not (np.triu(mode.operator).any() and np.tril(mode.operator).any()):
+        # The operator only leads one way through the levels, so each photon costs an atom a step.
+        response = 1 / max(math.hypot(kappa, detuning / 2), slowest)
+        force = float(np.abs(mode.g).max()) * mode.operator_size * root / 2
+        emitted = min(force * response, root * math.sqrt(np.linalg.matrix_rank(mode.operator)))
+    elif mode.exchanges_excitations:
         response = 1 / max(math.hypot(kappa, detuning / 2), slowest)
         emitted = min(float(np.abs(mode.g).max()) * root / 2 * response, root)
     else:
@@ -67,6 +72,8 @@ def _largest_amplitude(model: Model, mode: Mode, duration: float) -> float:
 
 def _force_per_spin(model: Model, mode: Mode, response: float) -> float:
     """Returns about the largest |Σ_i A_i| / N that has some weight in the state."""
+    if model.atoms:
+        return float(np.abs(np.linalg.eigvals(mode.operator)).max())
     constant, vector = pauli_parts(mode.operator)
     size = mode.operator_size / 2
     pull = 4 * float(np.abs(mode.g).max() * size) ** 2 * response

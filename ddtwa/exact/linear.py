@@ -30,6 +30,14 @@ def restrict(matrix: Operator, kept: np.ndarray) -> Operator:
     return matrix if len(kept) == matrix.shape[0] else matrix[kept][:, kept]
 
 
+def without_residues(matrix: Operator) -> Operator:
+    """Drops the entries of `matrix` that are only rounding, which would hide symmetries, and returns it."""
+    sizes = np.abs(matrix.data)
+    matrix.data[sizes < 1e-14 * sizes.max(initial=0.0)] = 0
+    matrix.eliminate_zeros()
+    return matrix
+
+
 def scatter(values: np.ndarray, places: np.ndarray, size: int) -> np.ndarray:
     """Returns a vector of `size` zeros, but for `values` at `places`."""
     result = np.zeros(size, values.dtype)

@@ -9,11 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from ddtwa.exact import costs, fock, structure
-from ddtwa.exact.bases import DickeBasis, Operator, ProductBasis
+from ddtwa.exact.atoms.bases import AtomBasis, basis_of_atoms
+from ddtwa.exact.atoms.identical import identical_atoms, squares
+from ddtwa.exact.atoms.states import SymmetricDensities
+from ddtwa.exact.bases import Basis, DickeBasis, Operator, ProductBasis
 from ddtwa.exact.linear import reachable, restrict
 from ddtwa.exact.propagation import Propagator
 from ddtwa.exact.sites import identical_sites
-from ddtwa.exact.states import DensityMatrices
+from ddtwa.exact.states import StateVectors
 from ddtwa.exact.stationary import steady_estimates
 from ddtwa.exact.system import Measurement, System
 from ddtwa.model import Model
@@ -32,9 +35,8 @@ class _Run:
         self.problem, self.algorithm = problem, algorithm
         self.automatic = fock_states is None
         model = problem.model
-        basis = DickeBasis(model) if algorithm == "permutation" else ProductBasis(model)
         counts = (fock_states,) * len(model.modes) if fock_states else fock.first(model)
-        self.system = System(problem, basis, counts)
+        self.system = System(problem, _basis(model, algorithm), counts)
         self.time = self.tail = 0.0
         self.state = self.system.initial_state()
         while not self._accept(self.state):
@@ -93,6 +95,15 @@ class _Run:
 
     def settle(self) -> None:
         """Moves to the steady state of the generator that holds from now on."""
+        self._relax()
+        if isinstance(self.system.states, SymmetricDensities):
+            # A mixed state is a short vector here, so the tolerance must be met again at the length 1.
+            self.state = self.state / np.linalg.norm(self.state)
+            self._relax()
+            self.state = self.state / self.system.states.populations(self.state).sum()
+
+    def _relax(self) -> None:
+        """Iterates to the steady state, within an error that does not scale with the state's length."""
         model = self.problem.model
         damping, is_banded = structure.final_damping(model), costs.is_banded(model, self.algorithm)
         while True:
@@ -108,7 +119,7 @@ class _Run:
     def _fluctuation(self, of: Correlated) -> Operator:
         """Returns A − ⟨A⟩ in the current state."""
         states, operator = self.system.states, self.system.correlated(of)
-        assert isinstance(states, DensityMatrices)
+        assert not isinstance(states, StateVectors)
         mean = (states.functional(operator) @ self.state)[0]
         return operator - mean * sparse.eye_array(operator.shape[0])
 
@@ -118,7 +129,7 @@ class _Run:
         if of.operator is not None or not structure.has_plain_cavity(self.problem.model):
             # A may put the modes on a wider orbit. The states after A and A† bound Aρ and ρA.
             states, change = origin.states, self._fluctuation(of)
-            assert isinstance(states, DensityMatrices)
+            assert not isinstance(states, StateVectors)
             kicked = states.after_jump(change, state) + states.after_jump(change.conj().T, state)
             if (weight := states.populations(kicked).sum()) > 1e-12:
                 self.state = (state + kicked / weight) / 2
@@ -136,7 +147,7 @@ class _Run:
             self._make_room_for_delays(of, delays[-1], steady=steady)
         system, state, change = self.system, self.state, self._fluctuation(of)
         states = system.states
-        assert isinstance(states, DensityMatrices)
+        assert not isinstance(states, StateVectors)
         # cρ and ρc, each from the Hermitian matrices bρ + ρb† for b = c, ic or c†, ic†.
         before, after = (
             (states.anticommutator(b) @ state + sign * 1j * (states.anticommutator(1j * b) @ state)) / 2
@@ -152,6 +163,12 @@ class _Run:
         )
         normal, symmetric = np.array([sources @ (real + 1j * imaginary) for real, imaginary in parts]).T
         return {"normal_correlation": normal, "symmetric_correlation": symmetric}
+
+
+def _basis(model: Model, algorithm: str) -> Basis | AtomBasis:
+    if model.atoms:
+        return basis_of_atoms(model, algorithm)
+    return DickeBasis(model) if algorithm == "permutation" else ProductBasis(model)
 
 
 def _part_of_a_loop(model: Model) -> float:
@@ -178,7 +195,7 @@ def solve(problem: Problem, *, steady: bool, algorithm: str, fock_states: int | 
         run.settle()
         measurements = [run.system.measure(run.state)] * len(problem.times)
 
-    fields = _collect(problem, measurements)
+    fields = _collect(problem, algorithm, measurements)
     details: dict[str, int | float | str] = {}
     if problem.needs.delays:
         of = problem.needs.correlated or Correlated()
@@ -189,7 +206,7 @@ def solve(problem: Problem, *, steady: bool, algorithm: str, fock_states: int | 
     return Expectations(**fields, details=details)
 
 
-def _collect(problem: Problem, measurements: list[Measurement]) -> dict[str, Any]:
+def _collect(problem: Problem, algorithm: str, measurements: list[Measurement]) -> dict[str, Any]:
     """Returns the fields of Expectations from the moments at each time."""
 
     def means(name: str | int) -> np.ndarray:
@@ -202,9 +219,14 @@ def _collect(problem: Problem, measurements: list[Measurement]) -> dict[str, Any
         mean = means(name).real
         return products(name) - mean[:, :, None] * mean[:, None, :]
 
-    spin, covariance = means("spin").real, connected("spin")
+    if "spin" in measurements[0]:
+        spin, covariance = means("spin").real, connected("spin")
+    else:
+        spin, covariance = np.zeros((len(measurements), 0)), np.zeros((len(measurements), 0, 0))
     fields: dict[str, Any] = {"spin": spin, "covariance": covariance}
-    if 0 in measurements[0]:
+    if problem.model.atoms:
+        fields |= _of_atoms(problem, algorithm, measurements)
+    elif 0 in measurements[0]:
         fields["sites"] = np.stack([means(k).real for k in range(3)], axis=1)
         fields["pairs"] = {k: connected(k) for k in problem.needs.pairs}
     else:
@@ -224,3 +246,26 @@ def _collect(problem: Problem, measurements: list[Measurement]) -> dict[str, Any
             "photon_pairs": np.column_stack([products(mode)[:, 1, 1] for mode in modes]),
         }
     return fields
+
+
+def _of_atoms(problem: Problem, algorithm: str, measurements: list[Measurement]) -> dict[str, Any]:
+    """Returns `sums`, `sum_variances` and `sites` of atoms with levels."""
+
+    def table(kind: str, *shape: int) -> tuple[np.ndarray, np.ndarray]:
+        """Returns the means and the variances of the operators of this kind, as (time, *shape)."""
+        names = [f"{kind} {row} {column}" for row, column in np.ndindex(shape)]
+        mean, square = (
+            np.reshape(
+                [[each[name][order].item().real for name in names] for each in measurements], (-1, *shape)
+            )
+            for order in (0, 1)
+        )
+        return mean, square - mean**2
+
+    count = len(problem.operators)
+    if algorithm == "permutation":
+        sums, variances = table("sum", 1, count + len(squares(problem)))
+        return identical_atoms(problem, sums[:, 0], variances[:, 0])
+    sums, variances = table("sum", 1 + len(problem.group_weights), count)
+    sites = table("site", count, problem.model.sites)[0] if problem.needs.sites else None
+    return {"sums": sums, "sum_variances": variances, "sites": sites}

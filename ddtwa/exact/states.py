@@ -25,7 +25,7 @@ class StateVectors:
         # The energy's zero only sets a global phase; centring it makes the motion as slow as it can be.
         energies = hamiltonian.diagonal().real
         centre = (energies.min() + energies.max()) / 2
-        return _compact(-1j * (hamiltonian - centre * sparse.eye_array(len(energies))))
+        return compact(-1j * (hamiltonian - centre * sparse.eye_array(len(energies))))
 
     def populations(self, state: np.ndarray) -> np.ndarray:
         return np.abs(state) ** 2
@@ -93,20 +93,20 @@ class DensityMatrices:
 
     def after_jump(self, operator: Operator, state: np.ndarray) -> np.ndarray:
         """Returns operator ρ operator†, for the ρ of `state`."""
-        operator = _compact(operator)
+        operator = compact(operator)
         return np.asarray(self._sandwich(operator, operator) @ state)
 
     def anticommutator(self, operator: Operator) -> Operator:
         """Returns the map ρ → operator ρ + ρ operator†."""
-        operator, identity = _compact(operator), sparse.eye_array(len(self._diagonal), format="csr")
+        operator, identity = compact(operator), sparse.eye_array(len(self._diagonal), format="csr")
         return self._sandwich(operator, identity) + self._sandwich(identity, operator)
 
     def generator(self, hamiltonian: Operator, jumps: Sequence[Operator] = ()) -> Operator:
         """Returns the map ρ → −i[H, ρ] + Σ D[c]ρ. Each jump must take a block into one block."""
         total = self.anticommutator(-1j * hamiltonian - sum(jump.conj().T @ jump for jump in jumps) / 2)
-        for jump in map(_compact, jumps):
+        for jump in map(compact, jumps):
             total += self._sandwich(jump, jump)
-        return _compact(total)
+        return compact(total)
 
     def populations(self, state: np.ndarray) -> np.ndarray:
         return state[self._diagonal]
@@ -145,7 +145,7 @@ def _entries(operator: Operator, rows: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return owner, np.arange(len(owner)) + (operator.indptr[rows] - np.cumsum(counts) + counts)[owner]
 
 
-def _compact(operator: Operator) -> Operator:
+def compact(operator: Operator) -> Operator:
     """Returns a copy of `operator` without stored zeros and with 32-bit indices, which multiplies faster."""
     matrix = sparse.csr_array(operator, copy=True)
     matrix.sum_duplicates()

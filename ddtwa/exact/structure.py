@@ -32,7 +32,8 @@ def what_tells_spins_apart(model: Model) -> str | None:
     """Returns the name of a quantity that breaks permutation symmetry, or None if all spins are alike."""
     uneven = [term.name for term in model.terms if term.varied or term is model.decay_matrix]
     uneven += [term.name for term in model.couplings if common_strength(term, model.sites) is None]
-    return "initial state" if len(model.initial) > 1 else next(iter(uneven), None)
+    initial = model.atoms.start if model.atoms else model.initial
+    return "initial state" if len(initial) > 1 else next(iter(uneven), None)
 
 
 def mixes_total_spins(model: Model) -> bool:
@@ -67,7 +68,7 @@ def stays_pure(problem: Problem) -> bool:
 
 def has_plain_cavity(model: Model) -> bool:
     """Returns whether there is one mode, which only exchanges excitations with the spins."""
-    return len(model.modes) == 1 and model.modes[0].exchanges_excitations
+    return not model.atoms and len(model.modes) == 1 and model.modes[0].exchanges_excitations
 
 
 def pulse_frames(timeline: list[Interval]) -> np.ndarray:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ddtwa.model import Cavity, ColoredNoise, Coupling, Field, Mode, Polarization, Pulse, Schedule, Term
+from ddtwa.model.atoms import Atoms, CollectiveLevelJump, LevelJump
 from ddtwa.model.channels import Channel, CollectiveDecay, CollectiveDephasing, Decay, Dephasing, Pump
 from ddtwa.model.jumps import CollectiveJump, Jump
 from ddtwa.model.levels import PAULI, SIGMA_MINUS
@@ -27,6 +28,9 @@ MASTER_EQUATION: set[type[Term]] = {
     Pulse,
     Jump,
     CollectiveJump,
+    Atoms,
+    LevelJump,
+    CollectiveLevelJump,
     *JUMPS,
 }
 CLOSED_FORM: set[type[Term]] = {
@@ -44,9 +48,9 @@ CLOSED_FORM: set[type[Term]] = {
 
 def operator_of(channel: Channel) -> np.ndarray:
     """Returns the channel's jump operator on one atom."""
-    return channel.operator if isinstance(channel, Jump) else JUMPS[type(channel)]
+    return channel.operator if isinstance(channel, Jump | LevelJump) else JUMPS[type(channel)]
 
 
 def schedule_of(channel: Channel) -> Schedule | None:
     """Returns the schedule that multiplies the channel, or None if it is constant."""
-    return channel.schedule if isinstance(channel, Jump | DecayMatrix) else None
+    return channel.schedule if isinstance(channel, Jump | LevelJump | DecayMatrix) else None

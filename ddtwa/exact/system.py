@@ -11,9 +11,12 @@ from scipy import sparse
 from scipy.special import gammaln, xlogy
 
 from ddtwa.exact import structure
+from ddtwa.exact.atoms.bases import AllStates, AtomBasis, SymmetricMatrices
+from ddtwa.exact.atoms.identical import squares
+from ddtwa.exact.atoms.states import SymmetricDensities
 from ddtwa.exact.bases import Basis, Operator, ProductBasis
 from ddtwa.exact.costs import Fock
-from ddtwa.exact.linear import norm_bound, reachable, restrict, scatter
+from ddtwa.exact.linear import norm_bound, reachable, restrict, scatter, without_residues
 from ddtwa.exact.propagation import Propagator, ramp
 from ddtwa.exact.states import DensityMatrices, MomentReader, StateVectors
 from ddtwa.exact.supported_terms import operator_of, schedule_of
@@ -37,23 +40,39 @@ class _Part:
     schedule: Schedule | None
     hamiltonian: list[Operator] = field(default_factory=list)
     jumps: list[Operator] = field(default_factory=list)
+    dissipators: list[Operator] = field(default_factory=list)
+    """The generators of channels that have no jump operators in the basis."""
 
 
 class System:
     """The generator Σ_k f_k(t) A_k and the observables. `fock` has the Fock states of each mode."""
 
-    def __init__(self, problem: Problem, basis: Basis, fock: Fock) -> None:
+    def __init__(self, problem: Problem, basis: Basis | AtomBasis, fock: Fock) -> None:
         self.problem, self.basis, self.fock = problem, basis, fock
-        blocks = basis.blocks * math.prod(fock)
-        self.states = StateVectors(blocks) if structure.stays_pure(problem) else DensityMatrices(blocks)
+        self.states = self._kind_of_states()
         self._shape = (len(basis.initial), *fock)
         self.modes = [self._annihilator(index) for index in range(len(fock))]
-        self.spin = [self._lift(component) for component in basis.total]
+        self.spin = [self._summed(component) for component in problem.model.levels.spin_matrices]
 
-        parts, zero = self._parts(), 0 * self.spin[2]
+        parts = self._parts()
         self._schedules = [part.schedule for part in parts if part.schedule]
-        self._generators = [self.states.generator(sum(part.hamiltonian, zero), part.jumps) for part in parts]
+        self._generators = [self._generator_of(part) for part in parts]
         self._bounds = np.array([norm_bound(generator) for generator in self._generators])
+
+    def _kind_of_states(self) -> StateVectors | DensityMatrices | SymmetricDensities:
+        if isinstance(self.basis, SymmetricMatrices):
+            return SymmetricDensities(self.basis, math.prod(self.fock))
+        blocks = self.basis.blocks * math.prod(self.fock)
+        return StateVectors(blocks) if structure.stays_pure(self.problem) else DensityMatrices(blocks)
+
+    def _generator_of(self, part: _Part) -> Operator:
+        hamiltonian = sum(part.hamiltonian, self._zero())
+        generator = sum(part.dissipators, self.states.generator(hamiltonian, part.jumps))
+        # Pauli matrices cancel exactly, as in σˣσˣ + σʸσʸ, but other axes need not.
+        return without_residues(generator) if self.problem.model.atoms else generator
+
+    def _zero(self) -> Operator:
+        return sparse.csr_array((math.prod(self._shape),) * 2)
 
     def _annihilator(self, index: int) -> Operator:
         count = self.fock[index]
@@ -84,6 +103,11 @@ class System:
             part(schedule).hamiltonian.append(operator)
         for operator, schedule in self._jumps():
             part(schedule).jumps.append(operator)
+        if isinstance(self.basis, SymmetricMatrices) and isinstance(self.states, SymmetricDensities):
+            for channel in self.problem.model.all(Channel):
+                if not channel.is_collective:
+                    dissipator = self.basis.dissipator(operator_of(channel), channel.rate)
+                    part(schedule_of(channel)).dissipators.append(self.states.on_atoms(dissipator))
         return list(parts.values())
 
     def _hamiltonian(self) -> Iterator[tuple[Operator, Schedule | None]]:
@@ -92,9 +116,9 @@ class System:
         for coupling in model.couplings:
             yield self._lift(self.basis.interaction(coupling)), coupling.schedule
         for term in model.all(Field):
-            yield self._summed(_SPIN[term.axis], term.static), None
+            yield self._summed(model.axes[term.axis] / 2, term.static), None
             if term.schedule:
-                yield self._summed(_SPIN[term.axis], term.profile), term.schedule
+                yield self._summed(model.axes[term.axis] / 2, term.profile), term.schedule
         for mode, a in zip(model.modes, self.modes, strict=True):
             absorption = self._summed(mode.operator.conj().T, mode.g / math.sqrt(model.spins)) @ a
             yield absorption + absorption.conj().T, mode.g_schedule
@@ -120,6 +144,8 @@ class System:
                 jumps = [self._summed(operator, weights) for weights in bright]
             elif channel.is_collective:
                 jumps = [self._summed(operator, np.sqrt(channel.rate))]
+            elif isinstance(self.basis, SymmetricMatrices):
+                continue  # `_parts` adds its dissipator
             else:
                 jumps = [self._lift(jump) for jump in self.basis.individual_jumps(operator, channel.rate)]
             yield from ((jump, schedule_of(channel)) for jump in jumps)
@@ -135,16 +161,24 @@ class System:
         return self.states.from_ket(reduce(np.kron, coherent, self.basis.initial))
 
     def _mixed_state(self) -> np.ndarray:
-        """Returns a mixed initial state: a diagonal one, turned to each spin's direction and displaced."""
+        """Returns a mixed initial state: thermal modes, displaced, and spins turned to their directions."""
         model = self.problem.model
         thermal = map(_thermal_populations, model.modes, self.fock)
-        assert isinstance(self.states, DensityMatrices)
-        state = self.states.from_populations(
-            reduce(np.kron, thermal, self.basis.populations(model.polarization))
-        )
-        x, y, z = model.initial.T
-        theta, phi = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
-        change = self._summed(_SPIN[0], -theta * np.sin(phi)) + self._summed(_SPIN[1], theta * np.cos(phi))
+        if isinstance(self.basis, Basis):
+            assert isinstance(self.states, DensityMatrices)
+            state = self.states.from_populations(
+                reduce(np.kron, thermal, self.basis.populations(model.polarization))
+            )
+            x, y, z = model.initial.T
+            theta, phi = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+            change = self._summed(_SPIN[0], -theta * np.sin(phi)) + self._summed(
+                _SPIN[1], theta * np.cos(phi)
+            )
+        else:
+            state, change = np.zeros(self.states.size), self._zero()
+            weights = reduce(np.kron, thermal)
+            for photons in np.diag(np.sqrt(weights))[weights > 0]:
+                state += self.states.from_ket(np.kron(self.basis.initial, photons))
         for mode, a in zip(model.modes, self.modes, strict=True):
             change = change + 1j * (mode.initial * a.T - mode.initial.conjugate() * a)
         state = self._transformed(state, change)
@@ -190,7 +224,7 @@ class System:
         )
 
     def _weighted(self, weights: np.ndarray) -> list[Operator]:
-        return [self._summed(component, weights) for component in _SPIN]
+        return [self._summed(component, weights) for component in self.problem.model.levels.spin_matrices]
 
     def photon_distributions(self, state: np.ndarray) -> list[np.ndarray]:
         """Returns the population of each Fock state of each mode."""
@@ -208,7 +242,7 @@ class System:
     @cached_property
     def _readers(self) -> dict[str | int, MomentReader]:
         problem, basis = self.problem, self.basis
-        groups: dict[str | int, list[Operator]] = {"spin": self.spin}
+        groups: dict[str | int, list[Operator]] = {"spin": self.spin} if self.spin else {}
         groups |= {f"mode {index}": [a, a @ a] for index, a in enumerate(self.modes)}
         if isinstance(basis, ProductBasis):
             sites = range(problem.model.sites)
@@ -218,9 +252,24 @@ class System:
                 groups["groups"] = [each for row in problem.group_weights for each in self._weighted(row)]
             if problem.needs.coherences:
                 groups["lowering"] = [self._lift(basis.on_site(SIGMA_MINUS, site)) for site in sites]
+        if problem.model.atoms:
+            groups |= {name: [operator] for name, operator in self._of_atoms()}
         if problem.uneven_decays:
             groups["decaying"] = [self._summed(_SPIN[2], rates) for rates in problem.uneven_decays]
         return {name: self.states.moment_reader(operators) for name, operators in groups.items()}
+
+    def _of_atoms(self) -> Iterator[tuple[str, Operator]]:
+        """Yields what is measured on atoms with levels, as "sum group operator" and "site operator site"."""
+        problem, basis = self.problem, self.basis
+        if not isinstance(basis, AllStates):
+            for index, operator in enumerate([*problem.operators, *squares(problem)]):
+                yield f"sum 0 {index}", self._summed(operator)
+            return
+        for index, operator in enumerate(problem.operators):
+            for group, weights in enumerate([None, *problem.group_weights]):
+                yield f"sum {group} {index}", self._summed(operator, weights)
+            for site in range(problem.model.sites if problem.needs.sites else 0):
+                yield f"site {index} {site}", self._lift(basis.on_site(operator, site))
 
     def measure(self, state: np.ndarray) -> Measurement:
         return {name: read(state) for name, read in self._readers.items()}

@@ -8,8 +8,11 @@ import pytest
 import qutip as qt
 
 from ddtwa.errors import InputError
+from ddtwa.exact.atoms.bases import basis_of_atoms
 from ddtwa.exact.choice import choose
+from ddtwa.exact.linear import reachable
 from ddtwa.exact.solve import solve
+from ddtwa.exact.system import System
 from ddtwa.outputs.base import Correlated, Needs, Output
 from tests.helpers.physics import pose
 
@@ -314,3 +317,11 @@ def test_two_levels_agree_with_plain_spins(atoms, cavity, steady):
 def test_too_many_atoms_are_refused_with_the_number_that_fits(model, reason):
     with pytest.raises(InputError, match=reason):
         choose(pose({"values": [1]}, **model), steady=False)
+
+
+@pytest.mark.parametrize(("algorithm", "count"), [("full", 31), ("permutation", 4)])
+def test_an_exchange_reaches_only_the_states_of_its_magnetisation(algorithm, count):
+    interactions = [{"exchange": "(0.3 + 0.7j)*s_minus"}]
+    problem = pose({"values": [1]}, spins=4, levels={"spin": 1.5}, initial="1/2", interactions=interactions)
+    system = System(problem, basis_of_atoms(problem.model, algorithm), ())
+    assert len(reachable(system.generator_at(0), system.initial_state())) == count

@@ -167,8 +167,8 @@ def test_a_spin_of_twenty_levels_precesses_and_takes_pulses():
     pulses = [{"time": 1.2, "axis": "y", "angle": "pi"}]
     problem = pose(t, spins=2, levels={"spin": 9.5}, field={"x": 1.3}, pulses=pulses)
     result = sampled(problem, 4000)
-    assert agrees(result["Sz"], -19 * np.cos(1.3 * t) * np.where(t > 1.2, -1, 1))
-    assert agrees(result["Sy"], 19 * np.sin(1.3 * t))
+    angle = 1.3 * t + np.where(t > 1.2, np.pi - 2 * 1.3 * 1.2, 0)
+    assert agrees(result["Sz"], -19 * np.cos(angle)) and agrees(result["Sy"], 19 * np.sin(angle))
     assert agrees(result["var_Sx"], 9.5)
 
 

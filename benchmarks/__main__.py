@@ -28,6 +28,7 @@ from benchmarks.speed import (
     realizations,
     runs,
     scaling,
+    small,
 )
 from tools.publish import refreshed
 
@@ -46,6 +47,7 @@ def sections(images: Path | None) -> dict[str, tuple[str | None, Callable[[], Ta
             "runs": runs.table,
             "short_points": runs.short_points,
             "engine": engine.table,
+            "small": small.table,
             "equal_bias": equal_bias.table,
             "scaling": partial(scaling.table, images and images / "scaling.png"),
             "defaults": defaults.table,

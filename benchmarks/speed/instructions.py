@@ -14,6 +14,7 @@ import time
 import numpy as np
 
 from benchmarks.shared import problems
+from benchmarks.shared.baseline import AVX2_ALONE
 from benchmarks.shared.timing import Table, best_times, figure, one_core
 from benchmarks.speed.engine import nanoseconds_per_step
 from ddtwa.engine.kernel.integrator import integrate
@@ -26,10 +27,9 @@ MULTIPLICATIONS = 23
 """Multiplications and fused multiply-adds per spin and step of the Fig. 5 model: 7 for decay with its random
 number, 13 for the rotation about z with its polynomials, and 3 for the drive."""
 
-_AVX2 = "+avx,+avx2,+fma,+f16c,+bmi,+bmi2,+sse,+sse2,+sse3,+ssse3,+sse4.1,+sse4.2,+popcnt,+lzcnt,+64bit,+cx16"
 _CPUS = {
     "This machine's": {},
-    "AVX2 alone": {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": _AVX2},
+    "AVX2 alone": AVX2_ALONE,
     "Neither (SSE2)": {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""},
 }
 HEADER = (

@@ -1,7 +1,6 @@
 """Whole runs of the workflow, each from a clean results folder."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -9,13 +8,13 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+from benchmarks.shared.baseline import PROJECT, baseline_tree, environment_of
 from benchmarks.shared.timing import Table, best_times, figure
 from benchmarks.speed.footprint import measure
 from ddtwa import load_spec
 from ddtwa.engine.simulate import compile_kernels
 from ddtwa.workflow.graph import JobGraph
 
-PROJECT = Path(__file__).resolve().parents[2]
 _SHORT_SWEEP = {
     "model": {"spins": 64, "initial": "-z", "couplings": {"zz": {"divide_by_n": True}}, "decay": 0.2},
     "times": {"stop": 40, "points": 21},
@@ -40,10 +39,19 @@ def table() -> Table:
 
 
 def whole_paper() -> Table:
-    """Returns the time of a first run of the whole paper, which also compiles the kernels."""
-    with tempfile.TemporaryDirectory() as folder:
-        seconds, _ = snakemake(folder, environment=os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels"})
-    return Table(("Run", "Time"), [("The whole paper, with compilation", f"{figure(seconds)} s")])
+    """Returns the time of a first run of the whole paper, which also compiles the kernels, in two releases."""
+    measured = []
+    with baseline_tree() as earlier:
+        for tree in (earlier, PROJECT):
+            with tempfile.TemporaryDirectory() as folder:
+                environment = environment_of(tree, NUMBA_CACHE_DIR=f"{folder}/kernels")
+                measured.append(snakemake(folder, environment=environment, tree=tree))
+    (before, _), (today, megabytes) = measured
+    cells = (f"{figure(before)} s", f"{figure(today)} s", f"{today / before:.2f}", f"{megabytes:.0f} MB")
+    return Table(
+        ("Run", "Release 0.2.0", "Today", "Ratio", "Largest process"),
+        [("The whole paper, with compilation", *cells)],
+    )
 
 
 def by_figure() -> Table:
@@ -64,9 +72,11 @@ def _row(name: str, seconds: float, megabytes: float | None) -> tuple[str, ...]:
     return (name, f"{figure(seconds)} s", "" if megabytes is None else f"{megabytes:.0f} MB")
 
 
-def snakemake(folder: str, *arguments: str, environment: dict[str, str] | None = None) -> tuple[float, float]:
+def snakemake(
+    folder: str, *arguments: str, environment: dict[str, str] | None = None, tree: Path = PROJECT
+) -> tuple[float, float]:
     """Runs the workflow on two cores, and returns its seconds and the megabytes of its largest process."""
-    command = [sys.executable, "-m", "snakemake", "-s", str(PROJECT / "Snakefile"), "--cores", "2"]
+    command = [sys.executable, "-m", "snakemake", "-s", str(tree / "Snakefile"), "--cores", "2"]
     return measure([*command, *arguments], folder, environment)
 
 

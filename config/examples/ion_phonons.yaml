@@ -12,6 +12,7 @@ sweeps:
     units: {time: ms}
     solvers:
       ddtwa: {trajectories: 8000}
+    acknowledge: [large-gap] # the best ξ² is 8% off the closed form, in both cases
     cases:
       50 phonon modes:
         modes:

@@ -30,14 +30,16 @@ class PowerLaw:
     def at(self, vectors: Vectors) -> np.ndarray:
         """Returns J between sites that are these `vectors` apart. It is zero for the zero vector."""
         squared = _squared(vectors)
-        apart = np.where(squared > 0, squared, 1.0)
-        with np.errstate(over="ignore", invalid="ignore"):
-            decay = apart ** (-self.exponent / 2)
-            kept = (squared > 0) & (decay >= self.cutoff * (1 - _SLACK))
-            kept &= squared <= self.max_distance**2 * (1 + _SLACK)
+        kept = squared > 0
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            decay = _inverse_power(squared, self.exponent)
+            if self.cutoff:
+                kept &= decay >= self.cutoff * (1 - _SLACK)
+            if self.max_distance < math.inf:
+                kept &= squared <= self.max_distance**2 * (1 + _SLACK)
             if self.dipole_axis:
-                along = sum(k * part for k, part in zip(self.dipole_axis, vectors, strict=False))
-                decay = decay * (1 - 3 * along**2 / apart)
+                along = sum(k * part for k, part in zip(self.dipole_axis, vectors, strict=False) if k)
+                decay = decay * (1 - 3 * along**2 / squared)
             return np.where(kept, self.strength * decay, 0.0)
 
     @property
@@ -162,6 +164,14 @@ class LatticeCoupling:
     @property
     def row_bounds(self) -> np.ndarray:
         return np.array([self.row_bound])
+
+
+def _inverse_power(squared: np.ndarray, exponent: float) -> np.ndarray:
+    """Returns 1 / r^exponent from r². The exponents of dipoles and of van der Waals forces need no power."""
+    if exponent in (3, 6):
+        inverse = 1 / squared
+        return np.asarray(inverse * (np.sqrt(inverse) if exponent == 3 else inverse * inverse))
+    return np.asarray(squared ** (-exponent / 2))
 
 
 def _squared(vectors: Vectors) -> np.ndarray:

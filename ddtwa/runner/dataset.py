@@ -97,9 +97,8 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
     for each in dataset.variables.values():
         if "units" in each.attrs:
             each.attrs.update(unit_attributes(named_unit(each.attrs["units"], spec.units)))
-    return dataset.assign_attrs(
-        checksum=checksum({name: each.values for name, each in dataset.variables.items()})
-    )
+    dataset.attrs["checksum"] = checksum({name: each.values for name, each in dataset.variables.items()})
+    return dataset
 
 
 def _without_constant_dimensions(values: xr.Variable) -> xr.Variable:

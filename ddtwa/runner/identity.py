@@ -2,11 +2,12 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterable
 from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ddtwa.errors import InputError
 from ddtwa.fingerprints import fingerprint, save_fingerprints
@@ -27,6 +28,7 @@ NO_NUMBERS = (
     "simd.disk_cache",
 )
 """Solver jobs import these modules, but they only refuse, word a refusal or keep files."""
+_known_digests: dict[tuple[str, str], tuple[list[str], list[tuple[int, int, int]], str]] = {}
 
 
 def shard_digest(source: str) -> str:
@@ -34,7 +36,7 @@ def shard_digest(source: str) -> str:
 
     It ignores comments, docstrings, help texts, the messages of errors and the labels of variables.
     """
-    return short_hash(sorted((file.name, fingerprint(file).numbers) for file in shard_files(source)))
+    return _digest(source, "numbers")
 
 
 def shard_files(source: str) -> set[Path]:
@@ -45,7 +47,26 @@ def shard_files(source: str) -> set[Path]:
 
 def code_digest(module: str) -> str:
     """Returns the hash of `module` and its imports. Labels and messages count, as its output shows them."""
-    return short_hash(sorted((file.name, fingerprint(file).code) for file in imported_files(module)))
+    return _digest(module, "code")
+
+
+def _digest(module: str, part: Literal["numbers", "code"]) -> str:
+    """Returns a hash of this `part` of the fingerprints. It is worked out again only after an edit."""
+    names, versions, digest = _known_digests.get((module, part), ([], None, ""))
+    if _versions(names) != versions:
+        files = shard_files(module) if part == "numbers" else imported_files(module)
+        versions = _versions(names := list(map(str, files)))
+        digest = short_hash(sorted((file.name, getattr(fingerprint(file), part)) for file in files))
+        _known_digests[module, part] = names, versions, digest
+    return digest
+
+
+def _versions(names: list[str]) -> list[tuple[int, int, int]]:
+    """Returns what changes when one of these files does, or an empty list if one is gone."""
+    try:
+        return [(each.st_ino, each.st_size, each.st_ctime_ns) for each in map(os.stat, names)]
+    except OSError:
+        return []
 
 
 def task_key(work: Work, code: str) -> str:

@@ -21,6 +21,9 @@ from ddtwa.spec.schema.experiment import Experiment
 from ddtwa.spec.schema.spec import Spec
 from ddtwa.store.shards import Shard
 
+_WORTH_THREADS = 0.003
+"""The estimated seconds below which starting a second thread takes longer than it saves."""
+
 
 class _LatestProblem:
     """Keeps the problem that was built last, so that planning, solving and merging a point can share it.
@@ -72,12 +75,13 @@ def run_spec(
     def shards_of(task: Task) -> list[Shard]:
         _load_solver(task.work.source, task.cost.kernels)
         problem = None if task.work.is_ensemble else latest.build(task.point.experiment, 0)
+        is_long = not task.samples or task.samples * task.cost.seconds > _WORTH_THREADS
         with library_lock_released():
             shard = compute(
                 task.work,
                 task.key,
                 range(task.samples),
-                threads=threads or threads_for(task.cost.memory_mb),
+                threads=threads or (threads_for(task.cost.memory_mb) if is_long else 1),
                 progress=lambda count: advance(weights[task] * count / task.samples),
                 problem=problem,
             )

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import qutip
 from physics import exactly, pose
 from scipy.integrate import cumulative_trapezoid
+from scipy.optimize import brentq
 from scipy.stats import norm
 
 import ddtwa
@@ -31,7 +33,7 @@ def test_example(path):
     assert f"`{path.name}`" in (CONFIG.parent / "docs/examples.md").read_text(encoding="utf-8")
 
     result = ddtwa.run(path, preset="quick", threads=1)
-    assert np.isfinite(result.Sz).all()
+    assert np.isfinite(result["population" if "population" in result else "Sz"]).all()
     assert any(axes.has_data() for axes in ddtwa.plot(result).axes)
     if not {"exact", "steady_state"} & set(result.method.values):
         is_tested = re.search(rf'example\(\s*"{path.stem}"', Path(__file__).read_text(encoding="utf-8"))
@@ -268,3 +270,39 @@ def test_the_laser_has_the_linewidth_of_a_diffusing_phase():
     end = example("laser_linewidth", **changes).squeeze()
     expected = 1e-3 * (w + 1) * (w + 101) / (200 * (w - 1) - 2 * (w + 1) ** 2)
     assert fitting_factors(end.linewidth, end.linewidth_err, expected, 0.0) == [1]
+
+
+def test_the_dipolar_spins_spread_over_their_levels_as_in_a_small_exact_lattice():
+    small = {"model": {"spins": {"lattice": [2, 1, 2]}}, "times": {"stop": 0.3, "points": 4}}
+    result = example("dipolar_spin_3", **small, solvers={"ddtwa": {"trajectories": 10000}, "exact": {}})
+    sampled, exact = (result.population.sel(solver=each) / 4 for each in ("ddtwa", "exact"))
+    assert abs(sampled - exact).max() < 0.025 < 0.1 < abs(exact[-1] - exact[0]).max()
+
+
+def test_the_lambda_system_is_transparent_and_the_rydberg_ladder_is_not():
+    changes = {"model": {"spins": {"lattice": [2, 1]}}, "vary": {"delta": [0, 0.5]}}
+    result = example("transparency", **changes, solvers={"ddtwa": {"trajectories": 2000}, "exact": {}}).isel(
+        time=-1
+    )
+    free, ladder = result.sel(case="Λ system"), result.sel(case="Rydberg ladder", delta=0)
+    sampled, exact = free.sel(solver="ddtwa"), free.absorption.sel(solver="exact")
+    assert fitting_factors(sampled.absorption, sampled.absorption_err + 1e-4, exact, 0.0) == [1]
+    assert exact.sel(delta=0) < 1e-3
+    sampled, exact = ladder.sel(solver="ddtwa"), ladder.absorption.sel(solver="exact")
+    assert fitting_factors(sampled.absorption, sampled.absorption_err, exact, 0.1) == [1]
+
+
+def test_the_three_level_laser_has_the_photons_of_a_self_consistent_atom():
+    def jump(a, b):
+        return qutip.projection(3, a, b)
+
+    def gain(field):
+        """The field that one atom's dipole sustains, less the one that it feels. Both are α/√N."""
+        hamiltonian = jump(0, 2) + jump(2, 0) + 1.5 * field * (jump(0, 1) + jump(1, 0))
+        state = qutip.steadystate(hamiltonian, [2 * jump(1, 2), np.sqrt(0.2) * jump(0, 1)])
+        return (-1.5j * qutip.expect(jump(0, 1), state)).real - field
+
+    end = example("three_level_laser", vary={"Omega": [2, 5]}, solvers={"ddtwa": {"trajectories": 128}})
+    lasing, dark = (end.squeeze().isel(time=-1, Omega=index) for index in (0, 1))
+    assert fitting_factors(lasing.photons, lasing.photons_err, 1e6 * brentq(gain, 0.01, 1) ** 2, 0.005) == [1]
+    assert abs(lasing.g2 - 1) < 1e-3 and abs(dark.g2 - 2) < 4.5 * dark.g2_err < 0.5

@@ -16,6 +16,8 @@ from ddtwa.model import AllToAll, LatticeCoupling, Strengths
 from ddtwa.simd import LANES
 from ddtwa.simd.arrays import aligned_join
 
+_PACKED_AT_ONCE = 128
+
 
 class CouplingTables:
     """Collects the couplings of a program, each only once."""
@@ -45,7 +47,7 @@ class CouplingTables:
         sites, groups = self._layout.sites, self._layout.capacity // ROW_GROUP
         packed = np.zeros((len(self._dense), groups, sites, ROW_GROUP), self._settings.dtype)
         for target, strengths in zip(packed, self._dense, strict=True):
-            _interleave(strengths.dense(), target)
+            _interleave(strengths.dense(), target)  # It is its own transpose.
         if clusters and self._dense:
             pairs = clusters.pairs[clusters.has_pair].T
             for i, j in (pairs, pairs[::-1]):
@@ -109,14 +111,18 @@ class CouplingTables:
 def in_row_groups(matrix: np.ndarray, dtype: str) -> np.ndarray:
     """Returns a matrix of any shape in the order in which the dense product reads it."""
     packed = np.zeros((math.ceil(len(matrix) / ROW_GROUP), matrix.shape[1], ROW_GROUP), dtype)
-    _interleave(matrix, packed)
+    _interleave(matrix.T, packed)
     return packed
 
 
-def _interleave(matrix: np.ndarray, packed: np.ndarray) -> None:
-    for offset in range(ROW_GROUP):
-        rows = matrix[offset::ROW_GROUP]
-        packed[: len(rows), :, offset] = rows
+def _interleave(transposed: np.ndarray, packed: np.ndarray) -> None:
+    """Packs a matrix from its transpose, whose groups of neighbouring entries can each be moved as one."""
+    group = np.dtype((np.void, ROW_GROUP * packed.itemsize))
+    for start in range(0, len(transposed), _PACKED_AT_ONCE):
+        rows = transposed[start : start + _PACKED_AT_ONCE]
+        padded = np.zeros((len(rows), len(packed) * ROW_GROUP), packed.dtype)
+        padded[:, : rows.shape[1]] = rows
+        packed.view(group)[:, start : start + len(rows), 0] = padded.view(group).T
 
 
 def _twin_lines(octant: np.ndarray) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:

@@ -96,7 +96,11 @@ def plan(problem: Problem, settings: Settings) -> Plan:
     per_spin = _SAMPLING_NANOSECONDS + counts.sum() * each_step + len(ends) * each_record
     runs = 1 + _twin_count(problem)
     nanoseconds = (
-        runs * per_spin * (problem.model.sites + _OVERHEAD_SITES) * np.dtype(settings.dtype).itemsize / 4
+        runs
+        * per_spin
+        * (problem.model.sites + (1 if problem.model.atoms else _OVERHEAD_SITES))
+        * np.dtype(settings.dtype).itemsize
+        / 4
     )
     chunk, chunk_bytes = _chunk(problem, layout, clusters)
     seconds, merging = float(nanoseconds) * 1e-9, 1e-9 * problem.blocks_bytes / chunk

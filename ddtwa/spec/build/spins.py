@@ -128,17 +128,31 @@ def _cloud(spec: CloudSpec, realization: int) -> Geometry:
     side = (spec.random / spec.density) ** (1 / spec.dimensions)
     period = side if spec.periodic else None
     points = random.uniform(0, side, (spec.random, spec.dimensions))
-    spin, attempts_left = 1, _ATTEMPTS_FOR_A_SPIN * spec.random
-    while spec.min_distance and spin < spec.random:
-        squared = (separations(points[:spin], points[spin], period) ** 2).sum(axis=1)
-        if squared.min() >= spec.min_distance**2:
-            spin += 1
-        elif attempts_left:
-            points[spin] = random.uniform(0, side, spec.dimensions)
-            attempts_left -= 1
-        else:
-            raise InputError(f"only {spin} spins found room; lower min_distance or the density")
+    attempts_left, least = _ATTEMPTS_FOR_A_SPIN * spec.random, spec.min_distance**2
+    is_suspect = _may_be_too_close(points, spec.min_distance, period)
+    for spin in range(spec.random if least else 0):
+        while is_suspect[spin]:
+            is_near = (separations(points, points[spin], period) ** 2).sum(axis=1) < least
+            if not is_near[:spin].any():
+                is_suspect[spin:] |= is_near[spin:]
+                break
+            if not attempts_left:
+                raise InputError(f"only {spin} spins found room; lower min_distance or the density")
+            points[spin], attempts_left = random.uniform(0, side, spec.dimensions), attempts_left - 1
     return Geometry(spec.random, points=points, period=period, may_differ=True)
+
+
+def _may_be_too_close(points: np.ndarray, distance: float, period: float | None) -> np.ndarray:
+    """Marks both points of each pair that lies within `distance`, by passing along the first axis."""
+    order, is_marked = np.argsort(points[:, 0]), np.zeros(len(points), bool)
+    ordered = np.ascontiguousarray(points[order].T)
+    for shift in range(1, len(points) if distance else 0):
+        squares = separations(ordered, np.roll(ordered, shift, axis=1), period) ** 2
+        if squares[0].min() >= distance**2:
+            break
+        close = np.flatnonzero(squares.sum(axis=0) < distance**2 * (1 + 1e-9))
+        is_marked[order[close]] = is_marked[order[close - shift]] = True
+    return is_marked
 
 
 def separations(first: np.ndarray, second: np.ndarray, period: float | None) -> np.ndarray:

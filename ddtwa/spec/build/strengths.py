@@ -1,6 +1,7 @@
 """From a coupling's spec to the cheapest form of its J_ij."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -20,6 +21,10 @@ _TOO_STRONG = (
     f"the nearest spins couple more strongly than {MAX_MAGNITUDE:g}; give positions in units "
     "of a typical spacing"
 )
+
+_PAIRS_AT_ONCE = 16_000
+"""So few that the arrays on the way to J_ij stay in the CPU's cache."""
+_MOST_WITH_A_KEPT_SHAPE = 2048
 
 # Equal lattice couplings are one object, whose sums over the lattice are then computed once in a sweep.
 _lattice_coupling = lru_cache(maxsize=8)(LatticeCoupling)
@@ -106,11 +111,10 @@ def _from_matrix(source: Source, sites: int, scale: float, keeps_diagonal: bool)
 def _from_positions(geometry: Geometry, law: PowerLaw) -> DenseMatrix:
     points = geometry.points
     assert points is not None
-    matrix = np.empty((len(points), len(points)))
-    # A block of rows at a time, so that the matrix is the only large array.
-    for start in range(0, len(points), 256):
-        rows = slice(start, start + 256)
-        matrix[rows] = law.at([separations(along[rows, None], along, geometry.period) for along in points.T])
+    unit = replace(law, strength=1.0)
+    shape = _kept_shape(geometry, unit) if len(points) <= _MOST_WITH_A_KEPT_SHAPE else None
+    with np.errstate(over="ignore", invalid="ignore"):
+        matrix = _between_points(geometry, law) if shape is None else law.strength * shape
     largest = max(matrix.max(), -matrix.min())
     if not largest <= MAX_MAGNITUDE:
         raise InputError(_TOO_STRONG)
@@ -118,3 +122,20 @@ def _from_positions(geometry: Geometry, law: PowerLaw) -> DenseMatrix:
     if is_cut and law.strength and not largest and len(points) > 1 and not geometry.may_differ:
         raise InputError(_NO_PAIRS)
     return DenseMatrix(matrix)
+
+
+def _between_points(geometry: Geometry, law: PowerLaw) -> np.ndarray:
+    assert geometry.points is not None
+    columns, count = np.ascontiguousarray(geometry.points.T), len(geometry.points)
+    matrix, height = np.empty((count, count)), max(_PAIRS_AT_ONCE // count, 8)
+    for start in range(0, count, height):
+        rows = slice(start, start + height)
+        matrix[rows, start:] = law.at(
+            [separations(each[rows, None], each[start:], geometry.period) for each in columns]
+        )
+        matrix[start + height :, rows] = matrix[rows, start + height :].T
+    return matrix
+
+
+# Couplings that differ only in their strength, as the parts of a dipolar one do, share the work.
+_kept_shape = lru_cache(maxsize=1)(_between_points)

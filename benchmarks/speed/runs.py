@@ -39,7 +39,7 @@ def table() -> Table:
 
 
 def whole_paper() -> Table:
-    """Returns the time of a first run of the whole paper, which also compiles the kernels, in two releases."""
+    """Returns the time of a first run of the whole paper, with compilation, in two releases."""
     measured = []
     with baseline_tree() as earlier:
         for tree in (earlier, PROJECT):

@@ -122,7 +122,7 @@ def test_any_text_is_a_value_or_a_clear_error(words):
         ({"parameters": {"a": "time", "time": 1}, "vary": {"time": [1, 2]}}, "has its own time"),
         ({"cases": {"one": {"parameters": {"A": 2}}}}, "define them all"),
         ({"cases": {"one": {"a": 2}}, "vary": {"a": [1, 2]}}, "also varied"),
-        ({"cases": {"one": {"decay": "t"}}}, "cannot change with t"),
+        ({"cases": {"one": {"polarization": "t"}}}, "cannot change with t"),
         ({"vary": {"decay": {"start": 0, "stop": "a", "points": 2}}}, "work only in model"),
         ({"units": {"tiem": "s"}}, "Did you mean time"),
     ],

@@ -14,7 +14,7 @@ from ddtwa.solvers.estimates import from_blocks
 
 def estimates_of(spin):
     problem = pose([0], spins=1, initial="+z")
-    samples = Samples(spin=spin[:, None], same_site=np.ones((len(spin), 1, 6)))
+    samples = Samples(np.zeros(1), spin=spin[:, None], same_site=np.ones((len(spin), 1, 6)))
     return from_blocks(problem.blocks_of_trajectories(0, samples), problem)
 
 

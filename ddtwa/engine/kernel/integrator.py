@@ -8,7 +8,6 @@ from ddtwa.engine.kernel.clusters import copy_excesses, pulse_clusters, set_clus
 from ddtwa.engine.kernel.initial_values import sample_colored_noise, sample_modes, sample_spins
 from ddtwa.engine.kernel.modes import displace
 from ddtwa.engine.kernel.own_fields import clear_own_amplitudes, turn_own_amplitudes
-from ddtwa.engine.kernel.plain_rotation import run_plain_rotation
 from ddtwa.engine.kernel.precession import apply_pulse
 from ddtwa.engine.kernel.records import (
     ABSENT,
@@ -24,6 +23,7 @@ from ddtwa.engine.kernel.records import (
 )
 from ddtwa.engine.kernel.rng import seed_streams
 from ddtwa.engine.kernel.rows import keep_padding_empty, of_batch, put, total, total_of_products
+from ddtwa.engine.kernel.short_paths import took_short_path
 from ddtwa.engine.kernel.signals import read_signal
 from ddtwa.engine.kernel.stage import run_stage
 from ddtwa.simd import LANES
@@ -109,18 +109,7 @@ def _take_steps(states: State, count: int, program: Program, steps: int, dt: flo
             if begin >= end:
                 continue
             time, fraction = (end - begin) * dt, (begin + end) * half_share
-            if stage.is_plain:
-                run_plain_rotation(
-                    states.spins[:count],
-                    states.alpha,
-                    program.modes,
-                    program.mode_parts,
-                    program.system[0],
-                    stage,
-                    time,
-                    ends,
-                    fraction,
-                )
+            if stage.short_path and took_short_path(states, count, program, stage, time, ends, fraction):
                 continue
             for own in range(count):
                 run_stage(of_batch(states, own), program, stage, time, ends, fraction)

@@ -37,6 +37,17 @@ def precess_together(spins: np.ndarray, rows: int, axis: int, angle: Lanes) -> N
 
 
 @inline
+def precess_row(spins: np.ndarray, axis: int, row: int, angle: Lanes) -> None:
+    """Turns the spins of one row, and any guides, each by its own small `angle`."""
+    half_tangent, sine = shear_factors(angle)
+    first, second = plane(spins, axis)
+    _shear_row(first, second, row, half_tangent, sine)
+    if has_guides(spins):
+        first, second = plane(spins[GUIDE:], axis)
+        _shear_row(first, second, row, half_tangent, sine)
+
+
+@inline
 def _shear_rows(vectors: np.ndarray, rows: int, axis: int, half_tangent: Lanes, sine: Lanes) -> None:
     keep_rolled()
     first, second = plane(vectors, axis)

@@ -21,6 +21,8 @@ Unless `weights` is ABSENT, that table multiplies the vector first. It counts th
 ROTATION, MODE_FLOW, IMPROVED_DECAY, JUMP_DECAY, CLUSTER_RESETS = range(5)
 DAMPING, SQUEEZED_DECAY, FLIPS, JUMP_NOISE = range(5, 9)
 """The kinds of stage. The last is only for atoms with levels."""
+NO_SHORT_PATH, EVEN_ROTATION, EVEN_NOISE, BARE_FLOW = range(4)
+"""The stages that have a short path."""
 NO_DECAY, BY_STANDARD_NOISE, BY_RESETS, BY_EINSTEIN_NOISE = range(4)
 """The ways to decay inside a rotation about z."""
 
@@ -28,6 +30,7 @@ STAGE = np.dtype(
     [
         # Every stage. Its start and its duration are in units of the step.
         ("kind", "i8"),
+        ("short_path", "i8"),
         ("start", "f8"),
         ("duration", "f8"),
         # The schedule that multiplies its duration, and the turns into the frame in which it acts.
@@ -38,7 +41,6 @@ STAGE = np.dtype(
         # A rotation, and its external fields.
         ("axis", "i8"),
         ("turns_spins_apart", "i8"),
-        ("is_plain", "i8"),
         ("field", PARAMETER),
         ("field_profile", PARAMETER),
         ("field_schedule", "i8"),

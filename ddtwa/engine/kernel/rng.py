@@ -33,6 +33,7 @@ def _increment_coefficients() -> tuple[float, float]:
 UNIFORM_RANGE = 2.0**31
 _BITS_TO_UNIT = 1 / UNIFORM_RANGE
 _LINEAR, _CUBIC = _increment_coefficients()
+LARGEST_INCREMENT = _LINEAR + _CUBIC
 
 
 @inline

@@ -49,7 +49,7 @@ def assemble(problem: Problem, settings: Settings, plan: Plan) -> Packed:
     model, layout = problem.model, plan.layout
     tables, couplings = SiteTables(layout, settings.dtype), CouplingTables(layout, settings)
     levels = LevelStageTable(tables, couplings, problem, settings) if model.atoms else None
-    stage_table = levels or StageTable(tables, couplings, model, plan.clusters is not None)
+    stage_table = levels or StageTable(tables, couplings, model, settings)
     stages = stage_table.pack(plan.cycle)
     system = np.zeros(1, records.SYSTEM)
     fill(system[0], {"rows": layout.rows, "across_spins": layout.across_spins})

@@ -25,6 +25,7 @@ from ddtwa.engine.plan.contributions import (
     StaticField,
     WhiteNoise,
 )
+from ddtwa.engine.plan.own_fields import takes_off_own_fields
 from ddtwa.engine.plan.palindrome import TimedSubstep
 from ddtwa.engine.plan.stages import (
     Adapted,
@@ -38,6 +39,7 @@ from ddtwa.engine.plan.stages import (
     SqueezedDecay,
     Stage,
 )
+from ddtwa.engine.settings import Settings
 from ddtwa.model import AllToAll, Model, PerSpin, Schedule, Strengths, per_spin
 from ddtwa.model.pauli import pauli_parts
 
@@ -49,17 +51,20 @@ class StageTable:
     """Packs stages, and adds the tables and matrices that they need to `tables` and `couplings`."""
 
     def __init__(
-        self, tables: SiteTables, couplings: CouplingTables, model: Model, has_clusters: bool = False
+        self, tables: SiteTables, couplings: CouplingTables, model: Model, settings: Settings
     ) -> None:
         self._tables, self._couplings, self._model = tables, couplings, model
-        self._has_clusters = has_clusters
+        self._settings = settings
         self.bonded: list[Strengths] = []
         """The couplings between spins, in the order in which the field `bonds` counts them."""
 
     def pack(self, cycle: list[TimedSubstep]) -> np.ndarray:
         """Returns one STAGE for each time that a stage runs in a step."""
         timed = [(stage, start, duration) for stages, start, duration in cycle for stage in stages]
-        fields = {stage: self._stage(stage) for stage in dict.fromkeys(stage for stage, _, _ in timed)}
+        fields = {
+            stage: self._stage(stage) | {"short_path": self._short_path(stage)}
+            for stage in dict.fromkeys(stage for stage, _, _ in timed)
+        }
         structs = np.zeros(len(timed), records.STAGE)
         for struct, (stage, start, duration) in zip(structs, timed, strict=True):
             fill(struct, records.IDLE_STAGE | fields[stage] | {"start": start, "duration": duration})
@@ -74,11 +79,11 @@ class StageTable:
         parameter = self._tables.parameter
         match stage:
             case Rotation():
-                return self._rotation(stage) | {"is_plain": self._is_plain(stage)}
+                return self._rotation(stage)
             case Adapted(inner, frame, schedule):
                 axes, angles = np.pad(np.reshape(frame, (-1, 2)), [(0, 3 - len(frame)), (0, 0)]).T
                 turns = {"turns": len(frame), "turn_axes": axes, "turn_angles": angles}
-                return self._stage(inner) | turns | {"schedule": self._schedule(schedule), "is_plain": False}
+                return self._stage(inner) | turns | {"schedule": self._schedule(schedule)}
             case ModeFlow():
                 return {"kind": records.MODE_FLOW}
             case SqueezedDecay(rate, major, minor, has_noise):
@@ -106,12 +111,26 @@ class StageTable:
                 }
         raise TypeError(f"the kernel has no stage for {type(stage).__name__}")
 
-    def _is_plain(self, rotation: Rotation) -> bool:
-        """Returns whether `run_plain_rotation` does all that `rotation` holds."""
-        is_even = not (rotation.turns_spins_apart or self._has_clusters or len(self._model.multiplicity) > 1)
-        return is_even and all(
-            type(each) in (StaticField, ScheduledField, ModeExchange) for each in rotation.contributions
-        )
+    def _short_path(self, stage: Stage) -> int:
+        """Returns the short path that does all that `stage` holds, if there is one."""
+        model = self._model
+        if isinstance(stage, ModeFlow) and not takes_off_own_fields(model, self._settings):
+            return records.BARE_FLOW
+        if not isinstance(stage, Rotation) or self._settings.has_clusters:
+            return records.NO_SHORT_PATH
+        rest = [
+            each
+            for each in stage.contributions
+            if each.turns_spins_apart or not isinstance(each, StaticField | ScheduledField)
+        ]
+        match rest:
+            case []:
+                return records.EVEN_ROTATION
+            case [ModeExchange(is_uneven=False)] if len(model.multiplicity) == 1:
+                return records.EVEN_ROTATION
+            case [WhiteNoise(diffusion)] if len(diffusion) == 1:
+                return records.EVEN_NOISE
+        return records.NO_SHORT_PATH
 
     def _rotation(self, rotation: Rotation) -> Fields:
         fields: Fields = {

@@ -139,7 +139,7 @@ def _unknown_key(key: Key, value: Any, known: list[str], root: type[BaseModel]) 
         outer, inner = name.split(".", 1)
         return f"dotted keys work only under vary; nest it, as in {outer}: {{{inner}: …}}"
     hint = did_you_mean(name, known)
-    if not hint and len(key) > 1 and name in root.model_fields:
+    if len(key) > 1 and name in root.model_fields:
         hint = f" It belongs further out, beside {key[0]}; indent it less."
     if len(key) == 1:
         for outer, field in root.model_fields.items():

@@ -1,0 +1,108 @@
+"""The commonest stages of a small system, each for several batches at once.
+
+They do what `run_stage` would. With few spins, its asking for all that a stage might hold would take longer
+than the work.
+"""
+
+import math
+
+import numpy as np
+
+from ddtwa.engine.kernel.modes import evolve_modes, exchange
+from ddtwa.engine.kernel.precession import precess_row, precess_together
+from ddtwa.engine.kernel.records import EVEN_NOISE, EVEN_ROTATION, WEIGHTED, Program, State, Struct
+from ddtwa.engine.kernel.rng import INDIVIDUAL, LARGEST_INCREMENT, close_stream, increment, open_stream
+from ddtwa.engine.kernel.rotation import SMALL_ANGLE, narrowed
+from ddtwa.engine.kernel.rows import scheduled, total
+from ddtwa.simd.jit import keep_out_of_line, keep_rolled, loop, pasted
+from ddtwa.simd.lanes import like, load, store, widen
+
+
+@pasted
+def took_short_path(
+    states: State, count: int, program: Program, stage: Struct, dt: float, ends: np.ndarray, at: float
+) -> bool:
+    """Runs a stage on `count` batches and returns True, if its `short_path` serves."""
+    spins, system = states.spins[:count], program.system[0]
+    angle = stage.field.value * dt + stage.field_profile.value * (
+        dt * scheduled(stage.field_schedule, ends, at).real
+    )
+    if stage.short_path == EVEN_ROTATION:
+        _rotate_evenly(
+            spins, states.alpha, program.modes, program.mode_parts, system, stage, angle, dt, ends, at
+        )
+    elif stage.short_path == EVEN_NOISE:
+        spread = math.sqrt(stage.diffusion.value * dt)
+        if abs(angle) + LARGEST_INCREMENT * spread > SMALL_ANGLE:
+            return False
+        _dephase(spins, states.streams, system.rows, stage.axis, angle, spread)
+    else:
+        _evolve_all_modes(states.alpha[:count], states.flows, states.streams, program.modes, dt, ends, at)
+    return True
+
+
+@loop
+def _rotate_evenly(
+    batches: np.ndarray,
+    alphas: np.ndarray,
+    modes: np.ndarray,
+    mode_parts: np.ndarray,
+    system: Struct,
+    stage: Struct,
+    external: float,
+    dt: float,
+    ends: np.ndarray,
+    at: float,
+) -> None:
+    """Turns the spins by an `external` angle, and by the fields of modes that couple to all alike."""
+    keep_out_of_line()
+    keep_rolled()
+    axis, rows, across_spins = np.uintp(stage.axis), system.rows, system.across_spins != 0
+    # Each loop has a short chain of operations, so the CPU can overlap several batches in it.
+    for batch in range(len(batches)):
+        store(batches[batch, WEIGHTED], 0, narrowed(batches, widen(external)))
+    for batch in range(len(batches) if stage.couples_to_modes else 0):
+        angle, summed = widen(external), total(batches[batch, axis], across_spins)
+        for index in range(len(modes)):
+            mode, time = modes[index], dt * scheduled(modes[index].g_schedule, ends, at).real
+            dipole = mode.emission.value * summed
+            angle += (
+                2
+                * mode.coupling.value
+                * exchange(alphas[batch], index, mode_parts[axis, index], dipole, time)
+            )
+        store(batches[batch, WEIGHTED], 0, narrowed(batches, angle))
+    for batch in range(len(batches)):
+        precess_together(batches[batch], rows, np.intp(axis), load(batches[batch, WEIGHTED], 0))
+
+
+@loop
+def _dephase(
+    batches: np.ndarray, streams: np.ndarray, rows: int, axis: int, angle: float, spread: float
+) -> None:
+    """Turns each spin by `angle` and its own noise of this `spread`, which together stay small."""
+    keep_out_of_line()
+    keep_rolled()
+    shared, size = like(batches, angle), like(batches, spread)
+    for batch in range(len(batches)):
+        spins, stream = batches[batch], open_stream(streams[batch], INDIVIDUAL)
+        for row in range(rows):
+            w, stream = increment(stream, size)
+            precess_row(spins, axis, row, shared + size * w)
+        close_stream(streams[batch], INDIVIDUAL, stream)
+
+
+@loop
+def _evolve_all_modes(
+    alphas: np.ndarray,
+    flows: np.ndarray,
+    streams: np.ndarray,
+    modes: np.ndarray,
+    dt: float,
+    ends: np.ndarray,
+    at: float,
+) -> None:
+    keep_out_of_line()
+    keep_rolled()
+    for batch in range(len(alphas)):
+        evolve_modes(alphas[batch], flows, streams[batch], modes, dt, ends, at)

@@ -66,6 +66,7 @@ def sections(images: Path | None) -> dict[str, tuple[str | None, Callable[[], Ta
             "many_spins": many_spins.table,
             "blind_check": blind_check.table,
             "blind_operators": blind_check.operator_table,
+            "blind_levels": blind_check.level_table,
         },
         None: {
             "path_choice": lattices.summation_choice,

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import ddtwa
+from benchmarks.accuracy.random_levels import random_level_spec
 from benchmarks.accuracy.random_models import Spec, random_operator_spec, random_spec, spin_count
 from benchmarks.shared.timing import Table
 from ddtwa.accuracy.comparison import Budget
@@ -24,6 +25,8 @@ SEEDS = range(2000, 2420)
 """The check was tuned on other seeds than these."""
 OPERATOR_SEEDS = range(5000, 5105)
 """For models with general jumps, modes and waveforms. The same holds of them."""
+LEVEL_SEEDS = range(7000, 7060)
+"""For atoms with levels. The same holds of them."""
 WRONG, BETWEEN, FINE = "Off by over 10% of its range", "In between", "All within the thresholds"
 HEADER = ("The plotted variable is", "Models", "Warned", "Named that variable")
 _TRAJECTORIES = 40_000
@@ -46,6 +49,10 @@ def operator_table() -> Table:
     return counted(random_operator_spec, OPERATOR_SEEDS)
 
 
+def level_table() -> Table:
+    return counted(random_level_spec, LEVEL_SEEDS)
+
+
 def counted(draw: Callable[[int], Spec], seeds: range) -> Table:
     """Returns the counts, and prints each miss and false alarm."""
     outcomes: dict[str, list[tuple[bool, bool]]] = {WRONG: [], BETWEEN: [], FINE: []}
@@ -66,18 +73,24 @@ def counted(draw: Callable[[int], Spec], seeds: range) -> Table:
             *(f"{sum(column)} ({np.mean(column):.0%})" for column in zip(*own, strict=True)),
         )
         for kind, own in outcomes.items()
+        if own
     ]
     return Table(HEADER, rows)
 
 
 def truth(spec: Spec) -> Truth:
-    """Solves the whole model in both ways. A range is N/2 for a spin and 1 for a site, not twice that."""
+    """Solves the whole model in both ways. A range is N/2 for a spin and 1 for a site, not twice that.
+
+    Likewise it is N/2 for a population, and half the spread of an operator.
+    """
     solvers = {"ddtwa": {"trajectories": _TRAJECTORIES, "seed": 1}, "exact": {}}
     with warnings.catch_warnings(action="ignore", category=ddtwa.AccuracyWarning):
         result = ddtwa.run(spec | {"solvers": solvers, "cross_check": True}, threads=1)
     (finding,) = json.loads(result.attrs["cross_check_gaps"])
     name, large = spec["plot"]["y"], finding["large"]
     gap = finding["gaps"].get(name, 0.0)
+    if name.removeprefix("site_").removeprefix("group_") in ("population", "operator_mean"):
+        gap *= 2
     kind = FINE if not large else WRONG if name in large and gap > 0.1 else BETWEEN
     return Truth(kind, gap, {name: each.values for name, each in result.sel(solver="ddtwa").items()})
 

@@ -267,3 +267,59 @@ sweeps:
             operator: sigma_z
             detuning: [2, 3, 4.5]
       Three ions, three modes, transverse field: {<<: *three_ions, field: {x: 0.5}}
+
+  three_levels:
+    model: {levels: [g, e, r]}
+    times: {stop: 6, points: 25}
+    solvers: *solvers
+    cross_check: false
+    acknowledge: *failures
+    cases:
+      Free Λ atoms:
+        spins: 4
+        local: &two_drives
+          - {operator: "sigma(g, e) + sigma(e, g)", strength: 0.5}
+          - {operator: "sigma(e, r) + sigma(r, e)", strength: 0.75}
+        jumps: [{operator: "sigma(g, e)", rate: 0.5}, {operator: "sigma(r, e)", rate: 0.5}]
+      Three-level ladder, all-to-all:
+        spins: 10
+        local:
+          - {operator: "sigma(g, e) + sigma(e, g)", strength: 0.5}
+          - {operator: "sigma(e, r) + sigma(r, e)", strength: 0.75}
+          - {operator: "sigma(r, r)", strength: -1}
+        interactions: [{operator: "sigma(r, r)", strength: 0.4}]
+        jumps: &cascade [{operator: "sigma(g, e)", rate: 1}, {operator: "sigma(e, r)", rate: 0.05}]
+      Three-level ladder, blockaded chain:
+        spins: {lattice: [4]}
+        local: *two_drives
+        interactions: [{operator: "sigma(r, r)", strength: 8, exponent: 6}]
+        jumps: *cascade
+      Three-level superradiant laser:
+        spins: 10
+        local: [{operator: "sigma(g, r) + sigma(r, g)", strength: 1}]
+        jumps:
+          - {operator: "sigma(e, r)", rate: 2}
+          - {operator: "sigma(g, e)", rate: 0.1}
+          - {operator: "sigma(g, e)", rate: 0.3, collective: true}
+
+  spin_one:
+    model: {levels: {spin: 1}, initial: +x}
+    times: {stop: 3, points: 31}
+    solvers: *solvers
+    cross_check: false
+    acknowledge: *failures
+    cases:
+      Spins 1, all-to-all twisting: {spins: 32, interactions: [{operator: s_z, strength: 2, divide_by_n: true}]}
+
+  spin_three:
+    model: {levels: {spin: 3}, initial: +x}
+    times: {stop: 0.6, points: 13}
+    observe: *sites
+    solvers: *solvers
+    cross_check: false
+    acknowledge: *failures
+    cases:
+      Spins 3, dipolar, 2×2:
+        spins: {lattice: [2, 2]}
+        local: [{operator: s_z^2, strength: 0.5}]
+        interactions: [{operator: s_z, exponent: 3}, {exchange: s_minus, strength: -1/4, exponent: 3}]

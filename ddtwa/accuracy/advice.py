@@ -47,7 +47,7 @@ def _other_estimator(name: str) -> str:
 def cluster_advice(subject: Subject, solver: Solver, failed: str, budget: Budget) -> str:
     """Returns a sentence on the clusters that shrink the gap in the variable `failed`, or "" if none does."""
     model = subject.problem.model
-    if not isinstance(solver, DdtwaSolver) or not model.couplings or model.classes:
+    if not isinstance(solver, DdtwaSolver) or not model.couplings or model.classes or model.atoms:
         return ""
     own = solver.for_a_cut(model)
     sizes = [size for size in _SIZES if own.cluster_size < size < 2 * model.sites]

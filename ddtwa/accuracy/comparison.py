@@ -147,7 +147,7 @@ def _whole_or_cut(
     if len(model.modes) > trials.MOST_MODES:
         raise Unchecked(
             f"{len(model.modes):,} modes are too many for an exact solver, and couplings can stand only for "
-            "spin-dependent forces that are far detuned and weakly excited"
+            "forces on plain spins ½ that are far detuned and weakly excited"
         )
     whole = _at_times(problem, thinned(problem.times, _MOST_TIMES))
     for fewest in (_ENOUGH_TRAJECTORIES, _FEWEST_TRAJECTORIES):

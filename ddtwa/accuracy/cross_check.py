@@ -17,6 +17,7 @@ from ddtwa.accuracy.findings import Finding
 from ddtwa.accuracy.gaps import gaps
 from ddtwa.accuracy.subject import Subject
 from ddtwa.model import Classes, Model, Polarization
+from ddtwa.model.atoms import Atoms
 from ddtwa.problem import Problem
 from ddtwa.solvers.protocol import Solver
 from ddtwa.solvers.quantum import ExactSolver
@@ -32,19 +33,22 @@ def beside_exact(subject: Subject, solver: Solver, sampled: Estimates, exact: Es
         for name, each in sampled.items()
     }
     values = {name: each.value for name, each in exact.items()}
-    initial = _initial_spin(problem.model)
     if problem.times[0] == 0 and len(problem.times) > 1:
         initial = {
             name: values[name][0] for name, each in problem.variables.items() if "time" in each.dimensions
         }
+    else:
+        initial = _initial_spin(problem.model)
     found = gaps(differing, values, problem.variables.values(), problem.model.spins, initial=initial)
     comparison = Comparison((problem.model.spins,), problem.times, found, solver.samples)
     return findings.compared(subject, solver, comparison, has_exact=True)
 
 
 def _initial_spin(model: Model) -> dict[str, np.ndarray]:
-    """Returns the moments of the collective spin before anything acts on it."""
-    free = Model(model.sites, model.initial, (*model.all(Polarization), *model.all(Classes)))
+    """Returns the moments of the collective spin and the populations before anything acts on them."""
+    free = Model(
+        model.sites, model.initial, (*model.all(Polarization), *model.all(Classes), *model.all(Atoms))
+    )
     return {name: each.value[0] for name, each in ExactSolver().run(Problem(free, np.zeros(1))).items()}
 
 

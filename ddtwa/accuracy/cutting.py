@@ -1,15 +1,18 @@
 """A model cut down to a few of its spins, each of which still feels the field that it felt before."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ddtwa.accuracy.bonds import Bonds, between, common_bond, totals
+from ddtwa.accuracy.levels import initial_mean, rungs
 from ddtwa.accuracy.mediation import light_rates, mode_bond
 from ddtwa.engine.plan.modes import couplings
-from ddtwa.model import AllToAll, Coupling, DenseMatrix, Mode, Model, per_spin
+from ddtwa.model import AllToAll, Coupling, DenseMatrix, Field, Mode, Model, per_spin
 from ddtwa.model.channels import Channel
+from ddtwa.model.classes import partner_sums
 from ddtwa.model.single_spins import with_single_spins
 
 SMALL_PHASE = 1.0
@@ -20,8 +23,36 @@ _UNFAIR = 0.5
 
 def cut(model: Model, kept: np.ndarray) -> Model:
     """Returns the model on the sites `kept`, in that order."""
-    if model.classes:
-        return with_single_spins(model, kept)
+    small = with_single_spins(model, kept) if model.classes else _cut_terms(model, kept)
+    return replace(small, terms=(*small.terms, *_lost_fields(model, small, kept)))
+
+
+def _lost_fields(model: Model, small: Model, kept: np.ndarray) -> Iterator[Field]:
+    """Yields the fields that make up for the coupling that atoms with levels lose or gain in a cut.
+
+    An interaction of projectors is a coupling and a field that cancel in the ground state. If they no longer
+    did, a strong one would detune the cut, which would then stand still and show no gap.
+    """
+    if not small.atoms:
+        return
+    for whole, part in zip(model.all(Coupling), small.all(Coupling), strict=True):
+        if isinstance(whole.strengths, AllToAll):
+            continue
+        if model.classes:
+            sums = np.broadcast_to(partner_sums(whole.strengths, model.multiplicity), model.sites)[kept]
+        else:
+            sums = totals(whole.strengths, kept)[0]
+        axis, lost = whole.axes[0], sums - part.strengths.row_sums
+        shift = 2 * lost * initial_mean(small.atoms, axis)
+        if np.abs(shift).max() > 1e-9 * part.strengths.row_bound:
+            yield (
+                Field(profile=per_spin(shift), schedule=whole.schedule, axis=axis)
+                if whole.schedule
+                else Field(per_spin(shift), axis=axis)
+            )
+
+
+def _cut_terms(model: Model, kept: np.ndarray) -> Model:
     terms = [
         _cut_mode(term, kept, model.sites) if isinstance(term, Mode) else term.cut(kept, model.sites)
         for term in model.terms
@@ -88,14 +119,15 @@ def faithful_times(bonds: Bonds, kept: np.ndarray, small: Model, times: np.ndarr
     added = Bonds(small).strength(own[:, None], own) - bonds.strength(kept[:, None], kept)
     excess = float(np.median(np.abs(added[np.triu_indices(len(kept), 1)])))
     excess += _shared_bond(small) - _shared_bond(model)
-    limit = max(SMALL_PHASE, largest_phase(bonds, kept, float(times[-1])))
+    limit = max(SMALL_PHASE * rungs(model) ** 2, largest_phase(bonds, kept, float(times[-1])))
     return int(np.count_nonzero(_phases(small, excess, times, _loss(small)) <= limit))
 
 
 def largest_phase(bonds: Bonds, sites: np.ndarray, time: float, *, surely: bool = False) -> float:
     """Returns the radians by which the strongest single bond of these sites has turned a spin at `time`.
 
-    `surely` counts on no collective noise to wipe the phase out, since that may turn all spins as one.
+    `surely` counts on no collective noise to wipe the phase out, since that may turn all spins as one. For
+    atoms with levels it counts on no noise at all, since some of their coherences may last.
     """
     model = bonds.model
     strongest = float(bonds.strength(sites[:, None], bonds.around(sites)).max()) + _shared_bond(model)

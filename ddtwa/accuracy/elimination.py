@@ -31,6 +31,8 @@ _PIECES = 4
 
 def without_far_modes(model: Model, duration: float) -> tuple[Model, list[Mode]]:
     """Returns the model with as many modes replaced by couplings as is sound, and those modes."""
+    if model.atoms:  # They keep their own field from a mode, which a coupling would hide.
+        return model, []
     paces = [_pace(model, axis) for axis in range(3)]
     losses = {mode: _lost_coherence(mode, model, duration, paces[_axis(mode)]) for mode in model.modes}
     replaced, total = [], np.zeros(1)

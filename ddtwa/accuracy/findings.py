@@ -8,11 +8,12 @@ import numpy as np
 
 from ddtwa.accuracy.advice import better_estimator, settings_to_try
 from ddtwa.accuracy.comparison import Comparison
-from ddtwa.accuracy.gaps import MEANS, PHOTONS, VARIANCES, Gap, worst
+from ddtwa.accuracy.gaps import ALL_MEANS, ALL_VARIANCES, PHOTONS, TOLERANCE_IF_REQUESTED, Gap, worst
 from ddtwa.accuracy.subject import Subject
 from ddtwa.solvers.protocol import Solver
 
 _MOST_NAMED = 6
+_POPULATIONS = ("population", "site_population", "group_population")
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def skipped(subject: Subject, reason: str, *, is_vouched_for: bool) -> Finding:
         summary += " No single bond has time to matter in this model, which is where the method works best."
         return Finding(summary, {"reason": reason}, is_skipped=True)
     names = _listed(
-        subject.plotted or [*MEANS, *(name for name in PHOTONS if name in subject.problem.variables)]
+        subject.plotted or [name for name in (*ALL_MEANS, *PHOTONS) if name in subject.problem.variables]
     )
     summary += f" Nothing vouches for {names} or the other variables."
     remedy = "Compare with the solver exact on fewer spins or a shorter time."
@@ -127,7 +128,7 @@ def _foremost(subject: Subject, found: Iterable[Gap]) -> list[Gap]:
     """Returns the gaps by what a reader looks at first: the plot, then `observe`, then the mean spin."""
 
     def rank(gap: Gap) -> tuple[float, ...]:
-        kinds = subject.plotted, subject.requested, MEANS, (*PHOTONS, *VARIANCES)
+        kinds = subject.plotted, subject.requested, ALL_MEANS, (*PHOTONS, *ALL_VARIANCES)
         return *(gap.variable in kind for kind in kinds), gap.largest / gap.tolerance
 
     return sorted(found, key=rank, reverse=True)
@@ -155,7 +156,9 @@ def _scope(subject: Subject, comparison: Comparison, found: dict[str, Gap]) -> I
     if outputs:
         yield f"Compared: {', '.join(dict.fromkeys(outputs))}."
     constant = [
-        name for name in (*subject.plotted, *MEANS, *VARIANCES) if name in found and found[name].is_constant
+        name
+        for name in (*subject.plotted, *ALL_MEANS, *ALL_VARIANCES)
+        if name in found and found[name].is_constant
     ]
     if constant := [name for name in dict.fromkeys(constant) if not found[name].is_large]:
         yield f"Constant, and so no evidence: {_listed(constant)}."
@@ -214,6 +217,8 @@ def _omission(
             f"{_listed(names)} could not be compared for {_listed([*comparison.replaced])}. "
             "Compare with the solver exact on a few spins and modes."
         )
+    if magnified := _magnified(subject, found):
+        return magnified
     # A run with no more trajectories than the check shows that noise in its own error bars.
     noisy = [name for name in subject.plotted if name in found and found[name].is_lost_in_noise]
     if noisy and solver.samples > comparison.trajectories:
@@ -224,6 +229,23 @@ def _omission(
     if comparison.until < math.inf and unseen:
         until = subject.in_spec_units(comparison.until)
         return f"no cut stands for this model after t = {until:.3g}, so {unseen}"
+    return ""
+
+
+def _magnified(subject: Subject, found: dict[str, Gap]) -> str:
+    """Returns the warning for a plotted formula that may read a level with too few atoms for the check."""
+    formulas = subject.problem.formulas
+    for name in (name for name in subject.by_inputs if name in subject.in_plot):
+        for read in _POPULATIONS:
+            if read not in formulas[name].inputs or read not in found or "population" not in subject.result:
+                continue
+            least = subject.result["population"].max(axis=0).min() / subject.problem.model.spins
+            if found[read].largest > TOLERANCE_IF_REQUESTED * least:
+                return (
+                    f"{name} could not be compared. Its input {read} {found[read].wording}, noise included, "
+                    f"but one level never holds over {max(least, 0):.1%} of the atoms. "
+                    "Compare with the solver exact on a few atoms."
+                )
     return ""
 
 

@@ -11,6 +11,8 @@ from ddtwa.statistics.jackknife import Estimate, Estimates
 
 MEANS = ("Sx", "Sy", "Sz")
 VARIANCES = ("var_Sx", "var_Sy", "var_Sz")
+ALL_MEANS, ALL_VARIANCES = (*MEANS, "population"), (*VARIANCES, "var_population")
+"""A model has those of the spin, those of its levels, or both."""
 PHOTONS = ("photons", "mode_photons")
 
 TOLERANCE_IF_REQUESTED = 0.07
@@ -111,7 +113,7 @@ def gaps(
 def _gap(
     variable: Variable, sampled: Estimate, exact: Mapping[str, np.ndarray], spins: int, photons: float
 ) -> Gap | None:
-    scale, count = variable.scale, len(exact["Sz"])
+    scale, count = variable.scale, len(next(exact[name] for name in ALL_MEANS if name in exact))
     assert scale is not None
     if scale.counts_photons and photons > scale.least:
         scale = replace(scale, name=f"{photons:.2g} photons", least=photons)

@@ -4,22 +4,26 @@ import math
 
 import numpy as np
 
+from ddtwa.accuracy.levels import transition_frequency
 from ddtwa.engine.plan.modes import couplings, typical_g
 from ddtwa.model import Mode, Model
-from ddtwa.model.channels import CollectiveDecay
+from ddtwa.model.atoms import CollectiveLevelJump
+from ddtwa.model.channels import Channel, CollectiveDecay
 from ddtwa.model.jumps import CollectiveJump
 
 
 def collective_rate(model: Model) -> float:
     """Returns the summed peak rate of the collective jumps that tie spins. A Hermitian one only turns all."""
-    tying = (each for each in model.all(CollectiveJump) if not each.ellipse.is_line)
+    tying: list[Channel] = [each for each in model.all(CollectiveJump) if not each.ellipse.is_line]
+    tying += [each for each in model.all(CollectiveLevelJump) if each.hermitian is None]
     return float(model.rate(CollectiveDecay)[0] + sum(each.rate[0] for each in tying))
 
 
 def spin_frequency(model: Model) -> float:
     """Returns a bound on how fast the fields and couplings turn a spin."""
     from_others = sum(2 * each.peak * each.strengths.row_bound for each in model.couplings)
-    return math.hypot(*model.field_peaks) + from_others
+    # Only Pauli matrices add in quadrature.
+    return (sum(model.field_peaks) if model.atoms else math.hypot(*model.field_peaks)) + from_others
 
 
 def squared_couplings(model: Model) -> np.ndarray:
@@ -58,6 +62,8 @@ def mode_bond(model: Model) -> complex:
         if not (g := typical_g(mode, model)):
             continue
         detuning = abs(mode.detuning - splitting) if mode.exchanges_excitations else abs(mode.detuning)
+        if model.atoms:
+            detuning = abs(mode.detuning - transition_frequency(model, mode))
         # Nearer to resonance than g, the mode does not follow the spins, and `light_rates` takes over.
         total += complex(detuning / 2, mode.least_kappa) * g**2 / (detuning**2 + mode.least_kappa**2 + g**2)
     return total / model.spins

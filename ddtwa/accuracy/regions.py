@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ddtwa.accuracy.bonds import Bonds, common_bond
+from ddtwa.accuracy.levels import initial_differences
 from ddtwa.model import Model
 from ddtwa.model.channels import Channel
 
@@ -155,9 +156,11 @@ class Survey:
 
 def _what_tells_sites_apart(model: Model) -> list[np.ndarray]:
     """Returns each quantity that differs between sites, with a range of up to 1, the initial state last."""
-    varied = [values for term in reversed(model.terms) for values in term.varied.values()]
+    terms = (term for term in reversed(model.terms) if term is not model.atoms)
+    varied = [values for term in terms for values in term.varied.values()]
     distinct = {id(values): values for values in varied}.values()  # The repeats of a pulse share theirs.
     initial = [along / 2 for along in model.initial.T if np.ptp(along)]
+    initial = initial_differences(model.atoms) if model.atoms else initial
     return [*(values / np.ptp(values) for values in distinct), *initial]
 
 

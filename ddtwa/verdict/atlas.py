@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 
 import xarray as xr
 
-from ddtwa.accuracy.gaps import MEANS, PHOTONS, VARIANCES, Gap, gaps
+from ddtwa.accuracy.gaps import ALL_MEANS, ALL_VARIANCES, PHOTONS, VARIANCES, Gap, gaps
 from ddtwa.outputs import VARIABLES
+from ddtwa.outputs.base import FULL_SPIN, SHOT_NOISE, Scale, Variable
 from ddtwa.outputs.spin import SQUEEZED
 from ddtwa.statistics.jackknife import Estimate
 from ddtwa.verdict.measures import spin_counts
@@ -14,13 +16,14 @@ from ddtwa.verdict.tables import NOT_JUDGED, Row
 
 GOOD_MEAN, GOOD_SECOND_MOMENT, WRONG_MEAN = 0.03, 0.1, 0.1
 _COLUMNS = {
-    "mean_gap": MEANS,
-    "variance_gap": VARIANCES,
+    "mean_gap": ALL_MEANS,
+    "variance_gap": ALL_VARIANCES,
     "xi2_gap": ("xi2",),
     "photon_gap": PHOTONS,
     "same_site_gap": tuple(f"{name}_same_site" for name in (*VARIANCES, "xi2")),
-    "site_gap": ("site_x", "site_y", "site_z"),
+    "site_gap": ("site_x", "site_y", "site_z", "site_Sx", "site_Sy", "site_Sz", "site_population"),
 }
+_POPULATIONS = ("population", "site_population")
 
 
 def atlas(datasets: Iterable[xr.Dataset]) -> list[Row]:
@@ -55,12 +58,24 @@ def _row(dataset: xr.Dataset, case: str, label: str) -> Row:
 def _gaps(ours: xr.Dataset, exact: xr.Dataset, spins: int) -> dict[str, Gap]:
     """Returns the gaps behind the columns. Only a squeezed state has one in ξ²."""
     names = [name for names in _COLUMNS.values() for name in names if name in exact]
-    if not exact["xi2"].min() < SQUEEZED:
+    if "xi2" in exact and not exact["xi2"].min() < SQUEEZED:
         names = [name for name in names if not name.startswith("xi2")]
     sampled = {name: Estimate(ours[name].values, ours[f"{name}_err"].values) for name in names}
     values = {name: exact[name].values for name in names}
     initial = {name: each[0] for name, each in values.items()}
-    return gaps(sampled, values, (VARIABLES[name] for name in names), spins, initial=initial)
+    spin = float(exact["level"].max()) if "level" in exact.coords and "Sz" in exact else 0.5
+    found = gaps(sampled, values, (_scaled(VARIABLES[name], spin) for name in names), spins, initial=initial)
+    # Populations count in N/2, so that two levels get the gap of the spin ½ that they are.
+    return {name: gap.scaled(2) if name in _POPULATIONS else gap for name, gap in found.items()}
+
+
+def _scaled(variable: Variable, spin: float) -> Variable:
+    """Returns the variable with the scale that it has for this `spin`. The table has that of a spin ½."""
+    if variable.name.startswith("site_S"):
+        return replace(variable, scale=Scale("S", spin))
+    if variable.scale and variable.scale in (FULL_SPIN, SHOT_NOISE):
+        return replace(variable, scale=replace(variable.scale, least=2 * spin * variable.scale.least))
+    return variable
 
 
 def _size(gap: Gap) -> float:

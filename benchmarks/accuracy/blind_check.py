@@ -25,7 +25,7 @@ SEEDS = range(2000, 2420)
 """The check was tuned on other seeds than these."""
 OPERATOR_SEEDS = range(5000, 5105)
 """For models with general jumps, modes and waveforms. The same holds of them."""
-LEVEL_SEEDS = range(7000, 7060)
+LEVEL_SEEDS = range(8000, 8060)
 """For atoms with levels. The same holds of them."""
 WRONG, BETWEEN, FINE = "Off by over 10% of its range", "In between", "All within the thresholds"
 HEADER = ("The plotted variable is", "Models", "Warned", "Named that variable")

@@ -6,6 +6,7 @@ import numpy as np
 
 from ddtwa.accuracy.bonds import Bonds
 from ddtwa.accuracy.cutting import largest_phase
+from ddtwa.accuracy.levels import rungs
 from ddtwa.accuracy.mediation import collective_rate, fastest_exchange
 from ddtwa.accuracy.regions import Survey
 from ddtwa.engine.plan.automatic import settings_for
@@ -15,6 +16,8 @@ from ddtwa.solvers.protocol import Solver
 
 NEGLIGIBLE = 0.1
 """Radians from one bond, or the share of the spins that decay, below which the method has no time to err."""
+_EARLY = 1 / 3
+"""Of a run."""
 
 
 def has_own_step(solver: Solver) -> bool:
@@ -38,6 +41,16 @@ def changes_unseen(problem: Problem, solver: Solver, start: float) -> bool:
         if (changes & (schedule.times[1:] >= start) & (begins < problem.times[-1])).any():
             return distance_from_the_limit(problem, solver) >= NEGLIGIBLE
     return False
+
+
+def fills_levels_unseen(problem: Problem, solver: Solver, start: float) -> bool:
+    """Returns whether most of a run of atoms with levels comes after `start`, and single atoms matter in it.
+
+    A cut of a few atoms can end before the levels that interact have filled, and then shows no gap.
+    """
+    if not problem.model.atoms or start >= _EARLY * problem.times[-1]:
+        return False
+    return distance_from_the_limit(problem, solver) >= NEGLIGIBLE * rungs(problem.model) ** 2
 
 
 def distance_from_the_limit(problem: Problem, solver: Solver) -> float:

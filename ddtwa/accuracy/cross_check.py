@@ -10,6 +10,7 @@ from ddtwa.accuracy.classical_limit import (
     NEGLIGIBLE,
     changes_unseen,
     distance_from_the_limit,
+    fills_levels_unseen,
     has_biased_decay,
 )
 from ddtwa.accuracy.comparison import Budget, Comparison, Unchecked, compare
@@ -90,6 +91,8 @@ def _unseen(problem: Problem, solver: Solver, until: float) -> str:
         )
     if changes_unseen(problem, solver, until):
         return "what the waveforms do later was not compared. Compare with the solver exact on a few spins."
+    if fills_levels_unseen(problem, solver, until):
+        return "most of the run was not compared. Compare with the solver exact on a few atoms."
     return ""
 
 

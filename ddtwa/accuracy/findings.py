@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ddtwa.accuracy.advice import better_estimator, settings_to_try
+from ddtwa.accuracy.classical_limit import NEGLIGIBLE, distance_from_the_limit
 from ddtwa.accuracy.comparison import Comparison
 from ddtwa.accuracy.gaps import ALL_MEANS, ALL_VARIANCES, PHOTONS, TOLERANCE_IF_REQUESTED, Gap, worst
 from ddtwa.accuracy.subject import Subject
@@ -217,7 +218,9 @@ def _omission(
             f"{_listed(names)} could not be compared for {_listed([*comparison.replaced])}. "
             "Compare with the solver exact on a few spins and modes."
         )
-    if magnified := _magnified(subject, found):
+    if (magnified := _magnified(subject, found)) and distance_from_the_limit(
+        subject.problem, solver
+    ) >= NEGLIGIBLE:
         return magnified
     # A run with no more trajectories than the check shows that noise in its own error bars.
     noisy = [name for name in subject.plotted if name in found and found[name].is_lost_in_noise]

@@ -14,7 +14,8 @@ def initial_differences(atoms: Atoms) -> list[np.ndarray]:
     if len(atoms.start) == 1:
         return []
     used, rows = np.unique(atoms.start.astype(int), return_inverse=True)
-    kets, found, nearest = atoms.kets[used], [], np.ones(len(used))
+    kets, nearest = atoms.kets[used], np.ones(len(used))
+    found: list[np.ndarray] = []
     while len(found) < _MOST_LANDMARKS and nearest.max() > 1e-6:
         infidelity = 1 - np.abs(kets @ kets[nearest.argmax()].conj()) ** 2
         nearest = np.minimum(nearest, infidelity)

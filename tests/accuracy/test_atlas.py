@@ -29,6 +29,8 @@ def test_the_target_plans_every_model_beside_an_exact_solver(tmp_path):
         ("exchange", "XY, all-to-all", "good"),
         ("cavity", "Cavity, weak drive", "good"),
         ("laser", "Superradiant laser, weak pump", "good"),
+        ("three_levels", "Three-level ladder, blockaded chain", "wrong"),
+        ("spin_one", "Spins 1, all-to-all twisting", "good"),
     ],
 )
 def test_a_wrong_model_draws_a_warning_without_its_exact_solver_and_a_good_one_none(sweep, model, status):

@@ -64,7 +64,6 @@ def checked(model, stop, **spec):
 @pytest.mark.parametrize(
     ("model", "stop", "is_wrong"),
     [
-        pytest.param(CHAIN | {"jumps": FLIPS}, 3, True, id="flips in a chain"),
         pytest.param(
             {"spins": 1000, "initial": "+x", "couplings": ALL_TO_ALL_ZZ, "jumps": FLIPS},
             2,
@@ -94,6 +93,12 @@ def checked(model, stop, **spec):
 def test_each_kind_of_term_warns_where_it_is_wrong_and_only_there(model, stop, is_wrong):
     found = checked(model, stop)["warnings"]
     assert "[large-gap]" in found if is_wrong else not found
+
+
+def test_flips_leave_the_mean_spin_of_an_ising_chain_right():
+    (finding,) = json.loads(checked(CHAIN | {"jumps": FLIPS}, 3)["cross_check_gaps"])
+    # That variance is wrong at short range without jumps too.
+    assert finding["large"] == ["var_Sx"] and finding["gaps"]["Sx"] < 0.03
 
 
 def test_a_spectrum_of_the_spins_is_compared():

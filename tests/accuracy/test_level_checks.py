@@ -112,7 +112,7 @@ def test_a_formula_is_unchecked_if_a_level_holds_fewer_atoms_than_the_check_reso
 
 
 def test_a_cut_that_ends_before_the_interacting_level_fills_vouches_for_nothing():
-    found = checked(LADDER | rydberg(2) | {"spins": 100}, 2, solvers={"ddtwa": {"trajectories": 8}})
+    found = checked(LADDER | DECAY | rydberg(2) | {"spins": 100}, 6, solvers={"ddtwa": {"trajectories": 8}})
     assert "most of the run was not compared" in found["warnings"]
 
 
@@ -120,7 +120,13 @@ def test_a_negative_population_warns():
     superatom = (
         LADDER | rydberg(8) | {"spins": 16, "local": [PROBE | {"operator": "sigma(g, r) + sigma(r, g)"}]}
     )
-    found = checked(superatom, 8, cross_check=False, solvers={"ddtwa": {"trajectories": 2000}})
+    found = checked(
+        superatom,
+        8,
+        times={"stop": 8, "points": 41},
+        cross_check=False,
+        solvers={"ddtwa": {"trajectories": 2000}},
+    )
     assert "population reaches -" in found["warnings"] and "[unphysical]" in found["warnings"]
 
 

@@ -1,5 +1,8 @@
 """The kernel for atoms with levels: beside the same step in batched NumPy, and as the work grows."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -10,8 +13,8 @@ from ddtwa.engine.simulate import compile_kernels
 from ddtwa.problem import Problem
 
 _DT = 0.002
-_BATCHES = (16, 64, 512)
-"""NumPy runs at each of these numbers of trajectories, and its fastest counts."""
+_ATOMS_AT_ONCE = (1024, 4096, 16384)
+"""NumPy runs with each of these numbers of atoms in a batch of trajectories, and its fastest counts."""
 
 
 def ladder(sides: list[int], steps: int) -> Problem:
@@ -43,41 +46,56 @@ def dipolar(sides: list[int], steps: int) -> Problem:
 
 def table() -> Table:
     compile_kernels("single-levels")
+    cases = {
+        "3 levels with jumps, 8×8": ladder([8, 8], 200),
+        "7 levels without, 8×8": dipolar([8, 8], 200),
+        "7 levels without, 10×10×10": dipolar([10, 10, 10], 100),
+    }
     with one_core(), threadpool_limits(1):
-        rows = [
-            _row("3 levels with jumps, 8×8", ladder([8, 8], 50)),
-            _row("7 levels without, 8×8", dipolar([8, 8], 50)),
-        ]
+        rows = [_row(name, problem) for name, problem in cases.items()]
     return Table(("A step, per atom", *RATIO_HEADER[1:]), rows)
 
 
 def _row(name: str, problem: Problem) -> tuple[str, ...]:
-    ours, work = (
-        runner(problem, 4096, dt=_DT, decay_noise="einstein"),
-        round(problem.times[-1] / _DT) * problem.model.sites,
+    sites = problem.model.sites
+    trajectories, work = _ATOMS_AT_ONCE[-1] * 4 // sites, round(problem.times[-1] / _DT) * sites
+    ours, batches = (
+        runner(problem, trajectories, dt=_DT, decay_noise="einstein"),
+        [each // sites for each in _ATOMS_AT_ONCE],
     )
-    found, expected = numpy_levels.populations(problem, _DT, 512), ours()["population"]
-    # Both must compute the same thing, within the errors of the baseline's fewer trajectories.
-    assert (np.abs(found - expected.value[-1]) < 5 * 3 * expected.error[-1] + 1e-3).all(), (found, expected)
-    batched = [lambda count=count: numpy_levels.populations(problem, _DT, count) for count in _BATCHES]
+    found, expected = numpy_levels.populations(problem, _DT, batches[-1]), ours()["population"]
+    # Both must compute the same thing, within five errors of the baseline's fewer trajectories.
+    assert (np.abs(found - expected.value[-1]) < 5 * 2.3 * expected.error[-1]).all(), (found, expected)
+    batched = [partial(numpy_levels.populations, problem, _DT, count) for count in batches]
     mine, *theirs = best_times(ours, *batched, enough=1.5)
-    fastest = min(each / count for each, count in zip(theirs, _BATCHES, strict=True))
-    return ratio_row(name, "Batched NumPy", 1e9 * mine / 4096 / work, 1e9 * fastest / work, "ns")
+    fastest = min(each / count for each, count in zip(theirs, batches, strict=True))
+    return ratio_row(name, "Batched NumPy", 1e9 * mine / trajectories / work, 1e9 * fastest / work, "ns")
 
 
 def scaling() -> Table:
+    compile_kernels("single")
     compile_kernels("single-levels")
     cases = {
-        "Trajectories: 100 to 1,000, 3 levels": ((ladder([8, 8], 400), 100), (ladder([8, 8], 400), 1000)),
-        "Trajectories: 100 to 1,000, 7 levels": ((dipolar([8, 8], 400), 100), (dipolar([8, 8], 400), 1000)),
-        "Atoms: 32² to 101², 3 levels": ((ladder([32, 32], 200), 16), (ladder([101, 101], 200), 16)),
-        "Atoms: 13³ to 28³, 7 levels": ((dipolar([13] * 3, 100), 8), (dipolar([28] * 3, 100), 8)),
+        "Trajectories: 160 to 1,600, 3 levels": [(ladder([8, 8], 400), count) for count in (160, 1600)],
+        "Trajectories: 160 to 1,600, 7 levels": [(dipolar([8, 8], 400), count) for count in (160, 1600)],
+        "Atoms: 32² to 101², 3 levels": [(ladder([side] * 2, 200), 8) for side in (32, 101)],
+        "Atoms: 13³ to 28³, 7 levels": [(dipolar([side] * 3, 100), 8) for side in (13, 28)],
     }
-    rows = []
     with one_core():
-        for name, both in cases.items():
-            before, after = best_times(
-                *(runner(*each, dt=_DT, decay_noise="einstein") for each in both), enough=1.5
-            )
-            rows.append((name, f"{figure(before)} s", f"{figure(after)} s", f"{figure(after / before)}×"))
-    return Table(("Ten times the", "Before", "After", "Growth"), rows)
+        rows = [
+            (name, *_growth(both), _growth([(_of_spins(each), count) for each, count in both])[-1])
+            for name, both in cases.items()
+        ]
+    return Table(("Ten times the", "Before", "After", "Growth", "That of spins ½ with these couplings"), rows)
+
+
+def _growth(both: list[tuple[Problem, int]]) -> tuple[str, ...]:
+    before, after = best_times(*(runner(*each, dt=_DT, decay_noise="einstein") for each in both), enough=1.0)
+    return f"{figure(before)} s", f"{figure(after)} s", f"{figure(after / before)}×"
+
+
+def _of_spins(problem: Problem) -> Problem:
+    """Returns spins ½ with nothing but the couplings of `problem`."""
+    model = problem.model
+    couplings = tuple(replace(each, axes=(k, k)) for k, each in enumerate(model.couplings))
+    return Problem(replace(model, terms=couplings), problem.times)

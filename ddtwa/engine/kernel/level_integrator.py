@@ -177,6 +177,7 @@ def _turn_atoms(
 ) -> None:
     """Turns each atom by `shared` + ANGLE − `own` × SOURCE, and clears ANGLE."""
     keep_out_of_line()
+    keep_rolled()
     for row in range(len(atoms.entries)):
         angle = shared + widen(load(arrays[ANGLE], row) - own * load(arrays[SOURCE], row))
         store(arrays[ANGLE], row, 0.0)
@@ -198,6 +199,7 @@ def _turn_targets(
 def _damp(atoms: Atoms, tables: LevelTables, stage: Struct, by_site: np.ndarray, dt: float) -> None:
     """Applies the master equation of one atom, without its noise, to every A and every guide."""
     keep_out_of_line()
+    keep_rolled()
     generator = tables.generators[tables.stages[stage.axis].generator]
     for row in range(len(atoms.entries)):
         dose = widen(parameter(stage.relaxation_rate, by_site, row)) * dt

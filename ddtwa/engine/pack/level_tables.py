@@ -108,7 +108,7 @@ class LevelStageTable(StageTable):
             self._is_matrix,
             np.array(self._stages, level_records.LEVEL_STAGE),
             *_sparse(self._generators, self._dtype),
-            np.cumsum([0, *(len(values) for _, values in terms)]),
+            np.cumsum([0, *(len(values) for _, values in terms)]).astype(np.uint64),
             np.concatenate([sources for sources, _ in terms]).astype(np.int64),
             np.concatenate([values for _, values in terms]).astype(self._dtype),
             self._measured,
@@ -139,7 +139,7 @@ def _sparse(
         is_single = np.count_nonzero(generator, axis=1).max() <= 1
         if is_single and np.allclose(generator, -generator.T, rtol=1e-12, atol=0):
             own = [(one, other, generator[other, one]) for other, one in np.argwhere(generator > 0)]
-            structs.append((len(planes), len(planes) + len(own), True, 0.0))
+            structs.append((len(planes), len(planes) + len(own), True, generator.max()))
             planes += sorted(own, key=lambda plane: plane[2])
             continue
         first, sizes = len(pairs), np.abs(generator)

@@ -55,6 +55,7 @@ class Turning(Stage):
         return Effort(
             has_coupling=coupling is not None and not isinstance(coupling.coupling.strengths, AllToAll),
             has_collective_decay=self.rotation.only(CollectiveDecayField) is not None,
+            mixes_levels=bool(np.triu(self.operator, 1).any()),
             moves_spins_apart=self.rotation.turns_spins_apart,
             moves_spins=True,
         )
@@ -81,7 +82,10 @@ class Lindblad(Stage):
     rate: PerSpin
     schedule: Schedule | None
 
-    effort, is_exact_alone = Effort(has_collective_decay=True, moves_spins_apart=True, moves_spins=True), True
+    effort, is_exact_alone = (
+        Effort(has_collective_decay=True, mixes_levels=True, moves_spins_apart=True, moves_spins=True),
+        True,
+    )
 
     def frequencies(self, duration: float) -> dict[Hashable, Frequency]:
         return {self: Frequency(static=per_spin(spread(self.hamiltonian)))}

@@ -168,5 +168,7 @@ def choose_layout(model: Model, settings: Settings) -> Layout:
     if not on_lattice:
         return by_line if model.sites >= _LARGE_SYSTEM and saved < _OUT_OF_CACHE else by_trajectory
     lattice_cost = saved + sum(by_line.cost(each, by_line.summation(each, settings)) for each in on_lattice)
+    if model.atoms:  # Turning the padding costs them far more than it does spins.
+        lattice_cost += model.levels.count * len(on_lattice) * (by_line.rows * LANES / model.sites - 1)
     dense_cost = sum(by_trajectory.cost(each, "dense") for each in on_lattice)
     return by_trajectory if dense_cost < lattice_cost and not settings.lattice_summation else by_line

@@ -39,6 +39,7 @@ class Effort(NamedTuple):
     has_coupling: bool = False
     has_jump_noise: bool = False
     has_collective_decay: bool = False
+    mixes_levels: bool = False
     moves_spins_apart: bool = False
     moves_spins: bool = False
 

@@ -16,7 +16,7 @@ from ddtwa.outputs.samples import Samples
 from ddtwa.statistics.blocks import SITE_BLOCKS, Blocks, Dimensions
 from ddtwa.statistics.jackknife import Means
 
-_BY_SITE = ("site_block", "time", "axis", "site")
+_BY_SITE = ("site_block", "time", "site_axis", "site")
 
 
 def sites_and_holes(model: Model) -> int:

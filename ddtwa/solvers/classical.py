@@ -78,8 +78,9 @@ class _OnTheEngine(Solver):
                 Doubt(
                     "own-field",
                     f"each spin feels its own displacement of the modes, which can falsely twist it by "
-                    f"{twist:.1g} rad. The method takes that off only for a spin ½ whose operators lie along "
-                    "the axes. Turn the frame, or replace far-detuned modes by couplings.",
+                    f"{twist:.1g} rad. The method takes that off only for spins ½ in similar fields, whose "
+                    "operators lie along the axes. Turn the frame, or replace far-detuned modes by "
+                    "couplings.",
                 )
             )
         largest = planned.clusters.largest if planned.clusters else 1

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import qutip
-from physics import agrees, assert_law, by_ddtwa, by_mean_field, plan_warnings, pose
+from physics import agrees, assert_law, by_ddtwa, by_mean_field, exactly, plan_warnings, pose
 from scipy.integrate import solve_ivp
 
 from ddtwa.engine.plan.planner import plan
@@ -80,6 +80,33 @@ def test_an_own_field_that_cannot_be_taken_off_warns():
         return "own-field" in " ".join(plan_warnings(pose([10], spins=3, modes={"phonon": mode_set})))
 
     assert warned("sigma_x + sigma_z") and not warned("sigma_z") and not warned("sigma_minus")
+
+
+def test_a_single_mode_warns_too_unless_the_spins_are_many():
+    def warned(spins):
+        cavity = {"g": 0.3, "operator": "sigma_x + sigma_y", "detuning": 2}
+        return "own-field" in " ".join(plan_warnings(pose([20], spins=spins, cavity=cavity)))
+
+    assert warned(2) and not warned(200)
+
+
+PAIR = {"vectors": np.array([[1, 1], [1, -1]]) / np.sqrt(2), "detuning": [2, 3]}
+
+
+@pytest.mark.parametrize(
+    ("operator", "g", "field"),
+    [
+        ("sigma_z", 0.3, {"x": {"times": [0, 9, 9.5], "values": [0, 100, 0], "shape": "step"}}),
+        ("sigma_z", 0.3, {"x": {"times": [0, 5], "values": [20, 0], "shape": "step"}}),
+        ("sigma_y", 0.3, {"x": {"times": [0, 5], "values": [20, -20], "shape": "step"}}),
+        ("sigma_x", 0.6, {"z": [20, -20]}),
+    ],
+)
+def test_the_own_field_follows_fields_that_differ_in_time_or_between_spins(operator, g, field):
+    """With the field averaged over the run and the spins, Sx would be off by most of N/2."""
+    modes = {"phonon": PAIR | {"operator": operator, "g": g}}
+    problem = pose([2.5, 5, 8, 10], spins=2, initial="+x", modes=modes, field=field)
+    assert np.abs(by_ddtwa(problem, 8000)["Sx"].value - exactly(problem)["Sx"]).max() < 0.05
 
 
 def random_modes(rng, sites, count):

@@ -84,3 +84,9 @@ def test_a_named_mode_has_its_own_line():
 def test_a_spectrum_of_nothing_is_refused(of, message):
     with pytest.raises(InputError, match=message):
         pose([1], spectrum_of(of), spins=2, modes={"center": {"g": 1}})
+
+
+def test_clusters_refuse_the_spectrum_of_an_operator():
+    problem = pose([1], spectrum_of("sigma_minus"), spins=2, couplings={"zz": {"strength": 1}})
+    with pytest.raises(InputError, match="clusters do not keep the fluctuations"):
+        by_ddtwa(problem, 16, cluster_size=2)

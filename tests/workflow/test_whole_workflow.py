@@ -76,3 +76,33 @@ def test_atoms_with_levels_give_the_numbers_of_a_run_in_one_process(tmp_path):
     assert {"compile", "simulate", "aggregate"} <= set(job_counts(project.snakemake()))
     assert_same_numbers(project.result(), ddtwa.run(spec))
     assert project.pending() == {}
+
+
+@pytest.mark.slow
+def test_large_spins_with_every_output_give_the_numbers_of_a_run_in_one_process(tmp_path):
+    """Each site has more operators than the collective spin has axes, and a shard holds both."""
+    spectrum = {
+        "of": "s_minus",
+        "max_delay": 1,
+        "delays": 6,
+        "frequencies": {"start": -1, "stop": 1, "points": 3},
+    }
+    spec = small_spec(
+        model={
+            "spins": {"lattice": [3]},
+            "levels": {"spin": 1.5},
+            "initial": "+x",
+            "interactions": [{"operator": "s_z", "exponent": 3}],
+            "modes": {"a": {"g": 0.3, "kappa": 1, "operator": "s_minus"}},
+        },
+        observe={
+            "operators": {"square": "s_z^2"},
+            "sites": True,
+            "groups": {"two": [0, 1], "one": [2]},
+            "spectrum": spectrum,
+        },
+    )
+    project = Project(tmp_path)
+    project.configure(spec)
+    project.snakemake()
+    assert_same_numbers(project.result(), ddtwa.run(spec))

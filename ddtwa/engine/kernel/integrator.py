@@ -63,7 +63,7 @@ def _end_segment(
     system, clusters = program.system[0], program.clusters
     across_spins = system.across_spins != 0
     for pulse in range(segment.first_pulse, segment.first_pulse + segment.pulses):
-        turn_own_amplitudes(state.own_amplitudes, program.mode_parts, program.pulses[pulse])
+        turn_own_amplitudes(state.own_amplitudes, program.pulses[pulse])
         if len(clusters.sizes):
             pulse_clusters(state, clusters, across_spins, program.tables, program.pulses[pulse])
         else:

@@ -2,7 +2,7 @@
 
 That field is χ_i(t) s_k along each axis k. In quantum mechanics it does nothing, because σᵏ squares to 1. It
 would twist a classical spin, and in a crystal it is stronger than any bond. χ follows from the amplitude that
-one spin alone would build up, which is kept for each mode in three parts: see `plan.own_fields`.
+one spin alone would build up, a vector for each mode that turns with the spin: see `plan.own_fields`.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 from ddtwa.engine.kernel.records import ABSENT, ANGLE, Program, State, Struct
 from ddtwa.engine.kernel.rows import add_to, scheduled
 from ddtwa.simd import LANES
-from ddtwa.simd.jit import keep_out_of_line, loop
+from ddtwa.simd.jit import inline, keep_out_of_line, loop
 from ddtwa.simd.lanes import like, load, store
 
 
@@ -30,29 +30,45 @@ def evolve_own_amplitudes(state: State, program: Program, dt: float, ends: np.nd
     The spin emits at both ends of that time, as it does in the split step.
     """
     keep_out_of_line()
-    system, own = program.system[0], state.own_amplitudes
-    kept = math.exp(-system.forgetting * dt) if system.forgetting else 1.0
-    turned = complex(math.cos(system.larmor * dt), math.sin(system.larmor * dt)) if system.larmor else 1 + 0j
+    forgetting, own, parts = program.system[0].forgetting, state.own_amplitudes, program.mode_parts
+    kept = math.exp(-forgetting * dt) if forgetting else 1.0
+    nx, ny, nz, larmor = _mean_field(program.mean_fields, ends, at)
+    cos, sin = (math.cos(larmor * dt), math.sin(larmor * dt)) if larmor else (1.0, 0.0)
     for index in range(len(own)):
-        mode, factor = program.modes[index], kept * state.flows[index].factor * turned.conjugate()
-        emitted = -0.5j * dt * scheduled(mode.g_schedule, ends, at)
-        for part in range(3):
-            half = emitted * mode.own_shares[part]
-            own[index, part] = (own[index, part] + half) * factor + half
-            factor *= turned
+        factor = kept * state.flows[index].factor
+        emitted = -0.5j * dt * scheduled(program.modes[index].g_schedule, ends, at)
+        ex, ey, ez = emitted * parts[0, index], emitted * parts[1, index], emitted * parts[2, index]
+        x, y, z = own[index, 0] + ex, own[index, 1] + ey, own[index, 2] + ez
+        if larmor:
+            along = (1 - cos) * (nx * x + ny * y + nz * z)
+            x, y, z = (
+                cos * x + sin * (ny * z - nz * y) + along * nx,
+                cos * y + sin * (nz * x - nx * z) + along * ny,
+                cos * z + sin * (nx * y - ny * x) + along * nz,
+            )
+        own[index, 0], own[index, 1], own[index, 2] = x * factor + ex, y * factor + ey, z * factor + ez
+
+
+@inline
+def _mean_field(fields: np.ndarray, ends: np.ndarray, at: float) -> tuple[float, float, float, float]:
+    """Returns the direction and the strength of the mean external field."""
+    last = len(fields) - 1
+    x, y, z = fields[last, 0], fields[last, 1], fields[last, 2]
+    for index in range(last):
+        value = scheduled(index, ends, at).real
+        x, y, z = x + value * fields[index, 0], y + value * fields[index, 1], z + value * fields[index, 2]
+    strength = math.sqrt(x * x + y * y + z * z)
+    scale = 1 / strength if strength else 0.0
+    return x * scale, y * scale, z * scale, strength
 
 
 @loop
-def turn_own_amplitudes(own: np.ndarray, mode_parts: np.ndarray, pulse: Struct) -> None:
-    """Keeps that share of each amplitude which still belongs to the mode's operator after a global pulse."""
+def turn_own_amplitudes(own: np.ndarray, pulse: Struct) -> None:
+    """Turns the amplitudes with the spins, if the pulse acts on all of them."""
     for index in range(len(own) if pulse.targets == ABSENT else 0):
-        parts, overlap, norm = mode_parts[:, index], 0j, 1e-300
+        x, y, z = own[index, 0], own[index, 1], own[index, 2]
         for k in range(3):
-            norm += abs(parts[k]) ** 2
-            for m in range(3):
-                overlap += parts[k].conjugate() * pulse.rotation[k, m] * parts[m]
-        for part in range(3):
-            own[index, part] *= overlap * (1 / norm)
+            own[index, k] = pulse.rotation[k, 0] * x + pulse.rotation[k, 1] * y + pulse.rotation[k, 2] * z
 
 
 @loop
@@ -72,7 +88,9 @@ def take_off_own_fields(
     for index in range(len(own)):
         mode, part = program.modes[index], program.mode_parts[axis, index]
         size = part.real**2 + part.imag**2
-        amplitude = (own[index, 0] + own[index, 1] + own[index, 2]).real
+        amplitude = 0.0
+        for k in range(3):
+            amplitude += (program.mode_parts[k, index].conjugate() * own[index, k]).real
         area = 4 * dt * scheduled(mode.g_schedule, ends, at).real * size * mode.own_scale * amplitude
         for row in range(len(fields)):
             add_to(fields, row, like(fields, area) * load(squares[index], row))

@@ -90,7 +90,6 @@ MODE = np.dtype(
         *((name, "c16") for name in ("drive", "offset", "initial")),
         *((f"{name}_schedule", "i8") for name in ("g", "kappa", "detuning", "drive")),
         ("flow_varies", "i8"),
-        ("own_shares", "f8", (3,)),
         ("own_scale", "f8"),
     ]
 )
@@ -119,7 +118,6 @@ SYSTEM = np.dtype(
         ("seed", "u8"),
         *((name, "i8") for name in ("rows", "across_spins", "samples", "gaussian", "has_even_modes")),
         ("has_uneven_modes", "i8"),
-        ("larmor", "f8"),
         ("forgetting", "f8"),
         *((name, "i8") for name in ("occupied", "first_weights")),
         *((name, PARAMETER) for name in ("cos_theta", "sin_theta", "cos_phi", "sin_phi", "polarization")),
@@ -130,8 +128,7 @@ SYSTEM = np.dtype(
 )
 """What does not change from stage to stage. `occupied` is the table with 1 at sites and 0 in the padding.
 
-`fluctuation` is 1/√n for a class of n spins. A typical spin turns at `larmor`, and is flipped at the rate
-`forgetting`."""
+`fluctuation` is 1/√n for a class of n spins. A typical spin is flipped at the rate `forgetting`."""
 
 STENCIL_SHAPE = np.dtype(
     [(name, "i8") for name in ("nx", "ny", "nz", "rx", "ry", "rz", "periodic", "first_term", "terms")]
@@ -207,7 +204,9 @@ class Program(NamedTuple):
     to_spins: np.ndarray
     """Likewise from the fields of the modes to the spins."""
     own_squares: np.ndarray
-    """If own fields are taken off: g_i²/N over `own_scale`, as (mode, row, lane) with spins along lanes."""
+    """If own fields are taken off: g_i² over its largest, as (mode, row, lane) with spins along lanes."""
+    mean_fields: np.ndarray
+    """Then also: the spins' mean field for each schedule, and last the static one, as (schedule, axis)."""
 
 
 ANGLE, SOURCE, NOISE, WEIGHTED, GUIDE = 3, 4, 5, 6, 7
@@ -236,7 +235,7 @@ class State(NamedTuple):
     by_mode: np.ndarray
     """Scratch space for the products with `Program.to_modes` and `to_spins`, as (mode, lane)."""
     own_amplitudes: np.ndarray
-    """The amplitude that one spin alone builds up in each mode, in three parts."""
+    """The amplitude that one spin alone builds up in each mode, as a vector over the axes."""
     own_fields: np.ndarray
     """Scratch space, shaped like one of `Program.own_squares`."""
     streams: np.ndarray

@@ -9,21 +9,20 @@ from ddtwa.engine.pack.coupling_tables import in_row_groups
 from ddtwa.engine.pack.site_tables import SiteTables
 from ddtwa.engine.pack.stage_table import fill, schedule_number
 from ddtwa.engine.plan.modes import couplings, offset
-from ddtwa.engine.plan.own_fields import own_shares, takes_off_own_fields
+from ddtwa.engine.plan.own_fields import taken_off, takes_off_own_fields
 from ddtwa.engine.plan.spin_layout import Layout
 from ddtwa.engine.settings import Settings
 from ddtwa.model import Model, Schedule
+from ddtwa.model.pauli import pauli_parts
 from ddtwa.simd import LANES
 from ddtwa.simd.arrays import aligned_zeros
 
 
-def mode_structs(
-    model: Model, settings: Settings, layout: Layout, tables: SiteTables, field: np.ndarray
-) -> np.ndarray:
-    """Returns a MODE for each of the model's modes, and adds their tables. `field` is the typical one."""
+def mode_structs(model: Model, settings: Settings, layout: Layout, tables: SiteTables) -> np.ndarray:
+    """Returns a MODE for each of the model's modes, and adds their tables."""
     structs, schedules, counts = np.zeros(len(model.modes), records.MODE), model.schedules, model.multiplicity
-    by_matrices, takes_off_own = layout.multiplies_modes(model), takes_off_own_fields(model, settings)
-    for struct, mode in zip(structs, model.modes, strict=True):
+    by_matrices = layout.multiplies_modes(model)
+    for struct, mode, takes_off_own in zip(structs, model.modes, taken_off(model), strict=True):
         g = mode.g / math.sqrt(model.spins)
         felt = (1.0, records.ABSENT) if by_matrices else tables.parameter(g)
         if by_matrices:
@@ -48,7 +47,7 @@ def mode_structs(
             "drive_schedule": schedule_number(mode.drive, schedules),
         }
         if takes_off_own:
-            fields |= {"own_shares": own_shares(mode, field), "own_scale": (g**2).max()}
+            fields["own_scale"] = (g**2).max() / np.linalg.norm(pauli_parts(mode.operator)[1]) ** 2
         fill(struct, fields)
     return structs
 

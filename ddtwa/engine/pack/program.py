@@ -15,7 +15,7 @@ from ddtwa.engine.pack.mode_tables import mode_matrices, mode_structs, own_squar
 from ddtwa.engine.pack.site_tables import SiteTables
 from ddtwa.engine.pack.stage_table import Fields, StageTable, fill
 from ddtwa.engine.plan.modes import uneven_modes
-from ddtwa.engine.plan.own_fields import typical_field
+from ddtwa.engine.plan.own_fields import mean_fields, takes_off_own_fields
 from ddtwa.engine.plan.planner import Plan
 from ddtwa.engine.plan.time_grid import record_times
 from ddtwa.engine.settings import Settings
@@ -56,13 +56,12 @@ def assemble(problem: Problem, settings: Settings, plan: Plan) -> Packed:
     fill(system[0], _initial_state(model, settings, tables))
     modes = np.zeros(0, records.MODE)
     if model.modes:
-        field = np.zeros(3) if model.atoms else typical_field(model, float(plan.step_rule.ends[-1]))
-        modes = mode_structs(model, settings, layout, tables, field)
+        modes = mode_structs(model, settings, layout, tables)
         evenness = {
             "has_even_modes": ABSENT in modes["emission"]["table"],
             "has_uneven_modes": uneven_modes(model) > 0,
         }
-        fill(system[0], evenness | {"larmor": np.linalg.norm(field), "forgetting": model.mean(model.flips)})
+        fill(system[0], evenness | {"forgetting": model.mean(model.flips)})
     ragged_rows = np.flatnonzero(~layout.pack(np.ones(1))[: layout.rows].all(axis=1))
     if len(ragged_rows):
         system["occupied"] = tables.add(np.ones(1))
@@ -87,6 +86,7 @@ def assemble(problem: Problem, settings: Settings, plan: Plan) -> Packed:
         stage_table.mode_parts(),
         *mode_matrices(model, layout, settings.dtype),
         own_squares(model, settings, layout),
+        mean_fields(model) if takes_off_own_fields(model, settings) else np.zeros((1, 3)),
     )
     return Packed(program, levels.level_tables(pulses) if levels else None)
 

@@ -1,77 +1,87 @@
-"""Which modes have a spin's own field taken off, and how long a spin remembers what it has emitted.
+"""Which modes have a spin's own field taken off, and how far the others can twist it.
 
-What a spin emitted earlier acts back along its present direction only as far as the two overlap. In a field
-of the strength Ω, that overlap oscillates at −Ω, 0 and Ω, with one share of the mode's operator for each.
+What a spin emitted earlier acts back along its present direction only as far as the two overlap. The engine
+follows that overlap for one typical spin, which turns in the mean of the external fields.
 """
+
+import math
 
 import numpy as np
 
 from ddtwa.engine.settings import Settings
-from ddtwa.model import Field, Mode, Model, Schedule
+from ddtwa.model import Coupling, Field, Mode, Model
 from ddtwa.model.pauli import ROUNDING, pauli_parts
+
+_TOLERATED_SPREAD = 0.5
+"""The spins' fields may differ by this share of a mode's detuning. Beyond it, no spin is typical."""
 
 
 def takes_off_own_fields(model: Model, settings: Settings) -> bool:
-    """Returns whether any mode has it taken off.
+    """Returns whether any mode has it taken off."""
+    return not settings.mean_field and any(taken_off(model))
+
+
+def taken_off(model: Model) -> list[bool]:
+    """Returns for each mode whether a sampled run takes the own field off.
 
     A class feels its own field in full. A single mode with σ⁻ keeps the paper's equations.
     """
-    modes = model.modes
-    if (
-        settings.mean_field
-        or model.classes
-        or model.atoms
-        or (len(modes) == 1 and modes[0].exchanges_excitations)
-    ):
-        return False
-    return any(map(_lies_along_the_axes, modes))
+    if not model.modes or model.classes or model.atoms or _is_the_papers_cavity(model):
+        return [False] * len(model.modes)
+    spreads, peaks = _field_spreads(model), np.array(model.field_peaks)
+    larmor = float(np.linalg.norm(mean_fields(model)[-1]))
+    return [_can_be_taken_off(mode, spreads, peaks, larmor) for mode in model.modes]
 
 
-def _lies_along_the_axes(mode: Mode) -> bool:
-    """Returns whether a spin's own field has no part that ties two axes, which no stage could take off."""
+def _is_the_papers_cavity(model: Model) -> bool:
+    return len(model.modes) == 1 and model.modes[0].exchanges_excitations and not model.atoms
+
+
+def _can_be_taken_off(mode: Mode, spreads: np.ndarray, peaks: np.ndarray, larmor: float) -> bool:
+    """Returns whether the own field ties no two axes, and follows about the same course for all spins."""
     _, parts = pauli_parts(mode.operator)
     products = np.outer(parts.conj(), parts).real
-    return bool(parts.any() and np.abs(np.triu(products, 1)).max() <= ROUNDING * products.max())
-
-
-def typical_field(model: Model, duration: float) -> np.ndarray:
-    """Returns the external field, averaged over the spins and over the run."""
-    field = np.zeros(3)
-    for each in model.all(Field):
-        varying = model.mean(each.profile) * _time_average(each.schedule, duration) if each.schedule else 0.0
-        field[each.axis] += model.mean(each.static) + varying
-    return field
-
-
-def _time_average(schedule: Schedule, duration: float) -> float:
-    edges = np.union1d([0.0, duration], schedule.times[schedule.times < duration])
-    return (
-        float(np.average(schedule.at((edges[1:] + edges[:-1]) / 2), weights=np.diff(edges)))
-        if duration
-        else 0.0
+    if not parts.any() or np.abs(np.triu(products, 1)).max() > ROUNDING * products.max():
+        return False
+    # A field along the operator leaves it as it is, unless another field tilts the axis of the turning.
+    is_along = products.diagonal() >= (1 - ROUNDING) * products.trace()
+    along = min(spreads[is_along].sum(), math.hypot(*peaks[~is_along]))
+    detuning = min(mode.least_detuning, abs(abs(mode.detuning) - larmor))
+    return math.hypot(along, *spreads[~is_along]) <= _TOLERATED_SPREAD * math.hypot(
+        detuning, mode.least_kappa
     )
 
 
-def own_shares(mode: Mode, field: np.ndarray) -> np.ndarray:
-    """Returns the shares of a mode's operator that turn at −Ω, 0 and Ω in `field`, or zeros to keep it."""
-    if not _lies_along_the_axes(mode):
-        return np.zeros(3)
-    _, parts = pauli_parts(mode.operator)
-    _, circles = np.linalg.eigh(-1j * np.cross(np.eye(3), field))
-    shares = np.abs(circles.conj().T @ parts) ** 2
-    return np.asarray(shares / shares.sum())
+def _field_spreads(model: Model) -> np.ndarray:
+    """Returns how much the field along each axis differs between spins, by disorder, noise and couplings."""
+    spreads = np.zeros(3)
+    for field in model.all(Field):
+        spreads[field.axis] += field.static.std()
+        spreads[field.axis] += field.profile.std() * field.schedule.peak if field.schedule else 0.0
+    for coupling in model.all(Coupling):
+        spreads[list(coupling.axes)] += coupling.peak * coupling.strengths.row_bound
+    spreads[2] += model.colored_noise.sigma if model.colored_noise else 0.0
+    return spreads
+
+
+def mean_fields(model: Model) -> np.ndarray:
+    """Returns the field, averaged over the spins, that each schedule multiplies, and then the static one."""
+    schedules = model.schedules
+    fields = np.zeros((len(schedules) + 1, 3))
+    for field in model.all(Field):
+        fields[-1, field.axis] += model.mean(field.static)
+        if field.schedule:
+            fields[schedules.index(field.schedule), field.axis] += model.mean(field.profile)
+    return fields
 
 
 def kept_twist(model: Model, duration: float) -> float:
-    """Returns the radians by which a spin can be twisted by its own field, in the modes that keep it.
-
-    For a single mode or a class it is zero, because their error falls with the number of spins.
-    """
-    kept = [mode for mode in model.modes if model.atoms or not _lies_along_the_axes(mode)]
-    if len(kept) < 2 or model.classes:
+    """Returns the radians by which a spin can be twisted by its own field, in the modes that keep it."""
+    if model.classes or _is_the_papers_cavity(model) or not duration:
         return 0.0
     twists = (
         (mode.operator_size * mode.g) ** 2 * mode.detuning / (mode.detuning**2 + mode.kappa**2 + duration**-2)
-        for mode in (kept if duration else ())
+        for mode, is_taken_off in zip(model.modes, taken_off(model), strict=True)
+        if not is_taken_off
     )
     return float(np.abs(sum(twists)).max()) * duration / model.spins

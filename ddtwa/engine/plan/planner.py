@@ -149,6 +149,11 @@ def _clusters(problem: Problem, settings: Settings, layout: Layout) -> Clusters 
     """Returns the clusters that `settings` ask for, or None for single spins."""
     if not settings.has_clusters:
         return None
+    if (of := problem.needs.correlated) is not None and of.operator is not None:
+        raise InputError(
+            "clusters do not keep the fluctuations that the spectrum of an operator needs. Set "
+            "cluster_size: 1 and list no clusters, or use the solver exact."
+        )
     clusters = form_clusters(problem.model, settings.cluster_size, settings.clusters)
     if (strings := clusters.strings * layout.batch) > MAX_STRINGS:
         raise InputError(

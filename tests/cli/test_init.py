@@ -33,6 +33,7 @@ def test_existing_files_are_kept(tmp_path):
         copy_workflow(mine)
 
 
+@pytest.mark.slow
 def test_a_wheel_carries_a_working_project(tmp_path):
     site, folder = tmp_path / "site", tmp_path / "user's folder"
     folder.mkdir()

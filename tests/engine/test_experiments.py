@@ -108,6 +108,7 @@ def test_an_empty_driven_cavity_scatters_only_elastically():
     assert_law(result["photons"], lambda k: 4 / (1 + (0.5 * k) ** 2))
 
 
+@pytest.mark.slow
 def test_the_spectrum_of_a_small_coupled_system_follows_qutip():
     qutip = pytest.importorskip("qutip")
     size, fock, pump, decay, detuning = 4, 9, 1.0, 0.3, 0.5

@@ -115,6 +115,16 @@ def test_a_cloud_has_its_density_and_keeps_its_distance(dimensions):
     assert not np.allclose(points, cloud(1, **spins)) and not np.allclose(points, cloud(seed=1, **spins))
 
 
+@pytest.mark.parametrize("dimensions", [1, 2, 3])
+@pytest.mark.parametrize("count", [3, 40, 300])
+def test_a_periodic_cloud_keeps_its_distance_across_its_faces(dimensions, count):
+    side = count ** (1 / dimensions)
+    for seed in range(10):
+        points = cloud(random=count, dimensions=dimensions, periodic=True, min_distance=0.5, seed=seed)
+        apart = (points[:, None] - points + side / 2) % side - side / 2
+        assert np.linalg.norm(apart, axis=-1)[np.triu_indices(count, 1)].min() >= 0.5
+
+
 def test_the_structure_factor_of_a_neel_state_peaks_at_the_corner_of_the_zone():
     neel = [["+z", "-z"][(i + j) % 2] for i in range(3) for j in range(4)]
     model = {"spins": {"lattice": [3, 4], "spacing": 7}, "initial": neel}

@@ -138,6 +138,7 @@ def test_shots_come_from_all_realisations_in_turn():
     assert stats.f_oneway(*every.shot_Sz.values.reshape(40, 50).T).pvalue < 1e-20
 
 
+@pytest.mark.slow
 def test_more_realisations_compute_only_the_new_ones_and_give_the_same_numbers(tmp_path):
     solvers = {"ddtwa": {"trajectories": 40, "shard_size": 80}, "exact": {}}
     spec = HOLES | {

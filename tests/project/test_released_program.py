@@ -66,6 +66,7 @@ def project(tmp_path):
     return Project(folder, checkout=folder)
 
 
+@pytest.mark.slow
 def test_a_released_project_runs_every_rule_and_reports_without_an_update(project):
     output = project.snakemake()
     rules = ("simulate", "mean_field", "exact", "aggregate", "figure", "verdict", "all")

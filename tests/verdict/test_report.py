@@ -29,6 +29,7 @@ def project(tmp_path_factory):
     return project
 
 
+@pytest.mark.slow
 def test_the_verdict_has_its_six_columns(project):
     assert read_csv(project.folder / "results" / "verdict.csv") == [
         {
@@ -43,6 +44,7 @@ def test_the_verdict_has_its_six_columns(project):
     assert "&lt;b&gt;short" in (project.folder / "results" / "verdict.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_report_shows_the_figure_its_caption_its_data_and_the_verdict_without_the_network(project):
     assert "downloading" not in project.snakemake("--report", "report.html")
     seen = browse(project.folder / "report.html")

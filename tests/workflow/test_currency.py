@@ -59,6 +59,7 @@ def project(finished, tmp_path):
     return Project(shutil.copytree(finished, tmp_path / "copy", ignore=ignore, copy_function=shutil.copy))
 
 
+@pytest.mark.slow
 def test_results_move_freely_and_an_edit_is_noticed_without_records_or_dates(project):
     assert project.pending() == {}
     configure(project, decay=0.3)
@@ -70,6 +71,7 @@ def test_results_move_freely_and_an_edit_is_noticed_without_records_or_dates(pro
     assert project.pending() == {}
 
 
+@pytest.mark.slow
 def test_shards_may_be_removed_after_more_trajectories_were_added(project):
     configure(project, trajectories=128)
     assert job_counts(project.snakemake(RESULT)) == {"simulate": 1, "aggregate": 1}

@@ -72,6 +72,7 @@ def test_a_shard_that_the_config_no_longer_asks_for_is_not_written(tmp_path):
     assert not project.shards()
 
 
+@pytest.mark.slow
 def test_a_truncated_shard_is_named_and_the_same_command_mends_it(tmp_path):
     project = Project(tmp_path)
     project.configure(small_spec(solvers={"ddtwa": {"trajectories": 200, "shard_size": 100}}))

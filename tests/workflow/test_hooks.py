@@ -21,6 +21,7 @@ def test_jobs_on_slurm_work_with_the_users_hooks_and_with_none(tmp_path, options
     assert output.splitlines()[-1] == f"Datasets and tables are in {tmp_path / 'results'}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["exact", "mean_field"])
 def test_a_solver_without_trajectories_runs_in_the_submission_itself(tmp_path, solver):
     project, spec = Project(tmp_path), small_spec(solvers={solver: {}})

@@ -13,6 +13,7 @@ from ddtwa.spec.tree import merge
 SOLVERS = {"ddtwa": {"trajectories": 200, "seed": 1}, "exact": {}}
 
 
+@pytest.mark.slow
 def test_one_more_value_or_twice_the_trajectories_runs_only_the_new_shards(tmp_path):
     project = Project(tmp_path)
     spec = small_spec(solvers=SOLVERS, vary={"field.x": [1]})
@@ -34,6 +35,7 @@ def test_one_more_value_or_twice_the_trajectories_runs_only_the_new_shards(tmp_p
     assert project.pending(RESULT) == {}
 
 
+@pytest.mark.slow
 def test_only_a_change_of_content_reruns_what_used_a_data_file(tmp_path):
     project = Project(tmp_path / "first")
     cases = {"measured": {"decay": {"file": "rates.txt"}}, "uniform": {}}

@@ -15,7 +15,7 @@ _ROWS = {
 }
 _IN_MILLISECONDS = {
     "tiny": "`ddtwa.run` on four spins, as in a fit",
-    "cloud": "Setting up a cloud of 1,000 dipolar spins",
+    "cloud": "Setting up a cloud of 1,000 dipolar spins, and one step",
 }
 
 

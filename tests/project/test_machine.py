@@ -75,9 +75,11 @@ def test_a_run_keeps_to_the_quota_and_the_memory_unless_it_is_given_threads(host
         return compute(*arguments, threads=threads, **options)
 
     monkeypatch.setattr(in_process, "compute", recording)
+    worth_threads = small_spec(solvers={"ddtwa": {"trajectories": 100_000}})
     host(VERSION_2 | {f"{TOP}/pod/job/cpu.max": "200000 100000"})
+    ddtwa.run(worth_threads)
     ddtwa.run(small_spec())
     host(memory_2(400 * MB, 400 * MB))
-    ddtwa.run(small_spec())
+    ddtwa.run(worth_threads)
     ddtwa.run(small_spec(), threads=3)
-    assert used == [2, 1, 3]
+    assert used == [2, 1, 1, 3]

@@ -24,6 +24,8 @@ class Project:
     `rules` is the RULES_VERSION of the project's rules. On a node, no sweep is read.
     """
 
+    _job_graph = JobGraph
+
     def __init__(
         self, folder: Path, files: Sequence[Path], overrides: Mapping[str, Any], *, rules: int, on_node: bool
     ) -> None:
@@ -40,7 +42,7 @@ class Project:
             name if preset == "full" else f"{name}/{preset}" for name in ("results", "figures", "logs")
         )
         self.shards = f"{self.results}/shards"
-        self.jobs = JobGraph(self.config.sweeps, self.shards, preset)
+        self.jobs = self._job_graph(self.config.sweeps, self.shards, preset)
         self.targets = Targets(self.config, self.results, self.figures, lambda: self._atlas)
         self._made_from = cache(self.jobs.made_from)
 

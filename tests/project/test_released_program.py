@@ -80,6 +80,13 @@ def test_a_released_project_runs_every_rule_and_reports_without_an_update(projec
     assert "Leave out preset=quick" in project.snakemake("docs", succeeds=False)
 
 
+def test_a_released_project_runs_atoms_with_levels_without_an_update(project):
+    spec = small_spec(model={"spins": 2, "levels": {"spin": 1}, "field": {"x": 1}})
+    project.configure(spec)
+    project.snakemake("results/mine.nc")
+    assert_same_numbers(project.result(), ddtwa.run(spec))
+
+
 @pytest.mark.slow
 def test_a_released_project_submits_its_jobs_to_slurm(project):
     spec = small_spec()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy import sparse, special
 from ddtwa.exact.bases import Operator
 from ddtwa.exact.linear import arnoldi, norm_bound
 
-_WORTH_LOADING_NUMBA = 150_000
+_WORTH_LOADING_NUMBA = 30_000
 """From this many entries of a matrix on, the compiled product repays the time to load Numba."""
 
 
@@ -21,23 +22,24 @@ class Ellipse:
     """
 
     def __init__(self, matrix: Operator, depth: float, height: float) -> None:
+        """Takes A as a sparse matrix, or as DiagonalPieces."""
         if 0.9 * height < depth < 1.1 * height:  # a circle has no foci
             height = depth / 0.9
         self._matrix, self.depth, self.height = matrix, depth, height
         self._focus = math.sqrt(abs(height**2 - depth**2))
-        doubled = (2 / self._focus) * (matrix + depth * sparse.eye_array(matrix.shape[0], format="csr"))
-        self._doubled = doubled
-        if doubled.nnz > _WORTH_LOADING_NUMBA and doubled.dtype == np.float64:
-            from ddtwa.exact.diagonals import DiagonalPieces
 
-            self._doubled = DiagonalPieces.if_faster(doubled)
+    @cached_property
+    def _doubled(self) -> Operator:
+        """Twice the variable of the polynomials, for a sparse matrix."""
+        identity = sparse.eye_array(self._matrix.shape[0], format="csr")
+        return (2 / self._focus) * (self._matrix + self.depth * identity)
 
     @classmethod
     def around(cls, matrix: Operator) -> "Ellipse":
         """Returns the cheapest ellipse around the outer Ritz values, which only estimate the spectrum."""
-        size = matrix.shape[0]
+        size, fastest = matrix.shape[0], _in_fastest_form(matrix)
         probe = np.random.default_rng(0).standard_normal(size).astype(matrix.dtype)
-        *_, (_, hessenberg) = arnoldi(matrix.dot, probe, min(size, 24))
+        *_, (_, hessenberg) = arnoldi(fastest.__matmul__, probe, min(size, 24))
         eigenvalues = np.linalg.eigvals(hessenberg[:-1])
         rates, frequencies = -eigenvalues.real, np.abs(eigenvalues.imag)
         floor = 1e-3 * norm_bound(matrix)
@@ -46,7 +48,7 @@ class Ellipse:
         offsets = np.clip(1 - rates / depths[:, None], None, 0.6 if rates.max() > floor else 0.0)
         heights = 1.04 * (frequencies / np.sqrt(1 - offsets**2)).max(axis=1)
         best = np.argmin(heights + 0.5 * depths)
-        return cls(matrix, depths[best], max(heights[best], 0.1 * depths[best], floor))
+        return cls(fastest, depths[best], max(heights[best], 0.1 * depths[best], floor))
 
     def widened(self) -> "Ellipse":
         return Ellipse(self._matrix, 1.06 * self.depth, 1.1 * self.height)
@@ -59,10 +61,10 @@ class Ellipse:
         """
         sign, combine = (1.0, np.add) if self.height > self.depth else (-1.0, np.subtract)
         yield vector
-        previous, current = vector, self._doubled @ vector / 2
+        previous, current = vector, (self._matrix @ vector + self.depth * vector) / self._focus
         yield current
-        if not sparse.issparse(self._doubled):
-            yield from self._doubled.recurrence(previous, current, sign)
+        if not sparse.issparse(self._matrix):
+            yield from self._matrix.recurrence(previous, current, sign, 2 / self._focus, self.depth)
         while True:
             following = self._doubled @ current
             previous, current = current, combine(following, previous, out=following)
@@ -90,3 +92,12 @@ class Ellipse:
             vector = next(islice(self.polynomials(vector), degree, None))
             vector *= 2 / (growth**degree * (1 + mirror**degree))
         return vector
+
+
+def _in_fastest_form(matrix: Operator) -> Operator:
+    """Returns `matrix`, as DiagonalPieces if that pays."""
+    if matrix.nnz <= _WORTH_LOADING_NUMBA or matrix.dtype != np.float64:
+        return matrix
+    from ddtwa.exact.diagonals import DiagonalPieces
+
+    return DiagonalPieces.if_faster(matrix)

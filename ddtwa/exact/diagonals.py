@@ -14,16 +14,16 @@ from ddtwa.simd.arrays import aligned_join, aligned_zeros
 from ddtwa.simd.jit import entry_point
 from ddtwa.simd.lanes import load, store
 
-_LEAST_FILL = 0.3
-"""The least share of non-zero entries in the pieces. Emptier ones cost more than they save."""
+_LEAST_ENTRIES = 3
+"""A piece with fewer entries costs more than they do one by one."""
 
 
 class DiagonalPieces:
-    """A real square matrix as pieces of its diagonals, each LANES entries long."""
+    """A real square matrix as pieces of its diagonals, each LANES entries long, and some stray entries."""
 
-    def __init__(self, first_piece: np.ndarray, pieces: np.ndarray, values: np.ndarray) -> None:
-        """Keeps the arrays from `if_faster`. Each row of `pieces` is (first column, row of `values`)."""
-        self._arrays = first_piece, pieces, values
+    def __init__(self, *arrays: np.ndarray) -> None:
+        """Keeps the arrays from `if_faster`, which are the last arguments of `_multiply`."""
+        self._arrays = arrays
 
     @classmethod
     def if_faster(cls, matrix: Operator) -> "DiagonalPieces | Operator":
@@ -31,28 +31,40 @@ class DiagonalPieces:
         entries, width = matrix.tocoo(), matrix.shape[0] + LANES
         group, lane = np.divmod(entries.row.astype(np.int64), LANES)
         # The vector gets LANES zeros on both sides, for pieces that stick out of the matrix.
-        keys, piece = np.unique(group * width + entries.col - lane + LANES, return_inverse=True)
-        if matrix.nnz < _LEAST_FILL * LANES * len(keys):
+        keys, piece, counts = np.unique(
+            group * width + entries.col - lane + LANES, return_inverse=True, return_counts=True
+        )
+        is_kept = counts >= _LEAST_ENTRIES
+        is_stray = ~is_kept[piece]
+        if 2 * is_stray.sum() > matrix.nnz:
             return matrix
-        values = np.bincount(piece * LANES + lane, entries.data, len(keys) * LANES).reshape(-1, LANES)
+        keys, places = keys[is_kept], (np.cumsum(is_kept) - 1)[piece] * LANES + lane
+        values = np.bincount(places[~is_stray], entries.data[~is_stray], len(keys) * LANES).reshape(-1, LANES)
         first_piece = np.searchsorted(keys, np.arange(-(-matrix.shape[0] // LANES) + 1) * width)
         kept, rows = np.unique(_first_equal(values), return_inverse=True)
-        pieces = np.column_stack([keys % width, rows]).astype(np.uint32)
-        return cls(first_piece, pieces, aligned_join([values[kept]], LANES, "float64"))
+        return cls(
+            first_piece,
+            np.column_stack([keys % width, rows]).astype(np.uint32),
+            aligned_join([values[kept]], LANES, "float64"),
+            np.column_stack([entries.row[is_stray], entries.col[is_stray]]).astype(np.uint32) + LANES,
+            entries.data[is_stray],
+        )
 
     def __matmul__(self, vector: np.ndarray) -> np.ndarray:
         padded, product = self._padded(vector), self._padded(0 * vector)
-        _multiply(product, 0.0, padded, *self._arrays)
+        _multiply(product, 0.0, 1.0, 0.0, padded, *self._arrays)
         return product[LANES : LANES + len(vector)]
 
-    def recurrence(self, first: np.ndarray, second: np.ndarray, sign: float) -> Iterator[np.ndarray]:
-        """Yields the vectors after these two, by x′ = matrix x + sign x_before.
+    def recurrence(
+        self, first: np.ndarray, second: np.ndarray, sign: float, scale: float, shift: float
+    ) -> Iterator[np.ndarray]:
+        """Yields the vectors after these two, by x′ = scale (matrix + shift) x + sign x_before.
 
         Two buffers hold them in turn, so each is overwritten two steps later.
         """
         previous, current = self._padded(first), self._padded(second)
         while True:
-            _multiply(previous, sign, current, *self._arrays)
+            _multiply(previous, sign, scale, shift, current, *self._arrays)
             previous, current = current, previous
             yield current[LANES : LANES + len(first)]
 
@@ -76,14 +88,23 @@ def _first_equal(values: np.ndarray) -> np.ndarray:
 def _multiply(
     target: np.ndarray,
     sign: float,
+    scale: float,
+    shift: float,
     vector: np.ndarray,
     first_piece: np.ndarray,
     pieces: np.ndarray,
     values: np.ndarray,
+    strays: np.ndarray,
+    stray_values: np.ndarray,
 ) -> None:
-    """Sets target to matrix × vector + sign × target."""
+    """Sets target to scale × (matrix + shift) × vector + sign × target.
+
+    Each row of `pieces` is (first column, row of `values`), and each of `strays` is (row, column).
+    """
     for group in range(1, len(first_piece)):
-        total = sign * load(target, group * LANES)
+        total = shift * load(vector, group * LANES)
         for piece in range(np.uint64(first_piece[group - 1]), np.uint64(first_piece[group])):
             total += load(values, pieces[piece, 1]) * load(vector, pieces[piece, 0])
-        store(target, group * LANES, total)
+        store(target, group * LANES, scale * total + sign * load(target, group * LANES))
+    for stray in range(np.uint64(len(strays))):
+        target[strays[stray, 0]] += scale * stray_values[stray] * vector[strays[stray, 1]]

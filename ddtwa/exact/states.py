@@ -85,7 +85,7 @@ class DensityMatrices:
             (values.imag * has_im, element_im, real),
             (values.real * (sign * has_im), element_im, imaginary),
         ]
-        kept = [[part[data != 0] for part in (data, rows, columns)] for data, rows, columns in quadrants]
+        kept = [[part[at] for part in each] for each in quadrants for at in [np.flatnonzero(each[0])]]
         data, rows, columns = (np.concatenate(parts) for parts in zip(*kept, strict=True))
         return sparse.csr_array(
             (data, (rows.astype(np.int32), columns.astype(np.int32))), shape=(self.size,) * 2

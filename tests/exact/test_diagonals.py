@@ -12,14 +12,15 @@ def test_the_product_is_that_of_the_matrix(size, offsets):
     rng = np.random.default_rng(size)
     diagonals = [rng.normal(size=size - abs(offset)) for offset in offsets]
     matrix, vector = sparse.diags_array(diagonals, offsets=list(offsets), format="csr"), rng.normal(size=size)
+    matrix += sparse.random_array((size, size), density=0.1 / size, format="csr", rng=size)
     pieces = DiagonalPieces.if_faster(matrix)
     assert isinstance(pieces, DiagonalPieces)
     np.testing.assert_allclose(pieces @ vector, matrix @ vector, atol=1e-13)
     before, now = rng.normal(size=size), vector
-    recurrence = pieces.recurrence(before, now, -1.0)
+    recurrence = pieces.recurrence(before, now, -1.0, 0.5, 3.0)
     for _ in range(3):
         following = next(recurrence)
-        before, now = now, matrix @ now - before
+        before, now = now, 0.5 * (matrix @ now + 3 * now) - before
         np.testing.assert_allclose(following, now, atol=1e-11)
 
 

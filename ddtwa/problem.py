@@ -43,6 +43,11 @@ class Problem:
         return reduce(operator.or_, (output.needs for output in self.outputs))
 
     @property
+    def duration(self) -> float:
+        """The last time that any output depends on. A spectrum goes on after the last output time."""
+        return float(self.times[-1]) + max(self.needs.delays, default=0.0)
+
+    @property
     def needs_each_spin(self) -> bool:
         """Whether the engine must record every spin at every output time."""
         return self.needs.sites or self.needs.coherences

@@ -29,7 +29,7 @@ def has_own_step(solver: Solver) -> bool:
 def has_biased_decay(problem: Problem, solver: Solver, start: float = 0.0) -> bool:
     """Returns whether spins decay after `start`, by a process whose error does not fall with their number."""
     model = problem.model
-    flips = model.mean(model.flips) * max(_end(problem) - start, 0.0)
+    flips = model.mean(model.flips) * max(problem.duration - start, 0.0)
     return flips >= NEGLIGIBLE and settings_for(solver.options, model).decay_noise != "einstein"
 
 
@@ -58,7 +58,7 @@ def distance_from_the_limit(problem: Problem, solver: Solver) -> float:
 
     It is infinite if the solver has an error that more spins would not remove.
     """
-    model, duration = problem.model, _end(problem)
+    model, duration = problem.model, problem.duration
     if (
         has_own_step(solver)
         or has_biased_decay(problem, solver)
@@ -71,8 +71,3 @@ def distance_from_the_limit(problem: Problem, solver: Solver) -> float:
     from_light = collective_rate(model) + float(model.rate(DecayMatrix).max())
     from_light += fastest_exchange(model, duration)
     return largest_phase(bonds, anchors, duration, surely=True) + from_light * duration
-
-
-def _end(problem: Problem) -> float:
-    """Returns the last time that any output depends on. A spectrum goes on after the last output time."""
-    return float(problem.times[-1]) + max(problem.needs.delays, default=0.0)

@@ -122,9 +122,7 @@ def _compare(
     model, correlated = problem.model, problem.needs.correlated
     if not model.modes or (correlated and correlated.operator is None):
         return _whole_or_cut(problem, solvers, budget, photons)
-    simpler, replaced = without_far_modes(
-        model, float(problem.times[-1]) + max(problem.needs.delays, default=0)
-    )
+    simpler, replaced = without_far_modes(model, problem.duration)
     if not replaced:
         return _whole_or_cut(problem, solvers, budget, photons)
     with suppress(Unchecked):

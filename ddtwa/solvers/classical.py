@@ -73,7 +73,7 @@ class _OnTheEngine(Solver):
                     "are in doubt. Set precision: auto.",
                 )
             )
-        if self.samples and (twist := kept_twist(problem.model, float(problem.times[-1]))) > _DOUBTFUL_TWIST:
+        if self.samples and (twist := kept_twist(problem.model, problem.duration)) > _DOUBTFUL_TWIST:
             warnings.append(
                 Doubt(
                     "own-field",

@@ -90,6 +90,15 @@ def test_a_single_mode_warns_too_unless_the_spins_are_many():
     assert warned(2) and not warned(200)
 
 
+def test_the_delays_of_a_spectrum_count_towards_the_own_field():
+    def warned(longest):
+        cavity = {"g": 0.3, "operator": "sigma_x + sigma_y", "detuning": 2}
+        observe = {"spectrum": {"max_delay": longest, "frequencies": {"start": 0, "stop": 1, "points": 2}}}
+        return "own-field" in " ".join(plan_warnings(pose([0.5], observe, spins=2, cavity=cavity)))
+
+    assert warned(20) and not warned(0.5)
+
+
 PAIR = {"vectors": np.array([[1, 1], [1, -1]]) / np.sqrt(2), "detuning": [2, 3]}
 
 

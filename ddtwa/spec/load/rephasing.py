@@ -26,7 +26,7 @@ def rephasing(experiment: Experiment, problem: Problem) -> Iterator[Doubt]:
     spins = experiment.model.spins
     if not isinstance(spins, ClassesSpec):
         return
-    values, duration = values_for(experiment, 0), problem.times[-1] + max(problem.needs.delays, default=0.0)
+    values, duration = values_for(experiment, 0), problem.duration
     loss = float(problem.model.coherence_loss.min())
     remembered = min(duration, _FORGOTTEN / loss) if loss else duration
     for key, _ in (

@@ -173,22 +173,26 @@ class _Average:
     """The mean of one variable from the output time with the index `first` on, among `count` in all."""
 
     def __init__(self, first: int, count: int) -> None:
-        self._first, self._count, self._half = first, count, (count - first) // 2
+        self._first, half = first, (count - first) // 2
+        self._in_drift = np.zeros(count)
+        if half:
+            self._in_drift[first : first + half], self._in_drift[count - half :] = -1 / half, 1 / half
         self._total = np.zeros(())
         self.drift = np.zeros(())
         """The mean over the second half of the window, less that over the first."""
 
     def running(self, values: np.ndarray, start: int) -> np.ndarray:
         """Returns the mean up to each time, given `values` at the next times from the index `start` on."""
-        result = values.copy()
-        for index in range(max(start, self._first), start + values.shape[1]):
-            value = values[:, index - start]
-            self._total = self._total + value
-            result[:, index - start] = self._total / (index - self._first + 1)
-            if index < self._first + self._half:
-                self.drift = self.drift - value / self._half
-            elif index >= self._count - self._half:
-                self.drift = self.drift + value / self._half
+        result, indices = values.copy(), np.arange(max(start, self._first), start + values.shape[1])
+        if not len(indices):
+            return result
+        window, weights = np.moveaxis(result[:, -len(indices) :], 1, -1), self._in_drift[indices]
+        if weights.any():
+            self.drift = self.drift + (window * weights).sum(axis=-1, where=weights != 0)
+        window[..., 0] += self._total
+        np.cumsum(window, axis=-1, out=window)
+        self._total = window[..., -1].copy()
+        window /= indices - self._first + 1
         return result
 
 

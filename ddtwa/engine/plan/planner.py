@@ -27,8 +27,9 @@ _RECORD_VALUES = 8
 _SAMPLING_NANOSECONDS = 2.0
 _OVERHEAD_SITES = 8
 """A step costs as if a model had this many more sites."""
-_CHUNK_BYTES, _LONGEST_CHUNK = 4_000_000, 1024
-"""The second counts batches."""
+_LEAST_CHUNK_BYTES, _AMPLE_CHUNK_BYTES = 4_000_000, 24_000_000
+_LONGEST_CHUNK = 1024
+"""Batches."""
 _MEAN_FIELD_REFINEMENT = 16
 """Mean field has no statistical error for a step bias to hide in, and needs only one trajectory."""
 
@@ -102,14 +103,15 @@ def plan(problem: Problem, settings: Settings) -> Plan:
         * np.dtype(settings.dtype).itemsize
         / 4
     )
-    chunk, chunk_bytes = _chunk(problem, layout, clusters)
+    abreast = _abreast(problem.model, settings, layout)
+    chunk, chunk_bytes = _chunk(problem, layout, clusters, abreast)
     seconds, merging = float(nanoseconds) * 1e-9, 1e-9 * problem.blocks_bytes / chunk
     return Plan(
         dt=dt,
         steps=int(counts.sum()),
         runs=runs,
         chunk=chunk,
-        abreast=_abreast(problem.model, settings, layout),
+        abreast=abreast,
         summation=", ".join(sorted(summations)) or "uncoupled",
         seconds_per_trajectory=seconds * layout.batch if settings.mean_field else seconds + merging,
         memory_mb=(_memory_bytes(problem, settings, layout, substeps, clusters) + 2 * chunk_bytes) / 1e6,
@@ -175,7 +177,7 @@ def _measured(problem: Problem) -> int:
     return len(problem.operators) if problem.model.atoms else 3
 
 
-def _chunk(problem: Problem, layout: Layout, clusters: Clusters | None) -> tuple[int, float]:
+def _chunk(problem: Problem, layout: Layout, clusters: Clusters | None, abreast: int) -> tuple[int, float]:
     """Returns the trajectories of a chunk, and the size of their records."""
     sums = 1 + problem.needs.groups
     record = (
@@ -188,8 +190,12 @@ def _chunk(problem: Problem, layout: Layout, clusters: Clusters | None) -> tuple
     if problem.needs_each_spin:
         rows = layout.capacity * ((1 + clusters.largest) / 2 if clusters and problem.needs.pairs else 1)
         per_batch += 8 * LANES * len(problem.times) * _measured(problem) * rows
-    # Every chunk passes over all blocks, so large blocks need large chunks.
-    batches = min(math.ceil(max(_CHUNK_BYTES, problem.blocks_bytes / 4) / per_batch), _LONGEST_CHUNK)
+    # Every chunk passes over all blocks several times, so large blocks need large chunks.
+    wanted = max(
+        _LEAST_CHUNK_BYTES, min(3 * problem.blocks_bytes, _AMPLE_CHUNK_BYTES), problem.blocks_bytes / 4
+    )
+    batches = min(math.ceil(wanted / per_batch), _LONGEST_CHUNK)
+    batches -= batches % min(abreast, batches)
     return batches * layout.batch, batches * per_batch
 
 

@@ -44,6 +44,7 @@ class Worker(ABC):
             spins=aligned_zeros(
                 (abreast, records.GUIDE + 3 * plan.has_guides, layout.capacity, LANES), dtype
             ),
+            summed=aligned_zeros((abreast, records.GUIDE, ROW_GROUP, LANES), dtype),
             strings=aligned_zeros((abreast, clusters.firsts[-1], LANES), dtype),
             alpha=aligned_zeros((abreast, 2 * len(program.modes), LANES), "float64"),
             flows=np.array([(-1.0, 0, 0, 0)] * len(program.modes), records.FLOW),

@@ -21,8 +21,8 @@ Unless `weights` is ABSENT, that table multiplies the vector first. It counts th
 ROTATION, MODE_FLOW, IMPROVED_DECAY, JUMP_DECAY, CLUSTER_RESETS = range(5)
 DAMPING, SQUEEZED_DECAY, FLIPS, JUMP_NOISE = range(5, 9)
 """The kinds of stage. The last is only for atoms with levels."""
-NO_SHORT_PATH, EVEN_ROTATION, EVEN_NOISE, BARE_FLOW = range(4)
-"""The stages that have a short path."""
+NO_SHORT_PATH, EVEN_ROTATION, EVEN_NOISE, BARE_FLOW, DEFERRED_ROTATION, CATCHING_UP = range(6)
+"""The stages that have a short path. The last two are those of `deferred_rotations`."""
 NO_DECAY, BY_STANDARD_NOISE, BY_RESETS, BY_EINSTEIN_NOISE = range(4)
 """The ways to decay inside a rotation about z."""
 
@@ -30,9 +30,13 @@ STAGE = np.dtype(
     [
         # Every stage. Its start and its duration are in units of the step.
         ("kind", "i8"),
-        ("short_path", "i8"),
         ("start", "f8"),
         ("duration", "f8"),
+        # Its short path, the row of WEIGHTED in which an even rotation leaves its angle, and the axis of the
+        # first rotation to catch up with.
+        ("short_path", "i8"),
+        ("slot", "i8"),
+        ("deferred_axis", "i8"),
         # The schedule that multiplies its duration, and the turns into the frame in which it acts.
         ("schedule", "i8"),
         ("turns", "i8"),
@@ -220,12 +224,14 @@ STEPS_DONE, STOP = 0, 1
 class State(NamedTuple):
     """One batch of trajectories.
 
-    A thread holds a few, whose stages it runs in turn. Then `spins`, `strings`, `alpha`, `own_amplitudes` and
-    `streams` have a further first axis, and the batches share the rest.
+    A thread holds a few, whose stages it runs in turn. Then `spins`, `summed`, `strings`, `alpha`,
+    `own_amplitudes` and `streams` have a further first axis, and the batches share the rest.
     """
 
     spins: np.ndarray
     """The spins' x, y and z, then ANGLE and the others, as (array, row, lane)."""
+    summed: np.ndarray
+    """Like `spins`, for one spin without a guide. It is the sum of all while rotations are deferred."""
     strings: np.ndarray
     """The Pauli strings of the clusters, as (row, lane)."""
     alpha: np.ndarray

@@ -7,7 +7,7 @@ from ddtwa.engine.kernel.records import ABSENT, ANGLE, GUIDE, Program, State, St
 from ddtwa.simd.jit import inline, keep_rolled, loop, pasted
 from ddtwa.simd.lanes import Lanes, in_lane, like, load, store, sum_of_lanes, widen
 
-_ROWS_PER_PARTIAL_SUM = 128
+ROWS_PER_PARTIAL_SUM = 128
 """Sums run in the state's precision for this many rows, and in float64 beyond."""
 
 
@@ -16,6 +16,7 @@ def of_batch(states: State, batch: int) -> State:
     """Returns one of the batches that a thread holds."""
     return State(
         states.spins[batch],
+        states.summed[batch],
         states.strings[batch],
         states.alpha[batch],
         states.flows,
@@ -94,7 +95,7 @@ def total(values: np.ndarray, across_spins: bool) -> Lanes:
     keep_rolled()
     result, row = widen(0.0), 0
     while row < len(values):
-        stop = min(row + _ROWS_PER_PARTIAL_SUM, len(values))
+        stop = min(row + ROWS_PER_PARTIAL_SUM, len(values))
         a, b, c, d = load(values, row), load(values, row + 1), load(values, row + 2), load(values, row + 3)
         row += ROW_GROUP
         while row < stop:
@@ -109,9 +110,9 @@ def total(values: np.ndarray, across_spins: bool) -> Lanes:
 def total_of_products(left: np.ndarray, right: np.ndarray, across_spins: bool) -> Lanes:
     """Returns Σ_i left_i right_i in float64, in every lane of its trajectory."""
     result = widen(0.0)
-    for first in range(0, len(left), _ROWS_PER_PARTIAL_SUM):
+    for first in range(0, len(left), ROWS_PER_PARTIAL_SUM):
         even = odd = like(left, 0.0)
-        for row in range(first, min(first + _ROWS_PER_PARTIAL_SUM, len(left)), 2):
+        for row in range(first, min(first + ROWS_PER_PARTIAL_SUM, len(left)), 2):
             even += load(left, row) * load(right, row)
             odd += load(left, row + 1) * load(right, row + 1)
         result += widen(even + odd)

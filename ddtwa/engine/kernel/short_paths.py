@@ -8,12 +8,23 @@ import math
 
 import numpy as np
 
+from ddtwa.engine.kernel.deferred_rotations import catch_up
 from ddtwa.engine.kernel.modes import evolve_modes, exchange
 from ddtwa.engine.kernel.precession import precess_row, precess_together
-from ddtwa.engine.kernel.records import EVEN_NOISE, EVEN_ROTATION, WEIGHTED, Program, State, Struct
+from ddtwa.engine.kernel.records import (
+    CATCHING_UP,
+    DEFERRED_ROTATION,
+    EVEN_NOISE,
+    EVEN_ROTATION,
+    SOURCE,
+    WEIGHTED,
+    Program,
+    State,
+    Struct,
+)
 from ddtwa.engine.kernel.rng import INDIVIDUAL, LARGEST_INCREMENT, close_stream, increment, open_stream
 from ddtwa.engine.kernel.rotation import SMALL_ANGLE, narrowed
-from ddtwa.engine.kernel.rows import scheduled, total
+from ddtwa.engine.kernel.rows import add_to, scheduled, total
 from ddtwa.simd.jit import keep_out_of_line, keep_rolled, loop, pasted
 from ddtwa.simd.lanes import like, load, store, widen
 
@@ -23,19 +34,24 @@ def took_short_path(
     states: State, count: int, program: Program, stage: Struct, dt: float, ends: np.ndarray, at: float
 ) -> bool:
     """Runs a stage on `count` batches and returns True, if its `short_path` serves."""
-    spins, system = states.spins[:count], program.system[0]
+    spins, system, path = states.spins[:count], program.system[0], stage.short_path
     angle = stage.field.value * dt + stage.field_profile.value * (
         dt * scheduled(stage.field_schedule, ends, at).real
     )
-    if stage.short_path == EVEN_ROTATION:
-        _rotate_evenly(
-            spins, states.alpha, program.modes, program.mode_parts, system, stage, angle, dt, ends, at
-        )
-    elif stage.short_path == EVEN_NOISE:
+    if path in (EVEN_ROTATION, DEFERRED_ROTATION):
+        rows, across_spins = system.rows, system.across_spins != 0
+        if path == DEFERRED_ROTATION:
+            spins, rows, across_spins = states.summed[:count], 1, False
+        modes, parts = program.modes, program.mode_parts
+        _rotate_evenly(spins, rows, across_spins, states.alpha, modes, parts, stage, angle, dt, ends, at)
+    elif path == EVEN_NOISE:
         spread = math.sqrt(stage.diffusion.value * dt)
         if abs(angle) + LARGEST_INCREMENT * spread > SMALL_ANGLE:
             return False
         _dephase(spins, states.streams, system.rows, stage.axis, angle, spread)
+    elif path == CATCHING_UP:
+        spread = math.sqrt(stage.diffusion.value * dt)
+        catch_up(spins, states.summed, states.streams, program.tables, system, stage, dt, spread)
     else:
         _evolve_all_modes(states.alpha[:count], states.flows, states.streams, program.modes, dt, ends, at)
     return True
@@ -44,10 +60,11 @@ def took_short_path(
 @loop
 def _rotate_evenly(
     batches: np.ndarray,
+    rows: int,
+    across_spins: bool,
     alphas: np.ndarray,
     modes: np.ndarray,
     mode_parts: np.ndarray,
-    system: Struct,
     stage: Struct,
     external: float,
     dt: float,
@@ -57,23 +74,25 @@ def _rotate_evenly(
     """Turns the spins by an `external` angle, and by the fields of modes that couple to all alike."""
     keep_out_of_line()
     keep_rolled()
-    axis, rows, across_spins = np.uintp(stage.axis), system.rows, system.across_spins != 0
+    axis, slot = np.uintp(stage.axis), stage.slot
     # Each loop has a short chain of operations, so the CPU can overlap several batches in it.
     for batch in range(len(batches)):
-        store(batches[batch, WEIGHTED], 0, narrowed(batches, widen(external)))
-    for batch in range(len(batches) if stage.couples_to_modes else 0):
-        angle, summed = widen(external), total(batches[batch, axis], across_spins)
-        for index in range(len(modes)):
-            mode, time = modes[index], dt * scheduled(modes[index].g_schedule, ends, at).real
-            dipole = mode.emission.value * summed
-            angle += (
-                2
-                * mode.coupling.value
-                * exchange(alphas[batch], index, mode_parts[axis, index], dipole, time)
-            )
-        store(batches[batch, WEIGHTED], 0, narrowed(batches, angle))
+        store(batches[batch, WEIGHTED], slot, narrowed(batches, widen(external)))
+    summed = axis
+    if stage.couples_to_modes and (rows > 1 or across_spins):
+        summed = np.uintp(SOURCE)
+        for batch in range(len(batches)):
+            store(batches[batch, SOURCE], 0, total(batches[batch, axis], across_spins))
+    for index in range(len(modes) if stage.couples_to_modes else 0):
+        mode, part = modes[index], mode_parts[axis, index]
+        time = dt * scheduled(mode.g_schedule, ends, at).real
+        emission, coupling = like(batches, mode.emission.value), like(batches, 2 * mode.coupling.value)
+        for batch in range(len(batches)):
+            dipole = widen(emission * load(batches[batch, summed], 0))
+            area = exchange(alphas[batch], index, part, dipole, time)
+            add_to(batches[batch, WEIGHTED], slot, coupling * like(batches, area))
     for batch in range(len(batches)):
-        precess_together(batches[batch], rows, np.intp(axis), load(batches[batch, WEIGHTED], 0))
+        precess_together(batches[batch], rows, np.intp(axis), load(batches[batch, WEIGHTED], slot))
 
 
 @loop

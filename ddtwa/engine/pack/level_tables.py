@@ -32,7 +32,7 @@ class LevelStageTable(StageTable):
     def __init__(
         self, tables: SiteTables, couplings: CouplingTables, problem: Problem, settings: Settings
     ) -> None:
-        super().__init__(tables, couplings, problem.model, settings)
+        super().__init__(tables, couplings, problem.model)
         self._problem, self._dtype = problem, settings.dtype
         self._is_matrix = needs_matrices(problem.model, settings)
         self._generators: list[np.ndarray] = []

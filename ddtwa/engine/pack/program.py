@@ -12,6 +12,7 @@ from ddtwa.engine.pack.cluster_tables import cluster_tables
 from ddtwa.engine.pack.coupling_tables import CouplingTables
 from ddtwa.engine.pack.level_tables import LevelStageTable
 from ddtwa.engine.pack.mode_tables import mode_matrices, mode_structs, own_squares
+from ddtwa.engine.pack.short_paths import mark_short_paths
 from ddtwa.engine.pack.site_tables import SiteTables
 from ddtwa.engine.pack.stage_table import Fields, StageTable, fill
 from ddtwa.engine.plan.modes import uneven_modes
@@ -49,8 +50,9 @@ def assemble(problem: Problem, settings: Settings, plan: Plan) -> Packed:
     model, layout = problem.model, plan.layout
     tables, couplings = SiteTables(layout, settings.dtype), CouplingTables(layout, settings)
     levels = LevelStageTable(tables, couplings, problem, settings) if model.atoms else None
-    stage_table = levels or StageTable(tables, couplings, model, settings)
+    stage_table = levels or StageTable(tables, couplings, model)
     stages = stage_table.pack(plan.cycle)
+    mark_short_paths(stages, model, settings, plan)
     system = np.zeros(1, records.SYSTEM)
     fill(system[0], {"rows": layout.rows, "across_spins": layout.across_spins})
     fill(system[0], _initial_state(model, settings, tables))

@@ -25,7 +25,6 @@ from ddtwa.engine.plan.contributions import (
     StaticField,
     WhiteNoise,
 )
-from ddtwa.engine.plan.own_fields import takes_off_own_fields
 from ddtwa.engine.plan.palindrome import TimedSubstep
 from ddtwa.engine.plan.stages import (
     Adapted,
@@ -39,7 +38,6 @@ from ddtwa.engine.plan.stages import (
     SqueezedDecay,
     Stage,
 )
-from ddtwa.engine.settings import Settings
 from ddtwa.model import AllToAll, Model, PerSpin, Schedule, Strengths, per_spin
 from ddtwa.model.pauli import pauli_parts
 
@@ -50,21 +48,15 @@ Fields = dict[str, Any]
 class StageTable:
     """Packs stages, and adds the tables and matrices that they need to `tables` and `couplings`."""
 
-    def __init__(
-        self, tables: SiteTables, couplings: CouplingTables, model: Model, settings: Settings
-    ) -> None:
+    def __init__(self, tables: SiteTables, couplings: CouplingTables, model: Model) -> None:
         self._tables, self._couplings, self._model = tables, couplings, model
-        self._settings = settings
         self.bonded: list[Strengths] = []
         """The couplings between spins, in the order in which the field `bonds` counts them."""
 
     def pack(self, cycle: list[TimedSubstep]) -> np.ndarray:
         """Returns one STAGE for each time that a stage runs in a step."""
         timed = [(stage, start, duration) for stages, start, duration in cycle for stage in stages]
-        fields = {
-            stage: self._stage(stage) | {"short_path": self._short_path(stage)}
-            for stage in dict.fromkeys(stage for stage, _, _ in timed)
-        }
+        fields = {stage: self._stage(stage) for stage in dict.fromkeys(stage for stage, _, _ in timed)}
         structs = np.zeros(len(timed), records.STAGE)
         for struct, (stage, start, duration) in zip(structs, timed, strict=True):
             fill(struct, records.IDLE_STAGE | fields[stage] | {"start": start, "duration": duration})
@@ -110,27 +102,6 @@ class StageTable:
                     "transverse_rate": parameter(transverse_rate),
                 }
         raise TypeError(f"the kernel has no stage for {type(stage).__name__}")
-
-    def _short_path(self, stage: Stage) -> int:
-        """Returns the short path that does all that `stage` holds, if there is one."""
-        model = self._model
-        if isinstance(stage, ModeFlow) and not takes_off_own_fields(model, self._settings):
-            return records.BARE_FLOW
-        if not isinstance(stage, Rotation) or self._settings.has_clusters:
-            return records.NO_SHORT_PATH
-        rest = [
-            each
-            for each in stage.contributions
-            if each.turns_spins_apart or not isinstance(each, StaticField | ScheduledField)
-        ]
-        match rest:
-            case []:
-                return records.EVEN_ROTATION
-            case [ModeExchange(is_uneven=False)] if len(model.multiplicity) == 1:
-                return records.EVEN_ROTATION
-            case [WhiteNoise(diffusion)] if len(diffusion) == 1:
-                return records.EVEN_NOISE
-        return records.NO_SHORT_PATH
 
     def _rotation(self, rotation: Rotation) -> Fields:
         fields: Fields = {

@@ -9,6 +9,8 @@ from ddtwa.model.power_law import LatticeCoupling
 from ddtwa.model.schedule import Schedule
 from ddtwa.model.terms import PerSpin, Term, per_spin
 
+_ROWS_AT_ONCE = 32
+
 
 @dataclass(frozen=True)
 class AllToAll:
@@ -64,7 +66,9 @@ class DenseMatrix:
 
     @cached_property
     def row_bounds(self) -> np.ndarray:
-        return np.asarray(np.abs(self.matrix).sum(axis=1))
+        # Strips spare a copy of the whole matrix.
+        starts = range(0, len(self.matrix), _ROWS_AT_ONCE)
+        return np.concatenate([np.abs(self.matrix[k : k + _ROWS_AT_ONCE]).sum(axis=1) for k in starts])
 
 
 Strengths = AllToAll | DenseMatrix | LatticeCoupling

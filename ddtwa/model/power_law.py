@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -175,4 +175,4 @@ def _inverse_power(squared: np.ndarray, exponent: float) -> np.ndarray:
 
 
 def _squared(vectors: Vectors) -> np.ndarray:
-    return np.asarray(sum(part**2 for part in vectors), float)
+    return np.asarray(reduce(np.add, map(np.square, vectors)), float)

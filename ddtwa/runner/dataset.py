@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -52,13 +53,14 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
 
     variables: dict[str, Any] = {}
     formulas = spec.written_formulas
+    cells_of = cache(partial(_cells, axes))  # Most variables have the same dimensions.
     for name in dict.fromkeys(name for record in records for name in record.estimates):
         variable = Variable(name, formulas[name], name) if name in formulas else VARIABLES[name]
         holders = [(place, r) for place, r in zip(places, records, strict=True) if name in r.estimates]
         inner = max((record.dimensions[name] for _, record in holders), key=len)
         value, error = np.full((2, *outer_shape, *(len(axes[dim]) for dim in inner)), np.nan)
         for place, record in holders:
-            cells, shape = _cells(record, name, inner, axes)
+            cells, shape = cells_of(record, record.dimensions[name], inner)
             value[place][cells] = np.reshape(record.estimates[name].value, shape)
             error[place][cells] = np.reshape(record.estimates[name].error, shape)
         # A variable in the unit of the rates counts events, such as photons, and no radians.
@@ -94,16 +96,18 @@ def assemble(spec: Spec, sweep: Sweep, records: list[Record], provenance: Mappin
     sizes = xr.Variable(*for_each_run((r.size for r in records), np.int64, "number of spins", "1"))
     coordinates = _coordinates(spec, sweep, axes) | {"n_spins": _without_constant_dimensions(sizes)}
     dataset = xr.Dataset(variables, coordinates, _global_attributes(spec, records, provenance))
+    attributes_of = cache(lambda units: unit_attributes(named_unit(units, spec.units)))
     for each in dataset.variables.values():
         if "units" in each.attrs:
-            each.attrs.update(unit_attributes(named_unit(each.attrs["units"], spec.units)))
+            each.attrs.update(attributes_of(each.attrs["units"]))
     dataset.attrs["checksum"] = checksum({name: each.values for name, each in dataset.variables.items()})
     return dataset
 
 
 def _without_constant_dimensions(values: xr.Variable) -> xr.Variable:
     """Returns `values` without the dimensions along which they do not change."""
-    return values.isel({dim: 0 for dim in values.dims if (values == values.isel({dim: 0})).all()})
+    array = values.values
+    return values.isel({dim: 0 for axis, dim in enumerate(values.dims) if not np.ptp(array, axis).any()})
 
 
 def _attributes(long_name: str, units: str) -> dict[str, Any]:
@@ -121,9 +125,9 @@ def _joined_axes(records: list[Record]) -> dict[str, np.ndarray]:
 
 
 def _cells(
-    record: Record, name: str, inner: tuple[str, ...], axes: Mapping[str, np.ndarray]
+    axes: Mapping[str, np.ndarray], record: Record, dimensions: tuple[str, ...], inner: tuple[str, ...]
 ) -> tuple[tuple[np.ndarray, ...], list[int]]:
-    """Returns the indices of a record's values on the joined axes, and the shape that they fill.
+    """Returns the indices of a record's values with these `dimensions` on the joined axes, and their shape.
 
     Along a dimension that the record lacks they go to the label 0, so a chain among planes lies at dy = 0.
     """
@@ -131,7 +135,7 @@ def _cells(
     along = []
     for dim in inner:
         order = np.argsort(axes[dim], kind="stable")
-        labels = as_on(axes[dim], own[dim]) if dim in record.dimensions[name] else np.zeros(1, int)
+        labels = as_on(axes[dim], own[dim]) if dim in dimensions else np.zeros(1, int)
         along.append(order[np.searchsorted(axes[dim][order], labels)])
     return np.ix_(*along), [len(positions) for positions in along]
 

@@ -112,10 +112,15 @@ def _from_positions(geometry: Geometry, law: PowerLaw) -> DenseMatrix:
     points = geometry.points
     assert points is not None
     unit = replace(law, strength=1.0)
-    shape = _kept_shape(geometry, unit) if len(points) <= _MOST_WITH_A_KEPT_SHAPE else None
     with np.errstate(over="ignore", invalid="ignore"):
-        matrix = _between_points(geometry, law) if shape is None else law.strength * shape
-    largest = max(matrix.max(), -matrix.min())
+        if len(points) <= _MOST_WITH_A_KEPT_SHAPE:
+            shape, largest = _kept_shape(geometry, unit)
+            matrix, largest = (
+                shape if law.strength == 1 else law.strength * shape,
+                abs(law.strength) * largest,
+            )
+        else:
+            matrix, largest = _between_points(geometry, law)
     if not largest <= MAX_MAGNITUDE:
         raise InputError(_TOO_STRONG)
     is_cut = law.cutoff or law.max_distance < math.inf
@@ -124,17 +129,18 @@ def _from_positions(geometry: Geometry, law: PowerLaw) -> DenseMatrix:
     return DenseMatrix(matrix)
 
 
-def _between_points(geometry: Geometry, law: PowerLaw) -> np.ndarray:
+def _between_points(geometry: Geometry, law: PowerLaw) -> tuple[np.ndarray, float]:
+    """Returns the matrix of a law, and the largest size of an entry."""
     assert geometry.points is not None
     columns, count = np.ascontiguousarray(geometry.points.T), len(geometry.points)
     matrix, height = np.empty((count, count)), max(_PAIRS_AT_ONCE // count, 8)
+    extremes = []
     for start in range(0, count, height):
         rows = slice(start, start + height)
-        matrix[rows, start:] = law.at(
-            [separations(each[rows, None], each[start:], geometry.period) for each in columns]
-        )
-        matrix[start + height :, rows] = matrix[rows, start + height :].T
-    return matrix
+        strip = law.at([separations(each[rows, None], each[start:], geometry.period) for each in columns])
+        matrix[rows, start:], matrix[start + height :, rows] = strip, strip[:, height:].T
+        extremes += [strip.max(), -strip.min()]
+    return matrix, float(np.max(extremes))
 
 
 # Couplings that differ only in their strength, as the parts of a dipolar one do, share the work.

@@ -22,7 +22,7 @@ from ddtwa.engine.kernel.records import (
     Struct,
 )
 from ddtwa.engine.kernel.rng import seed_streams
-from ddtwa.engine.kernel.rows import keep_padding_empty, of_batch, put, total, total_of_products
+from ddtwa.engine.kernel.rows import keep_padding_empty, of_batch, put, total_of_products, totals_of_a_pair
 from ddtwa.engine.kernel.short_paths import took_short_path
 from ddtwa.engine.kernel.signals import read_signal
 from ddtwa.engine.kernel.stage import run_stage
@@ -129,12 +129,14 @@ def _record(
     across_spins: bool,
 ) -> None:
     """Writes the sums of one output time into `records`, in the order that `records` describes."""
+    keep_rolled()
     spins, alpha, lanes = state.spins, state.alpha, 1 if across_spins else LANES
     record = records[:, batch * lanes : (batch + 1) * lanes, time]
     for k in range(3):
-        put(record[SUMS + k], 0.5 * total(spins[k], across_spins))
-        put(record[SAME_SITE + k], total_of_products(spins[k], spins[k], across_spins))
-        put(record[SAME_SITE + 3 + k], total_of_products(spins[k], spins[(k + 1) % 3], across_spins))
+        summed, squares, crossed = totals_of_a_pair(spins[k], spins[(k + 1) % 3], across_spins)
+        put(record[SUMS + k], 0.5 * summed)
+        put(record[SAME_SITE + k], squares)
+        put(record[SAME_SITE + 3 + k], crossed)
     for row in range(len(alpha)):
         put(record[AMPLITUDES + row], load(alpha, row))
     rest = record[AMPLITUDES + len(alpha) :]

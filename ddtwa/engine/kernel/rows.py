@@ -119,6 +119,27 @@ def total_of_products(left: np.ndarray, right: np.ndarray, across_spins: bool) -
     return sum_of_lanes(result) if across_spins else result
 
 
+@inline
+def totals_of_a_pair(first: np.ndarray, second: np.ndarray, across_spins: bool) -> tuple[Lanes, Lanes, Lanes]:
+    """Returns Σ_i first_i, Σ_i first_i² and Σ_i first_i second_i as `total` would, from one pass."""
+    summed = squares = crossed = widen(0.0)
+    for start in range(0, len(first), ROWS_PER_PARTIAL_SUM):
+        some = some_squares = some_crossed = like(first, 0.0)
+        for row in range(start, min(start + ROWS_PER_PARTIAL_SUM, len(first)), 2):
+            even, odd = load(first, row), load(first, row + 1)
+            some += even + odd
+            some_squares += even * even + odd * odd
+            some_crossed += even * load(second, row) + odd * load(second, row + 1)
+        summed, squares, crossed = (
+            summed + widen(some),
+            squares + widen(some_squares),
+            crossed + widen(some_crossed),
+        )
+    if across_spins:
+        return sum_of_lanes(summed), sum_of_lanes(squares), sum_of_lanes(crossed)
+    return summed, squares, crossed
+
+
 @loop
 def _clear_padding(values: np.ndarray, occupied: np.ndarray, ragged_rows: np.ndarray) -> None:
     for index in range(len(ragged_rows)):

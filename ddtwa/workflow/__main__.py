@@ -27,27 +27,30 @@ _HOMES = {
     "tabulate": "table_job",
     "publish": "docs_job",
 }
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 @contextmanager
 def _starting_up() -> Iterator[None]:
-    """Pauses the garbage collector during imports.
+    """Makes the garbage collector rare during imports and compilation, and has it skip their objects later.
 
-    Imports make many objects and no garbage. Searching them for some would add a fifth to a short job.
+    Both make many objects that last. Searching them for garbage would add a fifth to a short job.
     """
     gc.collect()  # What earlier jobs of a resident left would otherwise be frozen too.
-    gc.disable()
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         yield
     finally:
         gc.freeze()
-        gc.enable()
+        gc.set_threshold(*thresholds)
 
 
 def _run(command: str, *arguments: str) -> None:
     """Reads the job from stdin, imports the module that has `command`, and calls that."""
     if command == "compile":
-        import_module("ddtwa.engine.simulate").compile_kernels(*arguments)
+        with _starting_up():
+            import_module("ddtwa.engine.simulate").compile_kernels(*arguments)
         return
     job = json.load(sys.stdin)
     home = f"ddtwa.workflow.{_HOMES[command]}"

@@ -35,10 +35,10 @@ def _steps(model: dict[str, Any], noise: str, steps: int) -> float:
     )
 
 
-def _cloud() -> float:
-    """Returns the milliseconds to set up a cloud and take one step."""
+def _cloud(spins: int) -> float:
+    """Returns the milliseconds of a run that sets up a cloud and takes one step."""
     model = {
-        "spins": {"random": 1000, "dimensions": 3, "density": 1, "min_distance": 0.2, "seed": next(_fresh)},
+        "spins": {"random": spins, "dimensions": 3, "density": 1, "min_distance": 0.2, "seed": next(_fresh)},
         "couplings": {"zz": _DIPOLAR, "flip_flop": _DIPOLAR | {"strength": -1}},
     }
     return 1e3 * _seconds({"model": model, "times": [1e-6], "solvers": {"ddtwa": {"trajectories": 1}}})
@@ -65,10 +65,12 @@ def main() -> None:
         "one_spin": partial(_one_step, _FIG_6 | {"spins": 1}, "standard", 20000),
         "fig_6": partial(_one_step, _FIG_6, "standard", 10000),
         "tiny": lambda: min(_tiny_run() for _ in range(10)),
-        "cloud": lambda: min(_cloud() for _ in range(10)),
+        "cloud": lambda: min(_cloud(1000) for _ in range(10)),
+        "small_cloud": lambda: min(_cloud(10) for _ in range(10)),
     }
     rounds = [{name: measure() for name, measure in cases.items()} for _ in range(_ROUNDS)]
-    print(json.dumps({name: min(each[name] for each in rounds) for name in cases}))
+    best = {name: min(each[name] for each in rounds) for name in cases}
+    print(json.dumps(best | {"cloud_alone": best["cloud"] - best["small_cloud"]}))
 
 
 if __name__ == "__main__":

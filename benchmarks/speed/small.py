@@ -15,7 +15,8 @@ _ROWS = {
 }
 _IN_MILLISECONDS = {
     "tiny": "`ddtwa.run` on four spins, as in a fit",
-    "cloud": "Setting up a cloud of 1,000 dipolar spins, and one step",
+    "cloud": "A run of one step on a fresh cloud of 1,000 dipolar spins",
+    "cloud_alone": "Setting up that cloud: the same, less the run on 10 spins",
 }
 
 

@@ -12,7 +12,7 @@ from ddtwa.exact.bases import Operator
 from ddtwa.exact.linear import arnoldi, norm_bound
 
 _WORTH_LOADING_NUMBA = 30_000
-"""From this many entries of a matrix on, the compiled product repays the time to load Numba."""
+"""From this many entries of a matrix on, the compiled product repays loading Numba within a few solves."""
 
 
 class Ellipse:

@@ -70,7 +70,9 @@ class DiagonalPieces:
 
     def _padded(self, vector: np.ndarray) -> np.ndarray:
         padded = aligned_zeros((len(vector) + 3 * LANES,), "float64")
-        padded[LANES : LANES + len(vector)] = vector
+        np.copyto(
+            padded[LANES : LANES + len(vector)], vector
+        )  # Unlike assigning, it refuses complex numbers.
         return padded
 
 

@@ -28,12 +28,14 @@ DEFERRING = {
         "pulses": PULSES,
     },
     "large angles": {"spins": 10, "cavity": CAVITY, "dephasing": 0.3, "field": {"x": 90}},
+    "classes": {"spins": {"total": 9000, "classes": 9}, "cavity": CAVITY, "field": {"x": 1, "z": BROADENED}},
     "many spins": {"spins": 5003, "cavity": CAVITY, "dephasing": 0.3, "field": {"z": BROADENED}},
 }
 STAGE_BY_STAGE = {
     "one spin": {"spins": 1, "cavity": CAVITY, "dephasing": 0.3, "field": {"x": 2}},
     "no dephasing": {"spins": 10, "cavity": CAVITY, "field": {"x": 2}},
     "decay": {"spins": 10, "cavity": CAVITY, "decay": 0.3, "field": {"x": 2}},
+    "two modes": {"spins": {"total": 150, "classes": 3}, "modes": {"a": CAVITY, "b": CAVITY | {"g": 0.4}}},
     "strong noise": {"spins": 10, "cavity": CAVITY, "dephasing": 5, "field": {"x": 2}},
     "far detuned": {"spins": 10, "cavity": CAVITY, "field": {"z": BROADENED | {"mean": 30}}},
     "a ramp along z": {"spins": 10, "cavity": CAVITY, "dephasing": 0.3, "field": {"z": RAMP}},
@@ -43,7 +45,7 @@ STAGE_BY_STAGE = {
 @pytest.mark.parametrize("precision, tolerance", [("double", 1e-11), ("single", 1e-4)])
 @pytest.mark.parametrize("name", [*DEFERRING, *STAGE_BY_STAGE])
 def test_every_spin_follows_the_same_path(name, precision, tolerance, monkeypatch):
-    problem = pose([0, 0.03, 1, 2], initial="-z", **(DEFERRING | STAGE_BY_STAGE)[name])
+    problem = pose([0, 0.03, 1, 2], initial="+x", **(DEFERRING | STAGE_BY_STAGE)[name])
     settings = Settings(dt=0.04, precision=precision, decay_noise="einstein")
     paths = program.assemble(problem, settings, plan(problem, settings)).program.stages["short_path"]
     assert paths.any() and (records.CATCHING_UP in paths) == (name in DEFERRING)

@@ -15,6 +15,9 @@ from ddtwa.engine.kernel.rows import ROWS_PER_PARTIAL_SUM, table_row
 from ddtwa.simd.jit import inline, keep_out_of_line, keep_rolled, loop
 from ddtwa.simd.lanes import Lanes, like, load, magnitude, store, sum_of_lanes, widen
 
+LAST_SLOT = 2
+"""The `slot` of the last of the three rotations."""
+
 
 @loop
 def catch_up(
@@ -82,9 +85,9 @@ def _take_angles(
     keep_rolled()
     taken = load(angles, 0), load(angles, 1), load(angles, 2)
     if is_large(magnitude(taken[0]) + magnitude(taken[1]) + magnitude(taken[2])):
-        for slot in range(3):
+        for slot in range(LAST_SLOT + 1):
             precess_together(spins, rows, np.intp(b if slot == 1 else a), load(angles, slot))
         taken = like(spins, 0.0), like(spins, 0.0), like(spins, 0.0)
-    for slot in range(3):
+    for slot in range(LAST_SLOT + 1):
         store(angles, slot, 0.0)
     return taken

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ddtwa.engine.kernel.deferred_rotations import catch_up
+from ddtwa.engine.kernel.deferred_rotations import LAST_SLOT, catch_up
 from ddtwa.engine.kernel.modes import evolve_modes, exchange
 from ddtwa.engine.kernel.precession import precess_row, precess_together
 from ddtwa.engine.kernel.records import (
@@ -86,11 +86,15 @@ def _rotate_evenly(
     for index in range(len(modes) if stage.couples_to_modes else 0):
         mode, part = modes[index], mode_parts[axis, index]
         time = dt * scheduled(mode.g_schedule, ends, at).real
-        emission, coupling = like(batches, mode.emission.value), like(batches, 2 * mode.coupling.value)
+        # With the time in them, these have no unit, and so fit single precision in any.
+        emission = like(batches, time * mode.emission.value)
+        coupling = like(batches, 2 * time * mode.coupling.value)
         for batch in range(len(batches)):
             dipole = widen(emission * load(batches[batch, summed], 0))
-            area = exchange(alphas[batch], index, part, dipole, time)
-            add_to(batches[batch, WEIGHTED], slot, coupling * like(batches, area))
+            field = exchange(alphas[batch], index, part, dipole, 1.0)
+            add_to(batches[batch, WEIGHTED], slot, coupling * like(batches, field))
+    if slot == LAST_SLOT:
+        return  # Nothing reads the sum before `catch_up` forms it anew.
     for batch in range(len(batches)):
         precess_together(batches[batch], rows, np.intp(axis), load(batches[batch, WEIGHTED], slot))
 

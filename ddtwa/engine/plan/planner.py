@@ -22,7 +22,7 @@ from ddtwa.model.axes import hermitian_parts, spread
 from ddtwa.problem import Problem
 from ddtwa.simd import LANES
 
-_CACHED_ROWS, _MOST_ABREAST = 64, 8
+_CACHED_ROWS, _MOST_ABREAST = 80, 8
 _RECORD_VALUES = 8
 _SAMPLING_NANOSECONDS = 2.0
 _OVERHEAD_SITES = 8

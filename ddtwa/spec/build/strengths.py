@@ -115,10 +115,8 @@ def _from_positions(geometry: Geometry, law: PowerLaw) -> DenseMatrix:
     with np.errstate(over="ignore", invalid="ignore"):
         if len(points) <= _MOST_WITH_A_KEPT_SHAPE:
             shape, largest = _kept_shape(geometry, unit)
-            matrix, largest = (
-                shape if law.strength == 1 else law.strength * shape,
-                abs(law.strength) * largest,
-            )
+            matrix = shape if law.strength == 1 else law.strength * shape
+            largest *= abs(law.strength)
         else:
             matrix, largest = _between_points(geometry, law)
     if not largest <= MAX_MAGNITUDE:

@@ -40,18 +40,20 @@ def table() -> Table:
 
 def whole_paper() -> Table:
     """Returns the time of a first run of the whole paper, with compilation, in two releases."""
-    measured = []
     with baseline_tree() as earlier:
-        for tree in (earlier, PROJECT):
-            with tempfile.TemporaryDirectory() as folder:
-                environment = environment_of(tree, NUMBA_CACHE_DIR=f"{folder}/kernels")
-                measured.append(snakemake(folder, environment=environment, tree=tree))
-    (before, _), (today, megabytes) = measured
+        turns = [[_first_run(tree) for tree in (earlier, PROJECT)] for _ in range(2)]
+    (before, _), (today, megabytes) = map(min, *turns)
     cells = (f"{figure(before)} s", f"{figure(today)} s", f"{today / before:.2f}", f"{megabytes:.0f} MB")
     return Table(
         ("Run", "Release 0.2.0", "Today", "Ratio", "Largest process"),
         [("The whole paper, with compilation", *cells)],
     )
+
+
+def _first_run(tree: Path) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        environment = environment_of(tree, NUMBA_CACHE_DIR=f"{folder}/kernels")
+        return snakemake(folder, environment=environment, tree=tree)
 
 
 def by_figure() -> Table:

@@ -69,8 +69,7 @@ def main() -> None:
         "small_cloud": lambda: min(_cloud(10) for _ in range(10)),
     }
     rounds = [{name: measure() for name, measure in cases.items()} for _ in range(_ROUNDS)]
-    best = {name: min(each[name] for each in rounds) for name in cases}
-    print(json.dumps(best | {"cloud_alone": best["cloud"] - best["small_cloud"]}))
+    print(json.dumps({name: min(each[name] for each in rounds) for name in cases}))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from pathlib import Path
 from benchmarks.shared.baseline import AVX2_ALONE, PROJECT, baseline_tree, environment_of
 from benchmarks.shared.timing import Table, figure
 
+_TURNS = 4
 _ROWS = {
     "resets": "That step with resets",
     "one_spin": "A step of one spin in a cavity",
@@ -23,10 +24,12 @@ _IN_MILLISECONDS = {
 def table() -> Table:
     with baseline_tree() as earlier:
         builds = [(tree, cpu) for cpu in ({}, AVX2_ALONE) for tree in (earlier, PROJECT)]
-        turns = [[_measure(*build) for build in builds] for _ in range(2)]
+        turns = [[_measure(*build) for build in builds] for _ in range(_TURNS)]
     columns = [
-        {name: min(first[name], second[name]) for name in first} for first, second in zip(*turns, strict=True)
+        {name: min(each[name] for each in runs) for name in runs[0]} for runs in zip(*turns, strict=True)
     ]
+    for best in columns:
+        best["cloud_alone"] = best["cloud"] - best["small_cloud"]
     rows = [("The unit: a spin's step in the Fig. 5 model", *(f"{each['unit']:.2f} ns" for each in columns))]
     rows += [
         (work, *(f"{figure(each[name] / each['unit'])} units" for each in columns))

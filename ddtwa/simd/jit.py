@@ -64,6 +64,8 @@ def keep_out_of_line(typing_context: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         builder.function.attributes.add("noinline")
+        # Without an aligned stack, the vectors that find no register can straddle cache lines.
+        builder.function.attributes.alignstack = 64
         return context.get_dummy_value()
 
     return numba.types.none(), lower

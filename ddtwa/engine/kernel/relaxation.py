@@ -168,6 +168,7 @@ def decay_improved(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
     """Applies `flows.improved_decay` to every spin."""
+    keep_out_of_line()
     table, pole = stage.relaxation_rate.table, stage.pole
     factors = flows.improved_decay_factors(like(spins, stage.relaxation_rate.value * dt))
     stream = open_stream(streams, INDIVIDUAL)
@@ -185,6 +186,7 @@ def decay_by_jumps(
     spins: np.ndarray, rows: int, streams: np.ndarray, tables: np.ndarray, stage: Struct, dt: float
 ) -> None:
     """Applies `flows.jump_decay` to every spin."""
+    keep_out_of_line()
     table, pole = stage.relaxation_rate.table, stage.pole
     factors = flows.jump_factors(like(spins, stage.relaxation_rate.value * dt))
     stream = open_stream(streams, INDIVIDUAL)

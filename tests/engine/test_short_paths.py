@@ -28,6 +28,7 @@ DEFERRING = {
         "pulses": PULSES,
     },
     "large angles": {"spins": 10, "cavity": CAVITY, "dephasing": 0.3, "field": {"x": 90}},
+    "wide line": {"spins": 10, "cavity": CAVITY, "dephasing": 5, "field": {"z": BROADENED | {"std": 30}}},
     "classes": {"spins": {"total": 9000, "classes": 9}, "cavity": CAVITY, "field": {"x": 1, "z": BROADENED}},
     "many spins": {"spins": 5003, "cavity": CAVITY, "dephasing": 0.3, "field": {"z": BROADENED}},
 }
@@ -37,7 +38,7 @@ STAGE_BY_STAGE = {
     "decay": {"spins": 10, "cavity": CAVITY, "decay": 0.3, "field": {"x": 2}},
     "two modes": {"spins": {"total": 150, "classes": 3}, "modes": {"a": CAVITY, "b": CAVITY | {"g": 0.4}}},
     "strong noise": {"spins": 10, "cavity": CAVITY, "dephasing": 5, "field": {"x": 2}},
-    "far detuned": {"spins": 10, "cavity": CAVITY, "field": {"z": BROADENED | {"mean": 30}}},
+    "far detuned": {"spins": 10, "cavity": CAVITY, "dephasing": 0.1, "field": {"z": 30}},
     "a ramp along z": {"spins": 10, "cavity": CAVITY, "dephasing": 0.3, "field": {"z": RAMP}},
 }
 

@@ -10,7 +10,7 @@ import numpy as np
 from ddtwa.engine.kernel.precession import precess_together
 from ddtwa.engine.kernel.records import ABSENT, WEIGHTED, Struct
 from ddtwa.engine.kernel.rng import INDIVIDUAL, close_stream, increment, open_stream
-from ddtwa.engine.kernel.rotation import is_large, shear, shear_factors
+from ddtwa.engine.kernel.rotation import is_large, rotate, shear, shear_factors
 from ddtwa.engine.kernel.rows import ROWS_PER_PARTIAL_SUM, table_row
 from ddtwa.simd.jit import inline, keep_out_of_line, keep_rolled, loop
 from ddtwa.simd.lanes import Lanes, like, load, magnitude, store, sum_of_lanes, widen
@@ -32,7 +32,7 @@ def catch_up(
 ) -> None:
     """Applies the deferred rotations, then the stage's field and noise of this `spread`, and sums anew.
 
-    The angle of the stage itself must be small.
+    Unless that field differs between spins, the stage's own angle must be small.
     """
     keep_out_of_line()
     keep_rolled()
@@ -42,6 +42,8 @@ def catch_up(
     sign = 1.0 if (stage.deferred_axis + 1) % 3 != stage.axis else -1.0
     size, area = like(batches, sign * spread), like(batches, sign * dt)
     shared = like(batches, sign * dt * stage.field.value)
+    # A single partial sum needs no float64.
+    is_short = system.rows <= ROWS_PER_PARTIAL_SUM and not system.across_spins
     for batch in range(len(batches)):
         spins, stream = batches[batch], open_stream(streams[batch], INDIVIDUAL)
         first, second, third = _take_angles(spins, summed[batch, WEIGHTED], system.rows, a, b)
@@ -59,21 +61,27 @@ def catch_up(
                 if spread:
                     noise, stream = increment(stream, size)
                     angle += size * noise
-                own = shear_factors(angle)
                 v, w = shear(load(vs, row), load(ws, row), one[0], one[1])
                 w, u = shear(w, load(us, row), two[0], two[1])
                 v, w = shear(v, w, three[0], three[1])
-                u, v = shear(u, v, own[0], own[1])
+                if table != ABSENT and is_large(angle):
+                    u, v = rotate(u, v, angle)
+                else:
+                    half_tangent, sine = shear_factors(angle)
+                    u, v = shear(u, v, half_tangent, sine)
                 store(us, row, u)
                 store(vs, row, v)
                 store(ws, row, w)
                 sum_u, sum_v, sum_w = sum_u + u, sum_v + v, sum_w + w
-            all_u, all_v, all_w = all_u + widen(sum_u), all_v + widen(sum_v), all_w + widen(sum_w)
+            if not is_short:
+                all_u, all_v, all_w = all_u + widen(sum_u), all_v + widen(sum_v), all_w + widen(sum_w)
         if system.across_spins:
             all_u, all_v, all_w = sum_of_lanes(all_u), sum_of_lanes(all_v), sum_of_lanes(all_w)
-        store(summed[batch, a], 0, all_u)
-        store(summed[batch, b], 0, all_v)
-        store(summed[batch, c], 0, all_w)
+        if not is_short:
+            sum_u, sum_v, sum_w = like(spins, all_u), like(spins, all_v), like(spins, all_w)
+        store(summed[batch, a], 0, sum_u)
+        store(summed[batch, b], 0, sum_v)
+        store(summed[batch, c], 0, sum_w)
         close_stream(streams[batch], INDIVIDUAL, stream)
 
 

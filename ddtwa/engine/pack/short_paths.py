@@ -32,7 +32,7 @@ def mark_short_paths(structs: np.ndarray, model: Model, settings: Settings, plan
         and a == last
         and len({a, b, c}) == 3
         and structs["start"][outer] < 0
-        and _largest_own_angle(stages[outer], plan.dt) <= SMALL_ANGLE
+        and _can_catch_up(stages[outer], plan.dt)
     ):
         structs["short_path"][outer], structs["deferred_axis"][outer] = records.CATCHING_UP, a
         structs["short_path"][inner], structs["slot"][inner] = records.DEFERRED_ROTATION, range(3)
@@ -59,17 +59,17 @@ def _short_path(stage: Stage, model: Model, settings: Settings) -> int:
     return records.NO_SHORT_PATH
 
 
-def _largest_own_angle(stage: Stage, dt: float) -> float:
-    """Returns how far a static field and even noise can turn a spin, or infinity if `stage` holds more."""
+def _can_catch_up(stage: Stage, dt: float) -> bool:
+    """Returns whether `stage` holds only a static field and even noise, in a form that `catch_up` takes."""
     if not isinstance(stage, Rotation):
-        return math.inf
-    angle = 0.0
+        return False
+    angle, is_uneven = 0.0, False
     for contribution in stage.contributions:
         match contribution:
             case StaticField(values):
-                angle += float(np.abs(values).max()) * dt
+                angle, is_uneven = angle + abs(values[0]) * dt, len(values) > 1
             case WhiteNoise(diffusion) if len(diffusion) == 1:
                 angle += LARGEST_INCREMENT * math.sqrt(diffusion[0] * dt)
             case _:
-                return math.inf
-    return angle
+                return False
+    return is_uneven or angle <= SMALL_ANGLE

@@ -14,6 +14,13 @@ _ROUNDS, _DT = 4, 0.04
 _FIG_5 = {"spins": 64, "field": {"x": 1}, "couplings": {"zz": {"divide_by_n": True}}, "decay": 0.2}
 _FIG_6 = {"spins": 10, "field": {"x": 2}, "cavity": {"g": 1, "kappa": 0.5}, "dephasing": 0.1}
 _DIPOLAR = {"exponent": 3, "dipole_axis": "z"}
+STEPPED = {
+    "unit": (_FIG_5, "standard", 3000),
+    "resets": (_FIG_5, "reset", 3000),
+    "one_spin": (_FIG_6 | {"spins": 1}, "standard", 20000),
+    "fig_6": (_FIG_6, "standard", 10000),
+}
+"""The model, the decay noise, and how many more steps the long run takes than the short one."""
 _fresh = count(1)
 """Makes each spec a new one, so that nothing that was kept from an earlier run can serve it."""
 
@@ -51,23 +58,17 @@ def _tiny_run() -> float:
     return 1e3 * _seconds(spec, None)
 
 
-def _one_step(model: dict[str, Any], noise: str, steps: int) -> float:
-    """Returns the nanoseconds of a spin's step, less what every run costs, which a short run shows."""
-    short, long = (min(_steps(model, noise, each) for _ in range(2)) for each in (10, 10 + steps))
-    return (long - short) / steps
-
-
 def main() -> None:
+    """Prints the best time of each run. Differences are taken later, as the least one would be too small."""
     warnings.simplefilter("ignore")
     cases: dict[str, Callable[[], float]] = {
-        "unit": partial(_one_step, _FIG_5, "standard", 3000),
-        "resets": partial(_one_step, _FIG_5, "reset", 3000),
-        "one_spin": partial(_one_step, _FIG_6 | {"spins": 1}, "standard", 20000),
-        "fig_6": partial(_one_step, _FIG_6, "standard", 10000),
         "tiny": lambda: min(_tiny_run() for _ in range(10)),
         "cloud": lambda: min(_cloud(1000) for _ in range(10)),
         "small_cloud": lambda: min(_cloud(10) for _ in range(10)),
     }
+    for name, (model, noise, steps) in STEPPED.items():
+        cases[f"{name}_short"] = partial(_steps, model, noise, 10)
+        cases[f"{name}_long"] = partial(_steps, model, noise, 10 + steps)
     rounds = [{name: measure() for name, measure in cases.items()} for _ in range(_ROUNDS)]
     print(json.dumps({name: min(each[name] for each in rounds) for name in cases}))
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.shared.baseline import AVX2_ALONE, PROJECT, baseline_tree, environment_of
+from benchmarks.shared.small_runs import STEPPED
 from benchmarks.shared.timing import Table, figure
 
 _TURNS = 4
@@ -29,6 +30,8 @@ def table() -> Table:
         {name: min(each[name] for each in runs) for name in runs[0]} for runs in zip(*turns, strict=True)
     ]
     for best in columns:
+        for name, (_, _, steps) in STEPPED.items():
+            best[name] = (best[f"{name}_long"] - best[f"{name}_short"]) / steps
         best["cloud_alone"] = best["cloud"] - best["small_cloud"]
     rows = [("The unit: a spin's step in the Fig. 5 model", *(f"{each['unit']:.2f} ns" for each in columns))]
     rows += [

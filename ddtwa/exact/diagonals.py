@@ -70,9 +70,8 @@ class DiagonalPieces:
 
     def _padded(self, vector: np.ndarray) -> np.ndarray:
         padded = aligned_zeros((len(vector) + 3 * LANES,), "float64")
-        np.copyto(
-            padded[LANES : LANES + len(vector)], vector
-        )  # Unlike assigning, it refuses complex numbers.
+        # Unlike assigning, this refuses complex numbers.
+        np.copyto(padded[LANES : LANES + len(vector)], vector)
         return padded
 
 

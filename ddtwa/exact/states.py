@@ -85,7 +85,10 @@ class DensityMatrices:
             (values.imag * has_im, element_im, real),
             (values.real * (sign * has_im), element_im, imaginary),
         ]
-        kept = [[part[at] for part in each] for each in quadrants for at in [np.flatnonzero(each[0])]]
+        kept = []
+        for data, rows, columns in quadrants:
+            non_zero = np.flatnonzero(data)
+            kept.append((data[non_zero], rows[non_zero], columns[non_zero]))
         data, rows, columns = (np.concatenate(parts) for parts in zip(*kept, strict=True))
         return sparse.csr_array(
             (data, (rows.astype(np.int32), columns.astype(np.int32))), shape=(self.size,) * 2
